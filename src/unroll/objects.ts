@@ -1,11 +1,10 @@
 /** Fields, elements and prototypes. */
-import { type Diagnostic, groupBy, REMOVED, siteText } from "../core/index.js";
+import { REMOVED } from "../core/index.js";
 import {
   type Address,
   type Atom,
   type Block,
   booleanValue,
-  concurrent,
   gather,
   isAddress,
   isPartlyInline,
@@ -24,7 +23,6 @@ import { allocate, freeze, frozenField, pointerTo } from "./blocks.js";
 import { call } from "./calls.js";
 import { LIMITS, LimitReached } from "./limits.js";
 import { possibleOn } from "./path.js";
-import type { Round } from "./round.js";
 import { NOTHING, type Thread } from "./thread.js";
 import { dereference, forEachInteger, forEachOption, forEachTarget, pointsTo, useAs } from "./uses.js";
 
@@ -105,7 +103,7 @@ function lengthOf(t: Thread, block: Block, index: number = Number.POSITIVE_INFIN
 function noteLengthUse(t: Thread, block: Block, index: number, pushes: boolean): void {
   if (pushes) t.round.resized++;
   if (!t.round.escaped.has(block) && t.round.made.has(block)) return;
-  if (!t.quiet) t.round.lengthUses.push({ block, index, pushes, after: t.lastEvent, site: t.site });
+  if (!t.quiet) t.round.eventless.lengthUses.push({ block, index, pushes, after: t.lastEvent, site: t.site });
 }
 
 export function set(t: Thread, object: Value, key: Value, value: Value): Value {
@@ -239,19 +237,4 @@ export function inherits(t: Thread, value: Value, prototype: Value): Value {
   };
   const known = useAs(t, value, () => true, "a value");
   return booleanValue(satisfies(known, onChain));
-}
-
-/** A length is no memory, so a push or pop that another thread could see half-way cannot be modelled. */
-export function concurrentPush(round: Round): Diagnostic | undefined {
-  const uses = groupBy(round.lengthUses, (use) => use.block);
-  for (const { block, index, after, site } of round.lengthUses.filter((use) => use.pushes)) {
-    const other = uses.get(block)?.find((use) => use.index >= index && concurrent(use.after, after));
-    if (!other) continue;
-    return {
-      site,
-      message: `This change of length is concurrent with a use of the array's length at ${siteText(other.site)}, but a length must be known at compile time.`,
-      help: "Make the array with its full length, and keep the count in a variable.",
-    };
-  }
-  return undefined;
 }

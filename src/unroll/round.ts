@@ -1,6 +1,7 @@
-import type { Diagnostic, Fn, Loop, ModelName, Program, Site } from "../core/index.js";
+import type { Diagnostic, Fn, Loop, ModelName, Program } from "../core/index.js";
 import type { Block, Cell, Channels, Event, EventStructure, Value } from "../events/index.js";
 import type { Term } from "../terms/index.js";
+import { EventlessUses } from "./eventless.js";
 import type { Interval, Knowledge } from "./knowledge.js";
 import type { Memory } from "./memory.js";
 import type { Note } from "./notes.js";
@@ -29,16 +30,6 @@ export interface Finished {
   clock: readonly number[];
 }
 
-/** A `push`, or something that depends on whether the elements up to `index` have been pushed. */
-export interface LengthUse {
-  block: Block;
-  index: number;
-  pushes: boolean;
-  /** The thread's last event at the time. */
-  after: Event;
-  site: Site;
-}
-
 /** One pass over the whole program. */
 export class Round {
   readonly structure: EventStructure = {
@@ -63,7 +54,7 @@ export class Round {
   readonly settled: { cell: Cell; at: Event; reader: number }[] = [];
   /** Empty unless the program has a buffer. */
   readonly intervals = new Map<Term, Interval>();
-  readonly lengthUses: LengthUse[] = [];
+  readonly eventless = new EventlessUses();
   /** Frozen fields that were read before this round had set them. */
   readonly borrowed = new Map<string, { block: Block; key: string; channels: Channels; value: Value }>();
   /** Those of them whose block was already made. */

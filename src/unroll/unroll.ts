@@ -13,9 +13,9 @@ import { FALSE } from "../terms/index.js";
 import { reviewReads } from "./accesses.js";
 import { repayBorrowed } from "./blocks.js";
 import { enter } from "./calls.js";
+import { reviewEventless } from "./eventless.js";
 import { Knowledge } from "./knowledge.js";
 import { LIMITS, LimitReached } from "./limits.js";
-import { concurrentPush } from "./objects.js";
 import { ALWAYS } from "./path.js";
 import { type Reach, reachOf } from "./reach.js";
 import { Round, type Settings } from "./round.js";
@@ -40,7 +40,7 @@ export function unroll(program: Program, entry: Entry, bound: number, model: Mod
   const steps = [...round.entered].flatMap((fn) => stepsOf(fn.body));
   return {
     structure: round.structure,
-    refusal: round.refusal ?? concurrentPush(round),
+    refusal: round.refusal ?? reviewEventless(round),
     covers: steps.filter((step) => step.op.kind === "cover").map((step) => step.site),
     steps: round.knowledge.demoted.size > 0 ? LIMITS.steps : round.steps,
   };
