@@ -52,3 +52,6 @@ export const REMOVED = "(removed)";
 /** Observed names with a meaning of their own, which are no part of a state: a litmus test's proposition and filter. */
 export const CONDITION = "(condition)";
 export const FILTER = "(filter)";
+
+/** The name of the record that a compare-exchange gives. It is a value: two with the same fields are the same. */
+export const EXCHANGED = "(exchanged)";

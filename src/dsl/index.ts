@@ -41,6 +41,11 @@ export interface Atomic<T extends Scalar = number> {
   fetchAnd<N extends number | bigint | boolean>(this: Atomic<N>, mask: N, order: Order): N;
   fetchOr<N extends number | bigint | boolean>(this: Atomic<N>, mask: N, order: Order): N;
   fetchXor<N extends number | bigint | boolean>(this: Atomic<N>, mask: N, order: Order): N;
+  /**
+   * Rust's `fetch_update`: retries until it has replaced a value by what `next` gives for it. If `next` gives
+   * `undefined`, the call is only a load with the `failure` order, and `ok` is false.
+   */
+  fetchUpdate(next: (value: T) => T | undefined, success: Order, failure: LoadOrder): Exchanged<T>;
   /** One indivisible read-modify-write by a pure function, such as an increment modulo n. */
   modify(next: (value: T) => T, order: Order): T;
   /** A non-atomic read of the same cell, as through Rust's `get_mut`. */

@@ -11,6 +11,7 @@ import { type Builder, constant, UNDEFINED } from "./builder.js";
 import { callWith, lowerArguments } from "./calls.js";
 import { ts } from "./compiler.js";
 import { lowerExpression, shortCircuit } from "./expressions.js";
+import { lowerFetchUpdate } from "./fetch-update.js";
 import {
   callPrelude,
   computes,
@@ -71,6 +72,7 @@ const methodNamed = lazily<Intrinsic>(() => ({
   "Atomic.fetchAnd": update("and"),
   "Atomic.fetchOr": update("or"),
   "Atomic.fetchXor": update("xor"),
+  "Atomic.fetchUpdate": computes(4, lowerFetchUpdate),
   "Atomic.modify": gives(3, { kind: "modify" }),
   "Atomic.read": gives(1, { kind: "read" }),
   "Atomic.write": does(2, { kind: "write" }),

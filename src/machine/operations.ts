@@ -1,5 +1,5 @@
 /** The meaning of each operation, as `core/ops.ts` specifies it. */
-import type { Op } from "../core/index.js";
+import { EXCHANGED, type Op } from "../core/index.js";
 import { type Datum, isPointer, type Pointer } from "../events/index.js";
 import { binary, unary } from "./arithmetic.js";
 import { accessCell, asOrder, makeAtomic } from "./atomics.js";
@@ -54,7 +54,7 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
     case "object":
       return objects.makeInstance(context, { kind: "object", name: op.name, fields: op.fields }, first);
     case "record":
-      return objects.makeInstance(context, { kind: "record", name: op.name }, first);
+      return objects.makeInstance(context, { kind: "record", name: op.name, exchanged: op.name === EXCHANGED }, first);
     case "array":
       return objects.makeCells(context, "array", op.name, first.datum);
     case "alloc":

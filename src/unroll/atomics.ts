@@ -1,5 +1,5 @@
 /** The operations of an atomic cell, and fences. */
-import { type Arithmetic, type Order, WIDTHS, type Width } from "../core/index.js";
+import { type Arithmetic, EXCHANGED, type Order, WIDTHS, type Width } from "../core/index.js";
 import {
   type Atom,
   booleanValue,
@@ -23,8 +23,7 @@ import { sizeOf } from "./raw.js";
 import { NOTHING, type Thread } from "./thread.js";
 import { dereference, forEachOption, forEachOrder, forEachTarget, pointsTo, use, useAs } from "./uses.js";
 
-/** The name of the record that a compare-exchange gives. It is a value: two with the same fields are the same. */
-export const EXCHANGED = "(exchanged)";
+export { EXCHANGED };
 
 const isPoison = (atom: Atom): boolean => atom === POISON;
 

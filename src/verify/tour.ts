@@ -9,7 +9,7 @@ import { Attempt } from "./attempt.js";
 import type { Options } from "./result.js";
 import { newJob } from "./verify.js";
 
-/** An operation is told by its line, the calls that lead to it and its order. A failing compare-exchange is another. */
+/** An operation is told by its kind, line, callers and order. A failing compare-exchange is another. */
 interface Sight {
   name: string;
   seen: (view: View) => Lit;
@@ -43,7 +43,7 @@ export async function tour(program: Program, entry: Entry, options: Options & { 
 
 function sightsOf(event: Event): Sight[] {
   if (!event.order) return [];
-  let name = siteText(event.site);
+  let name = `${event.kind} ${siteText(event.site)}`;
   for (let frame = event.frame; frame; frame = frame.caller) name += ` ${siteText(frame.site)}`;
   if (!event.expected) return [{ name: `${name} ${event.order}`, seen: (view) => view.happens(event) }];
   const fails = (view: View): Lit => view.circuit.and(view.happens(event), -view.writes(event));
