@@ -96,11 +96,15 @@ function ending(input: Scanner): Pick<Source, "shown" | "filter" | "quantifier" 
   return { shown, filter, quantifier: negated ? "~exists" : (word.text as "exists" | "forall"), condition };
 }
 
+/** Loosest first, as in herd7: `\/`, `/\`, `=>`, `~`. Logic's convention would have `=>` loosest. */
 function proposition(input: Scanner): Proposition {
-  return input.nested(() => {
-    const left = joined(input, "or", "\\/", () => joined(input, "and", "/\\", () => literal(input)));
-    return input.accept("=>") ? { kind: "or", operands: [{ kind: "not", operand: left }, proposition(input)] } : left;
-  });
+  return input.nested(() => joined(input, "or", "\\/", () => joined(input, "and", "/\\", () => implication(input))));
+}
+
+function implication(input: Scanner): Proposition {
+  const left = literal(input);
+  if (!input.accept("=>")) return left;
+  return { kind: "or", operands: [{ kind: "not", operand: left }, input.nested(() => implication(input))] };
 }
 
 function joined(input: Scanner, kind: "and" | "or", symbol: string, read: () => Proposition): Proposition {

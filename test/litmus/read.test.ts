@@ -76,6 +76,11 @@ test.each([
   { condition: "(x=1 \\/ x=2) /\\ y=2", text: "([x]=1 \\/ [x]=2) /\\ [y]=2", value: false },
   { condition: "~x=1 /\\ y=0", text: "not ([x]=1) /\\ [y]=0", value: false },
   { condition: "x=1 => y<>-1", text: "not ([x]=1) \\/ not ([y]=-1)", value: false },
+  { condition: "x=0 /\\ y=1 => x=1", text: "[x]=0 /\\ (not ([y]=1) \\/ [x]=1)", value: false },
+  { condition: "x=0 => x=1 /\\ y=1", text: "(not ([x]=0) \\/ [x]=1) /\\ [y]=1", value: false },
+  { condition: "x=1 \\/ y=1 => x=0", text: "[x]=1 \\/ not ([y]=1) \\/ [x]=0", value: true },
+  { condition: "x=0 => y=1 => x=0", text: "not ([x]=0) \\/ not ([y]=1) \\/ [x]=0", value: true },
+  { condition: "~x=1 => y=-1", text: "not (not ([x]=1)) \\/ [y]=-1", value: true },
   { condition: "y=0xFFFFFFFF /\\ true", text: "[y]=-1 /\\ true", value: true },
   { condition: "x=[y]", text: "[x]=[y]", value: false },
 ])("$condition is $value where x is 1 and y is -1", ({ condition, text, value }) => {
