@@ -1,2 +1,2 @@
-export type { Ending, Update } from "./messages.js";
+export { type Ending, isOutOfMemory, type Update } from "./messages.js";
 export * from "./pool.js";

@@ -1,8 +1,11 @@
+import { Z3Unavailable } from "../solver/index.js";
 import type { Progress } from "../verify/index.js";
 
 export interface Request {
   task: string;
   args: unknown[];
+  /** The first argument is left out, as it is that of the worker's previous request. */
+  repeatsFirst?: boolean;
 }
 
 export type Update = Parameters<Progress>[0];
@@ -20,7 +23,12 @@ export type Reply = { kind: "ready" } | { kind: "progress"; update: Update } | E
 const OUT_OF_MEMORY =
   /out of memory|\bOOM\b|allocation failed|cannot enlarge memory|could not allocate|bad_alloc|maximum size exceeded|invalid string length/i;
 
+export function isOutOfMemory(error: unknown): boolean {
+  return OUT_OF_MEMORY.test(String(error));
+}
+
 export function endingOf(error: unknown): Ending<never> {
-  if (OUT_OF_MEMORY.test(String(error))) return { kind: "crashed", reason: "The checker ran out of memory." };
+  if (error instanceof Z3Unavailable) return { kind: "crashed", reason: error.message };
+  if (isOutOfMemory(error)) return { kind: "crashed", reason: "The checker ran out of memory." };
   return { kind: "threw", error: (error instanceof Error && error.stack) || String(error) };
 }

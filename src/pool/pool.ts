@@ -25,6 +25,8 @@ interface Worker {
   ready: boolean;
   job?: Job;
   timer?: NodeJS.Timeout;
+  /** The first argument of its last task, which it still has. */
+  holds?: unknown;
 }
 
 /** Each worker holds a solver's memory, so a large machine does not get one for every core unless asked. */
@@ -41,12 +43,13 @@ export class Pool {
     private readonly tasks = new URL("tasks.js", import.meta.url),
   ) {}
 
-  /** Starts a first worker, so that the solver loads while the caller reads its input. */
+  /** Starts a first worker, so that it loads while the caller reads its input. */
   warmUp(): void {
     if (this.workers.size === 0) this.start();
     this.dispatch();
   }
 
+  /** A worker keeps a task's first argument, a program, for the next task that has it. So that must never change. */
   run<Name extends keyof Tasks>(
     task: Name,
     args: Parameters<Tasks[Name]>,
@@ -104,8 +107,11 @@ export class Pool {
   private assign(worker: Worker, job: Job): void {
     worker.job = job;
     job.began = Date.now();
+    const [first, ...rest] = job.request.args;
+    const isHeld = typeof first === "object" && first === worker.holds;
+    worker.holds = first;
     // A worker that cannot be written to has died, and its exit settles the job.
-    worker.process.send(job.request, () => {});
+    worker.process.send(isHeld ? { ...job.request, args: rest, repeatsFirst: true } : job.request, () => {});
     if (job.seconds === undefined) return;
     const delay = Math.min(job.seconds * 1000, LONGEST_TIMER);
     worker.timer = setTimeout(() => this.retire(worker, { kind: "timed-out" }), delay);

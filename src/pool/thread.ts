@@ -7,7 +7,10 @@ const reply = (message: Reply): void => port.postMessage(message);
 
 const tasks = await import(workerData);
 await tasks.warmUp();
-port.on("message", async ({ task, args }: Request) => {
+let first: unknown;
+port.on("message", async ({ task, args, repeatsFirst }: Request) => {
+  if (repeatsFirst) args.unshift(first);
+  [first] = args;
   try {
     const value = await tasks[task](...args, (update: Update) => reply({ kind: "progress", update }));
     reply({ kind: "done", value });

@@ -14,8 +14,9 @@ export class Handover implements Solver {
   /** The conflicts of the query under way, which may be asked for in slices. */
   private spent = 0;
 
+  /** If `makeZ3` gives nothing, the built-in solver keeps the hard queries too. */
   constructor(
-    private readonly makeZ3: () => Solver,
+    private readonly makeZ3: () => Solver | undefined,
     private readonly patience: number = PATIENCE,
   ) {}
 
@@ -32,7 +33,7 @@ export class Handover implements Solver {
     let answer = left > 0 ? this.quick.solve(assumptions, Math.min(conflicts ?? left, left)) : "unknown";
     this.spent += this.quick.conflicts - before;
     if (answer === "unknown" && this.spent >= this.patience) {
-      this.current = this.briefedZ3();
+      this.current = this.briefedZ3() ?? this.quick;
       answer = this.current.solve(assumptions, conflicts);
     }
     if (answer !== "unknown") this.spent = 0;
@@ -51,8 +52,9 @@ export class Handover implements Solver {
     this.z3?.dispose();
   }
 
-  private briefedZ3(): Solver {
+  private briefedZ3(): Solver | undefined {
     this.z3 ??= this.makeZ3();
+    if (!this.z3) return undefined;
     for (let start = 0; start < this.backlog.length; ) {
       const end = this.backlog.indexOf(0, start);
       this.z3.add(this.backlog.slice(start, end));

@@ -10,6 +10,8 @@ export function dimacsText(variables: number, clauses: Clauses): string {
 export function smtLibText(variables: number, clauses: Clauses): string {
   const literal = (lit: Lit): string => (lit > 0 ? `b${lit}` : `(not b${-lit})`);
   const declarations = Array.from({ length: variables }, (_, index) => `(declare-const b${index + 1} Bool)\n`);
-  const assertions = clauses.map((clause) => `(assert (or false ${clause.map(literal).join(" ")}))\n`);
-  return `(set-logic QF_FD)\n${declarations.join("")}${assertions.join("")}(check-sat)\n`;
+  // The standard's `or` takes at least two arguments.
+  const disjunction = (lits: string[]): string => (lits.length > 1 ? `(or ${lits.join(" ")})` : (lits[0] ?? "false"));
+  const assertions = clauses.map((clause) => `(assert ${disjunction(clause.map(literal))})\n`);
+  return `(set-logic QF_UF)\n${declarations.join("")}${assertions.join("")}(check-sat)\n`;
 }

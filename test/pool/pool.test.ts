@@ -35,6 +35,18 @@ test("a worker is reused", async () => {
   expect(second).toMatchObject({ kind: "done", value: first.kind === "done" && first.value });
 });
 
+test("a worker is sent a program once for all the tasks in a row that have it", async () => {
+  const [one, other] = [{ name: "one" }, { name: "other" }];
+  const endings = await Promise.all([one, one, other, other, one].map((program, at) => run("visit", [program, at])));
+  expect(endings.map((ending) => ending.kind === "done" && ending.value)).toEqual([
+    { name: "one", visits: [0] },
+    { name: "one", visits: [0, 1] },
+    { name: "other", visits: [2] },
+    { name: "other", visits: [2, 3] },
+    { name: "one", visits: [4] },
+  ]);
+});
+
 test("a time-out ends a task that never yields, and its processes", async () => {
   let ids: number[] = [];
   const ending = await run("spin", [], { seconds: 2, onProgress: ({ doing }) => (ids = JSON.parse(doing)) });

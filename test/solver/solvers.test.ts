@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { Handover } from "../../src/solver/handover.js";
-import { loadSolver } from "../../src/solver/index.js";
+import { loadSolver, smtLibText } from "../../src/solver/index.js";
 
 const literal = (variables) =>
   fc.tuple(fc.integer({ min: 1, max: variables }), fc.boolean()).map(([v, sign]) => (sign ? v : -v));
@@ -68,4 +68,22 @@ test("a hard query goes to Z3 with every clause, and an easy one does not", asyn
   const lastHoleShut = Array.from({ length: 7 }, (_, pigeon) => -7 * (pigeon + 1));
   expect([solver.solve(lastHoleShut), makeZ3.mock.calls.length]).toEqual(["unsat", 1]);
   expect(solver.core()).toHaveLength(7);
+});
+
+test("without Z3 the built-in solver decides a hard query", () => {
+  const withoutZ3 = () => new Handover(() => undefined, 20);
+  expect([pigeons(withoutZ3(), 7, 6).solve([]), pigeons(withoutZ3(), 7, 7).solve([])]).toEqual(["unsat", "sat"]);
+});
+
+test("SMT-LIB text has a standard logic, and no `or` of fewer than two", () => {
+  expect(smtLibText(2, [[1, -2], [2], []]).split("\n")).toEqual([
+    "(set-logic QF_UF)",
+    "(declare-const b1 Bool)",
+    "(declare-const b2 Bool)",
+    "(assert (or b1 (not b2)))",
+    "(assert b2)",
+    "(assert false)",
+    "(check-sat)",
+    "",
+  ]);
 });
