@@ -4,9 +4,9 @@ import { siteText } from "../core/index.js";
 import type { Advice, Aim, Change, Evidence, Need, Proof, Solution } from "../repair/index.js";
 import type { Style } from "./frame.js";
 import { jsonSite, jsonViolation } from "./json.js";
-import { type Colour, indented, type Paint } from "./paint.js";
-import { counted, harnessTitle, type Sources, safeText } from "./run.js";
-import { joinLines, MARKS, violationLines } from "./text.js";
+import { type Cell, type Colour, indented, type Paint } from "./paint.js";
+import { counted, harnessTitle, type Sources, safeText, warnsOfLoadBuffering } from "./run.js";
+import { DOUBTFUL_MARK, joinLines, MARKS, violationLines } from "./text.js";
 
 export interface Report {
   aim: Aim;
@@ -51,13 +51,13 @@ export function fixLine(paint: Paint, changes: Change[]): string {
 
 export function adviceText(style: Style, { aim, file, advice, written }: Report): string {
   const { paint } = style;
-  const head = (mark: keyof typeof MARKS, text: string): string =>
-    `${paint(...MARKS[mark])} ${paint("bold", file)}: ${paint("plain", text)}`;
-  if (advice.verdict === "unknown") return joinLines([head("unknown", `no advice. ${advice.reason}`)]);
+  const head = (mark: Cell, text: string): string =>
+    `${paint(...mark)} ${paint("bold", file)}: ${paint("plain", text)}`;
+  if (advice.verdict === "unknown") return joinLines([head(MARKS.unknown, `no advice. ${advice.reason}`)]);
   if (advice.verdict === "fails") {
     const { evidence } = advice;
     return joinLines([
-      head("failed", failureText(aim, evidence)),
+      head(MARKS.failed, failureText(aim, evidence)),
       "",
       ...violationLines(style, evidence.violation, evidence.model, "error"),
     ]);
@@ -66,8 +66,9 @@ export function adviceText(style: Style, { aim, file, advice, written }: Report)
     lines.length > 0 ? ["", paint("bold", title), ...indented(lines)] : [];
   const plain = (lines: string[]): string[] => lines.map((line) => paint("plain", line));
   const { changes, proofs, needs, alternatives, unreached } = advice;
+  const mark = proofs.some(({ result }) => warnsOfLoadBuffering(result)) ? DOUBTFUL_MARK : MARKS.passed;
   return joinLines([
-    head("passed", summaryOf(aim, advice, written)),
+    head(mark, summaryOf(aim, advice, written)),
     ...indented(plain(changes.map(changeText))),
     ...section("Proved, and resting on these harnesses alone:", plain(proofs.map(proofText))),
     ...section(

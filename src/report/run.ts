@@ -43,6 +43,15 @@ export function standingOf(check: Check): Standing {
   return !expected || warnings.some(({ kind }) => kind === expected) ? "passed" : "failed";
 }
 
+export function warnsOfLoadBuffering({ warnings }: Result): boolean {
+  return warnings.some(({ kind }) => kind === "load-buffering");
+}
+
+/** It passes, though it has a violation that C++20 and hardware allow. No report shows that as a plain pass. */
+export function isDoubtful(check: Check): boolean {
+  return warnsOfLoadBuffering(check.result) && !expectedKind(check) && standingOf(check) === "passed";
+}
+
 export type ExitStatus = 0 | 1 | 2 | 3 | 4;
 
 export function problemStatus(problems: Problem[]): ExitStatus {
@@ -110,10 +119,12 @@ const STAGES = [
   "no sequence of re-executions reaches a violation",
 ];
 
+const DOUBT = "C++20 allows a violation here, and hardware may too. --deny load-buffering makes it fail.";
+
 /** What a reader must know beside the verdict. */
-export function notesOf({ result }: Check): string[] {
-  const { verdict, stage, cut, bound, remarks } = result;
-  const notes: string[] = [];
+export function notesOf(check: Check): string[] {
+  const { verdict, stage, cut, bound, remarks } = check.result;
+  const notes = isDoubtful(check) ? [DOUBT] : [];
   if (verdict === "safe" && stage) notes.push(`Decided at stage ${stage}: ${STAGES[stage - 1]}.`);
   if (cut?.onCycle) {
     notes.push(`The loop or call at ${siteText(cut.site)} may be cut on a cycle, which a larger bound could close.`);
@@ -124,7 +135,9 @@ export function notesOf({ result }: Check): string[] {
 export function tallyText({ checks, problems }: Run): string {
   const count = (standing: Standing): number => checks.filter((check) => standingOf(check) === standing).length;
   const warnings = checks.flatMap(({ result }) => result.warnings).length;
-  const parts = [`${count("passed")} passed`, `${count("failed")} failed`];
+  const doubtful = checks.filter(isDoubtful).length;
+  const parts = [`${count("passed") - doubtful} passed`, `${count("failed")} failed`];
+  if (doubtful > 0) parts.push(`${doubtful} safe only without load buffering`);
   if (count("unknown") > 0) parts.push(`${count("unknown")} unknown`);
   if (warnings > 0) parts.push(counted(warnings, "warning"));
   if (problems.length > 0) parts.push(counted(problems.length, "error"));

@@ -2,8 +2,8 @@
 import { groupBy } from "../core/index.js";
 import type { Style } from "./frame.js";
 import { type Cell, columns } from "./paint.js";
-import { type Check, checkTitle, findingsOf, standingOf } from "./run.js";
-import { checkText, joinLines, MARKS } from "./text.js";
+import { type Check, checkTitle, findingsOf, isDoubtful, standingOf } from "./run.js";
+import { checkText, joinLines, markOf } from "./text.js";
 
 /** The table, after whatever a cell cannot say. A counterexample that several models share is shown once. */
 export function modelTable(style: Style, checks: Check[]): string {
@@ -29,10 +29,10 @@ export function modelTable(style: Style, checks: Check[]): string {
 
 /** A cell has several checks when several bounds were asked for. */
 function cell(checks: Check[]): Cell {
-  const worst = checks.find((check) => standingOf(check) !== "passed") ?? checks.at(-1);
+  const worst = checks.find((check) => standingOf(check) !== "passed") ?? checks.find(isDoubtful) ?? checks.at(-1);
   if (!worst) return ["dim", "-"];
   const { verdict, violation, complete, bound, warnings } = worst.result;
-  const [colour, mark] = MARKS[standingOf(worst)];
+  const [colour, mark] = markOf(worst);
   const word = violation?.kind ?? (verdict === "safe" && !complete ? `safe to ${bound}` : verdict);
   return [colour, `${mark} ${[word, ...warnings.map(({ kind }) => kind)].join(", ")}`];
 }

@@ -9,6 +9,7 @@ import {
   checkTitle,
   counted,
   exitStatus,
+  isDoubtful,
   notesOf,
   type Problem,
   type Run,
@@ -22,6 +23,11 @@ import { eventText, lineText, stackLines, threadName } from "./story/describe.js
 import { type Story, storyOf } from "./story/story.js";
 
 export const MARKS: Record<Standing, Cell> = { passed: ["green", "✓"], failed: ["red", "✗"], unknown: ["yellow", "?"] };
+export const DOUBTFUL_MARK: Cell = ["yellow", "!"];
+
+export function markOf(check: Check): Cell {
+  return isDoubtful(check) ? DOUBTFUL_MARK : MARKS[standingOf(check)];
+}
 
 export function joinLines(lines: string[]): string {
   return withoutCommands(lines.map((line) => `${line}\n`).join(""));
@@ -33,7 +39,7 @@ export function checkText(style: Style, check: Check, detailed = style.full): st
   const { violation, warnings, model, stats } = check.result;
   const standing = standingOf(check);
   const time = paint("dim", check.cached ? "(cached)" : `(${stats.seconds.toFixed(2)} s)`);
-  const head = `${paint(...MARKS[standing])} ${paint("bold", checkTitle(check))}: ${paint("plain", verdictText(check))}`;
+  const head = `${paint(...markOf(check))} ${paint("bold", checkTitle(check))}: ${paint("plain", verdictText(check))}`;
   const notes = notesOf(check).map((note) => paint("plain", note));
   const details = warnings.map((warning) => violationLines(style, warning, model, "warning"));
   if (violation && (detailed || standing === "failed"))
@@ -115,7 +121,8 @@ export function problemsText(style: Style, problems: Problem[]): string {
 
 export function tallyLine({ paint }: Style, run: Run): string {
   const status = exitStatus(run);
-  return joinLines([paint(status === 0 ? "green" : status === 3 ? "yellow" : "red", tallyText(run))]);
+  const passing: Colour = run.checks.some(isDoubtful) ? "yellow" : "green";
+  return joinLines([paint(status === 0 ? passing : status === 3 ? "yellow" : "red", tallyText(run))]);
 }
 
 /** The whole of one check, for reports that quote it. */

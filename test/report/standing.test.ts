@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { type Check, exitStatus, type Problem } from "../../src/report/index.js";
+import { type Check, exitStatus, isDoubtful, type Problem } from "../../src/report/index.js";
 
 /** `found` is a verdict or a violation's kind. */
 function check(found: string, expect?: string, warning?: string): Check {
@@ -26,6 +26,16 @@ test.each([
   { found: "unknown", expected: "race", status: 3 },
 ])("$found, expecting $expected, warning of $warning: $status", ({ found, expected, warning, status }) => {
   expect(statusOf([check(found, expected, warning)])).toBe(status);
+});
+
+test.each([
+  { found: "safe", warning: "load-buffering", doubtful: true },
+  { found: "safe", expected: "safe", warning: "load-buffering", doubtful: true },
+  { found: "safe", expected: "load-buffering", warning: "load-buffering", doubtful: false },
+  { found: "safe", warning: "thin-air", doubtful: false },
+  { found: "unknown", warning: "load-buffering", doubtful: false },
+])("$found, expecting $expected, warning of $warning is doubtful: $doubtful", (row) => {
+  expect(isDoubtful(check(row.found, row.expected, row.warning))).toBe(row.doubtful);
 });
 
 test("the first of 4, 2, 1, 3 wins", () => {

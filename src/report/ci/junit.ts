@@ -1,18 +1,32 @@
-/** JUnit XML: a suite for each file and a case for each check. An unknown is an error, as it fails the run. */
+/**
+ * JUnit XML: a suite for each file and a case for each check. An unknown is an error, as it fails the run.
+ * A doubtful pass is `skipped`, the format's only outcome that neither passes nor fails.
+ */
 import { groupBy } from "../../core/index.js";
 import { markup, markupLines } from "../escape.js";
 import { noColour } from "../paint.js";
-import { type Check, harnessTitle, type Problem, type Run, type Sources, standingOf, verdictText } from "../run.js";
+import {
+  type Check,
+  harnessTitle,
+  isDoubtful,
+  type Problem,
+  type Run,
+  type Sources,
+  standingOf,
+  verdictText,
+} from "../run.js";
 import { plainCheckText, problemsText } from "../text.js";
 
 interface Case {
   file: string;
   name: string;
   seconds: number;
-  outcome: "system-out" | "failure" | "error";
+  outcome: "system-out" | "skipped" | "failure" | "error";
   message: string;
   body: string;
 }
+
+const OUTCOMES = { passed: "system-out", failed: "failure", unknown: "error" } as const;
 
 export function junitText({ checks, problems, sources }: Run): string {
   const cases = [
@@ -34,7 +48,7 @@ function checkCase(check: Check, sources: Sources): Case {
     file: check.file,
     name: `${harnessTitle(check)} (${model}, bound ${bound})`,
     seconds: stats.seconds,
-    outcome: ({ passed: "system-out", failed: "failure", unknown: "error" } as const)[standingOf(check)],
+    outcome: isDoubtful(check) ? "skipped" : OUTCOMES[standingOf(check)],
     message: verdictText(check),
     body: plainCheckText(sources, check),
   };
@@ -50,7 +64,8 @@ function problemCase(problem: Problem, sources: Sources): Case {
 function totals(cases: Case[]): string {
   const count = (wanted: Case["outcome"]): number => cases.filter(({ outcome }) => outcome === wanted).length;
   const time = cases.reduce((sum, { seconds }) => sum + seconds, 0).toFixed(3);
-  return `tests="${cases.length}" failures="${count("failure")}" errors="${count("error")}" time="${time}"`;
+  const skipped = count("skipped") > 0 ? ` skipped="${count("skipped")}"` : "";
+  return `tests="${cases.length}" failures="${count("failure")}" errors="${count("error")}"${skipped} time="${time}"`;
 }
 
 function caseLines({ file, name, seconds, outcome, message, body }: Case): string[] {

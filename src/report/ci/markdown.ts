@@ -2,13 +2,13 @@
 import { markdown } from "../escape.js";
 import { noColour } from "../paint.js";
 import { harnessTitle, notesOf, type Run, standingOf, tallyText, verdictText } from "../run.js";
-import { MARKS, plainCheckText, problemsText } from "../text.js";
+import { markOf, plainCheckText, problemsText } from "../text.js";
 
 export function markdownText(run: Run): string {
   const { checks, problems, sources } = run;
   const rows = checks.map((check) => {
     const cells = [check.file, harnessTitle(check), verdictText(check), notesOf(check).join(" ")].map(markdown);
-    return `| ${MARKS[standingOf(check)][1]} | ${cells.join(" | ")} |`;
+    return `| ${markOf(check)[1]} | ${cells.join(" | ")} |`;
   });
   const table = ["| | File | Harness | Verdict | Notes |", "|---|---|---|---|---|", ...rows].join("\n");
   const details = checks
