@@ -1,6 +1,7 @@
 /** Where the reports of a run go: standard output, and the files that `--report` and `--trace` name. */
 import { extname } from "node:path";
 import { Flags, type Interfaces } from "@oclif/core";
+import { isOutOfMemory } from "../pool/index.js";
 import {
   checkText,
   type ExitStatus,
@@ -113,9 +114,15 @@ export class Output {
   private async writeTraces(run: Run): Promise<void> {
     const found = firstCounterexample(run);
     for (const [format, file] of this.traces) {
-      const text = found && (await traceText(format, found, run.sources, this.flags.full));
-      if (text !== undefined) save(run, file, text);
-      else remark(`Did not write ${file}: ${found ? "a machine gives no execution" : "there is no counterexample"}.`);
+      try {
+        const text = found && (await traceText(format, found, run.sources, this.flags.full));
+        if (text !== undefined) save(run, file, text);
+        else remark(`Did not write ${file}: ${found ? "a machine gives no execution" : "there is no counterexample"}.`);
+      } catch (error) {
+        if (!isOutOfMemory(error)) throw error;
+        const message = `Cannot write ${file}: Graphviz's WebAssembly ran out of memory.`;
+        run.problems.push({ file, message, help: "Write the trace as .dot or .json." });
+      }
     }
   }
 }

@@ -1,4 +1,5 @@
 /** Standard output and error. A terminal gets colour and a line of progress; a pipe gets neither. */
+import { fstatSync, writeFileSync } from "node:fs";
 import {
   ansiColour,
   noColour,
@@ -34,7 +35,17 @@ export function showProgress(text: string): void {
 export function print(text: string, stream: NodeJS.WriteStream = process.stdout): void {
   if (progressShown) process.stderr.write(ERASE_LINE);
   progressShown = false;
-  stream.write(text);
+  if (stream === process.stdout && fstatSync(process.stdout.fd).isFile()) printToFile(text);
+  else stream.write(text);
+}
+
+/** Node's own stream takes it for success when a disk that fills up accepts only a part. */
+function printToFile(text: string): void {
+  try {
+    writeFileSync(process.stdout.fd, text);
+  } catch (error) {
+    process.stdout.emit("error", error);
+  }
 }
 
 /** Something to know that is no part of the report. */

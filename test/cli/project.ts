@@ -29,6 +29,9 @@ export function project(files: Record<string, string | Buffer> = {}) {
     runWith,
     read: (file: string) => readFileSync(path(file), "utf8"),
     has: (file: string) => existsSync(path(file)),
+    /** `"$@"` in the script stands for wmbmc with these arguments. */
+    shell: (script: string, ...args: string[]) =>
+      spawnSync("sh", ["-c", script, "sh", process.execPath, BIN, ...args], { cwd, env, encoding: "utf8" }),
     json(...args: string[]) {
       const { status, stdout } = run(...args, "--json");
       return { status, ...JSON.parse(stdout) };
