@@ -131,6 +131,8 @@ export interface Event {
   unseen?: boolean;
   /** A stop at the bound, in place of trying whether the next turn is idle. */
   declined?: boolean;
+  /** A `blocked` stop at a thread that is unrolled later. Every cycle of joins has one. */
+  joinsAhead?: boolean;
   text?: Value[];
   help?: string;
   /** An `unsupported` stop that leaves the verdict unknown, and refuses nothing. */

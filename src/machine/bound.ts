@@ -3,7 +3,8 @@
  * and no live register is idle. Any other counts, and the one too many goes on only while it may yet prove idle.
  *
  * A thread stops after an idle turn. Deleting the turn only takes edges out of happens-before, so whatever could follow
- * it can happen without it, except a race with the turn's own accesses. For those, a thread goes on once.
+ * it can happen without it, except a race with the turn's own accesses. For those, a thread goes on once: after
+ * one turn, and after the turns around that one.
  *
  * A turn with an atomic store always counts: a write that is yet to come may land just before the store, and be undone.
  */
@@ -12,7 +13,7 @@ import { type Datum, isPointer } from "../events/index.js";
 import { hasExit } from "./branches.js";
 import type { Heap } from "./heap.js";
 import type { Context } from "./memory.js";
-import { type Premise, premisesOf, type Scope, type Turn, top } from "./thread.js";
+import { type Scope, type Turn, top } from "./thread.js";
 import { Halt, identical } from "./values.js";
 
 /** The most turns of a loop, and the most calls on the stack, however free they are. */
@@ -27,7 +28,7 @@ export function nextTurn(context: Context, loop: Loop, turn: Turn): Turn {
   const { thread } = context;
   if (turn.effect !== "changes" && keepsRegisters(context, loop, turn)) {
     if (turn.effect === "nothing") {
-      if (thread.idled || isSureToRepeat(premisesOf(thread, turn))) throw new Halt("waiting", "The turn is idle.");
+      if (turn.followsIdle) throw new Halt("waiting", "The turn is idle.");
       thread.idled = true;
       return turnFrom(context, loop, turn.taken, turn.counted);
     }
@@ -96,13 +97,13 @@ function isOverdrawn({ bound }: Context, { turn, owner, body }: Scope): boolean 
 
 function turnFrom({ thread, heap }: Context, loop: Loop, taken: number, counted: number): Turn {
   const frame = top(thread.frames);
-  const head = { registers: frame.registers.slice(), blocks: heap.count, premises: thread.premises };
+  const head = {
+    registers: frame.registers.slice(),
+    blocks: heap.count,
+    premises: thread.premises,
+    followsIdle: thread.idled,
+  };
   return { taken, counted, runtime: !hasExit(frame, loop), effect: "nothing", ...head };
-}
-
-/** Whether the next turn makes this idle one's accesses again, and so has any race that needs the thread to go on. */
-function isSureToRepeat([first, ...later]: Premise[]): boolean {
-  return !first?.exchanged && later.every(({ place }) => !place);
 }
 
 export function keepsRegisters({ thread, heap }: Context, loop: Loop, turn: Pick<Turn, "registers">): boolean {

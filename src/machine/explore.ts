@@ -170,7 +170,12 @@ class Search {
     }
     const spinners = unended.filter(({ status }) => status === "waiting").map(({ thread }) => thread);
     const joiners = unended.filter(({ status, awaits }) => status === "asleep" && typeof awaits === "number");
-    if (spinners.length === 0 || spinners.length + joiners.length < unended.length) return;
+    if (spinners.length + joiners.length < unended.length) return;
+    if (spinners.length === 0) {
+      const sites = joiners.map(({ thread }) => siteOf(thread));
+      this.report("deadlock", "Threads wait in a circle to join each other.", sites);
+      return;
+    }
     // The idle turns repeat for ever if each cell that they looked at holds for good what they found.
     const premises = spinners.flatMap(idlePremises);
     const lasts = ({ place, datum }: Premise): boolean => !!place && identical(datum, latestValue(state, place).datum);

@@ -22,8 +22,6 @@ export interface Thread {
 export interface Premise {
   place?: Place;
   datum?: Datum;
-  /** The step wrote the cell, but would not whatever it found. */
-  exchanged?: boolean;
   /** The choice was a `nondet`, whose other values may or may not have made a difference. */
   nondet?: boolean;
   earlier?: Premise;
@@ -71,6 +69,8 @@ export interface Turn {
   readonly registers: readonly Value[];
   readonly blocks: number;
   readonly premises?: Premise;
+  /** The thread had gone on after an idle turn before this one began. */
+  readonly followsIdle?: boolean;
 }
 
 export function newThread(id: number, entry: Call, record?: number): Thread {

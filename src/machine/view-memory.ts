@@ -125,7 +125,7 @@ export class ViewMemory implements Memory {
     const reading = this.chooser.pickOrSleep([...successes, ...failures], placeKey(place));
     const ok = reading.updates;
     this.receive(place, reading.message, ok ? orders.success : orders.failure, ok);
-    this.relyOn({ place, datum: reading.message.value.datum, exchanged: ok });
+    this.relyOn({ place, datum: reading.message.value.datum });
     if (ok !== isExpected(reading)) this.relyOn(CHANCE);
     if (ok) this.endUpdate(place, next, success);
     return { ok, value: reading.message.value.datum };
@@ -289,9 +289,9 @@ export class ViewMemory implements Memory {
     return siteOf(this.runner.thread);
   }
 
-  private relyOn({ place, datum, exchanged, nondet }: Premise): void {
+  private relyOn({ place, datum, nondet }: Premise): void {
     const { thread } = this.runner;
-    thread.premises = { place, datum, exchanged, nondet, earlier: thread.premises };
+    thread.premises = { place, datum, nondet, earlier: thread.premises };
   }
 
   private isReused(left: Datum, right: Datum): boolean {

@@ -77,7 +77,9 @@ export function atomicRead(t: Thread, cell: Cell): ReturnType<typeof openRead> {
 }
 
 export function plainRead(t: Thread, cell: Cell): Value {
-  const isOpen = cell.block.kind === "atomic" || (!t.quiet && mayBeWrittenByAnother(t, cell));
+  const isShared = (): boolean => t.round.escaped.has(cell.block) && !t.isAlone;
+  const isDoubted = (): boolean => (t.round.uses("settled-reads") ? mayBeWrittenByAnother(t, cell) : isShared());
+  const isOpen = cell.block.kind === "atomic" || (!t.quiet && isDoubted());
   const settled = isOpen ? undefined : settledValue(t, cell);
   const details = settled ? { cell, read: settled } : openRead(t, cell);
   const event = t.emit("read", { ...details, speculative: t.speculating && true });

@@ -1,6 +1,14 @@
 /** Annotations. Each leaves a `note` and a question for the solver: it adds no access and stops no thread. */
 import type { AnnotationOp, CellAnnotation, CheckOp } from "../core/index.js";
-import { type Annotation, type Cell, type Event, isAddress, precedes, type Value } from "../events/index.js";
+import {
+  type Address,
+  type Annotation,
+  type Cell,
+  type Event,
+  isAddress,
+  precedes,
+  type Value,
+} from "../events/index.js";
 import { and, FALSE, type Term } from "../terms/index.js";
 import { checkSufficiency, specification } from "./atomic-spec.js";
 import { checkBorrow } from "./lifetimes.js";
@@ -60,16 +68,31 @@ export function annotate(t: Thread, op: Noting, args: Value[]): Value {
     default: {
       const noted = { kind: op.kind, at: note(), args, memory: t.state.memory, quietly: quietlyAt(t) };
       round.notes.push(noted);
+      learnOf(round, noted);
       round.conclusions.push(() => CHECKS[noted.kind]?.(round, noted));
     }
   }
   return NOTHING;
 }
 
+/** What idle turns must know of an annotation, wherever they are. */
+function learnOf({ knowledge, calls }: Round, { kind, at, args }: Note): void {
+  const targets = (index: number): Address[] => (args[index] ?? []).map(({ atom }) => atom).filter(isAddress);
+  const cells = (): number[] => targets(0).map(({ block, offset }) => knowledge.cell(block, String(offset)).id);
+  if (kind === "permission") for (const { block } of targets(1)) knowledge.learn("guarded", block.id);
+  if (kind === "claim") for (const cell of cells()) knowledge.learn("claimed", cell);
+  if (kind === "beginSpan" && targets(1).some(({ block }) => knowledge.knows("history", block.id))) calls.add(at);
+  if (kind === "linearizable") knowledge.learn("history", targets(0)[0].block.id);
+  if (kind !== "locationInvariant") return;
+  for (const cell of cells()) for (const fact of ["accounted", "watched"] as const) knowledge.learn(fact, cell);
+}
+
 function annotateCell(t: Thread, kind: CellAnnotation, at: Event, argument: Value): void {
   const { round } = t;
   const quietly = quietlyAt(t);
-  if (kind !== "invariant") round.knowledge.learn("plain", (at.cell as Cell).id);
+  const { id } = at.cell as Cell;
+  if (kind === "protocol" || kind === "singleWriter") round.knowledge.learn("watched", id);
+  if (kind === "beginAtomic" || kind === "endAtomic") round.knowledge.learn("specified", id);
   const specify = kind === "beginAtomic" ? specification(t, at, argument) : undefined;
 
   function complete(writes: Event[]): Annotation {

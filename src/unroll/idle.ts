@@ -1,11 +1,6 @@
-/**
- * Idle turns. A turn that changes no cell and no live register leaves the thread where it was. Deleting such a turn
- * only takes edges out of happens-before, so what remains is consistent and has every race that it had, except those
- * of the turn's own accesses. A turn that ends the thread shows these, unless the other access needs the thread to
- * go on; and then the next turn shows them, if it is sure to make the same access.
- */
+/** Whether a turn is idle: it changes no cell and no live register, and so leaves the thread where it was. */
 import { type Fn, type Loop, liveAtHead, type Register } from "../core/index.js";
-import { type Cell, type Event, identical, isAccess, isAddress, type Value } from "../events/index.js";
+import { type Block, type Cell, type Event, identical, isAddress, type Value } from "../events/index.js";
 import {
   all,
   and,
@@ -24,8 +19,8 @@ import {
 } from "../terms/index.js";
 import { openRead, relyOnSettled } from "./accesses.js";
 import { EXCHANGED } from "./atomics.js";
+import { cellsAt, type Omission, omissionOf } from "./omission.js";
 import { type Path, possibleOn, since } from "./path.js";
-import { mayBeFreed } from "./raw.js";
 import type { Thread } from "./thread.js";
 
 export interface TurnHead {
@@ -37,12 +32,12 @@ export interface TurnHead {
   resized: number;
 }
 
-export interface TurnVerdict {
+export interface TurnVerdict extends Omission {
   idle: Term;
-  /** An idle turn may have an access that races only if the thread then leaves the loop. */
-  mayRaceLater: boolean;
   waiting?: Pick<Event, "reads" | "stuck" | "chooses" | "doubtful">;
 }
+
+export const BUSY: TurnVerdict = { idle: FALSE, counts: FALSE, kept: 0 };
 
 /** The most combinations of `nondet`s that are tried to tell whether a turn is idle under all of them. */
 const MAX_CHOICES = 64;
@@ -63,24 +58,35 @@ export function judgeTurn(t: Thread, head: TurnHead): TurnVerdict {
   let idle = t.isProbing ? FALSE : TRUE;
   for (const [register, before] of head.live) {
     idle = and(idle, sameValue(t, before, t.state.registers[register]));
-    if (idle === FALSE) return { idle, mayRaceLater: false };
+    if (idle === FALSE) return BUSY;
   }
-  const events = t.events.slice(head.firstEvent).filter((event) => t.fold(event.path) !== FALSE);
+  const events = t.events.slice(head.firstEvent);
   const fresh = new Set(events.filter((event) => event.kind === "alloc").map((event) => event.block));
-  const shared = events.filter((event) => !fresh.has(event.cell?.block ?? event.block) || event.kind === "note");
-  for (const event of shared) {
-    idle = and(idle, not(and(t.fold(event.path), t.fold(changes(t, event)))));
-    if (idle === FALSE) return { idle, mayRaceLater: false };
+  // No one sees a block that the turn makes, unless it comes to lie in an older one.
+  const isPrivate = (block: Block | undefined): boolean =>
+    fresh.has(block) && (!block?.owner || isPrivate(block.owner));
+  const shared = events.filter(
+    (event) => !isPrivate(event.cell?.block ?? event.block) || event.operation === "mustFree",
+  );
+  const isPossible = (event: Event): boolean => t.fold(event.path) !== FALSE;
+  const possible = shared.filter(isPossible);
+  const resizes = (event: Event): boolean =>
+    t.round.resized > head.resized && event.kind === "write" && event.cell?.block.kind === "array";
+  for (const event of possible) {
+    idle = and(idle, not(and(t.fold(event.path), resizes(event) ? TRUE : t.fold(changes(t, event)))));
+    if (idle === FALSE) return BUSY;
   }
   const repeats = since(head.path, t.state.path);
   // A retry loop goes round only if its exchange failed. Unless that is seen here, its dead turns are unrolled.
-  if (isValid(or(not(repeats), idle), head.lastTerm)) idle = TRUE;
-  const mayRaceLater = shared.some((event) => (isAccess(event) ? hidesRace(t, event, head) : isAnnotation(event)));
-  const reads = shared.filter((event) => event.reading || event.replacing);
+  const whenRepeating = (term: Term): Term => (isValid(or(not(repeats), term), head.lastTerm) ? TRUE : term);
+  idle = whenRepeating(idle);
+  const { counts, kept } = omissionOf(t, { events: shared, lastTerm: head.lastTerm });
+  const reads = possible.filter((event) => event.reading || event.replacing);
   return {
     idle,
-    mayRaceLater,
-    waiting: { reads, ...stuck(t, head, events, and(repeats, idle)) },
+    counts: whenRepeating(not(and(idle, counts))) === TRUE ? FALSE : counts,
+    kept,
+    waiting: { reads, ...stuck(t, head, events.filter(isPossible), and(repeats, idle)) },
   };
 }
 
@@ -128,9 +134,9 @@ function sameValue(t: Thread, before: Value, after: Value): Term {
 
 /** When an event that happens leaves a trace. */
 function changes(t: Thread, event: Event): Term {
-  const { cell, operation = "" } = event;
-  const isMetered = cell && event.order && t.round.knowledge.knows("metered", cell.id, operation.replace(/Weak$/, ""));
-  if (isMetered) return TRUE;
+  const { knowledge } = t.round;
+  const operation = event.operation?.replace(/Weak$/, "") ?? "";
+  if (event.order && cellsAt(knowledge, event).some(({ id }) => knowledge.knows("metered", id, operation))) return TRUE;
   switch (event.kind) {
     case "update":
       if (!event.written) return FALSE;
@@ -139,6 +145,7 @@ function changes(t: Thread, event: Event): Term {
       const replaced = replacedBy(t, event);
       return replaced ? not(identical(replaced, event.written as Value)) : TRUE;
     }
+    case "alloc":
     case "free":
     case "spawn":
       return TRUE;
@@ -158,24 +165,6 @@ function replacedBy(t: Thread, write: Event): Value | undefined {
     Object.assign(write, { replaced: read, replacing: reading, codes });
   }
   return write.replaced;
-}
-
-function isAnnotation({ kind, operation }: Event): boolean {
-  return kind === "note" && operation !== "log" && operation !== "cover";
-}
-
-function hidesRace(t: Thread, event: Event, head: TurnHead): boolean {
-  const { knowledge, settings } = t.round;
-  const cell = event.cell as Cell;
-  // An atomic store also ends the release sequence that it lands in.
-  if (event.kind === "write" && event.order) return true;
-  // Only C20 has the cycles in which an idle access races and its repeat does not.
-  const mayWrite = event.kind === "update" && t.fold(event.writes as Term) !== FALSE;
-  const isRepeated = event.path.newest <= head.lastTerm && !(mayWrite && event.writes !== TRUE);
-  if (isRepeated && settings.model !== "c20") return false;
-  if (event.kind === "write") return true;
-  if (mayBeFreed(t, cell.block)) return true;
-  return event.order ? knowledge.knows("plain", cell.id) : event.reading !== undefined;
 }
 
 /** A fair thread gets past spurious failures and unlucky `nondet`s, so it is stuck only if they cannot help. */

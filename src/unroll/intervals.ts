@@ -22,8 +22,8 @@ const least = (...values: bigint[]): bigint => values.sort((a, b) => Number(a - 
 const greatest = (...values: bigint[]): bigint => values.sort((a, b) => Number(b - a))[0];
 
 /** Under C20 a race may cause itself, through a write in a branch that an interval would rule out. */
-function isTracked({ round: { settings } }: Thread, cell: Cell): boolean {
-  return cell.block.lane !== undefined && settings.model !== "c20";
+function isTracked({ round }: Thread, cell: Cell): boolean {
+  return cell.block.lane !== undefined && round.settings.model !== "c20" && round.uses("intervals");
 }
 
 export function boundRead(t: Thread, cell: Cell, read: Value): void {

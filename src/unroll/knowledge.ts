@@ -128,14 +128,40 @@ export class Knowledge {
 }
 
 /**
+ * - `accounted`: a cell with a location invariant.
+ * - `calls`: a thread, and a number of others' calls whose end it may come to know of.
+ * - `claimed`: a cell whose shares some load claims.
  * - `contended`: a cell, and a thread that reads it while another may write it.
  * - `counts`: a turn past the bound that was tried, and is neither idle nor free.
  * - `cycles`: program order and reads-from may form one.
+ * - `fences`: a thread that has an acquire fence, in a program with a history.
  * - `freed`: a block.
+ * - `guarded`: a block with a permission.
+ * - `history`: a block that `linearizable` gave.
  * - `metered`: a cell, and an operation that uses up its tied resources.
- * - `plain`: a cell that has a plain access once it is initialised, or an annotation that acts like one.
+ * - `news`: the end of some call in a history may be passed on through memory.
+ * - `plain`: a cell that has a plain access once it is initialised.
+ * - `reconnects`: a cell, and a thread whose idle write changes what its readers synchronise with.
+ * - `specified`: a cell with an atomic specification.
+ * - `watched`: a cell whose writes an annotation compares with each other.
  */
-type Fact = "contended" | "counts" | "cycles" | "metered" | "freed" | "plain";
+type Fact =
+  | "accounted"
+  | "calls"
+  | "claimed"
+  | "contended"
+  | "counts"
+  | "cycles"
+  | "fences"
+  | "freed"
+  | "guarded"
+  | "history"
+  | "metered"
+  | "news"
+  | "plain"
+  | "reconnects"
+  | "specified"
+  | "watched";
 
 function placeKey(block: Block, key: string, frozen: boolean): string {
   return `${frozen ? "frozen" : "cell"} ${block.id} ${key}`;

@@ -1,14 +1,14 @@
 /**
  * Loops under the bound. A turn that takes no run-time exit is free. An idle turn ends in a `waiting` stop, since
- * going round again would only repeat it; one idle turn may go on if its accesses could race with what comes after
- * the loop. Every other turn counts, and the one too many is cut.
+ * going round again would only repeat it, unless `omission.ts` says that a violation may need it to go on. Every other
+ * turn counts, and the one too many is cut.
  */
 import { type Label, type Loop, remembered } from "../core/index.js";
 import { type Block, type EventStructure, isAddress, type Value } from "../events/index.js";
 import { and, FALSE, not, or, type Term, TRUE, truth, variable } from "../terms/index.js";
 import { arriveAt, runStatements } from "./control.js";
 import { exitsOf } from "./exits.js";
-import { beginTurn, judgeTurn, progresses, type TurnHead, type TurnVerdict } from "./idle.js";
+import { BUSY, beginTurn, judgeTurn, progresses, type TurnHead, type TurnVerdict } from "./idle.js";
 import { LIMITS, LimitReached } from "./limits.js";
 import { pointOf } from "./reach.js";
 import type { Thread } from "./thread.js";
@@ -49,8 +49,8 @@ export function runLoop(t: Thread, loop: Loop): void {
 class LoopRun {
   /** The turns so far that were not free, an idle one included. */
   private counted = 0;
-  /** When one of them was idle. */
-  private idled: Term = FALSE;
+  /** When at least one, at least two, … of them were idle and have been kept. The first is not held against the bound. */
+  private idled: Term[] = [];
   private readonly met = new Set<string>();
   private readonly firstBlock: number;
   private last?: { counted: boolean; mayBeIdle: boolean };
@@ -68,7 +68,7 @@ class LoopRun {
     const head = beginTurn(t, loop);
     const counts = this.watchExits(head);
     const exitsBefore = t.activation.exits.length;
-    const spent = this.counted === settings.bound ? not(this.idled) : truth(this.counted > settings.bound);
+    const spent = this.counted === settings.bound ? not(this.idled[0] ?? FALSE) : truth(this.counted > settings.bound);
 
     runStatements(t, loop.test);
     if (!t.alive) return "counted";
@@ -79,9 +79,9 @@ class LoopRun {
 
     runStatements(t, loop.body);
     arriveAt(t, loop);
-    const verdict: TurnVerdict = t.alive ? judgeTurn(t, head) : { idle: FALSE, mayRaceLater: false };
-    const { idle, mayRaceLater } = verdict;
-    const isStale = t.alive && (!progresses(t, head) || (mayRaceLater && idle !== FALSE));
+    const verdict = t.alive ? judgeTurn(t, head) : BUSY;
+    const { idle } = verdict;
+    const isStale = t.alive && (!progresses(t, head) || verdict.kept > 0 || verdict.counts !== FALSE);
     // A turn that stops for certain before its exit tests is taken to be like the one before.
     const wasCutShort = !t.alive && t.activation.exits.length === exitsBefore && this.last?.counted === true;
     if (t.isProbing && t.alive && this.meetsSomethingNew(head)) return "counted";
@@ -91,18 +91,25 @@ class LoopRun {
     if (overrun && counted && idle === FALSE) knowledge.learn("counts", knowledge.scopeName(t.scope));
     if (!t.alive) return "counted";
 
-    t.stop(
-      mayRaceLater ? and(idle, or(this.idled, overrun ? spent : FALSE)) : idle,
-      "waiting",
-      undefined,
-      verdict.waiting,
-    );
-    if (mayRaceLater) this.idled = or(this.idled, idle);
+    const isSpared = this.rest(verdict);
     if (!counted) return "free";
-    t.stop(mayRaceLater ? and(spent, not(idle)) : spent, "cut", CUT);
-    // Past the bound both stops together cover every execution, which their terms do not show.
+    t.stop(and(spent, not(isSpared)), "cut", CUT);
+    // Past the bound the stops together cover every execution, which their terms do not show.
     t.stop(truth(this.counted++ > settings.bound), "cut", CUT);
     return "counted";
+  }
+
+  /** Ends the thread after an idle turn that need not go on. Gives when the turn is the first that is kept. */
+  private rest({ idle, counts, kept, waiting }: TurnVerdict): Term {
+    const before = this.idled;
+    const isCovered = and(idle, not(counts));
+    const hasEnough = kept === 0 ? TRUE : (before[kept - 1] ?? FALSE);
+    // A turn that counts may as well be the last, or no deadlock would be found before the cut.
+    const mayRest = counts !== FALSE || kept > 1 ? and(idle, variable(1)) : FALSE;
+    this.t.stop(or(and(isCovered, hasEnough), mayRest), "waiting", undefined, waiting);
+    if (kept === 0) return FALSE;
+    this.idled = [TRUE, ...before].map((earlier, index) => or(before[index] ?? FALSE, and(earlier, isCovered)));
+    return and(isCovered, not(before[0] ?? FALSE));
   }
 
   /** Whether a probe's turn has used a new cell or moved a pointer to a new place. The loop's own blocks are all alike. */

@@ -7,12 +7,15 @@ import type { Memory } from "./memory.js";
 import type { Note } from "./notes.js";
 import type { Path } from "./path.js";
 import type { Reach } from "./reach.js";
+import type { Shortcut } from "./shortcuts.js";
 
 export interface Settings {
   bound: number;
   model: ModelName;
   /** Never cuts a turn that would have proved idle or free, at the price of unrolling it. */
   exact?: boolean;
+  /** Names from `SHORTCUTS` to switch off. */
+  without?: readonly string[];
   /** Takes every branch both ways, to see what each thread could ever write. The result is no true unrolling. */
   probing?: boolean;
   /** Notes where each loop is entered, for a `Reach`. */
@@ -64,6 +67,12 @@ export class Round {
   readonly twins = new Map<string, number>();
   readonly finished = new Map<Block, Finished>();
   readonly notes: Note[] = [];
+  /** The notes that begin a call in a history. */
+  readonly calls = new Set<Event>();
+  /** The writes of turns that may be idle, and the names of their threads. */
+  readonly rewrites: { write: Event; writer: number }[] = [];
+  /** Each thread's name, by its index. */
+  readonly names: number[] = [];
   /** What must wait until every thread is unrolled. */
   readonly deferred: (() => void)[] = [];
   /** What is done for the last round alone: running the code of annotations. */
@@ -88,4 +97,8 @@ export class Round {
     readonly settings: Settings,
     readonly knowledge: Knowledge,
   ) {}
+
+  uses(shortcut: Shortcut): boolean {
+    return !this.settings.without?.includes(shortcut);
+  }
 }

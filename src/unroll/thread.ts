@@ -130,10 +130,17 @@ export class Thread {
   }
 
   /** Stops the thread where `condition` holds, and leaves the step if that is everywhere. */
-  stop(condition: Term, why: StopReason, text?: string, details: Partial<Event> = {}): void {
+  stop(
+    condition: Term,
+    why: StopReason,
+    text?: string,
+    details: Partial<Event> = {},
+    note?: (stop: Event) => void,
+  ): void {
     const when = this.fold(condition);
     if (when === FALSE) return;
-    this.emit("stop", { why, text: text === undefined ? undefined : [just(text)], ...details }, when);
+    const stop = this.emit("stop", { why, text: text === undefined ? undefined : [just(text)], ...details }, when);
+    note?.(stop);
     // A probe may hold values that no execution has, so it passes the checks that they fail.
     if (this.round.settings.probing && (why === "assume" || why === "assertion")) return;
     this.running = and(this.running, not(and(this.state.path.term, when)));

@@ -1,6 +1,6 @@
 /** Threads. A child is unrolled at its `spawn`, and a certain `join` takes over what it knew. */
 import { remembered } from "../core/index.js";
-import { type Block, booleanValue, is, isAddress, just, POISON, type Value } from "../events/index.js";
+import { type Block, booleanValue, type Event, is, isAddress, just, POISON, type Value } from "../events/index.js";
 import { FALSE, implies, not, type Term } from "../terms/index.js";
 import { allocate, freeze, frozenField, pointerTo } from "./blocks.js";
 import { call, useFunction } from "./calls.js";
@@ -58,6 +58,7 @@ function twinKey(t: Thread, [{ atom }, ...others]: Value): string | undefined {
 }
 
 export function runThread(t: Thread, body: () => Value): { result: Value; ends: Term } {
+  t.round.names[t.id] = t.name;
   t.emit("start");
   const result = t.attempt(body) ?? just(POISON);
   if (t.alive) t.round.structure.threads[t.id].end = t.emit("end");
@@ -78,16 +79,17 @@ export function join(t: Thread, handle: Value): Value {
 function joinOne(t: Thread, handle: Block): Value {
   const { round } = t;
   const ends = is(frozenField(t, handle, ENDS) ?? just(false), (atom) => atom === true);
-  if (!implies(t.guard, ends) && !round.settings.probing)
-    t.stop(not(ends), "blocked", undefined, { other: handle.runs });
   const child = round.finished.get(handle);
+  // A thread that is unrolled later has no index yet.
+  const naming = (event: Event): unknown =>
+    round.deferred.push(() => {
+      event.other = round.made.has(handle) ? handle.runs : undefined;
+    });
+  if (!implies(t.guard, ends) && !round.settings.probing)
+    t.stop(not(ends), "blocked", undefined, { joinsAhead: !child }, naming);
   const certain = child !== undefined && implies(child.spawn.path, t.state.path.term);
   if (certain) learnFrom(t, child);
-  const event = t.emit("join", { certain });
-  // A thread that is unrolled later has no index yet.
-  round.deferred.push(() => {
-    event.other = round.made.has(handle) ? handle.runs : undefined;
-  });
+  naming(t.emit("join", { certain }));
   return frozenField(t, handle, "result") ?? just(POISON);
 }
 

@@ -16,6 +16,7 @@ import { enter } from "./calls.js";
 import { reviewEventless } from "./eventless.js";
 import { Knowledge } from "./knowledge.js";
 import { LIMITS, LimitReached } from "./limits.js";
+import { reviewOmissions } from "./omission.js";
 import { ALWAYS } from "./path.js";
 import { type Reach, reachOf } from "./reach.js";
 import { Round, type Settings } from "./round.js";
@@ -32,9 +33,9 @@ export interface Unrolled {
 }
 
 /** Throws `LimitReached` if the program is too large. */
-export function unroll(program: Program, entry: Entry, bound: number, model: ModelName, exact = true): Unrolled {
-  const reach = model === "c20" ? probe(program, entry) : undefined;
-  const round = fixpoint(program, entry, { bound, model, reach, exact });
+export function unroll(program: Program, entry: Entry, settings: Settings): Unrolled {
+  const reach = settings.model === "c20" ? probe(program, entry) : undefined;
+  const round = fixpoint(program, entry, { exact: true, ...settings, reach });
   round.structure.overruns = round.structure.overruns.filter(({ when }) => when !== FALSE);
   for (const conclude of round.conclusions) conclude();
   const steps = [...round.entered].flatMap((fn) => stepsOf(fn.body));
@@ -101,6 +102,7 @@ function runRound(round: Round, entry: Entry): void {
   runThread(main, () => enter(main, entry.fn, NOTHING, NOTHING, []));
   for (const work of round.deferred) work();
   reviewReads(round);
+  reviewOmissions(round);
   repayBorrowed(round);
 }
 

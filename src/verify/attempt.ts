@@ -27,7 +27,9 @@ export class Attempt {
     readonly isLast = true,
   ) {
     const { program, entry, model, bench, watch } = job;
-    this.unrolled = watch.time("unroll", () => unroll(program, entry, bound, model, isLast));
+    this.unrolled = watch.time("unroll", () =>
+      unroll(program, entry, { bound, model, exact: isLast, without: bench.without }),
+    );
     const analysis = watch.time(
       "analyse",
       () => new Analysis(this.unrolled.structure, MODELS[model], !bench.without?.includes("symmetry")),

@@ -11,7 +11,8 @@ const CAVEAT =
   "Unsatisfiable means no violation within the bound. SeqCst and acyclicity are added on demand and are not here, so a model may break them.";
 
 export function emit(format: "events" | "smt2" | "dimacs", program: Program, entry: Entry, options: Options): string {
-  const { structure } = unroll(program, entry, options.bound === "auto" ? 4 : options.bound, options.model);
+  const { bound, model, without } = options;
+  const { structure } = unroll(program, entry, { bound: bound === "auto" ? 4 : bound, model, without });
   if (format === "events") return printStructure(structure);
   const clauses: (readonly Lit[])[] = [];
   const circuit = new Circuit((clause) => clauses.push(clause));

@@ -106,7 +106,7 @@ export class Inquiry {
     const deadline = effort === "all" ? watch.deadline : watch.share(effort === "some" ? 10 : 2, 1);
     const onCycle = this.inTime(() =>
       watch.time("cuts", () => {
-        const { structure } = unroll(program, entry, bound, model, isLast);
+        const { structure } = unroll(program, entry, { bound, model, exact: isLast, without: bench.without });
         return { site: cutOnCycle(structure, reaches(program, entry, horizon, model), model, bench, deadline) };
       }),
     ) ?? { site };

@@ -83,7 +83,7 @@ function judgeHarm(violation: Violation, adoption: Adoption, evaluation: Evaluat
 /** A `load-buffering` warning does not name the violation that it stands for, but its events tell. */
 function harmOf(events: Occurrence[]): ViolationKind {
   const [a, b] = events;
-  if (a.kind === "stop") return a.why === "waiting" ? "deadlock" : "assertion";
+  if (a.kind === "stop") return a.why === "waiting" || a.why === "blocked" ? "deadlock" : "assertion";
   if (a.operation === "mustFree") return "leak";
   if (events.length !== 2) return "annotation";
   if (b.kind === "free" && a.kind !== "note") return a.kind === "free" ? "double-free" : "use-after-free";

@@ -22,7 +22,7 @@ export async function tour(program: Program, entry: Entry, options: Options & { 
   const visited = new Set<string>();
   const unvisited = (events: Event[]): Sight[] => events.flatMap(sightsOf).filter(({ name }) => !visited.has(name));
   for (const bound of new Set([Math.min(1, options.bound), options.bound])) {
-    if (visited.size > 0 && unvisited(unroll(program, entry, bound, model).structure.events).length === 0) break;
+    if (visited.size > 0 && unvisited(unroll(program, entry, { bound, model }).structure.events).length === 0) break;
     const attempt = new Attempt(job, bound);
     const { session } = attempt;
     try {

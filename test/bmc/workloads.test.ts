@@ -23,7 +23,7 @@ test.each([
   ["treiber", { threads: 5 }, 282],
 ])("%s %o has exactly %i executions", async (name, params, expected) => {
   const program = workload(name, params);
-  const { structure } = unroll(program, program.entries[0], 4, "rc11");
+  const { structure } = unroll(program, program.entries[0], { bound: 4, model: "rc11" });
   const tally = { variables: 0, clauses: 0, queries: 0, solving: 0 };
   const { search, encoding } = new Session(new Analysis(structure, MODELS.rc11), { solver: await loadSolver(), tally });
   const reads = encoding.analysis.events.filter((event) => event.reading);

@@ -1,4 +1,7 @@
-/** A deadlock: every thread has ended or waits, and each waiting turn is idle on the last value of every cell. */
+/**
+ * A deadlock: some thread has not ended, and each such thread is blocked in a join or waits after a turn that is idle
+ * on the last value of every cell.
+ */
 import { remembered, siteText } from "../../core/index.js";
 import { type Cell, type Event, identical, just, type Value } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
@@ -14,7 +17,10 @@ export const deadlock: Question = { about: "deadlocks", kinds: ["deadlock", "und
 function* findings(view: View): Iterable<Finding> {
   const { circuit } = view;
   const waits = stopsFor(view, ["waiting"]);
-  if (waits.length === 0) return;
+  const joins = stopsFor(view, ["blocked"]);
+  // Blocked threads wait for a waiting one or for each other.
+  const causes = [...waits, ...joins.filter((stop) => stop.joinsAhead)];
+  if (causes.length === 0) return;
   const seesLatest = latestValues(view);
   const isStuck = (stop: Event): Lit =>
     circuit.and(
@@ -24,8 +30,9 @@ function* findings(view: View): Iterable<Finding> {
     );
   const atRest = allEnd(view, (stop) => (stop.why === "waiting" ? isStuck(stop) : litOf(stop.why === "blocked")));
   const doubtful = circuit.any(waits.filter((stop) => stop.doubtful).map((stop) => view.happens(stop)));
-  const someoneWaits = circuit.any(waits.map((stop) => view.happens(stop)));
-  const events = waits.filter((stop) => view.happens(stop) === YES);
+  const someoneWaits = circuit.any(causes.map((stop) => view.happens(stop)));
+  const [waiting, joining] = [waits, joins].map((stops) => stops.filter((stop) => view.happens(stop) === YES));
+  const events = waiting.length > 0 ? waiting : joining;
   const when = circuit.and(atRest, someoneWaits);
   yield {
     kind: "deadlock",
@@ -80,6 +87,8 @@ function latestValues(view: View): (read: Event) => Lit {
 
 function describe(witness: Witness, stops: Event[]): string {
   const clauses = stops.map((stop) => {
+    if (stop.why === "blocked")
+      return `${threadText(witness, stop)} waits for ever to join ${witness.execution.threads[stop.other as number].name}`;
     const reads = readsOf(witness, stop).filter((read) => witness.happens(read) === YES);
     const seen = reads.map((read) => `${witness.cellText(read)} stays ${witness.valueText(seenBy(read))}`);
     return `${threadText(witness, stop)} waits for ever${seen.length > 0 ? ` while ${[...new Set(seen)].join(" and ")}` : ""}`;

@@ -1,0 +1,6 @@
+/**
+ * What unrolling leaves out, each with its argument in `docs/soundness.md`. Switching one off may cost time or
+ * completeness, and never hides a violation.
+ */
+export const SHORTCUTS = ["idle-turns", "repeated-accesses", "settled-reads", "intervals", "may-write"] as const;
+export type Shortcut = (typeof SHORTCUTS)[number];
