@@ -23,6 +23,7 @@ export interface ProveOptions {
   model?: ModelName | ModelName[];
   bound?: number | "auto";
   params?: Record<string, number | boolean | string>;
+  conditions?: string[];
   harness?: string;
   complete?: boolean;
   deny?: WarningKind[];
@@ -77,6 +78,7 @@ function settingsOf(files: Files, options: ProveOptions): Settings {
     models: models.length > 0 ? models : undefined,
     params: Object.fromEntries(Object.entries(params).map(([name, value]) => [name, String(value)])),
     deny: deny?.map((kind) => oneOf("warning", kind, WARNING_KINDS)),
+    conditions: options.conditions && [options.conditions].flat(),
     bound,
     harness,
     complete,

@@ -18,6 +18,12 @@ export const timeout = Flags.string({ helpValue: "SECONDS", summary: "For each c
 export const config = Flags.string({ helpValue: "FILE", summary: `Default: ${CONFIG_FILE}, if there is one.` });
 export const solver = Flags.string({ helpValue: "NAME", summary: `One of ${SOLVERS.join(", ")}.` });
 export const define = Flags.string({ ...REPEATED, char: "D", helpValue: "NAME=VALUE", summary: "Set a param." });
+export const conditions = Flags.string({
+  ...REPEATED,
+  char: "C",
+  helpValue: "NAME,…",
+  summary: "Add conditions for the exports and imports of packages. With browser, Node's own are off.",
+});
 
 function refuse(flag: string, wanted: string, text: string): never {
   throw new BadInput({ message: `${flag} takes ${wanted}, not ${JSON.stringify(text)}.` });
@@ -61,6 +67,11 @@ export function readSeconds(text: string): number {
 export function readParams(texts: string[]): Record<string, string> {
   const pair = (text: string): string[] => /^([^=]+)=(.*)$/s.exec(text)?.slice(1) ?? refuse("-D", "NAME=VALUE", text);
   return Object.fromEntries(texts.map(pair));
+}
+
+export function readConditions(lists: string[]): string[] {
+  const names = lists.flatMap((list) => list.split(",")).map((name) => name.trim());
+  return names.map((name) => (/^\S+$/.test(name) ? name : refuse("--conditions", "names such as browser", name)));
 }
 
 export function readShard(text: string): Shard {

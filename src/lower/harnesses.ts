@@ -6,7 +6,7 @@ import { ts } from "./compiler.js";
 import { constantOf, knownKey } from "./constants.js";
 import { lowerExpression, lowerName } from "./expressions.js";
 import type { Lowering } from "./lowering.js";
-import { constInitializer, unwrap } from "./syntax.js";
+import { constInitializer, importedBy, unwrap } from "./syntax.js";
 
 export type Options = Pick<Entry, "expect" | "bound" | "model">;
 
@@ -37,23 +37,64 @@ export function harnessOf(fn: Builder, call: ts.CallExpression): Harness | undef
 
 export function mainOf(fn: Builder): Harness | undefined {
   const { checker, names, project } = fn.lowering;
-  const module = checker.getSymbolAtLocation(project.root);
-  const exported = module ? checker.getExportsOfModule(module) : [];
-  const isDefaultMain = ({ name, valueDeclaration: node }: ts.Symbol): boolean =>
-    name === "default" && !!node && ts.isFunctionDeclaration(node) && node.name?.text === "main";
-  const symbol = exported.find(({ name }) => name === "main") ?? exported.find(isDefaultMain);
+  const symbol = exportedMain(fn.lowering, project.root) ?? exportsOf(checker, project.root).find(isDefaultMain);
   const declaration = symbol?.declarations?.[0];
   if (!symbol || !declaration) return undefined;
-  const signatures = checker.getTypeOfSymbol(symbol).getCallSignatures();
-  if (signatures.length === 0) return undefined;
+  const type = checker.getTypeOfSymbol(symbol);
+  if (!mayBeFunction(checker, symbol, type)) return undefined;
 
+  const signatures = type.getCallSignatures();
   const node = (declaration as ts.NamedDeclaration).name ?? declaration;
   const isRequired = (parameter: ts.ParameterDeclaration | ts.JSDocParameterTag): boolean =>
     ts.isParameter(parameter) && !parameter.dotDotDotToken && !checker.isOptionalParameter(parameter);
-  if (signatures.every((signature) => signature.declaration?.parameters.some(isRequired))) {
+  if (signatures.length > 0 && signatures.every((signature) => signature.declaration?.parameters.some(isRequired))) {
     fn.refuse(node, "`main` is called with no arguments.", 'Take its inputs from param("name", fallback).');
   }
   return { name: "main", node, options: {}, body: () => lowerName(fn, node, names.meaningOfSymbol(symbol)) };
+}
+
+function exportsOf(checker: ts.TypeChecker, file: ts.SourceFile): ts.Symbol[] {
+  const module = checker.getSymbolAtLocation(file);
+  return module ? checker.getExportsOfModule(module) : [];
+}
+
+/** The checker does not see through an `export *` of a script that has no types. */
+function exportedMain({ checker, project }: Lowering, root: ts.SourceFile): ts.Symbol | undefined {
+  const modules = new Set([root]);
+  for (const module of modules) {
+    const main = exportsOf(checker, module).find(({ name }) => name === "main");
+    if (main) return main;
+    for (const statement of module.statements) {
+      const specifier = ts.isExportDeclaration(statement) && !statement.exportClause && importedBy(statement);
+      if (!specifier) continue;
+      const declared = checker.getSymbolAtLocation(specifier)?.declarations?.find(ts.isSourceFile);
+      const imported = project.scripts.named(specifier)?.file ?? declared;
+      if (imported) modules.add(imported);
+    }
+  }
+  return undefined;
+}
+
+/** `export default function main`, `export default main` or `export { main as default }`. */
+function isDefaultMain({ name, declarations: [node] = [] }: ts.Symbol): boolean {
+  if (name !== "default" || !node) return false;
+  if (ts.isFunctionDeclaration(node)) return node.name?.text === "main";
+  const local = ts.isExportAssignment(node) ? unwrap(node.expression) : ts.isExportSpecifier(node) && node.propertyName;
+  return !!local && ts.isIdentifier(local) && local.text === "main";
+}
+
+/** A type that says nothing, such as `any`, must not keep an entry point from running. */
+function mayBeFunction(checker: ts.TypeChecker, symbol: ts.Symbol, type: ts.Type): boolean {
+  const target = symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+  if (!(target.flags & ts.SymbolFlags.Value)) return false;
+  if (target.flags & ts.SymbolFlags.Function) return true;
+  const saysNothing = ts.TypeFlags.Any | ts.TypeFlags.Unknown;
+  return (type.isUnion() ? type.types : [type]).some(
+    (each) =>
+      each.flags & saysNothing ||
+      each.getCallSignatures().length > 0 ||
+      ["Function", "CallableFunction"].includes(each.symbol?.name),
+  );
 }
 
 const VALID: Record<string, { wanted: string; allows(value: Literal): boolean }> = {

@@ -6,12 +6,15 @@ import { OrderSites } from "./order-sites.js";
 import { paramErrors, paramNames } from "./params.js";
 import { loadProject } from "./project.js";
 import { isStackOverflow, tooDeep } from "./source-text.js";
+import { strayHarnesses } from "./stray-harnesses.js";
 
 export type { OrderSite, OrderSites } from "./order-sites.js";
 
 export interface LowerOptions {
   /** The values that `-D` gives, by name. */
   params?: Record<string, string>;
+  /** For the `exports` and `imports` of packages, beside Node's own. */
+  conditions?: string[];
   /** Text to use instead of reading the file. */
   source?: string;
   /** The same for any file, by `Site.file`. */
@@ -34,12 +37,13 @@ export interface Lowered {
 export function lower(file: string, options: LowerOptions = {}): Lowered {
   const sources: Record<string, string> = { ...options.sources };
   try {
-    const project = loadProject(file, options.source, sources);
+    const project = loadProject(file, options.source, sources, options.conditions);
     if (Array.isArray(project)) return { errors: tidy(project), paramNames: [], sources };
     const lowering = new Lowering(project, new Map(Object.entries(options.params ?? {})));
     if (options.orders) lowering.orders = new OrderSites(project);
     const { entries, refusals } = lowerEntries(lowering);
-    const errors = tidy([...paramErrors(lowering), ...refusals]);
+    const refused = refusals.length > 0 ? refusals : strayHarnesses(lowering, entries.length > 0);
+    const errors = tidy([...paramErrors(lowering), ...refused]);
     const lowered = { errors, paramNames: paramNames(lowering), sources, orders: lowering.orders };
     return errors.length > 0 ? lowered : { program: { functions: lowering.functions, entries }, ...lowered };
   } catch (error) {

@@ -2,8 +2,18 @@
 import { relative, resolve } from "node:path";
 import { type Diagnostic, remembered, type Site } from "../core/index.js";
 import { LIB_FOLDER, libraryText, ts } from "./compiler.js";
+import { UnreadablePackage } from "./packages.js";
 import { GLOBALS_SOURCE, PRELUDE_SOURCE } from "./prelude.js";
-import { canonicalPath, DSL_PATH, fileSystem, pathOptions, resolveImport } from "./resolution.js";
+import {
+  canonicalPath,
+  DECLARATIONS,
+  DSL_PATH,
+  fileSystem,
+  howImported,
+  importOptions,
+  resolveImport,
+  typesOnlyOriginal,
+} from "./resolution.js";
 import { mayNeedRuntime, RUNTIME_SOURCE } from "./runtime/index.js";
 import { Scripts } from "./scripts.js";
 import { type SiteMap, siteMapOf } from "./source-maps.js";
@@ -73,6 +83,7 @@ export function loadProject(
   file: string,
   source: string | undefined,
   sources: Record<string, string>,
+  conditions?: string[],
 ): Project | Diagnostic[] {
   const rootPath = canonicalPath(resolve(file));
   const shown = (path: string): string => {
@@ -91,11 +102,15 @@ export function loadProject(
     return undefined;
   }
 
-  const options = { ...OPTIONS, ...pathOptions(rootPath) };
+  const options = { ...OPTIONS, ...importOptions(rootPath, conditions) };
   const parsedFiles = new Map<string, ts.SourceFile | undefined>();
   const userFile = (path: string): ts.SourceFile | undefined => remembered(parsedFiles, path, () => readFile(path));
   const scripts = new Scripts(options, userFile);
-  const host = compilerHost(options, scripts, userFile);
+  const host = compilerHost(options, scripts, userFile, (literal, home, { file: manifest }) => {
+    const site = siteAt(home, shown(home.fileName), literal.getStart(home), literal.getWidth(home));
+    const message = `Cannot tell where this import leads: ${shown(manifest)} is not valid JSON.`;
+    unreadable.push({ file: site.file, site, message });
+  });
   const roots = [rootPath, PRELUDE_PATH, GLOBALS_PATH];
   let program = ts.createProgram(roots, options, host);
   const texts = [...parsedFiles.values()].flatMap((each) => (each && !each.isDeclarationFile ? each.text : []));
@@ -142,6 +157,7 @@ function compilerHost(
   options: ts.CompilerOptions,
   scripts: Scripts,
   userFile: (path: string) => ts.SourceFile | undefined,
+  onUnreadable: (literal: ts.Node, home: ts.SourceFile, error: UnreadablePackage) => void,
 ): ts.CompilerHost {
   /** TypeScript files see a script's types, and scripts see each other. */
   function pathOf(name: string, from: string, literal: ts.Node): string | undefined {
@@ -150,13 +166,32 @@ function compilerHost(
     }
     const path = resolveImport(name, from, options);
     const mayRun = !DECLARATIONS.test(from) && importedBy(literal.parent);
-    if (mayRun && (!path || DECLARATIONS.test(path))) scripts.link(name, from, "import");
-    return path;
+    if (!mayRun || (path && !DECLARATIONS.test(path)) || scripts.link(name, from, howImported(from))) return path;
+    // No code runs. Where a name is imported, its use is refused; `import "name"` has only this chance.
+    const isForEffect = ts.isImportDeclaration(literal.parent) && !literal.parent.importClause;
+    return path && isForEffect && typesOnlyOriginal(path) ? undefined : path;
   }
+
+  function reportingPathOf(literal: ts.StringLiteralLike, home: ts.SourceFile): string | undefined {
+    try {
+      return pathOf(literal.text, home.fileName, literal);
+    } catch (error) {
+      if (!(error instanceof UnreadablePackage)) throw error;
+      onUnreadable(literal, home, error);
+      return undefined;
+    }
+  }
+
+  function sourceFile(path: string): ts.SourceFile | undefined {
+    if (isBuiltinPath(path)) return builtinFile(path);
+    const original = typesOnlyOriginal(path);
+    if (original) return parse(path, userFile(original)?.text ?? "");
+    return scripts.byPath.get(path)?.file ?? userFile(path);
+  }
+
   return {
     ...fileSystem,
-    getSourceFile: (path) =>
-      isBuiltinPath(path) ? builtinFile(path) : (scripts.byPath.get(path)?.file ?? userFile(path)),
+    getSourceFile: sourceFile,
     getDefaultLibFileName: () => `${LIB_FOLDER}/lib.d.ts`,
     getDefaultLibLocation: () => LIB_FOLDER,
     getCurrentDirectory: () => process.cwd(),
@@ -164,17 +199,15 @@ function compilerHost(
     useCaseSensitiveFileNames: () => true,
     getNewLine: () => "\n",
     writeFile: () => {},
-    resolveModuleNameLiterals: (names, from) =>
+    resolveModuleNameLiterals: (names, _from, _redirect, _options, home) =>
       names.map((literal) => {
-        const path = pathOf(literal.text, from, literal);
+        const path = reportingPathOf(literal, home);
         if (!path) return { resolvedModule: undefined };
         const extension = /(\.d)?\.[cm]?ts$/.exec(path)?.[0] ?? ".ts";
         return { resolvedModule: { resolvedFileName: path, extension } };
       }),
   };
 }
-
-const DECLARATIONS = /\.d\.[cm]?ts$/;
 
 function isNotFound({ code }: ts.Diagnostic): boolean {
   return code === 2307 || code === 2882;

@@ -1,9 +1,9 @@
-/** Which file an import names. */
-import { isBuiltin } from "node:module";
+/** Which files an import names: one for its code, and perhaps another for its types. */
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { bytesOf, kindOf, targetOf } from "../files/index.js";
 import { ts } from "./compiler.js";
+import { type How, isPath, runningFile } from "./running-file.js";
 import { decode } from "./source-text.js";
 
 /** TypeScript writes every path with forward slashes. */
@@ -34,7 +34,24 @@ export const fileSystem = {
   realpath: canonicalPath,
 };
 
-/** `wmbmc` and its subpaths are always this copy's, whatever is installed beside the program. */
+export const DECLARATIONS = /\.d\.[cm]?ts$/;
+const TYPESCRIPT = /\.[cm]?ts$/;
+
+/** A TypeScript file that gives types and does not run is read as declarations, under its name with this ending. */
+const FOR_TYPES = ".types-only.d.ts";
+
+export function typesOnlyOriginal(path: string): string | undefined {
+  return path.endsWith(FOR_TYPES) ? path.slice(0, -FOR_TYPES.length) : undefined;
+}
+
+export function howImported(from: string): How {
+  return from.endsWith(".cts") ? "require" : "import";
+}
+
+/**
+ * What the type checker sees for an import: the TypeScript that runs, or else declarations.
+ * `wmbmc` and its subpaths are always this copy's, whatever is installed beside the program.
+ */
 export function resolveImport(name: string, from: string, options: ts.CompilerOptions): string | undefined {
   if (name === "wmbmc") return DSL_PATH;
   const subpath = /^wmbmc\/(.+?)(\.[jt]s)?$/.exec(name)?.[1];
@@ -42,41 +59,33 @@ export function resolveImport(name: string, from: string, options: ts.CompilerOp
     const stem = subpath.startsWith("corpus/") ? `../../${subpath}` : `../../lib/${subpath}`;
     return [ownFile(`${stem}.ts`), ownFile(`${stem}/index.ts`)].find(fileSystem.fileExists);
   }
-  const found = ts.resolveModuleName(name, from, options, fileSystem).resolvedModule?.resolvedFileName;
-  return found && /\.[cm]?ts$/.test(found) ? canonicalPath(found) : undefined;
+  const how = howImported(from);
+  const running = typesOnlyOriginal(from) && isPath(name) ? undefined : runningFile(name, from, options, how);
+  if (running && TYPESCRIPT.test(running)) return canonicalPath(running);
+  const mode = how === "import" ? ts.ModuleKind.ESNext : ts.ModuleKind.CommonJS;
+  const { resolvedModule } = ts.resolveModuleName(name, from, options, fileSystem, undefined, undefined, mode);
+  const types = resolvedModule?.resolvedFileName;
+  if (!types || !TYPESCRIPT.test(types)) return undefined;
+  return canonicalPath(types) + (DECLARATIONS.test(types) ? "" : FOR_TYPES);
 }
 
-const withoutTypeScript = {
-  ...fileSystem,
-  fileExists: (path: string): boolean => !/\.[cm]?tsx?$/.test(path) && fileSystem.fileExists(path),
-};
-
 /** The JavaScript that runs for an import, whatever types stand in front of it. */
-export function resolveScript(
-  name: string,
-  from: string,
-  options: ts.CompilerOptions,
-  how: "import" | "require",
-): string | undefined {
-  if (/^wmbmc($|\/)/.test(name) || isBuiltin(name)) return undefined;
-  const mode = how === "import" ? ts.ModuleKind.ESNext : ts.ModuleKind.CommonJS;
-  // Without this, TypeScript follows the "types" condition and takes the script that lies beside those types.
-  const forRunning = { ...options, noDtsResolution: true };
-  const { resolvedModule } = ts.resolveModuleName(
-    name,
-    from,
-    forRunning,
-    withoutTypeScript,
-    undefined,
-    undefined,
-    mode,
-  );
-  const found = resolvedModule?.resolvedFileName;
-  return found && /\.[cm]?js$/.test(found) ? canonicalPath(found) : undefined;
+export function resolveScript(name: string, from: string, options: ts.CompilerOptions, how: How): string | undefined {
+  const running = /^wmbmc($|\/)/.test(name) ? undefined : runningFile(name, from, options, how);
+  return running && /(\.[cm]?js|[\\/][^.\\/]+)$/.test(running) ? canonicalPath(running) : undefined;
+}
+
+const NODE_CONDITIONS = ["node", "node-addons", "module-sync"];
+
+/** Where imports lead. As with `node --conditions`, `conditions` add to Node's own; but a browser is not Node. */
+export function importOptions(file: string, conditions: string[] = []): ts.CompilerOptions {
+  const options = pathOptions(file);
+  const added = [...(options.customConditions ?? []), ...conditions].filter((name) => !/^types($|@)/.test(name));
+  return { ...options, customConditions: added.includes("browser") ? added : [...NODE_CONDITIONS, ...added] };
 }
 
 /** Of the nearest tsconfig.json, only what says where imports lead. */
-export function pathOptions(file: string): ts.CompilerOptions {
+function pathOptions(file: string): ts.CompilerOptions {
   const path = ts.findConfigFile(dirname(file), fileSystem.fileExists);
   if (!path) return {};
   const { config } = ts.readConfigFile(path, fileSystem.readFile);

@@ -7,6 +7,7 @@ export interface Subject {
   file: string;
   site: Site;
   params: Record<string, string>;
+  conditions?: string[];
   expect?: Entry["expect"];
 }
 

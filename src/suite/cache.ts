@@ -9,7 +9,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Program } from "../core/index.js";
 import { type Observation, stillHolds } from "../files/index.js";
-import type { Lowered } from "../lower/index.js";
+import type { Lowered, LowerOptions } from "../lower/index.js";
 import type { Result } from "../verify/index.js";
 import { packagePath, statOf, writeWhole } from "./disk.js";
 import type { Job } from "./plan.js";
@@ -39,9 +39,9 @@ export function jobKey({ program, entry, options }: Job): string {
 }
 
 /** The rest that lowering depends on is in its observations. */
-export function loweringKey(file: string, params: Record<string, string>): string {
+export function loweringKey(file: string, { params, conditions }: Pick<LowerOptions, "params" | "conditions">): string {
   build ??= buildFingerprint();
-  return fingerprint([build, packagePath("."), process.cwd(), file, params]);
+  return fingerprint([build, packagePath("."), process.cwd(), file, params, conditions]);
 }
 
 export class Cache {

@@ -1,8 +1,8 @@
 import { realpathSync } from "node:fs";
-import { isAbsolute, join, sep } from "node:path";
+import { extname, isAbsolute, join, sep } from "node:path";
 import { globSync, isDynamicPattern } from "tinyglobby";
 import type { Diagnostic } from "../core/index.js";
-import { statOf } from "./disk.js";
+import { readText, statOf } from "./disk.js";
 
 /** The files that one argument stands for. */
 export interface Match {
@@ -25,6 +25,25 @@ export function matchFiles(pattern: string, extensions: string[]): Match {
   else if (isDynamicPattern(glob)) found = globSync(glob, { ignore, absolute: isAbsolute(pattern) });
   const wanted = (file: string): boolean => extensions.some((end) => file.endsWith(end) && !file.endsWith(`.d${end}`));
   return { pattern, files: found.filter(wanted).sort(), named: false };
+}
+
+/** TypeScript that is seldom meant for wmbmc. It counts only where it says so. */
+const OTHER_EXTENSIONS = [".cts", ".tsx"];
+
+export function matchSources(pattern: string): Match {
+  const match = matchFiles(pattern, [...SOURCE_EXTENSIONS, ...OTHER_EXTENSIONS]);
+  const isWanted = (file: string): boolean => {
+    try {
+      return match.named || SOURCE_EXTENSIONS.includes(extname(file)) || namesWmbmc(readText(file));
+    } catch {
+      return false;
+    }
+  };
+  return { ...match, files: match.files.filter(isWanted) };
+}
+
+export function namesWmbmc(text: string): boolean {
+  return /["']wmbmc["']/.test(text);
 }
 
 export function nothingFound({ pattern }: Match, extensions: string[]): Diagnostic {

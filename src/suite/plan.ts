@@ -1,12 +1,12 @@
 /** From settings to jobs: every harness of every file, under each model, bound and set of parameters. */
 import type { Diagnostic, Entry, ModelName, Program } from "../core/index.js";
 import { observing } from "../files/index.js";
-import type { Lowered } from "../lower/index.js";
+import type { Lowered, LowerOptions } from "../lower/index.js";
 import type { Sources } from "../report/index.js";
 import type { Options } from "../verify/index.js";
 import { BadInput, suggestion } from "./bad-input.js";
 import { type Cache, loweringKey } from "./cache.js";
-import { identityOf, matchFiles, nothingFound, SOURCE_EXTENSIONS } from "./find.js";
+import { identityOf, matchSources, namesWmbmc, nothingFound, SOURCE_EXTENSIONS } from "./find.js";
 import { CONFIG_FILE, DEFAULT_BOUND, DEFAULT_MODEL, type Settings } from "./settings.js";
 
 type Params = Record<string, string>;
@@ -15,6 +15,7 @@ export interface Job {
   file: string;
   /** Those that were set and that the file has. */
   params: Params;
+  conditions?: string[];
   program: Program;
   entry: Entry;
   options: Options;
@@ -51,13 +52,14 @@ export async function planOf(settings: Settings, cache?: Cache, onFile?: (file: 
     throw new BadInput({ message: "There is nothing to prove.", help });
   }
   const combinations = combinationsOf(settings);
+  const conditions = settings.conditions ?? settings.config?.conditions;
   const lowered = new Map<string, LoweredFile>();
   const problems: Diagnostic[] = [];
-  for (const match of patterns.map((pattern) => matchFiles(pattern, SOURCE_EXTENSIONS))) {
+  for (const match of patterns.map(matchSources)) {
     let empty = true;
     for (const file of match.files) {
       onFile?.(file);
-      const found = lowered.get(identityOf(file)) ?? (await lowerFile(file, combinations, cache));
+      const found = lowered.get(identityOf(file)) ?? (await lowerFile(file, combinations, conditions, cache));
       if (!match.named && isBystander(file, found)) continue;
       lowered.set(identityOf(file), found);
       empty &&= found.harnesses.length + found.errors.length === 0;
@@ -85,7 +87,13 @@ export function distinct<T>(items: T[]): T[] {
 
 /** A folder may hold code that is not meant for wmbmc and that it cannot read. No entry point can be in that. */
 function isBystander(file: string, { errors, sources }: LoweredFile): boolean {
-  return errors.length > 0 && Object.hasOwn(sources, file) && !/\b(?:main|harness)\b|["']wmbmc["']/.test(sources[file]);
+  if (errors.length === 0 || !Object.hasOwn(sources, file)) return false;
+  const own = sources[file];
+  if (/\b(?:main|harness)\b/.test(own) || namesWmbmc(own)) return false;
+  // An import may pass on `harness` under another name, and `export *` may pass on `main`.
+  const passesOn = (text: string): boolean =>
+    (namesWmbmc(text) && /\bharness\b/.test(text)) || (/\bexport\s*\*/.test(own) && /\bmain\b/.test(text));
+  return !Object.values(sources).some(passesOn);
 }
 
 function noEntryPoint(pattern: string, named: boolean): Diagnostic {
@@ -101,28 +109,33 @@ function combinationsOf({ params, config }: Settings): Params[] {
   return combinations;
 }
 
-async function loweredWith(file: string, params: Params, cache?: Cache): Promise<Lowered> {
-  const stored = cache?.getLowered(loweringKey(file, params));
+async function loweredWith(file: string, options: LowerOptions, cache?: Cache): Promise<Lowered> {
+  const stored = cache?.getLowered(loweringKey(file, options));
   if (stored) return stored;
   // Loading the TypeScript compiler takes longer than most litmus tests and cached runs, which do not need it.
   const { lower } = await import("../lower/index.js");
-  const { value, observations } = observing(() => lower(file, { params }));
-  cache?.putLowered(loweringKey(file, params), value, observations);
+  const { value, observations } = observing(() => lower(file, options));
+  cache?.putLowered(loweringKey(file, options), value, observations);
   return value;
 }
 
 /** Lowers the file once for each combination that differs in a parameter that it has. */
-async function lowerFile(file: string, combinations: Params[], cache?: Cache): Promise<LoweredFile> {
-  const first = await loweredWith(file, combinations[0], cache);
+async function lowerFile(
+  file: string,
+  combinations: Params[],
+  conditions?: string[],
+  cache?: Cache,
+): Promise<LoweredFile> {
+  const first = await loweredWith(file, { params: combinations[0], conditions }, cache);
   const { paramNames, sources } = first;
   const own = (params: Params): Params =>
     Object.fromEntries(Object.entries(params).filter(([name]) => paramNames.includes(name)));
   const found: LoweredFile = { harnesses: [], errors: [], paramNames, sources };
   for (const [at, params] of distinct(combinations.map(own)).entries()) {
-    const { program, errors } = at === 0 ? first : await loweredWith(file, params, cache);
+    const { program, errors } = at === 0 ? first : await loweredWith(file, { params, conditions }, cache);
     found.errors.push(...errors);
     if (program && errors.length === 0) {
-      found.harnesses.push(...program.entries.map((entry) => ({ file, params, program, entry })));
+      found.harnesses.push(...program.entries.map((entry) => ({ file, params, conditions, program, entry })));
     }
   }
   return found;

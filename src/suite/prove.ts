@@ -17,8 +17,8 @@ export interface Outcome {
 }
 
 export async function runJob(job: Job, { pool, cache, onProgress }: Runner): Promise<Outcome> {
-  const { file, params, program, entry, options } = job;
-  const subject = { file, params, site: entry.site, expect: entry.expect };
+  const { file, params, conditions, program, entry, options } = job;
+  const subject = { file, params, conditions, site: entry.site, expect: entry.expect };
   const stored = cache?.get(jobKey(job));
   if (stored) return { check: { ...subject, result: stored, cached: true } };
 

@@ -25,7 +25,8 @@ export async function replay(file: string, changes: Partial<Pick<Job, "file" | "
   }
   const source = changes.file ?? stored.file;
   // A parameter that the source has since lost is no error, just as for a config's.
-  const plan = await planOf({ files: [source], harness, params: changes.params, config: { params: stored.params } });
+  const config = { params: stored.params, conditions: stored.conditions };
+  const plan = await planOf({ files: [source], harness, params: changes.params, config });
   if (plan.problems.length > 0) throw new BadInput(...plan.problems);
   const [{ program, entry, params }] = plan.jobs;
   const { recheck } = await import("../verify/index.js");

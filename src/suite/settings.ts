@@ -18,6 +18,8 @@ export interface Settings extends Pick<Options, "complete" | "deny" | "engine" |
   models?: ModelName[];
   bound?: Bound;
   params?: Record<string, string>;
+  /** For the `exports` and `imports` of packages. */
+  conditions?: string[];
   harness?: string;
   /** In seconds, for each check. */
   timeout?: number;
@@ -31,6 +33,7 @@ export interface Config {
   models?: ModelName[];
   bounds?: Bound[];
   params?: Record<string, ParamValue | ParamValue[]>;
+  conditions?: string[];
   timeout?: number;
   complete?: boolean;
   deny?: WarningKind[];

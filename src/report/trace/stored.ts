@@ -15,6 +15,7 @@ export interface StoredTrace {
   model: ModelName;
   bound: number;
   params: Record<string, string>;
+  conditions?: string[];
   /** The `digestOf` each source of the run. */
   digests?: string[];
   violation: Violation;
@@ -25,11 +26,12 @@ export function digestOf(source: string): string {
 }
 
 export function traceJson({ check, violation }: Counterexample, sources: Sources): string {
-  const { file, params, result } = check;
+  const { file, params, conditions, result } = check;
   const { harness, model, bound } = result;
   const stored = mapData(violation, encode);
   const digests = Object.values(sources).map(digestOf);
-  return jsonText({ version: TRACE_VERSION, file, harness, model, bound, params, digests, violation: stored }, 1);
+  const subject = { file, harness, model, bound, params, conditions };
+  return jsonText({ version: TRACE_VERSION, ...subject, digests, violation: stored }, 1);
 }
 
 /** `document` must be valid against the schema. */
