@@ -2,23 +2,34 @@
  * What a program imports as `wmbmc/sync`: blocking primitives, written in the language that wmbmc checks.
  *
  * A blocked thread spins through idle turns. Those do not count against the bound, so a proof can be complete, and a
- * thread that nobody wakes is a `deadlock`. Sleepers wake in the order in which they fell asleep, and only when woken,
- * unless `-D spuriousWakeups=true` lets every wait return early.
+ * thread that nobody wakes is a `deadlock`. A wait decides whether it is spurious before it spins, so the execution in
+ * which it is not still hangs. Each `assume` drops only executions that have a twin in which it holds.
  */
-import { AcqRel, Acquire, Atomic, check, nondet, param, Relaxed, Release, spinHint } from "wmbmc";
+import { AcqRel, Acquire, Atomic, assume, check, nondet, param, Relaxed, Release, spinHint } from "wmbmc";
+
+/** C++ lets a `try_lock` fail on a free lock. Rust and POSIX do not. */
+function failsSpuriously(): boolean {
+  return param("spuriousTryLock", false) && nondet(0, 1) === 1;
+}
+
+function wakesSpuriously(): boolean {
+  return param("spuriousWakeups", true) && nondet(0, 1) === 1;
+}
 
 export class Mutex {
   private readonly locked = new Atomic(false);
+  private readonly unlocks = new Atomic(0);
 
   lock(): void {
-    while (!this.tryLock()) spinHint();
+    while (!this.acquire()) spinHint();
   }
 
   tryLock(): boolean {
-    return this.locked.compareExchange(false, true, Acquire, Relaxed).ok;
+    return !failsSpuriously() && this.acquire();
   }
 
   unlock(): void {
+    this.unlocks.fetchAdd(1, Relaxed);
     check(this.locked.swap(false, Release), "the mutex is not locked");
   }
 
@@ -28,21 +39,37 @@ export class Mutex {
     this.unlock();
     return result;
   }
+
+  /** For `Condvar` only: how often the mutex, which the caller holds, has been unlocked. */
+  timesUnlocked(): number {
+    return this.unlocks.load(Relaxed);
+  }
+
+  private acquire(): boolean {
+    return this.locked.compareExchange(false, true, Acquire, Relaxed).ok;
+  }
 }
 
 const WRITER = -1;
 
-/** Prefers neither side: a writer that waits does not keep new readers out. */
+/**
+ * A writer that waits keeps new readers out. That covers a lock that lets them in too, since no reader can tell a
+ * writer that it has overtaken from one that has yet to arrive.
+ */
 export class RwLock {
   /** The number of readers, or `WRITER`. */
   private readonly holders = new Atomic(0);
+  private readonly waitingWriters = new Atomic(0);
 
   readLock(): void {
-    while (!this.tryReadLock()) spinHint();
+    while (!this.admitsReaders()) spinHint();
+    this.addReader();
   }
 
   tryReadLock(): boolean {
-    return this.holders.modify((holders) => (holders === WRITER ? holders : holders + 1), Acquire) !== WRITER;
+    if (failsSpuriously() || !this.admitsReaders()) return false;
+    this.addReader();
+    return true;
   }
 
   readUnlock(): void {
@@ -50,30 +77,49 @@ export class RwLock {
   }
 
   writeLock(): void {
-    while (!this.tryWriteLock()) spinHint();
+    this.waitingWriters.fetchAdd(1, Relaxed);
+    while (!this.addWriter()) spinHint();
+    this.waitingWriters.fetchSub(1, Relaxed);
   }
 
   tryWriteLock(): boolean {
-    return this.holders.compareExchange(0, WRITER, Acquire, Relaxed).ok;
+    return !failsSpuriously() && this.addWriter();
   }
 
   writeUnlock(): void {
     check(this.holders.swap(0, Release) === WRITER, "the lock has no writer");
   }
+
+  /** Relaxed, since a reader that is turned away synchronises with nobody. */
+  private admitsReaders(): boolean {
+    return this.waitingWriters.load(Relaxed) === 0 && this.holders.load(Relaxed) !== WRITER;
+  }
+
+  private addReader(): void {
+    this.holders.modify((holders) => {
+      // If a writer came in after the test, the twin makes the test later.
+      assume(holders !== WRITER);
+      return holders + 1;
+    }, Acquire);
+  }
+
+  private addWriter(): boolean {
+    return this.holders.compareExchange(0, WRITER, Acquire, Relaxed).ok;
+  }
 }
 
-function wakesSpuriously(): boolean {
-  return param("spuriousWakeups", false) && nondet(0, 1) === 1;
-}
-
-// A queue of sleepers is three counts in one word, so that each operation on it is one indivisible step.
+// A queue of sleepers is three counts in one word, so that each operation on it is one indivisible step: the tickets
+// drawn, the tickets woken, and the sweeps, which are the wakes that leave nobody asleep that they could have woken.
+//
+// Tickets are woken in order, yet a wake may choose any sleeper. A wait begins by reading the queue and draws its ticket
+// any time later, so it can be overtaken by any other wait, but not by a sweep.
 const COUNT_BITS = 8;
 const MAX_COUNT = (1 << COUNT_BITS) - 1;
-const ONE_ARRIVED = 1;
+const ONE_TICKET = 1;
 const ONE_WOKEN = 1 << COUNT_BITS;
-const ONE_WAKE_CALL = 1 << (2 * COUNT_BITS);
+const ONE_SWEEP = 1 << (2 * COUNT_BITS);
 
-function arrived(queue: number): number {
+function tickets(queue: number): number {
   return queue & MAX_COUNT;
 }
 
@@ -81,24 +127,43 @@ function woken(queue: number): number {
   return (queue >> COUNT_BITS) & MAX_COUNT;
 }
 
+function sweeps(queue: number): number {
+  return queue >> (2 * COUNT_BITS);
+}
+
 function withOneWoken(queue: number): number {
-  return woken(queue) < arrived(queue) ? queue + ONE_WOKEN : queue;
+  return queue + (woken(queue) < tickets(queue) ? ONE_WOKEN : ONE_SWEEP);
 }
 
 function withAllWoken(queue: number): number {
-  return (queue & ~(MAX_COUNT << COUNT_BITS)) | (arrived(queue) << COUNT_BITS);
+  return ((queue & ~(MAX_COUNT << COUNT_BITS)) | (tickets(queue) << COUNT_BITS)) + ONE_SWEEP;
+}
+
+/** Sleeps until woken. `atStart` is what `queue` held when the wait began. */
+function sleep(queue: Atomic<number>, atStart: number, order: typeof Relaxed | typeof Acquire): void {
+  const drawn = queue.fetchAdd(ONE_TICKET, Relaxed);
+  // The twin draws its ticket before the sweep.
+  assume(sweeps(drawn) === sweeps(atStart));
+  check(tickets(drawn) < MAX_COUNT, "wmbmc/sync cannot count more than 255 sleeps on one Condvar or Futex");
+  while (woken(queue.load(order)) <= tickets(drawn)) spinHint();
 }
 
 /** Orders nothing by itself: what a waiter may read, it gets from the mutex. */
 export class Condvar {
   private readonly queue = new Atomic(0);
 
-  /** Unlocks `mutex`, sleeps until a notification that comes after the call, and locks it again. */
+  /** Unlocks `mutex`, sleeps until a notification that comes after the call or wakes spuriously, and locks it again. */
   wait(mutex: Mutex): void {
-    const place = wakesSpuriously() ? null : arrived(this.queue.fetchAdd(ONE_ARRIVED, Relaxed));
+    // If no other thread has the mutex during a spurious wait, the waiter may as well keep it. Its turn is then idle.
+    if (wakesSpuriously()) return;
+    const isSpurious = param("spuriousRelocks", true) && wakesSpuriously();
+    const unlocks = isSpurious ? mutex.timesUnlocked() : 0;
+    const atStart = isSpurious ? 0 : this.queue.load(Relaxed);
     mutex.unlock();
-    if (place !== null) while (woken(this.queue.load(Relaxed)) <= place) spinHint();
+    if (!isSpurious) sleep(this.queue, atStart, Relaxed);
     mutex.lock();
+    // The twin kept the mutex.
+    if (isSpurious) assume(mutex.timesUnlocked() !== unlocks + 1);
   }
 
   notifyOne(): void {
@@ -119,24 +184,19 @@ export class Futex {
     this.word = new Atomic(initial);
   }
 
-  /** Sleeps until woken, unless the word differs from `expected`. No wake falls between the test and the sleep. */
+  /** Sleeps until woken, or spuriously, unless the word differs from `expected`. No wake falls between test and sleep. */
   wait(expected: number): void {
     if (wakesSpuriously()) return;
-    let queue: number;
-    // Every wake changes the queue, even an empty one, so the exchange fails if one came after the test.
-    do {
-      queue = this.queue.load(Acquire);
-      if (this.word.load(Relaxed) !== expected) return;
-    } while (!this.queue.compareExchange(queue, queue + ONE_ARRIVED, Relaxed, Relaxed).ok);
-    while (woken(this.queue.load(Acquire)) <= arrived(queue)) spinHint();
+    const atStart = this.queue.load(Acquire);
+    if (this.word.load(Relaxed) === expected) sleep(this.queue, atStart, Acquire);
   }
 
   wakeOne(): void {
-    this.queue.modify((queue) => withOneWoken(queue) + ONE_WAKE_CALL, Release);
+    this.queue.modify(withOneWoken, Release);
   }
 
   wakeAll(): void {
-    this.queue.modify((queue) => withAllWoken(queue) + ONE_WAKE_CALL, Release);
+    this.queue.modify(withAllWoken, Release);
   }
 }
 

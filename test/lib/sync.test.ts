@@ -10,6 +10,8 @@ async function outcomeOf(body: string, params?: Record<string, string>): Promise
   return solved(program, program.entries[0]);
 }
 
+const ONLY_WHEN_WOKEN = { spuriousWakeups: "false" };
+
 describe("Mutex", () => {
   test.each([
     { other: "mutex.withLock(() => data.value++);", outcome: "safe" },
@@ -44,10 +46,22 @@ test.each([
   expect(await outcomeOf(body)).toBe("assertion");
 });
 
+describe.each(["new Mutex().tryLock()", "new RwLock().tryReadLock()", "new RwLock().tryWriteLock()"])("%s", (call) => {
+  test("succeeds, unless it may fail spuriously", async () => {
+    expect(await outcomeOf(`assert(${call});`)).toBe("safe");
+    expect(await outcomeOf(`assert(${call});`, { spuriousTryLock: "true" })).toBe("assertion");
+  });
+});
+
 describe("RwLock", () => {
   test.each([
     { other: "lock.writeLock(); data.value++; lock.writeUnlock();", outcome: "safe" },
-    { other: "lock.readLock(); lock.readLock(); lock.readUnlock(); lock.readUnlock();", outcome: "safe" },
+    { other: "lock.readLock(); lock.readLock(); lock.readUnlock(); lock.readUnlock();", outcome: "deadlock" },
+    { other: "lock.readLock(); if (lock.tryReadLock()) lock.readUnlock(); lock.readUnlock();", outcome: "safe" },
+    {
+      other: "lock.readLock(); while (!lock.tryReadLock()); lock.readUnlock(); lock.readUnlock();",
+      outcome: "deadlock",
+    },
     { other: "lock.readLock(); data.value++; lock.readUnlock();", outcome: "race" },
     { other: "lock.readLock(); lock.writeLock();", outcome: "deadlock" },
   ])("beside a reader and a writer, $other is $outcome", async ({ other, outcome }) => {
@@ -58,34 +72,150 @@ describe("RwLock", () => {
       ${other}`;
     expect(await outcomeOf(body)).toBe(outcome);
   });
+
+  test.each([
+    { other: "if (lock.tryWriteLock()) lock.writeUnlock();", outcome: "safe" },
+    { other: "lock.writeLock(); lock.writeUnlock();", outcome: "deadlock" },
+  ])("only a writer that waits holds up a second read: $other is $outcome", async ({ other, outcome }) => {
+    const body = `
+      const lock = new RwLock();
+      spawn(() => { ${other} });
+      lock.readLock(); lock.readLock(); lock.readUnlock(); lock.readUnlock();`;
+    expect(await outcomeOf(body)).toBe(outcome);
+  });
+
+  test.each([
+    { refused: "!lock.tryReadLock()", outcome: "race" },
+    { refused: "written.load(Acquire)", outcome: "safe" },
+  ])(
+    "a reader that is turned away acquires nothing: after $refused, a read is $outcome",
+    async ({ refused, outcome }) => {
+      const body = `
+      const [lock, written] = [new RwLock(), new Atomic(false)];
+      spawn(() => {
+        data.value = 1;
+        lock.tryReadLock(); lock.readUnlock();
+        written.store(true, Release);
+        lock.tryWriteLock();
+      });
+      if (${refused}) assert(data.value === 1);`;
+      expect(await outcomeOf(body)).toBe(outcome);
+    },
+  );
 });
 
 describe("Condvar", () => {
+  const setUp = "const [mutex, changed] = [new Mutex(), new Condvar()];";
   function waitFor(wait: string, waiters: number, notify: string): string {
     return `
-      const mutex = new Mutex();
-      const changed = new Condvar();
+      ${setUp}
       for (let i = 0; i < ${waiters}; i++) spawn(() => mutex.withLock(() => { ${wait} assert(data.value === 1); }));
       mutex.withLock(() => data.value++);
-      changed.${notify}();`;
+      ${notify}`;
   }
-  const guarded = "if (data.value === 0) changed.wait(mutex);";
+  const once = "if (data.value === 0) changed.wait(mutex);";
+  const loop = "while (data.value === 0) changed.wait(mutex);";
+  const [one, all] = ["changed.notifyOne();", "changed.notifyAll();"];
 
   test.each([
-    { wait: guarded, waiters: 1, notify: "notifyOne", outcome: "safe" },
-    { wait: "changed.wait(mutex);", waiters: 1, notify: "notifyOne", outcome: "deadlock" },
-    { wait: guarded, waiters: 2, notify: "notifyAll", outcome: "safe" },
-    { wait: guarded, waiters: 2, notify: "notifyOne", outcome: "deadlock" },
+    { wait: once, waiters: 1, notify: one, outcome: "safe" },
+    { wait: "changed.wait(mutex);", waiters: 1, notify: one, outcome: "deadlock" },
+    { wait: once, waiters: 2, notify: all, outcome: "safe" },
+    { wait: once, waiters: 2, notify: one + one, outcome: "safe" },
+    { wait: once, waiters: 2, notify: one, outcome: "deadlock" },
+  ])("only when woken, $waiters × $wait and $notify: $outcome", async ({ wait, waiters, notify, outcome }) => {
+    expect(await outcomeOf(waitFor(wait, waiters, notify), ONLY_WHEN_WOKEN)).toBe(outcome);
+  });
+
+  test.each([
+    { wait: loop, waiters: 1, notify: one, outcome: "safe" },
+    { wait: loop, waiters: 1, notify: "", outcome: "deadlock" },
+    { wait: once, waiters: 1, notify: one, outcome: "assertion" },
+    { wait: once + once, waiters: 1, notify: one, outcome: "assertion" },
+    { wait: once.repeat(6), waiters: 1, notify: one, outcome: "assertion" },
+    // Each can wake after the other has, without end.
+    { wait: loop, waiters: 2, notify: all, outcome: "bounded" },
+    { wait: loop, waiters: 2, notify: one, outcome: "deadlock" },
   ])("$waiters × $wait and $notify: $outcome", async ({ wait, waiters, notify, outcome }) => {
     expect(await outcomeOf(waitFor(wait, waiters, notify))).toBe(outcome);
   });
 
   test.each([
-    { keyword: "while", outcome: "bounded" },
-    { keyword: "if", outcome: "assertion" },
-  ])("with spurious wake-ups, a wait under $keyword is $outcome", async ({ keyword, outcome }) => {
-    const body = waitFor(`${keyword} (data.value === 0) changed.wait(mutex);`, 1, "notifyOne");
-    expect(await outcomeOf(body, { spuriousWakeups: "true" })).toBe(outcome);
+    { wait: loop, outcome: "safe" },
+    { wait: once, outcome: "assertion" },
+  ])("without spurious relocks, 2 × $wait is $outcome", async ({ wait, outcome }) => {
+    expect(await outcomeOf(waitFor(wait, 2, all), { spuriousRelocks: "false" })).toBe(outcome);
+  });
+
+  test.each<{ params: Record<string, string>; outcome: string }>([
+    { params: {}, outcome: "assertion" },
+    { params: { spuriousWakeups: "true" }, outcome: "assertion" },
+    { params: { spuriousRelocks: "false" }, outcome: "safe" },
+    { params: ONLY_WHEN_WOKEN, outcome: "safe" },
+  ])("a waiter that looks between two updates, with $params: $outcome", async ({ params, outcome }) => {
+    const body = `
+      ${setUp}
+      mutex.lock();
+      spawn(() => { for (const _ of [1, 2]) mutex.withLock(() => data.value++); ${one} });
+      ${loop}
+      assert(data.value === 2);
+      mutex.unlock();`;
+    expect(await outcomeOf(body, params)).toBe(outcome);
+  });
+
+  test("two waiters can take turns by spurious wake-ups alone", async () => {
+    const body = (moves: number): string => `
+      ${setUp}
+      for (const me of [0, 1]) spawn(() => mutex.withLock(() => {
+        for (let turn = 0; turn < 3; turn++) {
+          if (data.value % 2 === me) data.value++;
+          assert(data.value < ${moves});
+          changed.wait(mutex);
+        }
+      }));`;
+    expect(await outcomeOf(body(6))).toBe("assertion");
+    expect(await outcomeOf(body(7))).toBe("deadlock");
+  });
+
+  // Main sleeps first, and whoever is `next` passes the turn on to the other.
+  test.each([
+    { next: 1, notify: one, outcome: "deadlock" },
+    { next: 2, notify: one, outcome: "deadlock" },
+    { next: 1, notify: all, outcome: "safe" },
+  ])("any sleeper may be chosen: $notify for sleeper $next is $outcome", async ({ next, notify, outcome }) => {
+    const body = `
+      ${setUp}
+      const takeTurn = (me: number) => {
+        while (data.value !== me) changed.wait(mutex);
+        data.value = 3 - me;
+        ${one}
+        mutex.unlock();
+      };
+      mutex.lock();
+      spawn(() => {
+        mutex.lock();
+        spawn(() => mutex.withLock(() => { data.value = ${next}; ${notify} }));
+        takeTurn(2);
+      });
+      takeTurn(1);`;
+    expect(await outcomeOf(body, ONLY_WHEN_WOKEN)).toBe(outcome);
+  });
+
+  test.each([
+    { order: "notify(); arrive();", outcome: "safe" },
+    { order: "arrive(); notify();", outcome: "deadlock" },
+  ])("a notification goes only to a wait that has begun: $order is $outcome", async ({ order, outcome }) => {
+    const body = `
+      ${setUp}
+      const notify = () => changed.notifyOne();
+      const arrive = () => spawn(() => mutex.withLock(() => { ${once} }));
+      mutex.lock();
+      spawn(() => { mutex.withLock(() => {}); ${order} });
+      changed.wait(mutex);
+      data.value = 1;
+      ${all}
+      mutex.unlock();`;
+    expect(await outcomeOf(body, ONLY_WHEN_WOKEN)).toBe(outcome);
   });
 });
 
@@ -113,6 +243,29 @@ describe("Futex", () => {
       ${waker}`;
     expect(await outcomeOf(body)).toBe(outcome);
   });
+
+  test.each([
+    { params: undefined, outcome: "assertion" },
+    { params: ONLY_WHEN_WOKEN, outcome: "safe" },
+  ])("one wait, with $params, is $outcome", async ({ params, outcome }) => {
+    const body = `
+      const futex = new Futex(0);
+      spawn(() => { ${store} futex.wakeOne(); });
+      futex.wait(0);
+      assert(futex.word.load(Relaxed) === 1);`;
+    expect(await outcomeOf(body, params)).toBe(outcome);
+  });
+});
+
+test.each([
+  { sleeps: 254, outcome: "deadlock" },
+  { sleeps: 255, outcome: "assertion" },
+])("a sleep after $sleeps others is $outcome, and the count never wraps", async ({ sleeps, outcome }) => {
+  const body = `
+    const futex = new Futex(0);
+    futex["queue"].store(${sleeps} | (${sleeps} << 8), Relaxed);
+    futex.wait(0);`;
+  expect(await outcomeOf(body)).toBe(outcome);
 });
 
 describe("Parker", () => {
@@ -121,12 +274,25 @@ describe("Parker", () => {
     { waker: "parker.unpark(); data.value = 1;", parks: 1, outcome: "race" },
     { waker: "data.value = 1;", parks: 1, outcome: "deadlock" },
     { waker: "data.value = 1; parker.unpark(); parker.unpark();", parks: 2, outcome: "deadlock" },
-  ])("$parks × park and $waker is $outcome", async ({ waker, parks, outcome }) => {
+  ])("only when woken, $parks × park and $waker is $outcome", async ({ waker, parks, outcome }) => {
     const body = `
       const parker = new Parker();
       spawn(() => { ${waker} });
       for (let i = 0; i < ${parks}; i++) parker.park();
       assert(data.value >= 0);`;
+    expect(await outcomeOf(body, ONLY_WHEN_WOKEN)).toBe(outcome);
+  });
+
+  test.each([
+    { keyword: "while", wake: "parker.unpark();", outcome: "safe" },
+    { keyword: "while", wake: "", outcome: "deadlock" },
+    { keyword: "if", wake: "parker.unpark();", outcome: "assertion" },
+  ])("a park under $keyword and $wake is $outcome", async ({ keyword, wake, outcome }) => {
+    const body = `
+      const [parker, done] = [new Parker(), new Atomic(false)];
+      spawn(() => { done.store(true, Relaxed); ${wake} });
+      ${keyword} (!done.load(Relaxed)) parker.park();
+      assert(done.load(Relaxed));`;
     expect(await outcomeOf(body)).toBe(outcome);
   });
 });
