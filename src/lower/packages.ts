@@ -28,7 +28,7 @@ export function packageIn(folder: string): Package | undefined {
   } catch {
     // Comments and trailing commas leave no doubt.
     const { config, error } = ts.parseConfigFileTextToJson(file, text);
-    if (error) throw new UnreadablePackage(file);
+    if (error || !text.includes("{")) throw new UnreadablePackage(file);
     return { ...config, folder };
   }
 }

@@ -159,6 +159,7 @@ const UNBUILT = { exports: { types: "./types.ts", default: "./dist/index.js" } }
 test.each([
   { manifest: UNBUILT, main: showing("p"), message: "only declared" },
   { manifest: UNBUILT, main: 'import "p"; export function main() {}', message: "'p'" },
+  { manifest: "", main: showing("p"), message: "package.json is not valid JSON" },
   { manifest: '{ "main": "a.js" "exports": "./b.js" }', main: showing("p"), message: "package.json is not valid JSON" },
 ])("$main with $manifest is refused", ({ manifest, main, message }) => {
   expect(lowerFiles({ "main.ts": main, ...installed(manifest) }).errors).toMatchObject([
