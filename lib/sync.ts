@@ -109,7 +109,7 @@ export class RwLock {
 }
 
 // A queue of sleepers is three counts in one word, so that each operation on it is one indivisible step: the tickets
-// drawn, the tickets woken, and the sweeps, which are the wakes that leave nobody asleep that they could have woken.
+// drawn, the tickets woken, and the sweeps. A sweep is a wake of all, or a wake of one that finds no ticket.
 //
 // Tickets are woken in order, yet a wake may choose any sleeper. A wait begins by reading the queue and draws its ticket
 // any time later, so it can be overtaken by any other wait, but not by a sweep.
