@@ -4,6 +4,7 @@ import type { Literal, Operand } from "../core/index.js";
 import { type Builder, constant } from "./builder.js";
 import { ts } from "./compiler.js";
 import { lowerDouble } from "./doubles.js";
+import { patternLiteral } from "./exactness/marks.js";
 import type { Lowering } from "./lowering.js";
 import { BUILTIN_CONSTANTS } from "./names.js";
 import { overrideOf } from "./params.js";
@@ -18,7 +19,7 @@ export function asInt32(value: number): number | undefined {
 
 export function lowerNumber(fn: Builder, node: ts.Node, value: number): Operand {
   const wrapped = asInt32(value);
-  if (wrapped !== undefined) return constant(wrapped);
+  if (wrapped !== undefined) return wrapped === value ? constant(wrapped) : patternLiteral(value);
   if (Number.isFinite(value) && !Number.isInteger(value)) {
     if (fn.lowering.project.runtime) return lowerDouble(fn, node, value);
     return fn.refuse(node, "A number is a 32-bit integer, so it cannot be a fraction.", "Scale it to an integer.");

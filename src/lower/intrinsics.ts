@@ -7,11 +7,13 @@ import { Builder, constant, UNDEFINED } from "./builder.js";
 import { callWith, type Invocation, lowerArguments } from "./calls.js";
 import { ts } from "./compiler.js";
 import { lowerDouble, numberNamed } from "./doubles.js";
+import { FLOOR } from "./exactness/marks.js";
 import { checkJoinable, lowerExpression, messageParts } from "./expressions.js";
 import { closureOf, lowerFunctionBody, signatureOf } from "./functions.js";
 import { liesInBlock } from "./inline-atomics.js";
 import { callRuntime, hasLayout, opaque } from "./members.js";
 import { BUILTIN_CONSTANTS } from "./names.js";
+import { lowerFlooredDivision } from "./operators.js";
 import { lowerParam } from "./params.js";
 import { lowerPrimitive } from "./primitives.js";
 import { refuseBuiltin, refuseForm } from "./refusals.js";
@@ -74,7 +76,7 @@ const intrinsicNamed = lazily<Intrinsic>(() => ({
 
   "Math.abs": gives(1, { kind: "unary", operator: "abs" }),
   "Math.clz32": gives(1, { kind: "unary", operator: "clz32" }),
-  "Math.floor": gives(1, { kind: "unary", operator: "toNumber" }),
+  "Math.floor": gives(1, FLOOR),
   "Math.trunc": gives(1, { kind: "unary", operator: "toNumber" }),
   "Math.imul": gives(2, { kind: "binary", operator: "mul" }),
   "Math.pow": gives(2, { kind: "binary", operator: "pow" }),
@@ -99,6 +101,7 @@ const formNamed = lazily<Form>(() => ({
   assert: lowerAssert,
   check: lowerAssert,
   ...Object.fromEntries(["log", "info", "debug", "warn", "error"].map((level) => [`console.${level}`, lowerLog])),
+  "Math.floor": lowerFloor,
   "Math.min": (fn, node) => lowerExtreme(fn, node, "min"),
   "Math.max": (fn, node) => lowerExtreme(fn, node, "max"),
   String: lowerString,
@@ -111,6 +114,10 @@ export function lowerIntrinsicCall(fn: Builder, node: ts.CallExpression, name: s
   const form = formNamed(name);
   if (form) return form(fn, node);
   if (name.startsWith("$")) return lowerPrimitive(fn, node, name);
+  return lowerByValues(fn, node, name);
+}
+
+function lowerByValues(fn: Builder, node: ts.CallExpression, name: string): Operand {
   const intrinsic = intrinsicNamed(name);
   if (!intrinsic) return refuseBuiltin(fn, node.expression, name);
   const args = lowerArguments(fn, node);
@@ -187,6 +194,12 @@ function lowerString(fn: Builder, node: ts.CallExpression): Operand {
   if (!value) return constant("");
   checkJoinable(fn, value);
   return fn.binary(node, "add", constant(""), lowerExpression(fn, value));
+}
+
+function lowerFloor(fn: Builder, node: ts.CallExpression): Operand {
+  const value = node.arguments.length === 1 ? unwrap(node.arguments[0]) : node;
+  const isDivision = ts.isBinaryExpression(value) && value.operatorToken.kind === ts.SyntaxKind.SlashToken;
+  return isDivision ? lowerFlooredDivision(fn, value) : lowerByValues(fn, node, "Math.floor");
 }
 
 function lowerExtreme(fn: Builder, node: ts.CallExpression, operator: "min" | "max"): Operand {

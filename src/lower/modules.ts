@@ -8,6 +8,7 @@ import { Builder, constant, UNDEFINED } from "./builder.js";
 import { defineCommonJs, loadCommonJs } from "./commonjs.js";
 import { ts } from "./compiler.js";
 import { defineDoubles } from "./doubles.js";
+import { keepExact } from "./exactness/index.js";
 import { lowerNamedValue } from "./expressions.js";
 import { type Harness, harnessCall, harnessOf, mainOf } from "./harnesses.js";
 import type { Lowering } from "./lowering.js";
@@ -66,6 +67,10 @@ export function lowerEntries(lowering: Lowering): { entries: Entry[]; refusals: 
   }
   const entries = harnesses.map((harness, index) => entryOf(setup, harness, index, reached));
   entries.sort((a, b) => a.site.line - b.site.line);
+  keepExact(
+    lowering.functions,
+    entries.map(({ fn }) => fn),
+  );
   const refusals = [...reached].flatMap((region) => region.refusals);
   // With no entry point nothing runs, though a harness that was refused would have been one.
   return { entries, refusals: entries.length > 0 || mentionsHarness(lowering) ? refusals : [] };

@@ -4,6 +4,7 @@ import { PROTOTYPE } from "./classes.js";
 import { ts } from "./compiler.js";
 import { keyOf } from "./constants.js";
 import { literalNumber, lowerDouble } from "./doubles.js";
+import { patternLiteral, UNSIGNED_SHIFT, WHOLE_DIVISION } from "./exactness/marks.js";
 import { checkJoinable, isConcatenation, lowerExpression } from "./expressions.js";
 import { callRuntime, meetsRuntime, refuseIfOpaque } from "./members.js";
 import { hasMember } from "./objects.js";
@@ -11,7 +12,7 @@ import { assignPattern, isPattern } from "./patterns.js";
 import { placeOf } from "./places.js";
 import { refuseForm } from "./refusals.js";
 import { useOf } from "./script-forms.js";
-import { isAssignment, isIncrement, unwrap } from "./syntax.js";
+import { constInitializer, isAssignment, isIncrement, unwrap } from "./syntax.js";
 import { isAlways, isArray, mayBe } from "./types.js";
 
 const ARITHMETIC: Record<string, BinaryOperator> = {
@@ -33,16 +34,38 @@ const LOGICAL = ["&&", "||", "??"];
 
 /** In a script, the runtime has a function of each operator's name, which gives what JavaScript would. */
 function compute(fn: Builder, node: ts.Node, operator: BinaryOperator, left: Operand, right: Operand): Operand {
-  if (!fn.lowering.project.isScript(node)) return fn.binary(node, operator, left, right);
+  const { isScript, isBuiltin } = fn.lowering.project;
+  const keepsTopBit = typeof right === "number" || Number(right.value) % 32 === 0;
+  if (operator === "ushr" && keepsTopBit && !isScript(node) && !isBuiltin(node)) {
+    return fn.step(node, UNSIGNED_SHIFT, [left, right]);
+  }
+  if (!isScript(node)) return fn.binary(node, operator, left, right);
   // What an assignment stores must be exact, however its value is used.
   const use = isAssignment(node) || isIncrement(node) ? undefined : useOf(fn, node);
   return callRuntime(fn, node, operator, [left, right, constant(use)]);
 }
 
-function compare(fn: Builder, node: ts.Node, operator: "less" | "atMost", left: Operand, right: Operand): Operand {
-  return meetsRuntime(fn, node)
+function compare(
+  fn: Builder,
+  node: ts.BinaryExpression,
+  operator: "less" | "atMost",
+  left: Operand,
+  right: Operand,
+): Operand {
+  return meetsRuntime(fn, node) && !(isWord(fn, node.left) && isWord(fn, node.right))
     ? callRuntime(fn, node, operator, [left, right])
     : fn.binary(node, operator, left, right);
+}
+
+/** Whether this is a whole number in TypeScript: a literal, the result of `>>>`, or a constant that is one of them. */
+function isWord(fn: Builder, expression: ts.Expression): boolean {
+  const declaration = fn.lowering.names.declarationOf(expression);
+  const node = (declaration && constInitializer(declaration)) ?? unwrap(expression);
+  if (fn.lowering.project.isScript(expression) || fn.lowering.project.isScript(node)) return false;
+  if (ts.isNumericLiteral(node)) return Number.isInteger(Number(node.text));
+  return (
+    ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.GreaterThanGreaterThanGreaterThanToken
+  );
 }
 
 export function lowerUnary(fn: Builder, node: ts.PrefixUnaryExpression | ts.PostfixUnaryExpression): Operand {
@@ -84,6 +107,8 @@ export function lowerBinary(fn: Builder, node: ts.BinaryExpression): Operand {
   if (ts.isPrivateIdentifier(node.left)) {
     return fn.step(node, { kind: "has" }, [lowerExpression(fn, node.right), constant(keyOf(fn, node.left))]);
   }
+  const pattern = patternIn(fn, node);
+  if (pattern) return pattern;
   const left = lowerExpression(fn, node.left);
   if (LOGICAL.includes(symbol)) return logical(fn, node.left, symbol, left, () => lowerExpression(fn, node.right));
   const right = lowerExpression(fn, node.right);
@@ -115,6 +140,23 @@ export function lowerBinary(fn: Builder, node: ts.BinaryExpression): Operand {
     default:
       return symbol in ARITHMETIC ? compute(fn, node, ARITHMETIC[symbol], left, right) : refuseForm(fn, node);
   }
+}
+
+/** `2 ** 32 - 1` is as good as the literal. */
+function patternIn(fn: Builder, node: ts.BinaryExpression): Operand | undefined {
+  const value = literalNumber(fn, node);
+  if (value === undefined || value >>> 0 !== value || value < 2 ** 31) return undefined;
+  return /^[\d\s()*+_-]*$/.test(node.getText()) ? patternLiteral(value) : undefined;
+}
+
+/** `Math.floor(left / right)`. Core's quotient is one too great where it is negative and has a remainder. */
+export function lowerFlooredDivision(fn: Builder, node: ts.BinaryExpression): Operand {
+  const [left, right] = [lowerExpression(fn, node.left), lowerExpression(fn, node.right)];
+  const [isLeftNegative, isRightNegative] = [left, right].map((each) => fn.binary(node, "less", each, constant(0)));
+  const isInexact = fn.unary(node, "not", fn.unary(node, "not", fn.binary(node, "rem", left, right)));
+  const excess = fn.binary(node, "and", fn.binary(node, "xor", isLeftNegative, isRightNegative), isInexact);
+  const quotient = fn.step(node, WHOLE_DIVISION, [left, right]);
+  return fn.binary(node, "sub", quotient, excess);
 }
 
 function logical(fn: Builder, node: ts.Node, symbol: string, left: Operand, right: () => Operand): Operand {

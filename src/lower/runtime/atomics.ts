@@ -40,9 +40,10 @@ function fetchAdd(view, index, delta, subtracts) {
 export const Atomics = $record(undefined, {
   load: (view, index) => view.$decode(atomicAt(view, index).load(SeqCst)),
   store(view, index, value) {
-    atomicAt(view, index).store(view.$encode(value), SeqCst);
+    const cell = atomicAt(view, index), encoded = view.$encode(value);
+    cell.store(encoded, SeqCst);
     if (value === undefined) return 0;
-    if (!$isDouble(value)) return view.$lane === "$64" ? int64(value) : integer(value);
+    if (!$isDouble(value)) return view.$lane === "$64" ? encoded : integer(value);
     return value.isInteger ? value : integer(value);
   },
   add: (view, index, value) => fetchAdd(view, index, value, false),
