@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 
 /** A folder imports only folders before it. */
 const LAYERS =
-  "dsl core files terms events lower litmus machine unroll models solver bmc xmm verify pool repair report suite api cli".split(
+  "dsl core files terms events lower litmus machine survey unroll models solver bmc xmm verify pool repair report suite api cli".split(
     " ",
   );
 /** These stay independent of the encoder. */

@@ -35,14 +35,15 @@ export class Analysis {
   private readonly hypothetical: Set<Event>;
   private live: Set<Event>;
   private writes!: Map<Cell, Event[]>;
+  private ghosts!: Map<Cell, Event[]>;
   private readonly sources = new Map<Event, Sources>();
 
   constructor(
     readonly structure: EventStructure,
     readonly model: Model,
-    breaksSymmetry = false,
+    private readonly without: readonly string[] = [],
   ) {
-    if (breaksSymmetry) this.symmetry = new Symmetry(structure);
+    if (!without.includes("symmetry")) this.symmetry = new Symmetry(structure);
     this.hypothetical = new Set(structure.events.flatMap((event) => (event.chooses && event.reads) || []));
     this.events = structure.events.filter((event) => event.guard.value !== 0n);
     this.live = new Set(this.events);
@@ -76,6 +77,10 @@ export class Analysis {
 
   writesOf(cell: Cell): Event[] {
     return this.writes.get(cell) ?? [];
+  }
+
+  ghostsOf(cell: Cell): Event[] {
+    return this.ghosts.get(cell) ?? [];
   }
 
   /** Whether `a` comes before `b` among the accesses of their cell in every execution that matters. */
@@ -125,6 +130,7 @@ export class Analysis {
   private survey(): void {
     this.accesses = accessesByCell(this.events);
     this.writes = groupBy(this.events, (event) => (isWrite(event) && event.written ? event.cell : undefined));
+    this.ghosts = groupBy(this.events, (event) => (event.wild ? event.cell : undefined));
     this.sources.clear();
     const copies = new Map<Term, Copy>();
     for (const [variable, { read, channel }] of this.readOf) copies.set(variable, this.copyOf(read, channel));
@@ -139,8 +145,8 @@ export class Analysis {
   private copyOf(read: Event, channel: Channel): Copy {
     const { writes, unwritten } = this.mayHappen(read) ? this.sourcesOf(read) : { writes: [], unwritten: false };
     const sources = [...new Set(writes.flatMap((write) => write.writing?.[channel] ?? []))];
-    const wild = this.writesOf(read.cell as Cell).some((write) => write.wild && !precedes(read, write));
-    if (channel !== "code") return { sources, wild, invented: undefined };
+    const wild = this.ghostsOf(read.cell as Cell).some((ghost) => !precedes(read, ghost));
+    if (channel !== "code") return { sources, wild: wild || this.without.includes("value-sets"), invented: undefined };
     const initial = unwritten ? this.initialCode(read) : undefined;
     if (initial !== undefined) sources.push(constant(32, initial));
     const codes = [...(read.codes ?? [])];

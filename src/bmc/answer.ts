@@ -61,12 +61,18 @@ export class Answer {
       id,
       thread,
       kind: event.kind === "update" && !this.writers.has(event) ? "read" : event.kind,
-      order: this.succeeds(event) ? event.order : event.failure,
+      order: this.isHaunted(event) ? undefined : this.succeeds(event) ? event.order : event.failure,
       place: cell && { block: cell.block.id, key: cell.key },
       other,
       from: event.replacing ? undefined : source && this.indexOf.get(source),
-      speculative,
+      speculative: speculative && !this.isHaunted(event),
     };
+  }
+
+  /** Whether the access is a ghost or follows one, so that who reads whom is not known and must order nothing. */
+  private isHaunted(event: Event): boolean {
+    const ghosts = event.cell ? this.encoding.analysis.ghostsOf(event.cell) : [];
+    return ghosts.some((ghost) => this.writers.has(ghost) && (ghost === event || this.isBefore(ghost, event)));
   }
 
   private happens(event: Event): boolean {

@@ -35,7 +35,8 @@ export class HappensBefore {
 
   holds(a: Event, b: Event, excludingOwnAcquire = false): Lit {
     if (precedes(a, b)) return YES;
-    if (a === b || precedes(b, a)) return NO;
+    // The writes that ghosts stand for may come in any order, so no ghost publishes another.
+    if (a === b || precedes(b, a) || a.wild) return NO;
     const own = this.entryAt.get(b);
     return this.seen(this.exitAfter.get(a), excludingOwnAcquire && own === b ? this.entryBefore.get(b) : own);
   }
@@ -80,6 +81,7 @@ export class HappensBefore {
       const passesOn = (release: Event): boolean =>
         release === event ||
         (precedes(release, event) &&
+          !event.wild &&
           (release.kind === "fence" || (laterStores && release.cell === event.cell && event.order !== undefined)));
       this.published.set(event, releases.filter(passesOn));
     }
@@ -192,14 +194,18 @@ export class HappensBefore {
       for (const release of this.published.get(write) ?? []) {
         const knows = read.speculative && release.kind !== "fence" ? NO : this.knows(exit, release);
         if (knows === NO) continue;
-        const reads = read.speculative
-          ? (encoding.reads.from(read).get(write) ?? NO)
-          : encoding.reads.reach(write, read);
+        const reads = this.takesFrom(write, read);
         const releases =
           release === write ? YES : release.kind === "fence" ? encoding.happens(release) : encoding.writes(release);
-        if (reads !== NO) ways.push([knows, releases, reads]);
+        if (reads !== NO) ways.push([knows, releases, reads, write.wild ? YES : -encoding.reads.isWild(read)]);
       }
     }
     return ways;
+  }
+
+  private takesFrom(write: Event, read: Event): Lit {
+    const { reads } = this.encoding;
+    if (write.wild) return reads.beyond(read).get(write) ?? NO;
+    return read.speculative ? (reads.from(read).get(write) ?? NO) : reads.reach(write, read);
   }
 }

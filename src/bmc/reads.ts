@@ -1,6 +1,15 @@
 /** Reads-from, release sequences and the values that they carry, each built only when something asks for it. */
 import { remembered } from "../core/index.js";
-import { BIGINT, type Cell, type Channel, type Channels, type Event, isAddress, NUMBER } from "../events/index.js";
+import {
+  BIGINT,
+  type Cell,
+  type Channel,
+  type Channels,
+  type Event,
+  isAddress,
+  NUMBER,
+  precedes,
+} from "../events/index.js";
 import type { Lit } from "../solver/index.js";
 import type { Sources } from "./analysis.js";
 import { NO, YES } from "./circuit.js";
@@ -13,6 +22,7 @@ type Selection = Map<Event | undefined, Lit>;
 export class Reads {
   private readonly sources = new Map<Event, Selection>();
   private readonly heads = new Map<Event, Selection>();
+  private readonly ghosts = new Map<Event, Map<Event, Lit>>();
   private readonly reaches = new Map<Event, Map<Event, Lit>>();
 
   constructor(private readonly encoding: Encoding) {}
@@ -47,14 +57,33 @@ export class Reads {
     });
   }
 
+  /** When `read` reads some write that each ghost stands for. That write may lie anywhere after the ghost. */
+  beyond(read: Event): Map<Event, Lit> {
+    return remembered(this.ghosts, read, () => {
+      const { encoding } = this;
+      const { analysis, circuit } = encoding;
+      const ghosts = analysis.ghostsOf(read.cell as Cell).filter((ghost) => !precedes(read, ghost));
+      const selection = new Map(ghosts.map((ghost) => [ghost, circuit.fresh()]));
+      circuit.later(() => {
+        for (const [ghost, selected] of selection) {
+          for (const needed of [encoding.writes(ghost), encoding.before(ghost, read)])
+            circuit.clause(-selected, needed);
+          circuit.clause(-(this.from(read).get(ghost) ?? NO), ...selection.values());
+        }
+      });
+      return selection;
+    });
+  }
+
+  isWild(read: Event): Lit {
+    return this.encoding.circuit.any([...this.beyond(read).values()]);
+  }
+
   /** Ties one channel of a read to the write that it reads. */
   carry(read: Event, channel: Channel, word: Word): void {
     const { encoding } = this;
-    const { analysis, circuit, words } = encoding;
-    const ghosts = analysis.writesOf(read.cell as Cell).filter((write) => write.wild);
-    const unbound = circuit.any(
-      ghosts.map((ghost) => circuit.and(encoding.writes(ghost), encoding.before(ghost, read))),
-    );
+    const { analysis, words } = encoding;
+    const unbound = this.isWild(read);
     for (const [write, reads] of this.from(read)) {
       if (!write) {
         const initial = channel === "code" ? analysis.initialCode(read) : undefined;

@@ -10,5 +10,6 @@ export const REDUCTIONS = [
   "tickets",
   "first-race",
   "symmetry",
+  "value-sets",
 ] as const;
 export type Reduction = (typeof REDUCTIONS)[number];

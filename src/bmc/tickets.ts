@@ -85,11 +85,7 @@ export class Tickets {
     const { encoding } = this;
     const { circuit, analysis } = encoding;
     const read = this.readOf(variable);
-    if (
-      !read ||
-      analysis.ranges.circular.has(variable) ||
-      analysis.writesOf(read.cell as Cell).some((write) => write.wild)
-    )
+    if (!read || analysis.ranges.circular.has(variable) || analysis.ghostsOf(read.cell as Cell).length > 0)
       return undefined;
     const { writes, unwritten } = analysis.sourcesOf(read);
     const isSimple = ({ writing, written }: Event): boolean =>

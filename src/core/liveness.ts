@@ -1,3 +1,4 @@
+import { remembered } from "./maps.js";
 import {
   type Fn,
   type Label,
@@ -11,20 +12,20 @@ import {
 
 type Live = ReadonlySet<Register>;
 
-const known = new WeakMap<Fn, Map<Loop, Live>>();
+const known = new WeakMap<Fn, Map<Loop | Fn, Live>>();
 
 /** The registers whose values at the head of `loop` may still be used: an idle turn must leave these as they were. */
 export function liveAtHead(fn: Fn, loop: Loop): Live {
-  let heads = known.get(fn);
-  if (!heads) {
-    heads = liveAtHeads(fn);
-    known.set(fn, heads);
-  }
-  return heads.get(loop) ?? new Set();
+  return remembered(known, fn, () => liveAtHeads(fn)).get(loop) ?? new Set();
 }
 
-function liveAtHeads(fn: Fn): Map<Loop, Live> {
-  const heads = new Map<Loop, Live>();
+/** The registers that may be used before they are set. */
+export function liveAtEntry(fn: Fn): Live {
+  return remembered(known, fn, () => liveAtHeads(fn)).get(fn) as Live;
+}
+
+function liveAtHeads(fn: Fn): Map<Loop | Fn, Live> {
+  const heads = new Map<Loop | Fn, Live>();
   const afterLabel = new Map<Label, Live>([[RETURN, new Set([RESULT])]]);
   let grew = true;
 
@@ -63,7 +64,7 @@ function liveAtHeads(fn: Fn): Map<Loop, Live> {
 
   while (grew) {
     grew = false;
-    before(fn.body, new Set([RESULT]));
+    heads.set(fn, before(fn.body, new Set([RESULT])));
   }
   return heads;
 }

@@ -47,8 +47,6 @@ export interface Block {
   guard: Term;
   /** The last event of its thread when it was made: its `alloc`, unless it is a record. */
   after?: Event;
-  /** Its place among the blocks that main makes while the program is the same at every bound. */
-  ordinal?: number;
   runs?: number;
   owner?: Block;
   /** For a lane, its buffer and the size of an element. */
@@ -123,7 +121,7 @@ export interface Event {
   expected?: Value;
   /** The cell that a fence is tied to. */
   at?: Value;
-  /** Stands for all writes of its cell beyond a cut: whatever reads after it may read anything. */
+  /** Stands for all writes of its cell beyond a cut, in the place of the first: a later read may read one of them. */
   wild?: boolean;
 
   why?: StopReason;
@@ -139,6 +137,8 @@ export interface Event {
   undecided?: boolean;
   /** The reads of a waiting turn, or of a `speculate`. */
   reads?: Event[];
+  /** The waiting turn may write. */
+  rewrites?: boolean;
   /** When a waiting turn is idle whatever its `nondet`s choose and without spurious failure. */
   stuck?: Term;
   /** The turn has a `nondet` or a weak compare-exchange, so `stuck` may speak of reads that it did not make. */
@@ -216,6 +216,11 @@ export function isWrite({ kind }: { kind: EventKind }): boolean {
 /** Events that only record something: no memory model sees them. */
 export function isMarker({ kind }: { kind: EventKind }): boolean {
   return kind === "note" || kind === "choice" || kind === "stop" || kind === "alias";
+}
+
+/** A stop where unrolling ends, and the real thread goes on. */
+export function isFrontier({ why, declined, unseen }: Event): boolean {
+  return why === "cut" || declined === true || unseen === true;
 }
 
 export function accessesByCell(events: Iterable<Event>): Map<Cell, Event[]> {

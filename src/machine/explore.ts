@@ -46,6 +46,8 @@ export interface Exploration {
   /** Some run has every thread end. */
   ended: boolean;
   cut?: Site;
+  /** An `assume` that fails in some run. */
+  assumption?: Site;
   unsupported?: Diagnostic;
   /** What some run met that the machine does not check. With any, the absence of violations proves nothing. */
   unchecked: string[];
@@ -73,7 +75,7 @@ class Search {
   private readonly pending: BranchPoint[] = [];
   private readonly violations = new Map<ViolationKind, Finding>();
   private readonly states = new Map<string, Record<string, number>>();
-  private readonly facts: Pick<Exploration, "ended" | "cut" | "unsupported"> = { ended: false };
+  private readonly facts: Pick<Exploration, "ended" | "cut" | "assumption" | "unsupported"> = { ended: false };
 
   constructor(
     program: Program,
@@ -156,7 +158,9 @@ class Search {
       if (runner.thread.mayBeIdle) this.survey.unchecked.add("deadlock in a loop that stores what a cell holds");
     } else if (why === "unsupported") {
       this.facts.unsupported ??= { message, site, help };
-    } else if (why !== "assume" && why !== "waiting") {
+    } else if (why === "assume") {
+      this.facts.assumption ??= site;
+    } else if (why !== "waiting") {
       this.report(why, message, halt instanceof Conflict ? halt.sites : [site]);
     }
   }

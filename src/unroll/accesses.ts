@@ -20,13 +20,14 @@ import {
   type Value,
 } from "../events/index.js";
 import { implies } from "../terms/index.js";
+import { mayBeWrittenByAnother, mayHoldStranger } from "./beyond.js";
 import { markEscaped } from "./blocks.js";
 import { channelsOf, unknownValue } from "./channels.js";
 import { boundRead, boundWrite } from "./intervals.js";
 import { heldIn, holding } from "./memory.js";
-import { mayBeWrittenByAnother } from "./reach.js";
 import type { Round } from "./round.js";
 import type { Thread } from "./thread.js";
+import { withoutStranger } from "./uses.js";
 
 /** What the thread can tell that `cell` holds now, if that depends on no race. */
 export function settledValue(t: Thread, cell: Cell): Value | undefined {
@@ -59,13 +60,14 @@ export function openRead(t: Thread, cell: Cell): Pick<Event, "cell" | "reading" 
   const contents = new Map(knowledge.contentsOf(cell.block, cell.key));
   for (const atom of contents.keys()) if (isAddress(atom) && liesAhead(t, atom.block)) contents.delete(atom);
   if (contents.size === 0) contents.set(cell.initial, undefined);
-  if (cell.block.kind === "atomic" || cell.block.kind === "raw" || settings.reach) {
+  if (cell.block.kind === "atomic" || cell.block.kind === "raw" || settings.survey || !t.round.uses("settled-reads")) {
     for (const atom of [...contents.keys()]) {
       if (typeof atom === "boolean") contents.set(!atom, undefined);
       else if (isWordSort(atom)) contents.set(atom, undefined);
       else if (atom !== POISON) contents.set(UNSEEN, undefined);
     }
   }
+  if (settings.haunted && mayHoldStranger(t.round, cell, contents)) contents.set(UNSEEN, undefined);
   const { value, channels, codes } = unknownValue(knowledge, contents);
   return { cell, read: value, reading: channels, codes };
 }
@@ -87,7 +89,7 @@ export function plainRead(t: Thread, cell: Cell): Value {
   if (settled) relyOnSettled(t, cell, event);
   t.speculating?.push(event);
   t.round.knowledge.learn("plain", cell.id);
-  return details.read;
+  return withoutStranger(t, details.read);
 }
 
 export function write(t: Thread, cell: Cell, value: Value, order?: Order): void {

@@ -31,7 +31,7 @@ const CHECKS: Partial<Record<AnnotationOp["kind"], (round: Round, note: Note) =>
 };
 
 export function annotate(t: Thread, op: Noting, args: Value[]): Value {
-  if (t.quiet || t.round.settings.probing) return NOTHING;
+  if (t.quiet) return NOTHING;
   const { round } = t;
   const { annotations } = round.structure;
   const [subject, argument = NOTHING] = args;

@@ -21,7 +21,16 @@ import { call } from "./calls.js";
 import { extreme, fitsWidth, strictlyEqual, wrapped } from "./operators.js";
 import { sizeOf } from "./raw.js";
 import { NOTHING, type Thread } from "./thread.js";
-import { dereference, forEachOption, forEachOrder, forEachTarget, pointsTo, use, useAs } from "./uses.js";
+import {
+  dereference,
+  forEachOption,
+  forEachOrder,
+  forEachTarget,
+  pointsTo,
+  use,
+  useAs,
+  withoutStranger,
+} from "./uses.js";
 
 export { EXCHANGED };
 
@@ -59,7 +68,9 @@ export function writeCell(t: Thread, pointer: Value, value: Value, order?: Order
 
 export function load(t: Thread, pointer: Value, orders: Value): Value {
   return forEachOrder(t, orders, "load", (order) =>
-    forEachCell(t, pointer, (cell) => t.emit("read", { ...atomicRead(t, cell), order, operation: "load" }).read),
+    forEachCell(t, pointer, (cell) =>
+      withoutStranger(t, t.emit("read", { ...atomicRead(t, cell), order, operation: "load" }).read as Value),
+    ),
   );
 }
 
@@ -105,7 +116,7 @@ function readModifyWrite(
       const written = wrapped(next(reading.read, cell.block.width), cell.block.width);
       event.writes = t.running === running ? TRUE : t.running;
       recordWrite(t, event, written);
-      return reading.read;
+      return withoutStranger(t, reading.read);
     }),
   );
 }

@@ -30,7 +30,6 @@ export function allocate(t: Thread, kind: BlockKind, layout: Layout, prototype?:
   });
   if (kind !== "record") t.emit("alloc", { block });
   Object.assign(block, { width, size, thread: t.id, guard: t.guard, after: t.lastEvent, frozen: new Map() });
-  block.ordinal = round.isPrelude && !t.quiet ? round.structure.blocks.length : undefined;
   round.knowledge.makers.set(block, t.name);
   round.made.set(block, t.state.path);
   if (!t.quiet) round.structure.blocks.push(block);

@@ -28,7 +28,6 @@ export function enter(t: Thread, id: number, self: Value, receiver: Value, args:
   const { round, activation: caller, scope, statement, site } = t;
   const fn = round.program.functions[id];
   const counted = timesOnStack(t, fn);
-  round.cutsRecursion ||= counted > 1 && t.isProbing;
   if (counted > Math.max(round.settings.bound, 1)) t.stop(TRUE, "cut", `The recursion of ${fn.name} is cut.`);
   if (!fn.library) round.entered.add(fn);
   const repeating = { what: fn, freeTurns: caller.depth };
@@ -76,6 +75,6 @@ function timesOnStack(t: Thread, fn: Fn): number {
   if (!outer || outer.depth < floor) return 1;
   const { knowledge } = t.round;
   // A library function is on the stack twice only through a user's function, which is counted in its place.
-  const free = !t.isProbing && outer.path === t.state.path && !knowledge.demoted.has(fn);
+  const free = outer.path === t.state.path && !knowledge.demoted.has(fn);
   return outer.counted + (free || fn.library ? 0 : 1);
 }

@@ -1,7 +1,7 @@
 /** Statements. Both arms of a branch that does not fold are taken, and merged where they meet. */
 import type { If, Label, Literal, Operand, Statement } from "../core/index.js";
 import { just, POISON, type Value, wordValue } from "../events/index.js";
-import { constant, not, TRUE, variable } from "../terms/index.js";
+import { constant, not, TRUE } from "../terms/index.js";
 import { exitsOf } from "./exits.js";
 import { decided } from "./intervals.js";
 import { LIMITS, LimitReached } from "./limits.js";
@@ -50,14 +50,13 @@ function runStatement(t: Thread, statement: Statement): void {
 }
 
 function branch(t: Thread, statement: If): void {
-  const { test, yes, no, selects } = statement;
-  const probed = t.isProbing && typeof test === "number" && !selects;
+  const { test, yes, no } = statement;
   const value = operandValue(t, test);
   const isRunTime =
     value.filter(({ atom }) => atom !== POISON).length > 1 ||
     value.some(({ word }) => word && word.value === undefined);
   if (isRunTime) t.activation.guardedExits.push(...exitsOf(statement));
-  const holds = probed ? variable(1) : decided(t, statement, truthy(t, value));
+  const holds = decided(t, statement, truthy(t, value));
   if (holds.value !== undefined) {
     runStatements(t, holds === TRUE ? yes : no);
     return;

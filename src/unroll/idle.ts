@@ -1,6 +1,6 @@
 /** Whether a turn is idle: it changes no cell and no live register, and so leaves the thread where it was. */
 import { type Fn, type Loop, liveAtHead, type Register } from "../core/index.js";
-import { type Block, type Cell, type Event, identical, isAddress, type Value } from "../events/index.js";
+import { type Block, type Cell, type Event, identical, isAddress, isWrite, type Value } from "../events/index.js";
 import {
   all,
   and,
@@ -34,7 +34,7 @@ export interface TurnHead {
 
 export interface TurnVerdict extends Omission {
   idle: Term;
-  waiting?: Pick<Event, "reads" | "stuck" | "chooses" | "doubtful">;
+  waiting?: Pick<Event, "reads" | "rewrites" | "stuck" | "chooses" | "doubtful">;
 }
 
 export const BUSY: TurnVerdict = { idle: FALSE, counts: FALSE, kept: 0 };
@@ -55,7 +55,7 @@ export function beginTurn(t: Thread, loop: Loop): TurnHead {
 }
 
 export function judgeTurn(t: Thread, head: TurnHead): TurnVerdict {
-  let idle = t.isProbing ? FALSE : TRUE;
+  let idle = TRUE;
   for (const [register, before] of head.live) {
     idle = and(idle, sameValue(t, before, t.state.registers[register]));
     if (idle === FALSE) return BUSY;
@@ -82,11 +82,12 @@ export function judgeTurn(t: Thread, head: TurnHead): TurnVerdict {
   idle = whenRepeating(idle);
   const { counts, kept } = omissionOf(t, { events: shared, lastTerm: head.lastTerm });
   const reads = possible.filter((event) => event.reading || event.replacing);
+  const rewrites = possible.some((event) => isWrite(event) && t.fold(event.writes ?? TRUE) !== FALSE);
   return {
     idle,
     counts: whenRepeating(not(and(idle, counts))) === TRUE ? FALSE : counts,
     kept,
-    waiting: { reads, ...stuck(t, head, events.filter(isPossible), and(repeats, idle)) },
+    waiting: { reads, rewrites, ...stuck(t, head, events.filter(isPossible), and(repeats, idle)) },
   };
 }
 

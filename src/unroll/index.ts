@@ -1,4 +1,5 @@
+export type { WritesBeyond } from "./beyond.js";
 export { LIMITS, LimitReached } from "./limits.js";
-export { mayWrite, type Reach } from "./reach.js";
+export type { Settings } from "./round.js";
 export { SHORTCUTS } from "./shortcuts.js";
-export { reaches, type Unrolled, unroll } from "./unroll.js";
+export { type Haunted, haunt, type Unrolled, unroll } from "./unroll.js";

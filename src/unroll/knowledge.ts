@@ -5,12 +5,12 @@
  */
 import { type Fn, type Loop, remembered, type Statement } from "../core/index.js";
 import { type Address, type Atom, type Block, type Cell, POISON, type Value } from "../events/index.js";
+import type { Position } from "../survey/index.js";
+import type { LimitReached } from "./limits.js";
 
 /** A call or a loop turn. Most never allocate, so `Knowledge.scopeName` numbers them on demand. */
-export interface Scope {
+export interface Scope extends Position {
   readonly parent?: Scope;
-  readonly statement: Statement;
-  readonly variant: number;
   name?: number;
 }
 
@@ -25,8 +25,8 @@ const MAX_GROWTHS = 6;
 export class Knowledge {
   /** Something was learnt after the round had relied on the contrary. */
   outdated = false;
-  /** Loops and functions that took too many free turns, so that every turn counts against the bound. */
-  readonly demoted = new Set<Loop | Fn>();
+  /** Loops and functions whose free turns ran into a limit, so that every turn counts against the bound. */
+  readonly demoted = new Map<Loop | Fn, LimitReached>();
 
   /**
    * The free turns that a loop gets among other threads. An exit test may fold only because their writes are not yet
@@ -38,6 +38,8 @@ export class Knowledge {
   readonly makers = new Map<Block, number>();
 
   private readonly names = new Map<Statement | string, number>();
+  private readonly scopes = new Map<number, Scope>();
+  private readonly origins: number[] = [];
   private readonly blocks = new Map<string, Block>();
   private readonly cells = new Map<string, Cell>();
   private readonly addresses = new Map<string, Address>();
@@ -56,11 +58,17 @@ export class Knowledge {
   scopeName(scope: Scope | undefined): number {
     if (!scope) return 0;
     scope.name ??= this.number(`${this.scopeName(scope.parent)} ${this.number(scope.statement)} ${scope.variant}`);
+    this.scopes.set(scope.name, scope);
     return scope.name;
   }
 
+  /** Where a block is made. */
+  originOf(block: Block): Position {
+    return this.scopes.get(this.origins[block.id]) as Position;
+  }
+
   block(name: string, make: (id: number) => Block): Block {
-    return remembered(this.blocks, name, () => make(this.blocks.size));
+    return remembered(this.blocks, name, () => make(this.origins.push(Number.parseInt(name, 10)) - 1));
   }
 
   cell(block: Block, key: string): Cell {
@@ -138,6 +146,7 @@ export class Knowledge {
  * - `freed`: a block.
  * - `guarded`: a block with a permission.
  * - `history`: a block that `linearizable` gave.
+ * - `idle`: a cell, a thread, and whether a turn of its that may be idle writes the cell or has a note about it.
  * - `metered`: a cell, and an operation that uses up its tied resources.
  * - `news`: the end of some call in a history may be passed on through memory.
  * - `plain`: a cell that has a plain access once it is initialised.
@@ -156,6 +165,7 @@ type Fact =
   | "freed"
   | "guarded"
   | "history"
+  | "idle"
   | "metered"
   | "news"
   | "plain"

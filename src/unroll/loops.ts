@@ -4,13 +4,12 @@
  * turn counts, and the one too many is cut.
  */
 import { type Label, type Loop, remembered } from "../core/index.js";
-import { type Block, type EventStructure, isAddress, type Value } from "../events/index.js";
+import type { EventStructure } from "../events/index.js";
 import { and, FALSE, not, or, type Term, TRUE, truth, variable } from "../terms/index.js";
 import { arriveAt, runStatements } from "./control.js";
 import { exitsOf } from "./exits.js";
 import { BUSY, beginTurn, judgeTurn, progresses, type TurnHead, type TurnVerdict } from "./idle.js";
 import { LIMITS, LimitReached } from "./limits.js";
-import { pointOf } from "./reach.js";
 import type { Thread } from "./thread.js";
 
 const FIRST_ALLOWANCE = 40;
@@ -18,12 +17,7 @@ const CUT = "The loop is cut at the bound.";
 
 export function runLoop(t: Thread, loop: Loop): void {
   const { round, scope } = t;
-  const from = round.repeating.find(({ thread }) => thread === t.id)?.from ?? round.structure.events.length;
-  const repeating = { what: loop, freeTurns: 0, thread: t.id, from };
-  if (round.settings.surveying && !t.isAlone && !t.activation.fn?.library) {
-    const point = pointOf(round.structure.threads[t.id], { site: t.site, frame: t.activation.frame });
-    round.loopEntries.push({ point, thread: t.id, from });
-  }
+  const repeating = { what: loop, freeTurns: 0 };
   round.repeating.push(repeating);
   t.attempt(() => {
     const run = new LoopRun(t, loop);
@@ -51,16 +45,12 @@ class LoopRun {
   private counted = 0;
   /** When at least one, at least two, … of them were idle and have been kept. The first is not held against the bound. */
   private idled: Term[] = [];
-  private readonly met = new Set<string>();
-  private readonly firstBlock: number;
   private last?: { counted: boolean; mayBeIdle: boolean };
 
   constructor(
     private readonly t: Thread,
     private readonly loop: Loop,
-  ) {
-    this.firstBlock = t.round.structure.blocks.length;
-  }
+  ) {}
 
   turn(): "free" | "counted" {
     const { t, loop } = this;
@@ -84,7 +74,6 @@ class LoopRun {
     const isStale = t.alive && (!progresses(t, head) || verdict.kept > 0 || verdict.counts !== FALSE);
     // A turn that stops for certain before its exit tests is taken to be like the one before.
     const wasCutShort = !t.alive && t.activation.exits.length === exitsBefore && this.last?.counted === true;
-    if (t.isProbing && t.alive && this.meetsSomethingNew(head)) return "counted";
     const counted = isStale || wasCutShort || (isExempt ? knowledge.demoted.has(loop) : counts());
     this.last = { counted, mayBeIdle: idle !== FALSE };
     if (overrun) overrun.when = counted ? and(overrun.when, not(and(t.guard, idle))) : FALSE;
@@ -112,25 +101,6 @@ class LoopRun {
     return and(isCovered, not(before[0] ?? FALSE));
   }
 
-  /** Whether a probe's turn has used a new cell or moved a pointer to a new place. The loop's own blocks are all alike. */
-  private meetsSomethingNew({ firstEvent, live }: TurnHead): boolean {
-    const { t, met } = this;
-    const before = met.size;
-    const own = new Set(t.round.structure.blocks.slice(this.firstBlock));
-    const isOld = (block: Block): boolean => t.round.made.has(block) && !own.has(block);
-    const meet = (where: string, value: Value = []): void => {
-      for (const { atom } of value)
-        if (isAddress(atom) && isOld(atom.block)) met.add(`${where} ${t.round.knowledge.code(atom)}`);
-    };
-    for (const { cell, written } of t.events.slice(firstEvent)) {
-      if (!cell || !isOld(cell.block)) continue;
-      met.add(`cell ${cell.id}`);
-      meet(`cell ${cell.id}`, written);
-    }
-    for (const [register] of live) meet(`register ${register}`, t.state.registers[register]);
-    return met.size > before;
-  }
-
   /** Gives a test of whether an exit from the loop has depended on run time, so far in this turn. */
   private watchExits(head: TurnHead): () => boolean {
     const { t, loop } = this;
@@ -140,8 +110,7 @@ class LoopRun {
     return () =>
       exits.slice(taken).some(({ state }) => state.path !== head.path) ||
       guardedExits.slice(guarded).some(leaves) ||
-      t.round.knowledge.demoted.has(loop) ||
-      t.isProbing;
+      t.round.knowledge.demoted.has(loop);
   }
 
   /**
@@ -154,7 +123,7 @@ class LoopRun {
     if (spent === FALSE || (last && !last.counted && !isCounted)) return undefined;
     // Where a greater bound is to follow, a cut that was not needed costs nothing.
     const isLikely = last ? last.mayBeIdle && this.loop.test.length > 0 : true;
-    if (settings.probing || !(settings.exact || isLikely) || knowledge.knows("counts", knowledge.scopeName(t.scope))) {
+    if (!(settings.exact || isLikely) || knowledge.knows("counts", knowledge.scopeName(t.scope))) {
       t.stop(spent, "cut", CUT);
       return undefined;
     }

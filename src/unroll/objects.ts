@@ -177,15 +177,14 @@ export function pop(t: Thread, array: Value): Value {
     const element = getMember(t, block, String(last), NOTHING);
     noteLengthUse(t, block, last, true);
     setOwn(t, block, String(last), just(REMOVED));
-    // A probe also runs the pops that no execution does, so it keeps their elements within reach.
-    if (!t.round.settings.probing) block.size--;
+    block.size--;
     return element;
   });
 }
 
 function requireCertain(t: Thread, block: Block, operation: string): void {
   const made = t.round.made.get(block);
-  if (t.round.settings.probing || (made && implies(made.term, t.state.path.term))) return;
+  if (made && implies(made.term, t.state.path.term)) return;
   t.refuse(
     `Whether this ${operation} runs is decided at run time, but an array's length must be known at compile time.`,
     "Make the array with its full length, and keep the count in a variable.",

@@ -27,8 +27,10 @@ interface Turn {
 
 /** Notes that no violation is about. */
 const HARMLESS_NOTES = ["log", "cover"];
+/** Notes that a violation may involve together with one write of their cell by the same thread. */
+const PAIRED_NOTES = ["protocol", "singleWriter"];
 /** Notes of which a violation involves one in each thread at most. Any other may be needed beside one of these. */
-const SINGLE_NOTES = ["mustFree", "requires", "beginSpan", "endSpan"];
+const SINGLE_NOTES = ["mustFree", "requires", "beginSpan", "endSpan", "invariant", ...PAIRED_NOTES];
 
 export function omissionOf(t: Thread, turn: Turn): Omission {
   if (!t.round.uses("idle-turns")) return { counts: TRUE, kept: 0 };
@@ -45,7 +47,18 @@ export function omissionOf(t: Thread, turn: Turn): Omission {
     return !(repeats.has(event) && stillRaces) && mayRace(t, event, mayCycle);
   };
   const learns = events.some((event) => learnsOfCalls(t, event));
-  return { counts, kept: Math.max(Number(events.some(isWitness)), learns ? callsToLearnOf(t) : 0) };
+  const witnesses = events.filter((event) => isOneOfTwo(t, event)).length > 0 ? 2 : Number(events.some(isWitness));
+  return { counts, kept: Math.max(witnesses, learns ? callsToLearnOf(t) : 0) };
+}
+
+/** Whether a violation may need the event beside one of another idle turn: an annotation, and a write that breaks it. */
+function isOneOfTwo(t: Thread, event: Event): boolean {
+  const { knowledge } = t.round;
+  const { cell, operation = "", writes = TRUE } = event;
+  const isNote = event.kind === "note" && PAIRED_NOTES.includes(operation);
+  if (!cell || !(isNote || (isWrite(event) && t.fold(writes) !== FALSE))) return false;
+  knowledge.learn("idle", cell.id, t.name, isNote ? "note" : "write");
+  return knowledge.knows("idle", cell.id, t.name, isNote ? "write" : "note");
 }
 
 /** The accesses that the next turn makes again, before it does anything that another thread could wait for. */

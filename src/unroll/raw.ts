@@ -31,15 +31,15 @@ export function lane(t: Thread, [buffer, cells, bytes, zero, [name]]: Value[]): 
 }
 
 export function offset(t: Thread, pointer: Value, cells: Value, promised: Value[]): Value {
-  const [least = -Infinity, limit = Infinity] = t.isProbing ? [] : promised.map(knownNumber);
+  const [least = -Infinity, limit = Infinity] = promised.map(knownNumber);
   const targets = dereference(t, pointer, pointsTo("raw"), "a pointer from alloc");
   const distance = useNumber(t, cells);
   return forEachTarget(t, targets, ({ block, offset: from, tag }) => {
     if (from === FAR_OUTSIDE) t.refuse("This pointer is far outside its block.", "Check the offset before adding it.");
     const margin = block.lane ? 0 : MARGIN;
     const moved = (by: number): Value => just(t.round.knowledge.address(block, (from + by) | 0, tag));
-    if (distance.value !== undefined && !t.isProbing) return moved(Number(distance.value));
-    const [low, high] = block.lane && !t.isProbing ? intervalOf(t, distance).map(Number) : [-Infinity, Infinity];
+    if (distance.value !== undefined) return moved(Number(distance.value));
+    const [low, high] = block.lane ? intervalOf(t, distance).map(Number) : [-Infinity, Infinity];
     return forEachInteger(
       t,
       distance,

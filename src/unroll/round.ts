@@ -1,12 +1,12 @@
 import type { Diagnostic, Fn, Loop, ModelName, Program } from "../core/index.js";
 import type { Block, Cell, Channels, Event, EventStructure, Value } from "../events/index.js";
+import type { Position, Survey } from "../survey/index.js";
 import type { Term } from "../terms/index.js";
 import { EventlessUses } from "./eventless.js";
 import type { Interval, Knowledge } from "./knowledge.js";
 import type { Memory } from "./memory.js";
 import type { Note } from "./notes.js";
 import type { Path } from "./path.js";
-import type { Reach } from "./reach.js";
 import type { Shortcut } from "./shortcuts.js";
 
 export interface Settings {
@@ -16,12 +16,10 @@ export interface Settings {
   exact?: boolean;
   /** Names from `SHORTCUTS` to switch off. */
   without?: readonly string[];
-  /** Takes every branch both ways, to see what each thread could ever write. The result is no true unrolling. */
-  probing?: boolean;
-  /** Notes where each loop is entered, for a `Reach`. */
-  surveying?: boolean;
-  /** The result of probing. With it, a plain read is not settled if a write that was not unrolled could race with it. */
-  reach?: Reach;
+  /** With it, a plain read is not settled if a write that was not unrolled could race with it. */
+  survey?: Survey;
+  /** Ghosts are to be added beyond the cuts, so a read may give what nothing here writes. */
+  haunted?: boolean;
 }
 
 /** A thread that has been unrolled to its end. */
@@ -78,18 +76,15 @@ export class Round {
   /** What is done for the last round alone: running the code of annotations. */
   readonly conclusions: (() => void)[] = [];
   /** The loops and recursions under way, with the free turns that each has taken. */
-  readonly repeating: { what: Loop | Fn; freeTurns: number; thread?: number; from?: number }[] = [];
+  readonly repeating: { what: Loop | Fn; freeTurns: number }[] = [];
   /** Loops that were cut only because they used up their allowance of free turns. */
   readonly postponed = new Set<Loop>();
   /** How often an array has changed its length. */
   resized = 0;
   /** What is refused whether or not an execution gets there. */
   refusal?: Diagnostic;
-  /** In a survey: where each loop is, and the first event of the outermost loop around it in its thread. */
-  readonly loopEntries: { point: string; thread: number; from: number }[] = [];
-  cutsRecursion = false;
-  /** Until a thread is spawned or a branch fails to fold, neither the bound nor probing has had any effect. */
-  isPrelude = true;
+  /** Where each stop is. */
+  readonly positions = new Map<Event, Position>();
   steps = 0;
 
   constructor(

@@ -14,6 +14,7 @@ import {
   type StopReason,
   type Value,
 } from "../events/index.js";
+import type { Position } from "../survey/index.js";
 import { and, any, FALSE, not, type Term, TRUE } from "../terms/index.js";
 import type { Scope } from "./knowledge.js";
 import { LIMITS, LimitReached } from "./limits.js";
@@ -97,12 +98,13 @@ export class Thread {
   /** Whether every other thread so far has been joined, so that nothing is concurrent with this point. */
   get isAlone(): boolean {
     const { threads } = this.round.structure;
+    // A joined thread may have written anything beyond its cut.
+    if (this.round.settings.haunted) return threads.length === 1;
     return this.id === 0 && threads.every(({ events }, id) => id === 0 || (this.clock[id] ?? -1) >= events[0].id);
   }
 
-  /** Whether a probe must distrust what folds here. No cycle can reach a thread that is alone. */
-  get isProbing(): boolean {
-    return this.round.settings.probing === true && !this.activation.fn?.library && !this.isAlone;
+  get position(): Position {
+    return { parent: this.scope, statement: this.statement, variant: 0 };
   }
 
   fold(condition: Term): Term {
@@ -141,8 +143,7 @@ export class Thread {
     if (when === FALSE) return;
     const stop = this.emit("stop", { why, text: text === undefined ? undefined : [just(text)], ...details }, when);
     note?.(stop);
-    // A probe may hold values that no execution has, so it passes the checks that they fail.
-    if (this.round.settings.probing && (why === "assume" || why === "assertion")) return;
+    if (!this.quiet) this.round.positions.set(stop, this.position);
     this.running = and(this.running, not(and(this.state.path.term, when)));
     if (when === TRUE) throw STOPPED;
   }
@@ -167,7 +168,6 @@ export class Thread {
   fork(arms: readonly Arm[]): Value {
     if (arms.length === 1) return arms[0].run() ?? NOTHING;
     const { state: entry, activation } = this;
-    this.round.isPrelude = false;
     const exitsBefore = activation.exits.length;
     const ends: { when: Term; state: State; value: Value }[] = [];
     for (const { when, run } of arms) {

@@ -1,7 +1,19 @@
 /** Threads. A child is unrolled at its `spawn`, and a certain `join` takes over what it knew. */
 import { remembered } from "../core/index.js";
-import { type Block, booleanValue, type Event, is, isAddress, just, POISON, type Value } from "../events/index.js";
-import { FALSE, implies, not, type Term } from "../terms/index.js";
+import {
+  type Block,
+  booleanValue,
+  choose,
+  type Event,
+  is,
+  isAddress,
+  isFrontier,
+  just,
+  POISON,
+  UNSEEN,
+  type Value,
+} from "../events/index.js";
+import { any, FALSE, implies, not, or, type Term } from "../terms/index.js";
 import { allocate, freeze, frozenField, pointerTo } from "./blocks.js";
 import { call, useFunction } from "./calls.js";
 import { LIMITS, LimitReached } from "./limits.js";
@@ -20,7 +32,6 @@ export function spawn(t: Thread, closure: Value, operand: boolean): Value {
   if (threads.length >= LIMITS.threads) throw new LimitReached(`more than ${LIMITS.threads} threads`);
   const body = useFunction(t, closure);
   const id = threads.length;
-  round.isPrelude = false;
   const handle = allocate(t, "record", { name: "thread" });
   handle.runs = id;
   const event = t.emit("spawn", { other: id });
@@ -60,7 +71,14 @@ function twinKey(t: Thread, [{ atom }, ...others]: Value): string | undefined {
 export function runThread(t: Thread, body: () => Value): { result: Value; ends: Term } {
   t.round.names[t.id] = t.name;
   t.emit("start");
-  const result = t.attempt(body) ?? just(POISON);
+  const { path } = t.state;
+  let result = t.attempt(body) ?? just(POISON);
+  // Beyond a cut the thread may get to its end, with any result.
+  const goesOn = t.round.settings.haunted ? any(t.events.filter(isFrontier).map(({ guard }) => guard)) : FALSE;
+  if (goesOn !== FALSE) {
+    result = choose(goesOn, just(UNSEEN), result);
+    Object.assign(t, { running: or(t.alive ? t.running : FALSE, goesOn), alive: true, state: { ...t.state, path } });
+  }
   if (t.alive) t.round.structure.threads[t.id].end = t.emit("end");
   return { result, ends: t.alive ? t.running : FALSE };
 }
@@ -85,8 +103,7 @@ function joinOne(t: Thread, handle: Block): Value {
     round.deferred.push(() => {
       event.other = round.made.has(handle) ? handle.runs : undefined;
     });
-  if (!implies(t.guard, ends) && !round.settings.probing)
-    t.stop(not(ends), "blocked", undefined, { joinsAhead: !child }, naming);
+  if (!implies(t.guard, ends)) t.stop(not(ends), "blocked", undefined, { joinsAhead: !child }, naming);
   const certain = child !== undefined && implies(child.spawn.path, t.state.path.term);
   if (certain) learnFrom(t, child);
   naming(t.emit("join", { certain }));

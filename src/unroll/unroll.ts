@@ -1,16 +1,10 @@
 /** Core to an event structure, by symbolic execution within the bound. */
-import {
-  type Diagnostic,
-  type Entry,
-  type ModelName,
-  type Program,
-  remembered,
-  type Site,
-  stepsOf,
-} from "../core/index.js";
+import { type Diagnostic, type Entry, type Program, type Site, stepsOf } from "../core/index.js";
 import type { EventStructure } from "../events/index.js";
+import { Survey } from "../survey/index.js";
 import { FALSE } from "../terms/index.js";
 import { reviewReads } from "./accesses.js";
+import { type WritesBeyond, writesBeyond } from "./beyond.js";
 import { repayBorrowed } from "./blocks.js";
 import { enter } from "./calls.js";
 import { reviewEventless } from "./eventless.js";
@@ -18,7 +12,6 @@ import { Knowledge } from "./knowledge.js";
 import { LIMITS, LimitReached } from "./limits.js";
 import { reviewOmissions } from "./omission.js";
 import { ALWAYS } from "./path.js";
-import { type Reach, reachOf } from "./reach.js";
 import { Round, type Settings } from "./round.js";
 import { NOTHING, Thread } from "./thread.js";
 import { runThread } from "./threads.js";
@@ -28,14 +21,16 @@ export interface Unrolled {
   refusal?: Diagnostic;
   /** The `cover`s in the functions that run, be they reached or not. */
   covers: Site[];
+  /** The limit, if any, that made a loop or recursion count against the bound. */
+  limit?: string;
   /** A rough measure of the work that unrolling took. */
   steps: number;
 }
 
 /** Throws `LimitReached` if the program is too large. */
 export function unroll(program: Program, entry: Entry, settings: Settings): Unrolled {
-  const reach = settings.model === "c20" ? probe(program, entry) : undefined;
-  const round = fixpoint(program, entry, { exact: true, ...settings, reach });
+  const survey = settings.model === "c20" ? surveyOf(program, entry, settings) : undefined;
+  const round = fixpoint(program, entry, { exact: true, ...settings, survey });
   round.structure.overruns = round.structure.overruns.filter(({ when }) => when !== FALSE);
   for (const conclude of round.conclusions) conclude();
   const steps = [...round.entered].flatMap((fn) => stepsOf(fn.body));
@@ -43,35 +38,28 @@ export function unroll(program: Program, entry: Entry, settings: Settings): Unro
     structure: round.structure,
     refusal: round.refusal ?? reviewEventless(round),
     covers: steps.filter((step) => step.op.kind === "cover").map((step) => step.site),
+    limit: [...round.knowledge.demoted.values()][0]?.message,
     steps: round.knowledge.demoted.size > 0 ? LIMITS.steps : round.steps,
   };
 }
 
-const surveys = new WeakMap<Program, Map<string, Reach>>();
-
-function probe(program: Program, entry: Entry): Reach {
-  return survey(program, entry, { bound: 1, model: "c20", probing: true });
+/** An unrolling that is ready for ghosts, and what those must write. */
+export interface Haunted {
+  structure: EventStructure;
+  writesBeyond: WritesBeyond;
 }
 
-/**
- * What threads could write beyond a cut. The first is exact up to `bound`, so that no verdict at that bound rests on
- * the second, which estimates the rest.
- */
-export function reaches(program: Program, entry: Entry, bound: number, model: ModelName): Reach[] {
-  const estimate = probe(program, entry);
-  return [survey(program, entry, { bound, model, reach: model === "c20" ? estimate : undefined }), estimate];
+/** Undefined if the model has no cycle that a write beyond a cut could lie on. */
+export function haunt(program: Program, entry: Entry, settings: Settings): Haunted | undefined {
+  const survey = surveyOf(program, entry, settings);
+  // XC20 only promises a write that exists already, so a plain read on a cycle has raced without one before.
+  if (settings.model === "xc20" && !survey.atomicsMayCycle) return undefined;
+  const round = fixpoint(program, entry, { ...settings, model: "c20", survey, haunted: true });
+  return { structure: round.structure, writesBeyond: writesBeyond(round, survey) };
 }
 
-function survey(program: Program, entry: Entry, settings: Settings): Reach {
-  const known = remembered(surveys, program, () => new Map<string, Reach>());
-  return remembered(known, `${entry.fn} ${settings.bound} ${settings.model} ${settings.probing}`, () => {
-    try {
-      return reachOf(fixpoint(program, entry, { ...settings, surveying: true }));
-    } catch (error) {
-      if (error instanceof LimitReached) return { ahead: new Map() };
-      throw error;
-    }
-  });
+function surveyOf(program: Program, entry: Entry, { without }: Settings): Survey {
+  return without?.includes("survey") ? Survey.BLIND : Survey.of(program, entry);
 }
 
 function fixpoint(program: Program, entry: Entry, settings: Settings): Round {
@@ -88,7 +76,8 @@ function fixpoint(program: Program, entry: Entry, settings: Settings): Round {
     } catch (error) {
       const overflow = error instanceof RangeError && /call stack/.test(error.message);
       if (!overflow && !(error instanceof LimitReached)) throw error;
-      if (!demote(round)) throw overflow ? new LimitReached("calls or branches nested too deep") : error;
+      const limit = error instanceof LimitReached ? error : new LimitReached("calls or branches nested too deep");
+      if (!demote(round, limit)) throw limit;
     }
   }
   throw new LimitReached(`more than ${LIMITS.rounds} rounds of unrolling`);
@@ -107,9 +96,9 @@ function runRound(round: Round, entry: Entry): void {
 }
 
 /** Makes the loop or recursion that took the most free turns count against the bound, if that is anything new. */
-function demote({ repeating, knowledge, settings }: Round): boolean {
+function demote({ repeating, knowledge, settings }: Round, limit: LimitReached): boolean {
   const [worst] = repeating.toSorted((a, b) => b.freeTurns - a.freeTurns);
   if (!worst || worst.freeTurns <= settings.bound || knowledge.demoted.has(worst.what)) return false;
-  knowledge.demoted.add(worst.what);
+  knowledge.demoted.set(worst.what, limit);
   return true;
 }

@@ -27,13 +27,18 @@ export function without(t: Thread, value: Value, bad: (atom: Atom) => boolean, w
 }
 
 export function use(t: Thread, value: Value): Value {
-  const possible = possibleOn(t.state.path, value);
+  const possible = withoutStranger(t, possibleOn(t.state.path, value));
   return without(t, possible, (atom) => atom === POISON, "uninitialized", "An uninitialized value is used.");
 }
 
 /** A use that needs to know what the value is, and refuses what is not `wanted`. */
 export function useAs(t: Thread, value: Value, wanted: (atom: Atom) => boolean, what: string): Value {
   return without(t, seen(t, use(t, value)), (atom) => !wanted(atom), "unsupported", `This needs ${what}.`);
+}
+
+/** A thread that has what only a write beyond a cut gives may do anything next, so it is not unrolled further. */
+export function withoutStranger(t: Thread, value: Value): Value {
+  return t.round.settings.haunted ? seen(t, value) : value;
 }
 
 function seen(t: Thread, value: Value): Value {
@@ -101,16 +106,12 @@ export function forEachOrder(
   });
 }
 
-/** A probe merges sizes that are in fact known, and two cells are enough to show what it looks for. */
-const PROBED_SIZE = 2;
-
 const MAX_SIZES = 8;
 
 /** A size may be one of a few constants, as when it is computed from the length of one of two arrays. */
 export function forEachSize(t: Thread, value: Value, what: string, run: (size: number) => Value): Value {
   const word = useNumber(t, value);
   const sizes = constantsOf(word, MAX_SIZES);
-  if (!sizes && t.round.settings.probing) return run(PROBED_SIZE);
   if (!sizes) {
     t.refuse(
       `${what} must be known at compile time.`,
@@ -125,16 +126,15 @@ export function forEachSize(t: Thread, value: Value, what: string, run: (size: n
   return t.fork(sizes.map((size) => ({ when: equal(word, constant(32, size)), run: () => sized(Number(size)) })));
 }
 
-/** Runs once for each integer from `min` to `max` that `word` may be. Any other is an invalid access, or runs `otherwise`. */
+/** Runs once for each integer from `min` to `max` that `index` may be. Any other is an invalid access, or runs `otherwise`. */
 export function forEachInteger(
   t: Thread,
-  word: Term,
+  index: Term,
   [min, max]: [number, number],
   complaint: string,
   run: (integer: number) => Value | undefined,
   otherwise?: () => Value,
 ): Value {
-  const index = t.isProbing ? variable(32) : word;
   const known = index.value === undefined ? undefined : Number(index.value);
   const integers = known === undefined ? Array.from({ length: max - min + 1 }, (_, step) => min + step) : [known];
   const arms = integers

@@ -30,10 +30,7 @@ export class Attempt {
     this.unrolled = watch.time("unroll", () =>
       unroll(program, entry, { bound, model, exact: isLast, without: bench.without }),
     );
-    const analysis = watch.time(
-      "analyse",
-      () => new Analysis(this.unrolled.structure, MODELS[model], !bench.without?.includes("symmetry")),
-    );
+    const analysis = watch.time("analyse", () => new Analysis(this.unrolled.structure, MODELS[model], bench.without));
     this.session = watch.time("encode", () => new Session(analysis, bench));
     if (model === "xc20") this.xc20 = new Xc20(this.session);
   }

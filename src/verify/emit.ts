@@ -16,7 +16,9 @@ export function emit(format: "events" | "smt2" | "dimacs", program: Program, ent
   if (format === "events") return printStructure(structure);
   const clauses: (readonly Lit[])[] = [];
   const circuit = new Circuit((clause) => clauses.push(clause));
-  const encoding = new Encoding(new Analysis(structure, MODELS[options.model]), circuit, { without: ["lazy-order"] });
+  const encoding = new Encoding(new Analysis(structure, MODELS[model], ["symmetry"]), circuit, {
+    without: ["lazy-order"],
+  });
   circuit.clause(withinBound(encoding));
   circuit.clause(goalOf(QUESTIONS)(encoding));
   circuit.settle();

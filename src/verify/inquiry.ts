@@ -9,15 +9,19 @@ import {
   OutOfTime,
   QUESTIONS,
   races,
+  stopsFor,
+  type View,
   YES,
 } from "../bmc/index.js";
 import { groupBy, type Site, siteText, type WarningKind } from "../core/index.js";
+import { type Event, isFrontier } from "../events/index.js";
 import { allowsCycles, MODELS } from "../models/index.js";
-import { reaches, unroll } from "../unroll/index.js";
+import { haunt } from "../unroll/index.js";
 import { cutOnCycle, cuts, type Decision, hasCycle, someCut, Warnings } from "../xmm/index.js";
 import type { Attempt } from "./attempt.js";
 import { firstCause, violationOf } from "./first-cause.js";
 import type { Result, Violation } from "./result.js";
+import { vacuityText } from "./vacuity.js";
 
 export type Verdict = Pick<Result, "verdict"> & Partial<Result>;
 
@@ -66,13 +70,25 @@ export class Inquiry {
     return undecided;
   }
 
+  /**
+   * An idle turn that was left out, though XC20 might need it to derive a violation that C20 has. Leaving one out adds
+   * no barrier unless it writes, and no value unless it reads twice; but any turn can be a step of a derivation.
+   */
+  overlookedTurn(): Site | undefined {
+    const { session, job } = this.attempt;
+    if (this.stage < 3 || job.bench.without?.includes("idle-turns")) return undefined;
+    const matters = ({ rewrites, reads = [] }: Event): boolean =>
+      this.stage > 4 || rewrites === true || (this.stage === 4 && reads.length > 1);
+    return stopsFor(session.encoding, ["waiting"]).find(matters)?.site;
+  }
+
   /** Why a harness without violations still proves nothing. */
-  emptiness(): string | undefined {
-    const { structure, covers } = this.attempt.unrolled;
+  emptiness(cut: Site | undefined): string | undefined {
+    const { structure, covers, limit } = this.attempt.unrolled;
     const isReached = (about: string, goal: Goal): boolean =>
       Boolean(this.inTime(() => this.ask(about, goal, true))?.witness);
     if (!isReached("an execution that ends", (view) => allEnd(view))) {
-      return "The harness is vacuous: no execution within the bound runs to its end.";
+      return vacuityText({ bound: this.attempt.bound, limit, cut, assumption: this.failedAssumption() });
     }
     const notes = groupBy(structure.annotations, ({ kind, at }) => (kind === "cover" ? siteText(at.site) : undefined));
     const missed = [...new Set([...covers.map(siteText), ...notes.keys()])].find(
@@ -87,11 +103,8 @@ export class Inquiry {
     return missed && `No execution within the bound meets the cover at ${missed}.`;
   }
 
-  /**
-   * Where an execution may go past the bound. If `effort` is not enough to rule out a cycle, there may be one.
-   * `horizon` is the greatest bound that a complete proof here would spare.
-   */
-  cut(effort: "little" | "some" | "all", horizon: number): Result["cut"] {
+  /** Where an execution may go past the bound. If `effort` is not enough to rule out a cycle, there may be one. */
+  cut(effort: "little" | "some" | "all"): Result["cut"] {
     const { session, job, bound, isLast } = this.attempt;
     const { program, entry, model, bench, watch } = job;
     this.report("checking whether the bound is enough");
@@ -106,8 +119,8 @@ export class Inquiry {
     const deadline = effort === "all" ? watch.deadline : watch.share(effort === "some" ? 10 : 2, 1);
     const onCycle = this.inTime(() =>
       watch.time("cuts", () => {
-        const { structure } = unroll(program, entry, { bound, model, exact: isLast, without: bench.without });
-        return { site: cutOnCycle(structure, reaches(program, entry, horizon, model), model, bench, deadline) };
+        const haunted = haunt(program, entry, { bound, model, exact: isLast, without: bench.without });
+        return { site: haunted && cutOnCycle(haunted, bench, deadline) };
       }),
     ) ?? { site };
     return onCycle.site && { site: onCycle.site, onCycle: true };
@@ -150,6 +163,13 @@ export class Inquiry {
       return undefined;
     });
     return found;
+  }
+
+  private failedAssumption(): Site | undefined {
+    const assumptions = (view: View): Event[] => stopsFor(view, ["assume"]).filter((stop) => !isFrontier(stop));
+    const fails: Goal = (view) => view.circuit.any(assumptions(view).map((stop) => view.happens(stop)));
+    const witness = this.attempt.session.find(fails, { likely: true });
+    return witness && assumptions(witness).find((stop) => witness.happens(stop) === YES)?.site;
   }
 
   private ask(about: string, goal: Goal, likely = false): Decision {

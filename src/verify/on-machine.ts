@@ -3,6 +3,7 @@ import { type Entry, type Program, siteText } from "../core/index.js";
 import { type Exploration, explore } from "../machine/index.js";
 import type { Verdict } from "./inquiry.js";
 import type { Options, Result } from "./result.js";
+import { vacuityText } from "./vacuity.js";
 
 export function exploreOnMachine(program: Program, entry: Entry, options: Options): Result {
   const { model } = options;
@@ -14,7 +15,7 @@ export function exploreOnMachine(program: Program, entry: Entry, options: Option
   });
   while (model === "orc11" || model === "ra") {
     const exploration = explore(program, entry, { model, bound });
-    verdict = judge(exploration, entry, options);
+    verdict = judge(exploration, entry, options, bound);
     if (options.bound !== "auto" || !exploration.cut || verdict.violation || verdict.refusal) break;
     bound++;
   }
@@ -26,14 +27,14 @@ function refused(refusal: NonNullable<Result["refusal"]>): Verdict {
   return { verdict: "unknown", reason: refusal.message, refusal };
 }
 
-function judge(exploration: Exploration, entry: Entry, options: Options): Verdict {
-  const { violations, unsupported, unchecked, uncovered, ended, cut } = exploration;
+function judge(exploration: Exploration, entry: Entry, options: Options, bound: number): Verdict {
+  const { violations, unsupported, unchecked, uncovered, ended, cut, assumption } = exploration;
   if (unsupported) return refused(unsupported);
   const violation = violations.find(({ kind }) => kind === entry.expect) ?? violations[0];
   if (violation) return { verdict: "violation", violation: { ...violation, events: [] } };
   const reason = [
     unchecked.length > 0 && `The machine does not check ${unchecked.join(", ")}.`,
-    !ended && "The harness is vacuous: no execution within the bound runs to its end.",
+    !ended && vacuityText({ bound, cut, assumption }),
     uncovered.length > 0 && `No execution within the bound meets the cover at ${siteText(uncovered[0])}.`,
     options.complete && cut && `The proof is not complete: the bound cuts ${siteText(cut)}.`,
   ].find((text) => typeof text === "string");

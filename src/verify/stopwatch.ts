@@ -4,7 +4,7 @@ const DEFAULT_SECONDS = 100;
 export class Stopwatch {
   readonly phases: Record<string, number> = {};
   /** When open-ended searches give up, as a time from `performance.now()`. */
-  readonly deadline: number;
+  deadline: number;
   private readonly started = performance.now();
 
   constructor(allowedSeconds: number = DEFAULT_SECONDS) {

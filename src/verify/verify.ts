@@ -1,6 +1,6 @@
 /** From a harness to its verdict. Small bounds go first: a violation there is one at every bound, and so is a complete proof. */
 import type { Tally } from "../bmc/index.js";
-import { type Entry, groupBy, type Program, siteText } from "../core/index.js";
+import { type Entry, groupBy, type Program, type Site, siteText } from "../core/index.js";
 import { loadSolver } from "../solver/index.js";
 import { forgetTerms } from "../terms/index.js";
 import { LimitReached } from "../unroll/index.js";
@@ -33,10 +33,39 @@ export async function newJob(program: Program, entry: Entry, options: Options): 
 
 export async function verify(program: Program, entry: Entry, options: Options, progress?: Progress): Promise<Result> {
   if (options.engine === "machine") return exploreOnMachine(program, entry, options);
-  return new Deepening(await newJob(program, entry, options), options, progress).run();
+  const job = await newJob(program, entry, options);
+  const deepening = new Deepening(job, options, progress);
+  const result = deepening.run();
+  const site = deepening.overlookedTurn;
+  return site && result.verdict === "safe" ? withIdleTurns(job, options, result, site, progress) : result;
+}
+
+/** Decides again with every idle turn counted against the bound. If that takes too long, `first` stands, bounded. */
+function withIdleTurns(job: Job, options: Options, first: Result, site: Site, progress?: Progress): Result {
+  const cut = { site, onCycle: true };
+  const remarks = [
+    ...first.remarks,
+    `XC20 was not searched for a derivation that repeats the loop at ${siteText(site)}.`,
+  ];
+  const reason = options.complete ? incompleteText(site) : undefined;
+  const partial: Result = { ...first, verdict: reason ? "unknown" : "safe", reason, complete: false, cut, remarks };
+  const without = [...(options.without ?? []), "idle-turns"];
+  job.watch.deadline = job.watch.share(10, 1);
+  const again = new Deepening(
+    { ...job, bench: { ...job.bench, without } },
+    { ...options, bound: first.bound },
+    progress && (({ doing }) => progress({ doing, partial })),
+  ).run();
+  return again.verdict === "unknown" && !again.cut ? partial : again;
+}
+
+function incompleteText(cut: Site): string {
+  return `The proof is not complete: the bound cuts ${siteText(cut)}.`;
 }
 
 class Deepening {
+  /** See `Inquiry.overlookedTurn`. */
+  overlookedTurn?: Site;
   private size: Pick<Stats, "events" | "heaviest"> = { events: 0 };
   /** With an automatic bound, the last verdict reached. */
   private best?: Result;
@@ -100,9 +129,8 @@ class Deepening {
 
     const expected = inquiry.expected();
     if (expected && (expected.violation || isLast)) return staged(expected);
-    const horizon = this.options.bound === "auto" ? attempt.bound + 2 : this.options.bound;
     // Before `violation`, as a turn past the bound may do what that rules out.
-    const cut = inquiry.cut(!isLast ? "little" : this.options.complete ? "all" : "some", horizon);
+    const cut = inquiry.cut(!isLast ? "little" : this.options.complete ? "all" : "some");
     const isFinal = isLast || !cut;
     if (!isFinal && !isAuto && (expect !== "safe" || attempt.bound > 1)) return undefined;
     const found = expected ?? inquiry.violation();
@@ -110,6 +138,7 @@ class Deepening {
     if (!isFinal && !isAuto) return undefined;
 
     const verdict = staged(this.safety(inquiry, cut));
+    this.overlookedTurn = inquiry.overlookedTurn();
     if (isFinal || verdict.violation) return verdict;
     this.best = this.result(verdict, attempt.bound);
     return undefined;
@@ -125,8 +154,8 @@ class Deepening {
 
     const remarks = unfinished.map((kind) => `The search for ${kind} executions did not finish.`);
     const undecided = unfinished.some((kind) => deny.includes(kind) || kind === expect) ? remarks[0] : undefined;
-    const bounded = complete && cut ? `The proof is not complete: the bound cuts ${siteText(cut.site)}.` : undefined;
-    const reason = undecided ?? inquiry.emptiness() ?? bounded;
+    const bounded = complete && cut ? incompleteText(cut.site) : undefined;
+    const reason = undecided ?? inquiry.emptiness(cut?.onCycle ? undefined : cut?.site) ?? bounded;
     return { verdict: reason ? "unknown" : "safe", reason, complete: !reason && !cut, cut, warnings, remarks };
   }
 

@@ -82,7 +82,7 @@ export class Xc20 {
   private partialGraph(search: Search, shares?: Encoding["options"]["shares"]): Encoding {
     const { analysis, bench } = this.session;
     // The graphs of a derivation cannot each rename their threads, so symmetry is not broken here.
-    this.unbroken ??= new Analysis(analysis.structure, analysis.model);
+    this.unbroken ??= new Analysis(analysis.structure, analysis.model, [...(bench.without ?? []), "symmetry"]);
     const encoding = new Encoding(this.unbroken, search.circuit, { without: bench.without, partial: true, shares });
     search.circuit.clause(withinBound(encoding));
     return encoding;

@@ -25,7 +25,10 @@ test.each([
   const program = workload(name, params);
   const { structure } = unroll(program, program.entries[0], { bound: 4, model: "rc11" });
   const tally = { variables: 0, clauses: 0, queries: 0, solving: 0 };
-  const { search, encoding } = new Session(new Analysis(structure, MODELS.rc11), { solver: await loadSolver(), tally });
+  const { search, encoding } = new Session(new Analysis(structure, MODELS.rc11, ["symmetry"]), {
+    solver: await loadSolver(),
+    tally,
+  });
   const reads = encoding.analysis.events.filter((event) => event.reading);
   for (const read of reads) encoding.reads.from(read);
   let count = 0;

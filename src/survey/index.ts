@@ -1,0 +1,1 @@
+export { type Position, type Strength, Survey } from "./survey.js";

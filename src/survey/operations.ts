@@ -1,0 +1,228 @@
+/** What each operation of the core language may give, store and call. `ops.ts` in `core` is the specification. */
+import {
+  type AnnotationOp,
+  acquires,
+  type BinaryOperator,
+  isOrder,
+  type Op,
+  REMOVED,
+  releases,
+  remembered,
+} from "../core/index.js";
+import {
+  ANY_KEY,
+  contentsOf,
+  ELEMENT,
+  keyOf,
+  keysIn,
+  mayMatch,
+  type Shape,
+  type Sort,
+  type Sorts,
+  shapesIn,
+  TEXT,
+} from "./shapes.js";
+import type { Walk } from "./walk.js";
+
+const NONE: Sorts = new Set();
+const PROTOTYPE = "[[prototype]]";
+const RESULT = "result";
+
+export function perform(walk: Walk, op: Op, args: Sorts[]): Iterable<Sort> {
+  const [a = NONE, b = NONE, c = NONE] = args;
+  const make = (kind: Shape["kind"], fields: [string, Iterable<Sort>][], fn?: number): Sort[] => {
+    const shape = walk.allocate(kind, fn);
+    for (const [key, sorts] of fields) walk.freeze(shape, key, sorts);
+    return [shape.young];
+  };
+  const held = (): Sort[] => shapesIn(a).flatMap((shape) => contentsOf(shape, ELEMENT));
+  switch (op.kind) {
+    case "copy":
+    case "withTag":
+    case "offset":
+      return a;
+    case "unary":
+      if (op.operator === "not") return [true];
+      if (op.operator === "typeof") return [TEXT];
+      return op.operator === "toBigInt" ? [0n] : op.operator === "toNumber" ? [0] : words(a);
+    case "binary":
+      return binary(op.operator, a, b);
+    case "define":
+      walk.publish(
+        remembered(walk.globals, op.global, () => new Set()),
+        a,
+      );
+      return [undefined];
+    case "global":
+      return walk.globals.get(op.global) ?? NONE;
+    case "tagOf":
+    case "nondet":
+      return [0];
+    case "has":
+    case "inherits":
+      return [true];
+    case "layout":
+      return [TEXT, undefined];
+
+    case "object":
+      return make("object", [[PROTOTYPE, a], ...op.fields.map((key): [string, Sorts] => [keyOf(key), NONE])]);
+    case "record":
+      return make("record", [[PROTOTYPE, a]]);
+    case "array":
+      return make("array", [
+        ["length", [0]],
+        [ELEMENT, NONE],
+      ]);
+    case "alloc":
+      return make("raw", []);
+    case "lane":
+      return make("raw", [[ELEMENT, args[3]]]);
+    case "atomic":
+      return make("atomic", [[ELEMENT, a]]);
+    case "closure":
+      return make(
+        "record",
+        args.map((sorts, index) => [String(index), sorts]),
+        op.fn,
+      );
+    case "freeze":
+      for (const shape of shapesIn(a)) walk.freeze(shape, keyOf(op.key), b);
+      return [undefined];
+    case "frozen":
+      return shapesIn(a).flatMap((shape) => contentsOf(shape, shape.fn === undefined ? keyOf(op.key) : op.key));
+    case "get":
+      return get(walk, a, b, args[2] ?? a);
+    case "set":
+      for (const key of keysIn(b)) set(walk, a, key, c);
+      return [undefined];
+    case "push":
+      set(walk, a, ELEMENT, b);
+      return [0];
+    case "pop":
+      set(walk, a, ELEMENT, new Set([REMOVED]));
+      return [...held(), undefined];
+    case "call": {
+      const listed = args.slice(2, op.spread ? -1 : undefined);
+      const spread = op.spread ? shapesIn(args[args.length - 1]).flatMap((shape) => contentsOf(shape, ELEMENT)) : [];
+      return walk.call(a, b, { listed, spread });
+    }
+    case "speculate":
+      return walk.call(a, [undefined], { listed: [] });
+    case "spawn":
+      return make("record", [[RESULT, walk.call(a, [undefined], { listed: [] }, true)]]);
+    case "join":
+      return shapesIn(a).flatMap((shape) => contentsOf(shape, RESULT));
+
+    case "read":
+      return held();
+    case "write":
+      writeCell(walk, a, b);
+      return [undefined];
+    case "load":
+      readCell(walk, a, b);
+      return held();
+    case "store":
+      writeCell(walk, a, b, c);
+      return [undefined];
+    case "update":
+    case "modify":
+      readCell(walk, a, c);
+      writeCell(walk, a, op.kind === "update" ? b : walk.call(b, [undefined], { listed: [new Set(held())] }), c);
+      return held();
+    case "compareExchange":
+      for (const orders of args.slice(3)) readCell(walk, a, orders);
+      writeCell(walk, a, c, args[3]);
+      return make("record", [
+        ["ok", [true]],
+        ["value", held()],
+      ]);
+
+    case "poison":
+    case "unsupported":
+      return NONE;
+    default:
+      op.kind satisfies Silent;
+      return [undefined];
+  }
+}
+
+/** The operations that give nothing, and change nothing that a thread can read. */
+type Silent = AnnotationOp["kind"] | "free" | "dealloc" | "fence" | "assert" | "assume" | "cover" | "log" | "observe";
+
+function words(...operands: Sorts[]): Sort[] {
+  const has = (sort: Sort): boolean => operands.some((sorts) => sorts.has(sort));
+  return [...(has(0n) ? [0n] : []), ...(has(0) || has(true) ? [0] : [])];
+}
+
+function binary(operator: BinaryOperator, a: Sorts, b: Sorts): Sort[] {
+  if (operator === "equal" || operator === "less" || operator === "atMost") return [true];
+  const isText = (sort: Sort): boolean => sort === TEXT || typeof sort === "string";
+  const joined = (left: Sort, right: Sort): Sort[] => {
+    if (typeof left === "string" && typeof right === "string") return [left + right];
+    return isText(left) || isText(right) ? [TEXT] : [];
+  };
+  const texts = operator === "add" ? [...a].flatMap((left) => [...b].flatMap((right) => joined(left, right))) : [];
+  return [...words(a, b), ...texts];
+}
+
+/** The shapes at which a lookup of `key` may end, and whether it may find nothing. */
+function lookUp(shape: Shape, key: string): { holders: Shape[]; mayFail: boolean } {
+  const holders = new Set([shape]);
+  let mayFail = false;
+  for (const holder of holders) {
+    // One key stands for every element, so having one of them says nothing about the others.
+    if (holder.own.has(key) && (key !== ELEMENT || holder.kind === "array")) continue;
+    const prototypes = contentsOf(holder, PROTOTYPE);
+    mayFail ||= shapesIn(prototypes).length < Math.max(prototypes.length, 1);
+    for (const prototype of shapesIn(prototypes)) holders.add(prototype);
+  }
+  return { holders: [...holders], mayFail };
+}
+
+function accessors(holders: Shape[], prefix: "get " | "set ", key: string): Sort[] {
+  const matches = (name: string): boolean => name.startsWith(prefix) && mayMatch(keyOf(name.slice(prefix.length)), key);
+  return holders.flatMap(({ fields }) => [...fields].flatMap(([name, sorts]) => (matches(name) ? [...sorts] : [])));
+}
+
+function get(walk: Walk, blocks: Sorts, keys: Sorts, receiver: Sorts): Sort[] {
+  const lookups = keysIn(keys).flatMap((key) => shapesIn(blocks).map((shape) => ({ key, ...lookUp(shape, key) })));
+  const getters = lookups.flatMap(({ key, holders }) => accessors(holders, "get ", key));
+  const isText = [...blocks].some((sort) => sort === TEXT || typeof sort === "string");
+  return [
+    ...lookups.flatMap(({ key, holders }) => holders.flatMap((holder) => contentsOf(holder, key))),
+    ...walk.call(getters, receiver, { listed: [] }),
+    ...(lookups.some(({ key, mayFail }) => mayFail || key === ANY_KEY) ? [undefined] : []),
+    ...(isText ? [0] : []),
+  ];
+}
+
+function set(walk: Walk, blocks: Sorts, key: string, value: Sorts): void {
+  const shapes = shapesIn(blocks).filter(({ kind }) => kind === "object" || kind === "array");
+  for (const shape of shapes) {
+    walk.write(blocks, shape, key, "plain");
+    walk.store(shape, key, value);
+  }
+  const setters = shapes.flatMap((shape) => accessors(lookUp(shape, key).holders, "set ", key));
+  walk.call(setters, blocks, { listed: [value] });
+}
+
+function cellsIn(pointers: Sorts): Shape[] {
+  return shapesIn(pointers).filter(({ kind }) => kind === "atomic" || kind === "raw");
+}
+
+function isSurely(orders: Sorts, test: (order: string) => boolean): boolean {
+  return [...orders].every((order) => order !== TEXT && (!isOrder(order) || test(order)));
+}
+
+function readCell(walk: Walk, pointers: Sorts, orders: Sorts): void {
+  if (!isSurely(orders, acquires)) for (const shape of cellsIn(pointers)) walk.loose.add(shape);
+}
+
+function writeCell(walk: Walk, pointers: Sorts, value: Iterable<Sort>, orders?: Sorts): void {
+  const strength = !orders ? "plain" : isSurely(orders, releases) ? "Release" : "Relaxed";
+  for (const shape of cellsIn(pointers)) {
+    if (strength === "Relaxed") walk.loose.add(shape);
+    walk.write(pointers, shape, ELEMENT, strength);
+    walk.store(shape, ELEMENT, value);
+  }
+}

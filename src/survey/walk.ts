@@ -1,0 +1,248 @@
+/**
+ * Walks a program until nothing more is learnt. Every branch that is not on a literal is taken both ways, nothing
+ * stops a thread, and a register holds all that it is ever given. So no value can hide a statement from the walk.
+ */
+import {
+  FIRST_ARGUMENT,
+  type FnId,
+  type Loop,
+  liveAtEntry,
+  liveAtHead,
+  type Operand,
+  type Program,
+  RESULT,
+  remembered,
+  SELF,
+  type Statement,
+  THIS,
+} from "../core/index.js";
+import { perform } from "./operations.js";
+import {
+  type Context,
+  ELEMENT,
+  isPointer,
+  Shape,
+  type Sort,
+  type Sorts,
+  type Strand,
+  shapesIn,
+  sortOf,
+  TEXT,
+} from "./shapes.js";
+
+export type Strength = "plain" | "Relaxed" | "Release";
+
+export interface Write {
+  shape: Shape;
+  key: string;
+  strength: Strength;
+  thread: Strand;
+}
+
+export interface Arguments {
+  listed: Sorts[];
+  /** What each further argument may be. */
+  spread?: Sort[];
+}
+
+/** The survey cannot be finished, so anything may be written. */
+export class GivenUp extends Error {}
+
+const MAX_STEPS = 3_000_000;
+/** Past so many sorts in one place, a further text is any text. */
+const MAX_TEXTS = 64;
+
+export class Walk {
+  readonly globals = new Map<number, Sorts>();
+  readonly shapes: Shape[] = [];
+  /** The atomics that are read without acquiring or written without releasing. */
+  readonly loose = new Set<Shape>();
+  readonly root: Context;
+  /** In the order of the text, with each child's at its `spawn`. A block's first values are left out. */
+  writes: Write[] = [];
+  /** The first write that may come after a `spawn`. */
+  firstShared = Number.POSITIVE_INFINITY;
+  context: Context;
+  statement!: Statement;
+  private body: readonly Statement[] = [];
+  /** The loops and recursions under way in all threads, and where each began. */
+  private readonly repeating: { thread: Strand; from: number }[] = [];
+  /** The shapes whose latest block is in no memory yet, and how many loops were under way when it was made. */
+  private readonly unshared = new Map<Shape, number>();
+  private grew = true;
+  private steps = 0;
+
+  constructor(
+    private readonly program: Program,
+    entry: FnId,
+  ) {
+    this.root = this.newContext(entry, undefined, { end: 0 });
+    this.context = this.root;
+    while (this.grew) {
+      this.grew = false;
+      this.writes = [];
+      this.firstShared = Number.POSITIVE_INFINITY;
+      this.unshared.clear();
+      this.visit(this.root);
+      this.root.thread.end = this.writes.length;
+    }
+  }
+
+  add(to: Sorts, sorts: Iterable<Sort>): void {
+    const { size } = to;
+    for (const sort of sorts) to.add(typeof sort === "string" && to.size >= MAX_TEXTS && !to.has(sort) ? TEXT : sort);
+    this.grew ||= to.size > size;
+  }
+
+  /** Puts values where another thread may come to find them. */
+  publish(to: Sorts, sorts: Iterable<Sort>): void {
+    const stored = [...sorts].map((sort) => {
+      if (!isPointer(sort)) return sort;
+      // The next turn would write the block after this one has stored it.
+      if ((this.unshared.get(sort.shape) ?? Number.POSITIVE_INFINITY) < this.repeating.length) this.share(sort.shape);
+      this.unshared.delete(sort.shape);
+      return sort.shape.old;
+    });
+    this.add(to, stored);
+  }
+
+  store(shape: Shape, key: string, sorts: Iterable<Sort>): void {
+    this.publish(
+      remembered(shape.fields, key, () => new Set()),
+      sorts,
+    );
+  }
+
+  freeze(shape: Shape, key: string, sorts: Iterable<Sort>): void {
+    if (shape.context === this.context && shape.body === this.body) shape.own.add(key);
+    this.store(shape, key, sorts);
+  }
+
+  /** Notes a write through `pointers`, unless it only gives `shape` a first value. */
+  write(pointers: Sorts, shape: Shape, key: string, strength: Strength): void {
+    const isFirst = !pointers.has(shape.old) && this.unshared.has(shape) && !shape.mayBeShared;
+    if (!isFirst) this.writes.push({ shape, key, strength, thread: this.context.thread });
+  }
+
+  allocate(kind: Shape["kind"], fn?: FnId): Shape {
+    const { context, statement, body } = this;
+    const shape = remembered(context.shapes, statement, () => {
+      const made = new Shape(kind, context, body, fn);
+      this.shapes.push(made);
+      return made;
+    });
+    shape.plural ||= this.repeating.length > 0;
+    for (let at: Context | undefined = context; at; at = at.caller) if (at.recursive) this.share(shape);
+    this.unshared.set(shape, this.repeating.length);
+    return shape;
+  }
+
+  call(callees: Iterable<Sort>, receiver: Iterable<Sort>, args: Arguments, spawns = false): Sort[] {
+    if (spawns) this.firstShared = Math.min(this.firstShared, this.repeating[0]?.from ?? this.writes.length);
+    const closures = shapesIn(callees).filter(({ fn }) => fn !== undefined);
+    return [...new Set(closures.map(({ fn }) => fn as FnId))].flatMap((fn) => {
+      const { context, isOnStack } = this.calleeOf(fn, spawns);
+      const selves = closures.filter((closure) => closure.fn === fn).map(({ old }) => old);
+      this.add(context.registers[SELF], selves);
+      this.add(context.registers[THIS], receiver);
+      this.pass(context, args);
+      if (spawns) context.thread.plural ||= this.repeating.length > 0;
+      if (!isOnStack) this.visit(context);
+      if (spawns) context.thread.end = this.writes.length;
+      return [...context.registers[RESULT]];
+    });
+  }
+
+  private share(shape: Shape): void {
+    this.grew ||= !shape.mayBeShared;
+    shape.mayBeShared = true;
+  }
+
+  private newContext(id: FnId, caller: Context | undefined, thread: Strand): Context {
+    const fn = this.program.functions[id];
+    const registers = Array.from({ length: Math.max(fn.registers, FIRST_ARGUMENT) }, (): Sorts => new Set());
+    const given = FIRST_ARGUMENT + fn.parameters + Number(fn.rest === true);
+    for (const register of liveAtEntry(fn))
+      if (register === RESULT || register >= given) registers[register].add(undefined);
+    return { fn, caller, thread, registers, callees: new Map(), shapes: new Map(), firstWrites: new Map() };
+  }
+
+  private calleeOf(id: FnId, spawns: boolean): { context: Context; isOnStack: boolean } {
+    const { context: caller, statement } = this;
+    const { thread } = caller;
+    const callees = remembered(caller.callees, statement, () => new Map<FnId, Context>());
+    let outer: Context | undefined = caller;
+    while (outer && outer.fn !== this.program.functions[id]) outer = outer.caller;
+    // A function may be on the stack again in a child thread, and only a third time shows that spawns recur.
+    if (outer && (spawns || outer.thread !== thread)) {
+      let again = outer.caller;
+      while (again && again.fn !== outer.fn) again = again.caller;
+      if (again) throw new GivenUp();
+      outer = undefined;
+    }
+    if (outer && !outer.recursive) [outer.recursive, this.grew] = [true, true];
+    const make = (): Context => outer ?? this.newContext(id, caller, spawns ? { parent: thread, end: 0 } : thread);
+    return { context: remembered(callees, id, make), isOnStack: outer !== undefined };
+  }
+
+  private pass({ fn, registers }: Context, { listed, spread = [] }: Arguments): void {
+    for (let index = 0; index < fn.parameters; index++)
+      this.add(registers[FIRST_ARGUMENT + index], listed[index] ?? [...spread, undefined]);
+    if (!fn.rest) return;
+    const rest = this.allocate("array");
+    this.store(rest, ELEMENT, [...listed.slice(fn.parameters).flatMap((sorts) => [...sorts]), ...spread]);
+    this.add(registers[FIRST_ARGUMENT + fn.parameters], [rest.old]);
+  }
+
+  private visit(context: Context): void {
+    const { context: caller, statement, body } = this;
+    this.context = context;
+    if (context.recursive) this.repeat(() => this.run(context.fn.body));
+    else this.run(context.fn.body);
+    Object.assign(this, { context: caller, statement, body });
+  }
+
+  private repeat(work: () => void): void {
+    this.repeating.push({ thread: this.context.thread, from: this.writes.length });
+    work();
+    this.repeating.pop();
+  }
+
+  private run(body: readonly Statement[]): void {
+    const { context } = this;
+    const outermost = this.repeating.find(({ thread }) => thread === context.thread);
+    for (const statement of body) {
+      if (++this.steps > MAX_STEPS) throw new GivenUp();
+      [this.statement, this.body] = [statement, body];
+      context.firstWrites.set(statement, outermost?.from ?? this.writes.length);
+      if (statement.kind === "step") {
+        const args = statement.args.map((operand) => this.sortsOf(operand));
+        const result = perform(this, statement.op, args);
+        if (statement.to !== undefined) this.add(context.registers[statement.to], result);
+      } else if (statement.kind === "if") {
+        const { test, yes, no } = statement;
+        if (typeof test === "number" || test.value) this.run(yes);
+        if (typeof test === "number" || !test.value) this.run(no);
+      } else if (statement.kind === "loop") this.runLoop(statement);
+      else if (statement.kind === "block") this.run(statement.body);
+    }
+  }
+
+  private runLoop(loop: Loop): void {
+    const { fn, registers } = this.context;
+    const older = new Set(this.unshared.keys());
+    this.repeat(() => {
+      this.run(loop.test);
+      this.run(loop.body);
+    });
+    // A pointer that is carried into the next turn may be to an earlier block than the latest.
+    for (const register of liveAtHead(fn, loop)) {
+      for (const sort of registers[register])
+        if (isPointer(sort) && sort.young && !older.has(sort.shape)) this.share(sort.shape);
+    }
+  }
+
+  private sortsOf(operand: Operand): Sorts {
+    return typeof operand === "number" ? this.context.registers[operand] : new Set([sortOf(operand.value)]);
+  }
+}

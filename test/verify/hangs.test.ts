@@ -1,0 +1,56 @@
+import { expect, test } from "vitest";
+import { recheck } from "../../src/verify/index.js";
+import { outcomeOf, programOf, prove } from "./prove.js";
+
+const slot = "const slot = new Atomic<{ join(): void } | null>(null);";
+const circle = (act) => `${slot}
+  const first = spawn(() => { slot.load(Acquire)${act}; });
+  const second = spawn(() => first.join());
+  slot.store(second, Release);`;
+const itself = (act) =>
+  `${slot} const worker = spawn(() => { slot.load(Acquire)${act}; }); slot.store(worker, Release);`;
+const parent = (act) => `${slot}
+  const outer = spawn(() => spawn(() => { slot.load(Acquire)${act}; }).join());
+  slot.store(outer, Release);
+  outer.join();`;
+
+test.each([
+  ["two threads that join each other", circle],
+  ["a thread that joins itself", itself],
+  ["a child that joins its parent", parent],
+])("a deadlock on both engines: %s", async (_name, body) => {
+  for (const options of [{}, { model: "c20" }, { model: "sc" }, { model: "ra", engine: "machine" }]) {
+    expect(await outcomeOf(body("?.join()"), options)).toBe("deadlock");
+    expect(await outcomeOf(body(""), options)).toBe("safe");
+  }
+});
+
+test("a join of a later thread that ends is no deadlock", async () => {
+  const body = `${slot} spawn(() => { slot.load(Acquire)?.join(); }); slot.store(spawn(() => {}), Release);`;
+  expect(await outcomeOf(body)).toBe("safe");
+});
+
+test("a circle of joins says who waits for whom, and replays", async () => {
+  const { violation } = await prove(circle("?.join()"));
+  expect(violation.message).toBe("Thread 1 waits for ever to join thread 2; thread 2 waits for ever to join thread 1.");
+  const program = programOf(circle("?.join()"));
+  expect(recheck(program, program.entries[0], violation, "xc20").fate).toBe("happens");
+});
+
+test.each([
+  [
+    "the bound",
+    "const a = new Atomic(0); while (a.fetchAdd(1, Relaxed) < 9);",
+    /example.ts:3:\d+ is cut at bound 4; try a greater --bound/,
+  ],
+  ["an assumption", "spinHint();\nassume(nondet(0, 1) === 2);", /assumption at example.ts:4:1 fails/],
+])("a vacuous result names %s", async (_name, body, reason) => {
+  for (const options of [{}, { model: "ra", engine: "machine" }])
+    expect((await prove(body, options)).reason).toMatch(reason);
+});
+
+test("a vacuous result names the limit, and no bound would help", async () => {
+  const { reason } = await prove("Array.from({ length: 600 }, () => spawn(() => {})).forEach((t) => t.join());");
+  expect(reason).toMatch(/more than 512 threads/);
+  expect(reason).not.toMatch(/--bound/);
+});
