@@ -10,7 +10,15 @@ import { type Arguments, callWith, lowerArguments } from "./calls.js";
 import { ts } from "./compiler.js";
 import { keyOf, knownKey } from "./constants.js";
 import { lowerExpression, lowerNamedValue } from "./expressions.js";
-import { accessorKey, bindParameters, className, closureOf, lowerFunction, signatureOf } from "./functions.js";
+import {
+  accessorKey,
+  bindParameters,
+  className,
+  closureOf,
+  lowerFunction,
+  signatureOf,
+  undefinedGetter,
+} from "./functions.js";
 import type { Lowering } from "./lowering.js";
 import type { Mention } from "./reach.js";
 import { refuseForm } from "./refusals.js";
@@ -122,11 +130,19 @@ function defineClass(fn: Builder, node: Class, staticFields: ts.PropertyDeclarat
   const methods = node.members.filter((member) => ts.isMethodDeclaration(member) || ts.isAccessor(member));
   const defined = new Set<string>();
   const hidden: [home: Operand, key: string][] = fields.map((key) => [value, key]);
-  for (const method of methods.filter((each) => each.body)) {
+  const setters: [home: Operand, key: string][] = [];
+  for (const method of lastDefinitions(
+    fn,
+    methods.filter((each) => each.body),
+  )) {
     const [home, key] = [isStatic(method) ? value : prototype, keyOf(fn, method.name)];
     fn.freeze(method, home, accessorKey(method, key), lowerFunction(fn, method, key));
     defined.add(`${home} ${accessorKey(method, key)}`);
     hidden.push([home, key]);
+    if (ts.isSetAccessor(method)) setters.push([home, key]);
+  }
+  for (const [home, key] of setters) {
+    if (!defined.has(`${home} get ${key}`)) fn.freeze(node, home, `get ${key}`, undefinedGetter(fn, node, key));
   }
   for (const [home, key] of hidden) {
     if (!fn.lowering.usage.assignedMembers.has(key) || defined.has(`${home} set ${key}`)) continue;
@@ -144,6 +160,23 @@ function defineClass(fn: Builder, node: Class, staticFields: ts.PropertyDeclarat
   fn.freeze(node, value, CONSTRUCTOR, lowerConstructor(fn, node));
   fn.freeze(node, value, ALLOCATOR, lowerAllocator(fn, node));
   return value;
+}
+
+/** A later member replaces an earlier one of its name, unless they are a getter and a setter. */
+export function lastDefinitions<T extends ts.ClassElement | ts.ObjectLiteralElement>(
+  fn: Builder,
+  members: readonly T[],
+): T[] {
+  const byName = new Map<string | T, T[]>();
+  for (const member of members) {
+    const key = member.name && knownKey(fn.lowering, member.name);
+    const name = key === undefined ? member : `${isStatic(member)} ${key}`;
+    const pairsUp = (earlier: T): boolean =>
+      ts.isAccessor(earlier) && ts.isAccessor(member) && earlier.kind !== member.kind;
+    byName.set(name, [...(byName.get(name) ?? []).filter(pairsUp), member]);
+  }
+  const kept = new Set([...byName.values()].flat());
+  return members.filter((member) => kept.has(member));
 }
 
 /** In core, what an object inherits would hide a value that is assigned over it. */
@@ -279,9 +312,28 @@ function initializeField(fn: Builder, field: ts.PropertyDeclaration): void {
   fn.effect(field, { kind: "set" }, [THIS, constant(key), value]);
 }
 
+/** In a script a field is undefined before it is initialised, which another field or a parent's constructor may see. */
+function fieldsSeenEarly(lowering: Lowering, node: Class): string[] {
+  const heritage = heritageOf(node);
+  const parent = heritage && classNamed(lowering, heritage);
+  const inherited = parent ? fieldsSeenEarly(lowering, parent) : [];
+  const usesThis = (part: ts.Node): boolean =>
+    part.kind === ts.SyntaxKind.ThisKeyword ||
+    part.kind === ts.SyntaxKind.SuperKeyword ||
+    !!ts.forEachChild(part, usesThis);
+  const fields = ownFields(node);
+  if (!lowering.project.isScript(node) || !(heritage || fields.some(usesThis))) return inherited;
+  // An atomic must be its field's first value, to lie inside the object.
+  const isAtomic = ({ initializer }: ts.PropertyDeclaration): boolean =>
+    !!initializer && ts.isNewExpression(initializer) && lowering.names.builtinOf(initializer.expression) === "Atomic";
+  const names = fields.filter((field) => !isAtomic(field) && !ts.isPrivateIdentifier(field.name));
+  return [...inherited, ...names.flatMap(({ name }) => knownKey(lowering, name) ?? [])];
+}
+
 function construct(fn: Builder, site: ts.Node, node: Class, value: Operand, args: Arguments): Operand {
   const [name, fields] = [blockName(fn, site, className(node)), instanceFields(fn.lowering, node)];
   const object = fn.step(site, { kind: "object", name, fields }, [fn.frozen(site, value, PROTOTYPE)]);
+  for (const key of fieldsSeenEarly(fn.lowering, node)) fn.set(site, object, constant(key), UNDEFINED);
   callWith(fn, site, fn.frozen(site, value, CONSTRUCTOR), object, args);
   return object;
 }

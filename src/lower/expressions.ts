@@ -16,6 +16,7 @@ import { placeOf } from "./places.js";
 import type { Mention } from "./reach.js";
 import { refuseForm } from "./refusals.js";
 import { lowerScriptForm } from "./script-forms.js";
+import { thisAsSeen } from "./script-scopes.js";
 import { isAccess, isFunctionValue, isWrapper, unwrap } from "./syntax.js";
 import { alternativesOf } from "./types.js";
 import { readVariable } from "./variables.js";
@@ -86,7 +87,8 @@ function lowerForm(fn: Builder, node: ts.Expression): Operand {
     for (const span of node.templateSpans) checkJoinable(fn, span.expression);
     return messageParts(fn, node).reduce((text, part) => fn.binary(node, "add", text, part), constant(""));
   }
-  return node.kind === ts.SyntaxKind.ThisKeyword ? readVariable(fn, node, fn.thisVariable) : lowerLiteral(fn, node);
+  if (node.kind !== ts.SyntaxKind.ThisKeyword) return lowerLiteral(fn, node);
+  return thisAsSeen(fn, node, readVariable(fn, node, fn.thisVariable));
 }
 
 function lowerLiteral(fn: Builder, node: ts.Expression): Operand {

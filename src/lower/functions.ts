@@ -6,6 +6,7 @@ import { bind, withDefault } from "./patterns.js";
 import type { Mention } from "./reach.js";
 import { refuseForm } from "./refusals.js";
 import { makeConstructible } from "./script-forms.js";
+import { refuseHiddenParameters } from "./script-scopes.js";
 import { lowerStatement } from "./statements.js";
 import { givenName } from "./syntax.js";
 import { declareVariables, handleOf, initializeVariable } from "./variables.js";
@@ -50,6 +51,7 @@ export function signatureOf(node: ts.FunctionLikeDeclaration): Pick<Signature, "
 }
 
 export function bindParameters(fn: Builder, node: ts.FunctionLikeDeclaration): void {
+  if (fn.lowering.project.isScript(node)) refuseHiddenParameters(fn, node);
   declareVariables(fn, node);
   if (ts.isFunctionExpression(node) && node.name)
     initializeVariable(fn, node, fn.lowering.usage.variableOf(node), SELF);
@@ -62,6 +64,11 @@ export function bindParameters(fn: Builder, node: ts.FunctionLikeDeclaration): v
 export function accessorKey(member: ts.Node, key: string): string {
   if (ts.isGetAccessor(member)) return `get ${key}`;
   return ts.isSetAccessor(member) ? `set ${key}` : key;
+}
+
+/** A setter hides an inherited getter, so a property that has only a setter reads as undefined. */
+export function undefinedGetter(outer: Builder, node: ts.Node, key: string): Operand {
+  return closureOf(outer, { name: `get ${key}`, node, library: true }, () => {});
 }
 
 export function className(node: ts.ClassLikeDeclaration): string {

@@ -9,6 +9,7 @@ import { ts } from "./compiler.js";
 import { lowerDouble, numberNamed } from "./doubles.js";
 import { FLOOR } from "./exactness/marks.js";
 import { checkJoinable, lowerExpression, messageParts } from "./expressions.js";
+import { lowerFreeze } from "./freezing.js";
 import { closureOf, lowerFunctionBody, signatureOf } from "./functions.js";
 import { liesInBlock } from "./inline-atomics.js";
 import { callRuntime, hasLayout, opaque } from "./members.js";
@@ -46,6 +47,20 @@ export function identity(): Intrinsic {
   return computes(1, (_fn, _node, [value]) => value);
 }
 
+function onNumbers({ arity, emit }: Intrinsic): Intrinsic {
+  return computes(arity, (fn, node, args) => {
+    for (const value of args) throwIfBigint(fn, node, value);
+    return emit(fn, node, args);
+  });
+}
+
+function throwIfBigint(fn: Builder, node: ts.Node, value: Operand): void {
+  if (typeof value === "object" && typeof value.value === "number") return;
+  fn.select(node, fn.binary(node, "equal", fn.unary(node, "typeof", value), constant("bigint")), () =>
+    fn.effect(node, { kind: "assert" }, [constant(false), constant("TypeError: Math does not take a bigint")]),
+  );
+}
+
 /** Built on first use, as the modules of lowering import each other. */
 export function lazily<T>(build: () => Record<string, T>): (name: string) => T | undefined {
   let table: Map<string, T> | undefined;
@@ -74,20 +89,20 @@ const intrinsicNamed = lazily<Intrinsic>(() => ({
   memcpy: prelude(3, "memcpy"),
   ...annotationIntrinsics(),
 
-  "Math.abs": gives(1, { kind: "unary", operator: "abs" }),
-  "Math.clz32": gives(1, { kind: "unary", operator: "clz32" }),
-  "Math.floor": gives(1, FLOOR),
-  "Math.trunc": gives(1, { kind: "unary", operator: "toNumber" }),
-  "Math.imul": gives(2, { kind: "binary", operator: "mul" }),
-  "Math.pow": gives(2, { kind: "binary", operator: "pow" }),
-  "Math.sign": prelude(1, "sign"),
+  "Math.abs": onNumbers(gives(1, { kind: "unary", operator: "abs" })),
+  "Math.clz32": onNumbers(gives(1, { kind: "unary", operator: "clz32" })),
+  "Math.floor": onNumbers(gives(1, FLOOR)),
+  "Math.trunc": onNumbers(gives(1, { kind: "unary", operator: "toNumber" })),
+  "Math.imul": onNumbers(gives(2, { kind: "binary", operator: "mul" })),
+  "Math.pow": onNumbers(gives(2, { kind: "binary", operator: "pow" })),
+  "Math.sign": onNumbers(prelude(1, "sign")),
   Number: computes(1, (fn, node, [value = constant(0)]) => fn.unary(node, "toNumber", value)),
   BigInt: gives(1, { kind: "unary", operator: "toBigInt" }),
   Boolean: computes(1, (fn, node, [value = UNDEFINED]) => fn.unary(node, "not", fn.unary(node, "not", value))),
   "BigInt.asIntN": prelude(2, "asIntN"),
   "BigInt.asUintN": prelude(2, "asUintN"),
   "Object.is": gives(2, { kind: "binary", operator: "equal" }),
-  "Object.freeze": identity(),
+  "Object.freeze": computes(1, (fn, node, [value = UNDEFINED]) => lowerFreeze(fn, node, value)),
   "Array.isArray": computes(1, (fn, node, [value]) => hasLayout(fn, node, value, "array")),
 }));
 
@@ -206,10 +221,15 @@ function lowerExtreme(fn: Builder, node: ts.CallExpression, operator: "min" | "m
   const args = lowerArguments(fn, node);
   if (args.spread) return callWith(fn, node, preludeClosure(fn, node, operator), UNDEFINED, args);
   if (args.values.length === 0) return refuseBuiltin(fn, node, "Infinity");
+  for (const value of args.values) throwIfBigint(fn, node, value);
   if (!fn.lowering.project.isScript(node)) {
     return args.values.reduce((best, value) => fn.binary(node, operator, best, value));
   }
-  return args.values.reduce((best, value) => callRuntime(fn, node, operator, [best, value]));
+  const [first, ...others] = args.values;
+  return (others.length > 0 ? others : [first]).reduce<Operand>(
+    (best, value) => callRuntime(fn, node, operator, [best, value]),
+    first,
+  );
 }
 
 /** `Array(3)` has three elements, and `Array("x")` one. */

@@ -22,6 +22,8 @@ export class Lowering {
   readonly askedNames = new Set<string>();
   /** For a class whose parent is known only as a value, the variable that holds it. */
   readonly parents = new Map<ts.Node, Variable>();
+  /** Whether the program may name `Object.freeze`. */
+  readonly mayFreeze: boolean;
   orders?: OrderSites;
   private readonly globals = new Map<Variable | string, number>();
   private readonly privateKeys = new Map<string, ts.Node[]>();
@@ -31,6 +33,7 @@ export class Lowering {
     readonly params: ReadonlyMap<string, string>,
   ) {
     this.checker = project.checker;
+    this.mayFreeze = project.files.some(({ text }) => /\bObject\b/.test(text) && /\bfreeze\b/.test(text));
     this.names = new Names(project);
     this.usage = new Usage(this.names);
     for (const file of [...project.files, project.prelude, project.runtime]) if (file) this.usage.scan(file);

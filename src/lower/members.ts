@@ -2,9 +2,11 @@
  * Reading and writing a member. In a program that has the runtime, the object may be a typed array or opaque, and in a
  * script it may be anything, so the access asks the value what it is.
  */
+
 import type { Operand } from "../core/index.js";
 import { type Builder, constant, UNDEFINED } from "./builder.js";
 import type { ts } from "./compiler.js";
+import { refuseIfFrozen } from "./freezing.js";
 import { readVariable } from "./variables.js";
 
 /** The members that every object inherits, and those of every function. */
@@ -60,6 +62,7 @@ export function readMember(fn: Builder, node: ts.Node, object: Operand, key: Ope
 export function writeMember(fn: Builder, node: ts.Node, object: Operand, key: Operand, value: Operand): void {
   const name = nameIn(key);
   const isScript = fn.lowering.project.isScript(node);
+  if (node.getSourceFile() !== fn.lowering.project.runtime) refuseIfFrozen(fn, node, object, name);
   if (name === undefined && meetsRuntime(fn, node)) {
     callRuntime(fn, node, isScript ? "setScriptElement" : "setElement", [object, key, value]);
   } else if (name === undefined || name === "prototype" || !isScript) {

@@ -12,6 +12,7 @@ import { callWith, lowerArguments } from "./calls.js";
 import { ts } from "./compiler.js";
 import { lowerExpression, shortCircuit } from "./expressions.js";
 import { lowerFetchUpdate } from "./fetch-update.js";
+import { refuseIfFrozen } from "./freezing.js";
 import {
   callPrelude,
   computes,
@@ -82,10 +83,14 @@ const methodNamed = lazily<Intrinsic>(() => ({
   "Ptr.cell": identity(),
 
   "Array.push": computes(Infinity, (fn, node, [array, ...values]) => {
+    refuseIfFrozen(fn, node, array);
     const lengths = values.map((value) => fn.step(node, { kind: "push" }, [array, value]));
     return lengths.at(-1) ?? fn.get(node, array, constant("length"));
   }),
-  "Array.pop": gives(1, { kind: "pop" }),
+  "Array.pop": computes(1, (fn, node, [array]) => {
+    refuseIfFrozen(fn, node, array);
+    return fn.step(node, { kind: "pop" }, [array]);
+  }),
   "Array.shift": prelude(1, "shift"),
   "Array.unshift": computes(Infinity, (fn, node, [array, ...values]) => {
     const lengths = values.toReversed().map((value) => callPrelude(fn, node, "unshift", [array, value]));

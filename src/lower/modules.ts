@@ -10,6 +10,7 @@ import { ts } from "./compiler.js";
 import { defineDoubles } from "./doubles.js";
 import { keepExact } from "./exactness/index.js";
 import { lowerNamedValue } from "./expressions.js";
+import { defineFrozenMark } from "./freezing.js";
 import { type Harness, harnessCall, harnessOf, mainOf } from "./harnesses.js";
 import type { Lowering } from "./lowering.js";
 import { namesKey } from "./primitives.js";
@@ -89,6 +90,7 @@ function entryOf(setup: Builder, { name, node, options }: Harness, index: number
     fn.define(node, builtin, fn.step(node, { kind: "closure", fn: id }, []));
   }
   const { runtime } = lowering.project;
+  defineFrozenMark(fn, node);
   if (runtime) informRuntime(fn, node, reached);
   const body = fn.call(node, fn.step(node, { kind: "closure", fn: setup.id }, []), UNDEFINED, [constant(index)]);
   if (runtime) fn.define(node, "started", constant(true));

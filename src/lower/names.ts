@@ -4,7 +4,7 @@ import { type Literal, ORDERS } from "../core/index.js";
 import { ts } from "./compiler.js";
 import type { Project } from "./project.js";
 import { importOf, requiredBy, type Script } from "./scripts.js";
-import { constInitializer, hasModifier, isAccess, isAmbient, unwrap } from "./syntax.js";
+import { constInitializer, hasModifier, isAccess, isAmbient, isVar, unwrap } from "./syntax.js";
 
 export type Meaning =
   | { kind: "variable"; declaration: ts.Declaration }
@@ -92,7 +92,7 @@ export class Names {
     if (!("flags" in symbol)) return symbol;
     const declarations = symbol.declarations ?? [];
     const declaration =
-      declarations.find((each) => ts.isFunctionDeclaration(each) && each.body) ?? symbol.valueDeclaration;
+      declarations.findLast((each) => ts.isFunctionDeclaration(each) && each.body) ?? symbol.valueDeclaration;
     if (!declaration) return { kind: "builtin", name: symbol.name };
     if (ts.isSourceFile(declaration)) return { kind: "namespace" };
     if (declaration.getSourceFile() === this.project.prelude) {
@@ -147,6 +147,11 @@ export class Names {
   private symbolOf(node: ts.Expression): ts.Symbol | undefined {
     const { checker } = this.project;
     if (ts.isIdentifier(node)) {
+      // The checker gives a `var` a symbol of its own where a function has its name, though they are one variable.
+      if (this.project.isScript(node) && (node.parent as ts.NamedDeclaration).name === node && isVar(node.parent)) {
+        const shared = checker.resolveName(node.text, node, ts.SymbolFlags.Value, false);
+        if (shared && shared.flags & ts.SymbolFlags.Function) return shared;
+      }
       const isShorthand = ts.isShorthandPropertyAssignment(node.parent) && node.parent.name === node;
       return isShorthand ? checker.getShorthandAssignmentValueSymbol(node.parent) : checker.getSymbolAtLocation(node);
     }

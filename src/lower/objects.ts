@@ -3,14 +3,14 @@
  * object may have: those of its type, and those of any class or literal in the program that could have that type.
  */
 
-import type { Operand } from "../core/index.js";
+import { groupBy, type Operand } from "../core/index.js";
 import { blockName } from "./arrays.js";
 import { type Builder, constant, UNDEFINED } from "./builder.js";
-import { instanceFields } from "./classes.js";
+import { instanceFields, lastDefinitions } from "./classes.js";
 import { ts } from "./compiler.js";
 import { keyOf, knownKey } from "./constants.js";
 import { lowerExpression, lowerNamedValue } from "./expressions.js";
-import { accessorKey, lowerFunction } from "./functions.js";
+import { accessorKey, closureOf, lowerFunction, undefinedGetter } from "./functions.js";
 import { readMember, refuseIfOpaque } from "./members.js";
 import { alternativesOf } from "./types.js";
 
@@ -29,10 +29,13 @@ export function lowerObjectLiteral(fn: Builder, node: ts.ObjectLiteralExpression
   const spreads = new Map(
     node.properties.filter(ts.isSpreadAssignment).map((each) => [each, spreadKeys(fn, each.expression)]),
   );
-  const fields = node.properties.flatMap((property) => {
-    if (ts.isSpreadAssignment(property)) return spreads.get(property)?.certain ?? [];
-    return ts.isAccessor(property) ? [] : [keyOf(fn, property.name)];
-  });
+  const accessors = lastDefinitions(fn, node.properties).filter(ts.isAccessor);
+  const accessed = new Map(accessors.map((accessor) => [keyOf(fn, accessor.name), accessor]));
+  const fields = node.properties
+    .flatMap((property) =>
+      ts.isSpreadAssignment(property) ? (spreads.get(property)?.certain ?? []) : [keyOf(fn, property.name)],
+    )
+    .filter((key) => !accessed.has(key));
   const object = newObject(fn, node, blockName(fn, node, "object"), fields);
   const values = new Map<string, { node: ts.Node; value: Operand }>();
   const writes: (() => void)[] = [];
@@ -41,6 +44,9 @@ export function lowerObjectLiteral(fn: Builder, node: ts.ObjectLiteralExpression
     if (ts.isSpreadAssignment(property)) {
       const source = lowerExpression(fn, property.expression);
       const { certain = [], possible = [] } = spreads.get(property) ?? {};
+      if (certain.some((key) => (accessed.get(key)?.pos ?? Infinity) < property.pos)) {
+        fn.refuse(property, "A spread cannot replace an accessor.", "Leave the accessor out.");
+      }
       for (const key of certain) values.set(key, { node: property, value: fn.get(property, source, constant(key)) });
       for (const key of possible) {
         const { present, value } = readIfPresent(fn, property, source, key);
@@ -52,6 +58,10 @@ export function lowerObjectLiteral(fn: Builder, node: ts.ObjectLiteralExpression
             () => value,
             () => earlier.value,
           );
+        } else if (accessed.has(key)) {
+          const refuse = (): Operand =>
+            fn.refuseIfRun(property, "A spread cannot replace an accessor.", "Leave the accessor out.");
+          if ((accessed.get(key) as ts.Node).pos < property.pos) fn.branch(property, present, refuse);
         } else if (!fields.includes(key)) {
           writes.push(() => fn.branch(property, present, () => fn.set(property, object, constant(key), value)));
         }
@@ -59,10 +69,10 @@ export function lowerObjectLiteral(fn: Builder, node: ts.ObjectLiteralExpression
       continue;
     }
     const key = keyOf(fn, property.name);
-    if (ts.isAccessor(property))
-      fn.freeze(property, object, accessorKey(property, key), lowerFunction(fn, property, key));
-    else values.set(key, { node: property, value: memberValue(fn, property, key) });
+    if (!ts.isAccessor(property)) values.set(key, { node: property, value: memberValue(fn, property, key) });
   }
+  defineAccessors(fn, object, accessors);
+  for (const key of accessed.keys()) values.delete(key);
 
   // Each field is written once, so that an atomic that overrides a spread one is still the field's first value.
   for (const [key, { node: site, value }] of values) {
@@ -70,6 +80,21 @@ export function lowerObjectLiteral(fn: Builder, node: ts.ObjectLiteralExpression
   }
   for (const write of writes) write();
   return object;
+}
+
+/** Each gets its other half, as core would otherwise go to a field of that name. */
+function defineAccessors(fn: Builder, object: Operand, accessors: ts.AccessorDeclaration[]): void {
+  for (const [key, halves] of groupBy(accessors, ({ name }) => keyOf(fn, name))) {
+    for (const half of halves) fn.freeze(half, object, accessorKey(half, key), lowerFunction(fn, half, key));
+    const [node] = halves;
+    if (halves.length === 2) continue;
+    if (ts.isSetAccessor(node)) fn.freeze(node, object, `get ${key}`, undefinedGetter(fn, node, key));
+    else {
+      const refuse = (setter: Builder): Operand =>
+        setter.refuseIfRun(node, `\`${key}\` has only a getter, and cannot be assigned.`, "Give it a setter.");
+      fn.freeze(node, object, `set ${key}`, closureOf(fn, { name: `set ${key}`, node, library: true }, refuse));
+    }
+  }
 }
 
 export function memberValue(

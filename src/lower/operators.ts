@@ -6,7 +6,7 @@ import { keyOf } from "./constants.js";
 import { literalNumber, lowerDouble } from "./doubles.js";
 import { patternLiteral, UNSIGNED_SHIFT, WHOLE_DIVISION } from "./exactness/marks.js";
 import { checkJoinable, isConcatenation, lowerExpression } from "./expressions.js";
-import { callRuntime, meetsRuntime, refuseIfOpaque } from "./members.js";
+import { callRuntime, hasLayout, meetsRuntime, refuseIfOpaque } from "./members.js";
 import { hasMember } from "./objects.js";
 import { assignPattern, isPattern } from "./patterns.js";
 import { placeOf } from "./places.js";
@@ -136,7 +136,7 @@ export function lowerBinary(fn: Builder, node: ts.BinaryExpression): Operand {
       refuseIfOpaque(fn, node, right);
       return fn.step(node, { kind: "inherits" }, [left, fn.frozen(node, right, PROTOTYPE)]);
     case "in":
-      return isArray(fn, node.right) ? fn.step(node, { kind: "has" }, [right, left]) : hasMember(fn, node, right, left);
+      return lowerIn(fn, node, left, right);
     default:
       return symbol in ARITHMETIC ? compute(fn, node, ARITHMETIC[symbol], left, right) : refuseForm(fn, node);
   }
@@ -157,6 +157,21 @@ export function lowerFlooredDivision(fn: Builder, node: ts.BinaryExpression): Op
   const excess = fn.binary(node, "and", fn.binary(node, "xor", isLeftNegative, isRightNegative), isInexact);
   const quotient = fn.step(node, WHOLE_DIVISION, [left, right]);
   return fn.binary(node, "sub", quotient, excess);
+}
+
+function lowerIn(fn: Builder, node: ts.BinaryExpression, key: Operand, object: Operand): Operand {
+  const isPresent = isArray(fn, node.right)
+    ? fn.step(node, { kind: "has" }, [object, key])
+    : hasMember(fn, node, object, key);
+  const name = typeof key === "object" ? key.value : undefined;
+  if (typeof name !== "string" || !(name in Array.prototype)) return isPresent;
+  const isInherited = name in Object.prototype ? constant(true) : hasLayout(fn, node, object, "array");
+  return fn.choose(
+    node,
+    isPresent,
+    () => isPresent,
+    () => isInherited,
+  );
 }
 
 function logical(fn: Builder, node: ts.Node, symbol: string, left: Operand, right: () => Operand): Operand {

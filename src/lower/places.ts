@@ -10,6 +10,7 @@ import { readMember, writeMember } from "./members.js";
 import { isBuiltinMethod } from "./methods.js";
 import { refuseBuiltin, refuseForm } from "./refusals.js";
 import { RUNTIME_TYPE } from "./runtime/index.js";
+import { refuseIfConstant } from "./script-scopes.js";
 import { type Access, isAccess, unwrap } from "./syntax.js";
 import { readVariable, writeVariable } from "./variables.js";
 
@@ -34,7 +35,10 @@ function variablePlace(fn: Builder, node: ts.Node, declaration: ts.Node): Place 
   const variable = fn.lowering.usage.variableOf(declaration);
   return {
     read: () => readVariable(fn, node, variable),
-    write: (value) => writeVariable(fn, node, variable, value),
+    write(value) {
+      if (fn.lowering.project.isScript(node)) refuseIfConstant(fn, node, declaration);
+      writeVariable(fn, node, variable, value);
+    },
   };
 }
 

@@ -3,6 +3,7 @@
  *
  * No loop here has an early exit: its only exit test is on a length, which compile time decides, so its turns
  * never count against the bound. Elements are copied and passed on, but not used, as they may be poison.
+ * A callback may shorten the array: `find` and its kin then visit undefined, and the other methods skip what is gone.
  */
 export const PRELUDE_SOURCE = `
 import { assert, type Ptr } from "wmbmc";
@@ -24,26 +25,34 @@ function unfilled(length: unknown) {
 }
 function from(source: unknown[], make?: Callback) {
   const result = new Array(source.length);
-  for (let i = 0; i < result.length; i++) result[i] = make ? make(source[i], i) : source[i];
+  let i = 0;
+  for (; i < source.length; i++) {
+    if (i < result.length) result[i] = make ? make(source[i], i) : source[i];
+    else result.push(make!(source[i], i));
+  }
+  while (result.length > i) result.pop();
   return result;
 }
 function map(array: unknown[], f: Callback) {
   const result = new Array(array.length);
-  for (let i = 0; i < result.length; i++) result[i] = f(array[i], i, array);
+  for (let i = 0; i < result.length; i++) result[i] = i < array.length ? f(array[i], i, array) : undefined;
   return result;
 }
 function forEach(array: unknown[], f: Callback) {
-  for (let i = 0, n = array.length; i < n; i++) f(array[i], i, array);
+  for (let i = 0, n = array.length; i < n; i++) if (i < array.length) f(array[i], i, array);
 }
 function filter(array: unknown[], keep: Callback) {
   const result: unknown[] = [];
   for (let i = 0, n = array.length; i < n; i++) {
-    const element = array[i];
-    if (keep(element, i, array)) result.push(element);
+    const element = elementAt(array, i);
+    if (i < array.length && keep(element, i, array)) result.push(element);
   }
   return result;
 }
 
+function elementAt(array: unknown[], index: number) {
+  return index < array.length ? array[index] : undefined;
+}
 function clamp(index: number, length: number) {
   return index < 0 ? Math.max(index + length, 0) : Math.min(index, length);
 }
@@ -87,19 +96,19 @@ function entries(array: unknown[]) {
 }
 
 function some(array: unknown[], test: Callback) {
-  return findIndex(array, test) >= 0;
+  return findIndex(array, (element, i) => i < array.length && test(element, i, array)) >= 0;
 }
 function every(array: unknown[], test: Callback) {
-  return findIndex(array, (element, i) => !test(element, i, array)) < 0;
+  return findIndex(array, (element, i) => i < array.length && !test(element, i, array)) < 0;
 }
 function findIndex(array: unknown[], test: Callback) {
   let found = -1;
-  for (let i = 0, n = array.length; i < n; i++) if (found < 0 && test(array[i], i, array)) found = i;
+  for (let i = 0, n = array.length; i < n; i++) if (found < 0 && test(elementAt(array, i), i, array)) found = i;
   return found;
 }
 function findLastIndex(array: unknown[], test: Callback) {
   let found = -1;
-  for (let i = array.length - 1; i >= 0; i--) if (found < 0 && test(array[i], i, array)) found = i;
+  for (let i = array.length - 1; i >= 0; i--) if (found < 0 && test(elementAt(array, i), i, array)) found = i;
   return found;
 }
 function find(array: unknown[], test: Callback) {
@@ -112,7 +121,7 @@ function search(array: unknown[], test: Callback, first: number, step: number) {
   let done = false, found: unknown;
   for (let i = first, n = array.length; 0 <= i && i < n; i += step) {
     if (!done) {
-      const element = array[i];
+      const element = elementAt(array, i);
       done = !!test(element, i, array);
       if (done) found = element;
     }
@@ -140,7 +149,7 @@ function reduce(array: unknown[], f: Callback, initial: unknown, seeded: boolean
     total = array[i];
     i += step;
   }
-  for (; 0 <= i && i < n; i += step) total = f(total, array[i], i, array);
+  for (; 0 <= i && i < n; i += step) if (i < array.length) total = f(total, array[i], i, array);
   return total;
 }
 
@@ -171,10 +180,12 @@ function toSorted(array: unknown[], compare: Comparison) {
 }
 
 function min(...values: number[]) {
-  return values.reduce((a, b) => Math.min(a, b));
+  assert(values.length > 0, "Math.min of nothing is Infinity");
+  return values.reduce((a, b) => Math.min(a, b), Math.min(values[0]));
 }
 function max(...values: number[]) {
-  return values.reduce((a, b) => Math.max(a, b));
+  assert(values.length > 0, "Math.max of nothing is -Infinity");
+  return values.reduce((a, b) => Math.max(a, b), Math.max(values[0]));
 }
 function sign(value: number) {
   return value < 0 ? -1 : value > 0 ? 1 : 0;

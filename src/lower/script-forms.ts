@@ -1,4 +1,5 @@
 /** The forms that only a script has, or that mean something else there. */
+
 import type { Operand } from "../core/index.js";
 import { type Builder, constant } from "./builder.js";
 import { ALLOCATOR, CONSTRUCTOR, PROTOTYPE } from "./classes.js";
@@ -7,7 +8,8 @@ import { ts } from "./compiler.js";
 import { knownKey } from "./constants.js";
 import { literalNumber, lowerDouble } from "./doubles.js";
 import { lowerExpression } from "./expressions.js";
-import { addConstant, isOpaque, opaque, readMember, runtimeValue, writeMember } from "./members.js";
+import { refuseIfFrozen } from "./freezing.js";
+import { addConstant, callRuntime, isOpaque, opaque, readMember, runtimeValue, writeMember } from "./members.js";
 import { unwrap, wrapped } from "./syntax.js";
 
 /** Undefined where the expression means what it does in TypeScript. */
@@ -50,9 +52,29 @@ function lowerDefineProperty(fn: Builder, node: ts.CallExpression): Operand | un
   if (!isValue(part) && knownKey(fn.lowering, part.name) !== "get") return undefined;
   const object = lowerExpression(fn, target);
   const value = lowerExpression(fn, part.initializer);
-  if (isValue(part)) writeMember(fn, node, object, constant(name.text), value);
-  else addConstant(fn, node, object, `get ${name.text}`, value);
+  const key = constant(name.text);
+  if (!isValue(part)) {
+    callRuntime(fn, node, "requireNew", [object, key, constant(true)]);
+    refuseIfFrozen(fn, node, object);
+    addConstant(fn, node, object, `get ${name.text}`, value);
+    return object;
+  }
+  fn.select(node, callRuntime(fn, node, "isDefinedAs", [object, key, value]), undefined, () => {
+    callRuntime(fn, node, "requireNew", [object, key, constant(false)]);
+    writeMember(fn, node, object, key, value);
+    const isWritable = descriptor.properties.some(
+      (each) => each.name && knownKey(fn.lowering, each.name) === "writable",
+    );
+    if (!isWritable) makeReadOnly(fn, node, object, name.text);
+  });
   return object;
+}
+
+/** Core ignores a setter for a field that the object was made with, which stays writable in JavaScript too. */
+function makeReadOnly(fn: Builder, node: ts.Node, object: Operand, key: string): void {
+  fn.select(node, fn.step(node, { kind: "has" }, [object, constant(`set ${key}`)]), undefined, () =>
+    fn.freeze(node, object, `set ${key}`, runtimeValue(fn, node, "refuseReadOnly")),
+  );
 }
 
 function isValue(part: ts.PropertyAssignment): boolean {

@@ -8,6 +8,7 @@ import { lowerLoop } from "./loops.js";
 import { DISPOSE } from "./names.js";
 import { bind } from "./patterns.js";
 import { refuseForm } from "./refusals.js";
+import { refuseEscapingFunction } from "./script-scopes.js";
 import { isDeclared, isVar, unwrap } from "./syntax.js";
 import { declareVariables, initializeVariable } from "./variables.js";
 
@@ -44,6 +45,7 @@ function hasNoEffect(node: ts.Statement): boolean {
 
 export function defineFunction(fn: Builder, node: ts.FunctionDeclaration): void {
   if (!node.body) return;
+  refuseEscapingFunction(fn, node);
   const variable = fn.lowering.usage.variableOf(node);
   initializeVariable(fn, node, variable, lowerFunction(fn, node, variable));
 }

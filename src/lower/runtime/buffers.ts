@@ -157,13 +157,14 @@ const View = $record(undefined, {
     return this;
   },
   at(index) {
-    return readElement(this, index < 0 ? index + this.length : index);
+    const at = toIndex(index);
+    return readElement(this, at < 0 ? at + this.length : at);
   },
   map(f, self) {
     return copyOf(this.$prototype, this, "array", (value, i) => f.call(self, value, i, this));
   },
-  reduce(f, initial) {
-    return initial === undefined ? (this as unknown[]).reduce(f) : (this as unknown[]).reduce(f, initial);
+  reduce(f, ...initial) {
+    return initial.length === 0 ? (this as unknown[]).reduce(f) : (this as unknown[]).reduce(f, initial[0]);
   },
   indexOf(wanted, start) {
     return (this as unknown[]).indexOf(wanted, start);

@@ -169,18 +169,25 @@ function js_Number_isFinite(value) {
 function js_Number_isNaN() {
   return false;
 }
+function ofMath(value) {
+  assert(typeof value !== "bigint", "TypeError: Math does not take a bigint");
+  return value;
+}
 function js_Math_abs(value) {
-  return less(value, 0) ? negate(value) : integer(value);
+  return less(ofMath(value), 0) ? negate(value) : integer(value);
 }
 function js_Math_sign(value) {
   return Math.sign(integer(value));
 }
 function js_Math_floor(value) {
-  return integer(value);
+  return integer(ofMath(value));
 }
-const js_Math_ceil = js_Math_floor, js_Math_trunc = js_Math_floor, js_Math_round = js_Math_floor, js_Math_pow = pow;
+const js_Math_ceil = js_Math_floor, js_Math_trunc = js_Math_floor, js_Math_round = js_Math_floor;
+function js_Math_pow(a, b) {
+  return pow(ofMath(a), ofMath(b));
+}
 function js_Math_imul(a, b) {
-  return bitsOf(a) * bitsOf(b);
+  return bitsOf(ofMath(a)) * bitsOf(ofMath(b));
 }
 function js_Math_clz32(value) {
   return Math.clz32(bitsOf(value));

@@ -8,6 +8,11 @@ const Opaque = $record(undefined, {});
 function opaque() {
   return $record(Opaque, { prototype: Opaque, "(new)": refuseOpaque, "(constructor)": refuseOpaque }, "host");
 }
+const globalObject = opaque();
+function sloppyThis(given) {
+  if (given == null) return globalObject;
+  return $layout(given) === undefined || $isDouble(given) ? opaque() : given;
+}
 function refuseOpaque() {
   $refuse("This uses a value of the host, which wmbmc does not model.", "See docs/javascript.md for what it models.");
 }
@@ -20,6 +25,20 @@ function requireLoading() {
 }
 function refuseOverride() {
   $refuse("A member of a function, class or prototype cannot be assigned again.", "Keep the value in an object.");
+}
+
+function refuseReadOnly() {
+  $refuse("This property is not writable.", "Define it with \`writable: true\`.");
+}
+function isDefinedAs(target, key, value) {
+  return $has(target, "set " + key) && !$has(target, "get " + key) && target[key] === value;
+}
+/** A field would hide a new getter, and a setter would take a new value. */
+function requireNew(target, key, isAccessor) {
+  if ($layout(target) !== "object") return;
+  if ($has(target, "set " + key) || $has(target, "get " + key) || (isAccessor && $has(target, key))) {
+    $refuse("This property cannot be defined again.", "Define it once.");
+  }
 }
 
 function isClass(value) {
