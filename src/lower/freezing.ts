@@ -1,6 +1,8 @@
 /**
- * `Object.freeze` marks its object with a frozen field, and an array with a prototype, as an array has no named fields.
- * A program that can freeze looks for the mark before each write. JavaScript would throw or do nothing; this refuses.
+ * `Object.freeze` marks its object, and a program that can freeze looks for the mark before each write. JavaScript
+ * would throw or do nothing; this refuses. The mark is a frozen field, so looking for it is no event. Another thread
+ * may see such a field before its time, so a marked object also has a plain cell that says from when on it is frozen.
+ * An array can have neither, and is marked by a prototype.
  */
 import type { Operand } from "../core/index.js";
 import { PROTOTYPE } from "../events/index.js";
@@ -8,21 +10,25 @@ import { type Builder, constant } from "./builder.js";
 import type { ts } from "./compiler.js";
 import { hasLayout } from "./members.js";
 
+const MARK = "(frozen mark)";
 const FROZEN = "(frozen)";
 
 /** Once, before any other code. */
 export function defineFrozenMark(fn: Builder, node: ts.Node): void {
-  if (fn.lowering.mayFreeze) fn.define(node, FROZEN, fn.step(node, { kind: "record", name: "frozen array" }, []));
+  if (fn.lowering.mayFreeze) fn.define(node, MARK, fn.step(node, { kind: "record", name: "frozen array" }, []));
 }
 
 export function lowerFreeze(fn: Builder, node: ts.Node, value: Operand): Operand {
   if (!fn.lowering.mayFreeze) return value;
-  const mark = (layout: string, key: string): void =>
-    fn.select(node, hasLayout(fn, node, value, layout), () =>
-      fn.select(node, isFrozen(fn, node, value), undefined, () => fn.freeze(node, value, key, fn.global(node, FROZEN))),
+  fn.select(node, isFrozen(fn, node, value), undefined, () => {
+    fn.select(node, hasLayout(fn, node, value, "array"), () =>
+      fn.freeze(node, value, PROTOTYPE, fn.global(node, MARK)),
     );
-  mark("object", FROZEN);
-  mark("array", PROTOTYPE);
+    fn.select(node, hasLayout(fn, node, value, "object"), () => {
+      fn.select(node, isMarked(fn, node, value), undefined, () => fn.freeze(node, value, MARK, constant(true)));
+      fn.set(node, value, constant(FROZEN), constant(true));
+    });
+  });
   return value;
 }
 
@@ -37,10 +43,14 @@ export function refuseIfFrozen(fn: Builder, node: ts.Node, object: Operand, name
   });
 }
 
+function isMarked(fn: Builder, node: ts.Node, object: Operand): Operand {
+  return fn.step(node, { kind: "has" }, [object, constant(MARK)]);
+}
+
 function isFrozen(fn: Builder, node: ts.Node, value: Operand): Operand {
-  const result = fn.step(node, { kind: "inherits" }, [value, fn.global(node, FROZEN)]);
+  const result = fn.step(node, { kind: "inherits" }, [value, fn.global(node, MARK)]);
   fn.select(node, hasLayout(fn, node, value, "object"), () =>
-    fn.step(node, { kind: "has" }, [value, constant(FROZEN)], result),
+    fn.select(node, isMarked(fn, node, value), () => fn.copy(node, fn.get(node, value, constant(FROZEN)), result)),
   );
   return result;
 }

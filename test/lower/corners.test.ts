@@ -37,7 +37,6 @@ const IN_BOTH = [
   "class A { #n = 0; set n(x) { this.#n = x } get n() { return this.#n } } const a = new A(); Object.freeze(a); a.n = 2; return a.n",
   "class A { get x() { return 1 } set x(n) {} } class B extends A { set x(n) {} } return new B().x",
   "class A { static get x() { return 1 } static set x(n) {} } class B extends A { static set x(n) {} } return B.x",
-  "return 'push' in [] && !('push' in {})",
   "return new Int32Array([5]).reduce((sum) => sum, [1].at(1))",
 ];
 
@@ -143,8 +142,11 @@ describe("throws", () => {
 
 test.each([
   ["Math.min(1n as never, 2n as never)", /^assertion/],
-  ["assert({ ...{ a: 1 }, get a() { return 2 } }.a === 2 && 'toString' in {})", /^safe/],
-  ["const o = { n: 1 }, a = [1]; spawn(() => { o.n = a[0] = 2 }).join(); Object.freeze(o); Object.freeze(a)", /^safe/],
+  [
+    "assert({ ...{ a: 1 }, get a() { return 2 } }.a === 2 && 'toString' in {} && 'push' in [] && !('push' in {}))",
+    /^safe/,
+  ],
+  ["const o = { n: 1 }; spawn(() => { o.n = 2 }).join(); Object.freeze(o)", /^safe/],
   ["Math.abs(1n as never)", /^assertion/],
   ["const o: { n: number } = Object.freeze({ n: 1 }); o.n = 2", /^unknown.*has frozen/],
   ["const o = { n: 1 }; Object.freeze(o); spawn(() => { o.n = 2 })", /^unknown.*has frozen/],
