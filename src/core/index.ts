@@ -1,6 +1,6 @@
 export * from "./liveness.js";
 export * from "./maps.js";
-export type * from "./ops.js";
+export * from "./ops.js";
 export * from "./print.js";
 export * from "./program.js";
 export * from "./site.js";

@@ -10,6 +10,15 @@
  * order that the operation cannot have, is refused as unsupported if some execution gets there.
  */
 
+export const LENGTH = "length";
+/** The frozen field that `inline` gives its block. */
+export const INLINE = "[[inline]]";
+/**
+ * Before a key, the name of a frozen field by which an execution says that it keeps that frozen field, or an array's
+ * length, in a plain cell. It does where one thread may use it while another changes it, which is a race.
+ */
+export const EXPOSED = "[[exposed]] ";
+
 /** `not` is by truthiness. `toNumber` and `toBigInt` convert numbers, bigints and booleans, truncating. */
 export type UnaryOperator = "not" | "negate" | "complement" | "abs" | "clz32" | "toNumber" | "toBigInt" | "typeof";
 
@@ -68,10 +77,15 @@ export type ObjectOp =
   /**
    * (block, key, value) A call of the nearest frozen `set key`, unless `key` is one of the block's `fields`; otherwise
    * a plain write of the block's own cell. If that cell has never been written, this thread allocated the block, and
-   * the value is an `inline` atomic that no block owns yet, there is no write: the block comes to own the atomic, which
+   * the value is an `inline` block that no block owns yet, there is no write: the block comes to own the value, which
    * becomes its frozen field `key` and is freed with it. Setting a frozen field is unsupported.
    */
   | { kind: "set" }
+  /**
+   * (block) Gives the block, which the next `set` or `push` of it must come to own; anything else is unsupported. To
+   * free it alone is `invalid-access`. Unless it `isNew`, straight from its allocation, no other block may hold it.
+   */
+  | { kind: "inline"; isNew: boolean }
   /** (array, value) Adds an element as `set` would write it, and gives the new length. */
   | { kind: "push" }
   /** (array) Reads the last element, writes `REMOVED` over it and takes it off. An empty array gives undefined. */
@@ -84,7 +98,7 @@ export type ObjectOp =
   | { kind: "inherits" }
   /** (closure, this, …arguments) With `spread`, the last argument is an array of further ones, read plainly. */
   | { kind: "call"; spread?: boolean }
-  /** (block) One event, which conflicts with every access of the block and of the atomics that it owns. */
+  /** (block) One event, which conflicts with every access of the block and of all that it owns. */
   | { kind: "free" }
   /** (cells) Raw memory, all poison. The size must be known at compile time. */
   | { kind: "alloc"; name: string }

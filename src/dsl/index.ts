@@ -145,6 +145,12 @@ export const dealloc: (cells: number, block: Ptr) => void = neverRun;
 /** Copies cell after cell, non-atomically. Poison is copied like any value. */
 export const memcpy: (to: Ptr, cells: number, from: Ptr) => void = neverRun;
 
+/**
+ * Says that a fresh object or array lies inside the object whose field or element it first is, as a nested struct does.
+ * Naming it reads no memory, it cannot be reassigned, and it is freed with its owner and never alone.
+ */
+export const inline: <T extends object>(object: T) => T = neverRun;
+
 /** Every execution that runs to its end frees `object`. */
 export const mustFree: (object: object) => void = neverRun;
 /** Every value that `cell` holds from here on satisfies `holds`. */

@@ -2,6 +2,7 @@
 import type { AnnotationOp, Operand } from "../core/index.js";
 import { type Builder, UNDEFINED } from "./builder.js";
 import type { ts } from "./compiler.js";
+import { lowerInline } from "./inline-atomics.js";
 import { computes, does, gives, type Intrinsic } from "./intrinsics.js";
 
 type Kind = AnnotationOp["kind"];
@@ -26,6 +27,7 @@ function borrows(kind: Kind): Intrinsic {
 
 export function annotationIntrinsics(): Record<string, Intrinsic> {
   return {
+    inline: computes(1, (fn, node, [object = UNDEFINED]) => lowerInline(fn, node, object)),
     mustFree: does(1, { kind: "mustFree" }),
     invariant: does(2, { kind: "invariant" }),
     protocol: does(2, { kind: "protocol" }),

@@ -10,7 +10,7 @@ export interface Shape {
   size?: number;
   width?: Width;
   fn?: number;
-  /** An atomic that is not yet stored anywhere, and that the block it is first stored in may come to own. */
+  /** A block that is not yet stored anywhere, and that the block it is first stored in may come to own. */
   inline?: boolean;
   /** A result of `compareExchange`, which is a value: only its fields tell it from another. */
   exchanged?: boolean;
@@ -24,6 +24,11 @@ export interface Block extends Shape {
   frozen: Map<string, Value>;
   runs?: number;
   owner?: number;
+  /** Another thread could reach it. Until then, `targets` has what it has ever pointed to. */
+  published?: boolean;
+  targets?: readonly number[];
+  /** In a replay: the keys that the execution keeps in plain cells, as `EXPOSED` says. */
+  exposed?: readonly string[];
 }
 
 export class Heap {
@@ -58,10 +63,34 @@ export class Heap {
     return this.blocks[id];
   }
 
-  /** The block and the inline atomics that lie in it: all that a `free` of it ends. */
+  /** The block and what lies inline in it: all that a `free` of it ends. */
   extent(id: number): number[] {
     const pointers = [...this.at(id).frozen.values()].map(({ datum }) => datum).filter(isPointer);
-    return [id, ...pointers.map(({ block }) => block).filter((block) => this.at(block).owner === id)];
+    const parts = pointers.map(({ block }) => block).filter((block) => this.at(block).owner === id);
+    return [id, ...parts.flatMap((part) => this.extent(part))];
+  }
+
+  /** Notes that `holder` is given these values. With no holder, other threads are. */
+  link(holder: number | undefined, values: readonly (Value | undefined)[]): void {
+    const pending = values.flatMap((value) => (value && isPointer(value.datum) ? value.datum.block : []));
+    if (holder !== undefined && !this.at(holder).published) {
+      if (pending.length > 0) this.edit(holder).targets = pending.concat(this.at(holder).targets ?? []);
+      return;
+    }
+    for (const id of pending) {
+      if (this.at(id).published) continue;
+      for (const target of this.at(id).targets ?? []) pending.push(target);
+      Object.assign(this.edit(id), { published: true, targets: undefined });
+    }
+  }
+
+  /** Whether nothing has been given a pointer to the block, except closures and its own parts. */
+  isUnheld(id: number): boolean {
+    const parts = new Set([id]);
+    for (const part of parts) for (const target of this.at(part).targets ?? []) parts.add(target);
+    const holds = ({ kind, targets }: Block, holder: number): boolean =>
+      kind !== "record" && !parts.has(holder) && !!targets?.includes(id);
+    return !this.at(id).published && !this.blocks.some(holds);
   }
 
   /** What a cell holds before its first write. */

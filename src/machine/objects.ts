@@ -1,6 +1,7 @@
 /** Blocks, their fields and their prototypes. */
-import { REMOVED } from "../core/index.js";
+import { INLINE, LENGTH, REMOVED } from "../core/index.js";
 import { type Datum, isPointer, type Place, PROTOTYPE } from "../events/index.js";
+import { hasLengthCell, isExposed, touch } from "./eventless.js";
 import type { Heap, Shape } from "./heap.js";
 import type { Context } from "./memory.js";
 import { type Call, type Purpose, siteOf } from "./thread.js";
@@ -9,6 +10,7 @@ import {
   asPointer,
   invalidAccess,
   known,
+  POISON,
   pointerTo,
   UNDEFINED,
   unsupported,
@@ -20,8 +22,18 @@ type Found = { kind: "frozen" | "getter"; value: Value } | { kind: "cell"; place
 
 export function makeBlock({ heap, memory, thread }: Context, shape: Shape, frozen: [string, Value][] = []): number {
   const id = memory.nextBlock();
-  heap.put(id, { fields: [], size: 0, ...shape, thread: thread.id, site: siteOf(thread), frozen: new Map(frozen) });
-  if (shape.kind !== "record") memory.allocate(id);
+  const listed = id < heap.count ? heap.at(id) : undefined;
+  const made = { thread: thread.id, site: siteOf(thread), frozen: new Map(frozen), exposed: listed?.exposed };
+  heap.put(id, { fields: [], size: 0, ...shape, ...made });
+  heap.link(id, [...made.frozen.values()]);
+  if (shape.kind !== "record" || made.exposed) memory.allocate(id);
+  if (listed && hasLengthCell(heap, id)) {
+    const length = heap.at(id).size;
+    heap.edit(id).size = listed.size;
+    memory.write({ block: id, key: LENGTH }, known(length));
+    for (let index = length; index < listed.size; index++)
+      memory.write({ block: id, key: String(index) }, known(REMOVED));
+  }
   return id;
 }
 
@@ -60,38 +72,67 @@ export function callOf(heap: Heap, self: Value, receiver: Value, args: readonly 
 
 export function get(context: Context, target: Value, name: Datum, receiver: Value): Value | Call {
   const { heap, memory } = context;
-  if (typeof target.datum === "string" && name === "length") return known(target.datum.length);
+  if (typeof target.datum === "string" && name === LENGTH) return known(target.datum.length);
   const { block } = asPointer(target.datum);
   const key = keyOf(name);
-  const found = find(heap, block, key);
+  const { kind } = heap.at(block);
+  if (kind === "array" && key === LENGTH) return known(lengthOf(context, block));
+  if (hasLengthCell(heap, block)) return readPresent(context, ownCell(heap, block, key));
+  const found = find(context, block, key);
   if (found?.kind === "cell") return memory.read(found.place);
   if (found) return found.kind === "frozen" ? found.value : callOf(heap, found.value, receiver, []);
-  const { kind } = heap.at(block);
-  if (kind === "record") return UNDEFINED;
-  if (kind === "array" && key === "length") return known(lengthOf(context, block));
-  return memory.read(ownCell(heap, block, key));
+  return kind === "record" ? UNDEFINED : memory.read(ownCell(heap, block, key));
 }
 
 export function set(context: Context, target: Value, name: Datum, value: Value): Value | Call {
   const { heap } = context;
   const { block } = asPointer(target.datum);
   const key = keyOf(name);
+  if (hasLengthCell(heap, block)) readPresent(context, ownCell(heap, block, key));
   if (!heap.at(block).fields.includes(key)) {
     for (const holder of chain(heap, block)) {
-      const setter = heap.at(holder).frozen.get(`set ${key}`);
+      const setter = frozenField(context, { block: holder, key: `set ${key}` });
+      if (setter) refuseMisplaced(heap, value);
       if (setter) return callOf(heap, setter, target, [value]);
     }
   }
-  if (heap.at(block).frozen.has(key)) unsupported(`${heap.placeText({ block, key })} cannot be reassigned.`);
+  if (frozenField(context, { block, key })) unsupported(`${heap.placeText({ block, key })} cannot be reassigned.`);
   initialise(context, ownCell(heap, block, key), value);
   return UNDEFINED;
 }
 
+export function freeze(context: Context, place: Place, value: Value): void {
+  const { heap, memory } = context;
+  touch(context, place, true);
+  if (isExposed(heap, place)) memory.write(place, value);
+  heap.edit(place.block).frozen.set(place.key, value);
+  heap.link(place.block, [value]);
+}
+
+export function readFrozen(context: Context, place: Place): Value {
+  return isExposed(context.heap, place) ? context.memory.read(place) : (frozenField(context, place) ?? known(POISON));
+}
+
+export function markInline({ heap, memory, thread }: Context, object: Value, isNew: boolean): Value {
+  const { block, offset, tag } = asPointer(object.datum);
+  const { kind, frozen, owner, thread: maker } = heap.at(block);
+  if (kind === "record") unsupported("Only an object or an array can lie inline.");
+  // A replay does not run its threads in an order that shows who holds what.
+  const isFresh = maker === thread.id && (isNew || !memory.touch || heap.isUnheld(block));
+  if (!isFresh || offset !== 0 || tag !== 0 || owner !== undefined || frozen.has(INLINE)) {
+    unsupported("Only a fresh object, which nothing else holds, can lie inline.");
+  }
+  heap.edit(block).frozen.set(INLINE, known(true));
+  heap.edit(block).inline = true;
+  return object;
+}
+
 export function push(context: Context, array: Datum, value: Value): Value {
   const block = asArray(context.heap, array);
-  context.memory.touch?.(lengthName(block), true);
-  const index = context.heap.edit(block).size++;
+  const index = lengthOf(context, block);
+  touch(context, { block, key: LENGTH }, true);
   initialise(context, { block, key: String(index) }, value);
+  resize(context, block, index + 1);
   return known(index + 1);
 }
 
@@ -101,26 +142,31 @@ export function pop(context: Context, array: Datum): Value {
   const last = lengthOf(context, block) - 1;
   if (last < 0) return UNDEFINED;
   const place = { block, key: String(last) };
+  const element = elementAt(context, place);
   if (heap.at(block).frozen.has(place.key)) unsupported(`${heap.placeText(place)} lies inside its array.`);
-  const element = memory.read(place);
   memory.write(place, known(REMOVED));
-  memory.touch?.(lengthName(block), true);
-  heap.edit(block).size--;
+  touch(context, { block, key: LENGTH }, true);
+  resize(context, block, last);
   return element;
 }
 
 export function elementsOf(context: Context, array: Datum): Value[] {
   const block = asArray(context.heap, array);
-  const keys = Array.from({ length: lengthOf(context, block) }, (_, index) => String(index));
-  return keys.map((key) => context.heap.at(block).frozen.get(key) ?? context.memory.read({ block, key }));
+  const length = lengthOf(context, block);
+  return Array.from({ length }, (_, index) => elementAt(context, { block, key: String(index) }));
 }
 
 export function has(context: Context, target: Datum, name: Datum): boolean {
+  const { heap } = context;
   const { block } = asPointer(target);
   const key = keyOf(name);
-  if (find(context.heap, block, key)) return true;
-  if (context.heap.at(block).kind !== "array") return false;
-  return key === "length" || (/^\d+$/.test(key) && Number(key) < lengthOf(context, block));
+  if (heap.at(block).kind === "array") {
+    if (!/^\d+$/.test(key) && typeof name !== "number") return key === LENGTH;
+    return Number(key) < lengthOf(context, block) && Number(key) >= 0;
+  }
+  const found = find(context, block, key);
+  // A key that the object has gained is judged by its value, and an execution's cell for it is no field.
+  return found?.kind === "cell" ? heap.at(found.place.block).fields.includes(key) : found !== undefined;
 }
 
 export function inherits(heap: Heap, value: Datum, prototype: Datum): boolean {
@@ -135,6 +181,7 @@ export function free({ heap, memory }: Context, target: Datum, cells?: number): 
   const { kind, name, size } = heap.at(block);
   if (kind === "record") unsupported("Only what lies in memory can be freed.");
   if (offset !== 0) invalidAccess(`The pointer is not to the start of ${name}.`);
+  if (heap.at(block).frozen.has(INLINE)) invalidAccess(`${name} lies inline, and is freed only with its owner.`);
   if (cells !== undefined && cells !== size) invalidAccess(`${name} has ${size} cells, not ${cells}.`);
   memory.free(block);
 }
@@ -145,27 +192,46 @@ export function indexed(heap: Heap, block: number, index: number): Place {
   return { block, key: String(index) };
 }
 
-/** Writes a cell, unless this is where an inline atomic comes to lie. */
-function initialise({ heap, memory, thread }: Context, place: Place, value: Value): void {
-  const { datum } = value;
-  const isLoose = isPointer(datum) && heap.at(datum.block).inline;
-  if (isLoose) heap.edit(datum.block).inline = false;
-  if (isLoose && heap.at(place.block).thread === thread.id && !memory.isWritten(place)) {
-    heap.edit(datum.block).owner = place.block;
-    heap.edit(place.block).frozen.set(place.key, value);
-  } else {
+/** Writes a cell, unless this is where a block comes to lie inline. */
+function initialise(context: Context, place: Place, value: Value): void {
+  const { heap, memory, thread } = context;
+  const part = isPointer(value.datum) && heap.at(value.datum.block).inline ? value.datum.block : undefined;
+  // An execution that keeps the field in a cell has a write either way.
+  if (
+    part === undefined ||
+    isExposed(heap, place) ||
+    heap.at(place.block).thread !== thread.id ||
+    memory.isWritten(place)
+  ) {
+    if (!isExposed(heap, place)) refuseMisplaced(heap, value);
     memory.write(place, value);
+    heap.link(place.block, [value]);
+  } else {
+    if (heap.extent(part).includes(place.block)) unsupported("An object cannot lie inside itself.");
+    // It is made inside its owner, which must not be freed before. A replay leaves that to the model.
+    if (memory.touch) memory.read(place);
+    freeze(context, place, value);
+    heap.edit(part).owner = place.block;
   }
+  if (part !== undefined) heap.edit(part).inline = false;
 }
 
-function find(heap: Heap, block: number, key: string): Found | undefined {
+/** A plain `new Atomic` that finds no place is a block of its own, but `inline` is never ignored. */
+function refuseMisplaced(heap: Heap, { datum }: Value): void {
+  if (!isPointer(datum) || !heap.at(datum.block).inline || !heap.at(datum.block).frozen.has(INLINE)) return;
+  unsupported("What lies inline must be the first value of a field, in an object that this thread has made.");
+}
+
+function find(context: Context, block: number, key: string): Found | undefined {
+  const { heap } = context;
   for (const holder of chain(heap, block)) {
-    const { frozen, fields } = heap.at(holder);
-    const value = frozen.get(key);
+    const place = { block: holder, key };
+    if (isExposed(heap, place)) return { kind: "cell", place };
+    const value = frozenField(context, place);
     if (value) return { kind: "frozen", value };
-    const getter = frozen.get(`get ${key}`);
+    const getter = frozenField(context, { block: holder, key: `get ${key}` });
     if (getter) return { kind: "getter", value: getter };
-    if (fields.includes(key)) return { kind: "cell", place: { block: holder, key } };
+    if (heap.at(holder).fields.includes(key)) return { kind: "cell", place };
   }
   return undefined;
 }
@@ -197,11 +263,28 @@ function asArray(heap: Heap, datum: Datum): number {
   return heap.at(block).kind === "array" ? block : unsupported("An array is needed here.");
 }
 
-function lengthOf({ heap, memory }: Context, block: number): number {
-  memory.touch?.(lengthName(block), false);
-  return heap.at(block).size;
+function lengthOf(context: Context, block: number): number {
+  const place = { block, key: LENGTH };
+  touch(context, place, false);
+  return hasLengthCell(context.heap, block) ? asNumber(context.memory.read(place).datum) : context.heap.at(block).size;
 }
 
-function lengthName(block: number): string {
-  return `length ${block}`;
+function resize({ heap, memory }: Context, block: number, length: number): void {
+  if (hasLengthCell(heap, block)) memory.write({ block, key: LENGTH }, known(length));
+  else heap.edit(block).size = length;
+}
+
+function elementAt(context: Context, place: Place): Value {
+  if (hasLengthCell(context.heap, place.block)) return readPresent(context, place);
+  return (!isExposed(context.heap, place) && frozenField(context, place)) || context.memory.read(place);
+}
+
+function readPresent({ heap, memory }: Context, place: Place): Value {
+  const element = memory.read(place);
+  return element.datum === REMOVED ? invalidAccess(`${heap.placeText(place)} is outside its array.`) : element;
+}
+
+function frozenField(context: Context, place: Place): Value | undefined {
+  touch(context, place, false);
+  return context.heap.at(place.block).frozen.get(place.key);
 }

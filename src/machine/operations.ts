@@ -3,6 +3,7 @@ import { EXCHANGED, type Op } from "../core/index.js";
 import { type Datum, isPointer, type Pointer } from "../events/index.js";
 import { binary, unary } from "./arithmetic.js";
 import { accessCell, asOrder, makeAtomic } from "./atomics.js";
+import { touchGlobal } from "./eventless.js";
 import type { Heap } from "./heap.js";
 import type { Context } from "./memory.js";
 import * as objects from "./objects.js";
@@ -41,11 +42,12 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
       if (op.operator === "equal") return known(equal(context, first.datum, second.datum));
       return known(binary(op.operator, first.datum, second.datum));
     case "define":
-      memory.touch?.(`global ${op.global}`, true);
+      touchGlobal(context, op.global, true);
+      heap.link(undefined, [first]);
       heap.globals[op.global] = first;
       return UNDEFINED;
     case "global":
-      memory.touch?.(`global ${op.global}`, false);
+      touchGlobal(context, op.global, false);
       return heap.globals[op.global] ?? known(POISON);
     case "withTag":
       return known(withTag(use(first.datum), asNumber(second.datum)));
@@ -66,14 +68,16 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
       return pointerTo(objects.makeBlock(context, { kind: "record", name, fn: op.fn }, Object.entries(args)));
     }
     case "freeze":
-      heap.edit(asPointer(first.datum).block).frozen.set(op.key, second);
+      objects.freeze(context, { block: asPointer(first.datum).block, key: op.key }, second);
       return UNDEFINED;
     case "frozen":
-      return heap.at(asPointer(first.datum).block).frozen.get(op.key) ?? known(POISON);
+      return objects.readFrozen(context, { block: asPointer(first.datum).block, key: op.key });
     case "get":
       return objects.get(context, first, second.datum, third ?? first);
     case "set":
       return objects.set(context, first, second.datum, third ?? UNDEFINED);
+    case "inline":
+      return objects.markInline(context, first, op.isNew);
     case "push":
       return objects.push(context, first.datum, second);
     case "pop":
@@ -97,16 +101,23 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
       return UNDEFINED;
     case "offset":
       return known(offset(heap, asPointer(first.datum), asNumber(second.datum)));
-    case "atomic":
-      return makeAtomic(context, op, first, second.datum);
+    case "atomic": {
+      const atomic = makeAtomic(context, op, first, second.datum);
+      heap.link(asPointer(atomic.datum).block, [first]);
+      return atomic;
+    }
     case "load":
     case "store":
     case "update":
     case "modify":
     case "compareExchange":
     case "read":
-    case "write":
-      return accessCell(context, op, args);
+    case "write": {
+      const result = accessCell(context, op, args);
+      // What `modify` writes is among what its closure can reach.
+      heap.link(asPointer(first.datum).block, [op.kind === "compareExchange" ? third : second]);
+      return result;
+    }
     case "fence":
       memory.fence(asOrder(first.datum));
       return UNDEFINED;
@@ -165,11 +176,14 @@ function spawn(context: Context, closure: Value): Value {
   const call = objects.callOf(context.heap, closure, UNDEFINED, []);
   const record = objects.makeBlock(context, { kind: "record", name: "Thread" });
   const runs = context.memory.spawn(call, record);
+  context.heap.link(undefined, [closure]);
   context.heap.edit(record).runs = runs;
   return pointerTo(record);
 }
 
 function join({ heap, memory }: Context, record: number): Value {
   memory.join(heap.at(record).runs ?? unsupported("Only a thread can be joined."));
-  return heap.at(record).frozen.get(THREAD_RESULT) ?? UNDEFINED;
+  const result = heap.at(record).frozen.get(THREAD_RESULT) ?? UNDEFINED;
+  heap.link(undefined, [result]);
+  return result;
 }

@@ -76,11 +76,8 @@ export class RaceDetector {
     const rivals = this.rivals(placeKey(place), access);
     if (!precedes(allocation, access)) rivals.push(allocation);
     const rival = rivals.find(({ mode }) => mode !== "speculative");
-    if (rival && access.mode !== "speculative") {
-      const message = `Two accesses of ${heap.placeText(place)} race: neither happens before the other.`;
-      throw new Conflict("race", message, [rival.site, access.site]);
-    }
-    this.record(placeKey(place), access);
+    if (rival && access.mode !== "speculative") throw race(heap.placeText(place), rival, access);
+    this.log(placeKey(place), access);
     this.lifetimes.set(place.block, { allocation, accesses: logged(accesses, access) });
     return rivals;
   }
@@ -91,7 +88,14 @@ export class RaceDetector {
     return log.filter((other) => conflict(other, access) && !precedes(other, access) && !precedes(access, other));
   }
 
-  record(cell: string, access: Access): void {
+  /** Records a use of state that lies in no cell, under its `stateName`, or throws if it races. */
+  record(name: string, access: Access): void {
+    const [rival] = this.rivals(name, access);
+    if (rival) throw race(name.slice(name.lastIndexOf("\n") + 1), rival, access);
+    this.log(name, access);
+  }
+
+  private log(cell: string, access: Access): void {
     this.logs.set(cell, logged(this.logs.get(cell) ?? [], access));
   }
 
@@ -114,6 +118,16 @@ function conflict(left: Access, right: Access): boolean {
 function logged(log: readonly Access[], access: Access): Access[] {
   const { thread, writes, mode } = access;
   return [...log.filter((other) => other.thread !== thread || other.writes !== writes || other.mode !== mode), access];
+}
+
+/** What tells a piece of state from every other, and then what a message calls it. */
+export function stateName(identity: string, text: string): string {
+  return `${identity}\n${text}`;
+}
+
+function race(name: string, earlier: Access, later: Access): Conflict {
+  const message = `Two accesses of ${name} race: neither happens before the other.`;
+  return new Conflict("race", message, [earlier.site, later.site]);
 }
 
 function useAfterFree(name: string, access: Access, free: Access): Conflict {

@@ -2,7 +2,7 @@
  * Checks an execution against the program. Program order and reads-from may form a cycle, so no schedule need exist:
  * each thread runs on its own, is told what it reads, and must yield exactly its events.
  */
-import { type Entry, type Program, siteText } from "../core/index.js";
+import { type Entry, EXPOSED, type Program, siteText } from "../core/index.js";
 import { type Allocation, datumText, type Execution } from "../events/index.js";
 import { type Block, Heap } from "./heap.js";
 import { advance, harnessThread } from "./interpreter.js";
@@ -121,11 +121,14 @@ export class Replay implements Stage {
     };
     check("kind", made.kind === listed.kind);
     check("fields", made.fields.toSorted().join() === listed.fields.toSorted().join());
-    check("size", made.kind === "raw" ? made.size === listed.size : made.kind !== "array" || made.size <= listed.size);
+    // An array is listed as it is at the end, which this execution may not reach.
+    check("size", made.kind !== "raw" || made.size === listed.size);
     check("width", made.width === undefined || made.width === listed.width);
     check("function", made.fn === listed.fn);
     check("thread to join", made.runs === undefined || made.runs === listed.runs);
-    check("owner", made.owner === undefined || made.owner === listed.owner);
+    // The listed owner is the outermost.
+    const isOwner = (holder: number): boolean => [holder, this.execution.blocks[holder].owner].includes(listed.owner);
+    check("owner", made.owner === undefined || isOwner(made.owner));
     for (const [key, { datum }] of made.frozen) {
       const field = Object.hasOwn(listed.frozen, key) ? listed.frozen[key] : undefined;
       if (!agree(datum, field)) check(`field "${key}", which is ${datumText(this.execution, datum)}`, false);
@@ -135,5 +138,7 @@ export class Replay implements Stage {
 
 function described(allocation: Allocation): Block {
   const frozen = new Map(Object.entries(allocation.frozen).map(([key, datum]) => [key, known(datum)]));
-  return { ...allocation, frozen, size: allocation.kind === "atomic" ? 1 : allocation.size };
+  const keys = [...frozen.keys()].filter((key) => key.startsWith(EXPOSED)).map((key) => key.slice(EXPOSED.length));
+  const exposed = keys.length > 0 ? keys : undefined;
+  return { ...allocation, frozen, exposed, size: allocation.kind === "atomic" ? 1 : allocation.size };
 }

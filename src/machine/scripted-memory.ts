@@ -54,7 +54,10 @@ export class ScriptedMemory implements Memory {
   }
 
   isWritten(place: Place): boolean {
-    return this.stage.written.has(placeKey(place));
+    if (this.stage.written.has(placeKey(place))) return true;
+    // A thread that is yet to be replayed may have written it.
+    const next = this.script.isSpent() ? undefined : this.script.peek();
+    return next?.kind === "write" && isAt(next, place);
   }
 
   read(place: Place, order?: Order): Value {

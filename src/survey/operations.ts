@@ -38,6 +38,7 @@ export function perform(walk: Walk, op: Op, args: Sorts[]): Iterable<Sort> {
   const held = (): Sort[] => shapesIn(a).flatMap((shape) => contentsOf(shape, ELEMENT));
   switch (op.kind) {
     case "copy":
+    case "inline":
     case "withTag":
     case "offset":
       return a;

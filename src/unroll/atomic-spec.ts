@@ -16,9 +16,9 @@ import {
   wordValue,
 } from "../events/index.js";
 import { and, FALSE, ite, not, or, type Term, TRUE, truth, variable } from "../terms/index.js";
+import { elementsOf } from "./arrays.js";
 import { call } from "./calls.js";
 import { demand, numberIn, ZERO } from "./notes.js";
-import { elementsOf } from "./objects.js";
 import { field, predicateHolds, type Quietly, quietlyAt, writtenBy } from "./quietly.js";
 import { type Amounts, insufficiency } from "./sufficiency.js";
 import { NOTHING, type Thread } from "./thread.js";

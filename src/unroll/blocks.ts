@@ -1,5 +1,5 @@
 /** Making blocks, and their frozen fields, which are set once and read without an event. */
-import { remembered } from "../core/index.js";
+import { EXPOSED, LENGTH, REMOVED, remembered } from "../core/index.js";
 import {
   type Block,
   type BlockKind,
@@ -7,13 +7,17 @@ import {
   choose,
   isAddress,
   just,
+  numberValue,
   POISON,
   PROTOTYPE,
   type Value,
 } from "../events/index.js";
-import { TRUE } from "../terms/index.js";
+import { implies, TRUE } from "../terms/index.js";
+import { plainRead, write } from "./accesses.js";
 import { channelsOf, unknownValue } from "./channels.js";
+import { exposedKeys, exposeUnordered, isExposed, mostPushes, touchMember } from "./eventless.js";
 import { holding } from "./memory.js";
+import { possibleOn } from "./path.js";
 import type { Round } from "./round.js";
 import type { Thread } from "./thread.js";
 
@@ -28,8 +32,10 @@ export function allocate(t: Thread, kind: BlockKind, layout: Layout, prototype?:
   const block = round.knowledge.block(`${place} ${kind} ${times}`, (id) => {
     return { id, kind, name, site: t.site, fields, fn, size, thread: t.id, guard: TRUE, frozen: new Map() };
   });
-  if (kind !== "record") t.emit("alloc", { block });
-  Object.assign(block, { width, size, thread: t.id, guard: t.guard, after: t.lastEvent, frozen: new Map() });
+  const exposed = exposedKeys(round, block);
+  if (kind !== "record" || exposed) t.emit("alloc", { block });
+  Object.assign(block, { name, width, size, thread: t.id, guard: t.guard, after: t.lastEvent, frozen: new Map() });
+  block.owner = undefined;
   round.knowledge.makers.set(block, t.name);
   round.made.set(block, t.state.path);
   if (!t.quiet) round.structure.blocks.push(block);
@@ -37,7 +43,20 @@ export function allocate(t: Thread, kind: BlockKind, layout: Layout, prototype?:
     t.state.memory = holding(t.state.memory, { cell: round.knowledge.cell(block, key), value: just(POISON) });
   }
   if (prototype) freeze(t, block, PROTOTYPE, prototype);
+  for (const key of exposed ?? []) expose(t, block, key);
   return block;
+}
+
+function expose(t: Thread, block: Block, key: string): void {
+  const { knowledge } = t.round;
+  block.frozen.set(EXPOSED + key, just(true));
+  const cell = knowledge.cell(block, key);
+  if (block.kind !== "array") t.state.memory = holding(t.state.memory, { cell, value: just(cell.initial) });
+  if (block.kind !== "array" || key !== LENGTH) return;
+  const length = block.size;
+  block.size += mostPushes(t.round, block);
+  write(t, cell, numberValue(length));
+  for (let index = length; index < block.size; index++) write(t, knowledge.cell(block, String(index)), just(REMOVED));
 }
 
 export function pointerTo(t: Thread, block: Block): Value {
@@ -54,21 +73,46 @@ export function freeze(t: Thread, block: Block, key: string, value: Value): void
   block.frozen.set(key, other ? choose(t.state.path.term, value, other) : value);
   t.round.knowledge.stored(block, key, value, true);
   markEscaped(t.round, value);
+  t.round.eventless.publication.link(t.round, t.id, block, value);
+}
+
+/** Freezes a field of a block that the program already holds, so that other paths and threads may find it unset. */
+export function freezeHere(t: Thread, block: Block, key: string, value: Value, byFreeze = false): void {
+  const { round } = t;
+  touchMember(t, block, key, { changed: 0, freezes: byFreeze });
+  const isCertain = implies(round.made.get(block)?.term ?? TRUE, t.state.path.term);
+  if (!isCertain && !block.frozen.has(key)) freeze(t, block, key, just(POISON));
+  freeze(t, block, key, value);
+  if (isExposed(round, block, key)) write(t, round.knowledge.cell(block, key), value);
+}
+
+/** A block's own frozen field, or poison. */
+export function readFrozen(t: Thread, block: Block, key: string): Value {
+  // What a closure captures is set as it is made.
+  if (block.fn !== undefined && /^\d/.test(key)) return frozenField(t, block, key) ?? just(POISON);
+  touchMember(t, block, key, { foresees: foresees(t, block, key) });
+  if (isExposed(t.round, block, key)) return plainRead(t, t.round.knowledge.cell(block, key));
+  return possibleOn(t.state.path, frozenField(t, block, key) ?? just(POISON));
+}
+
+/** Whether `frozenField` must go by what an earlier round found, as the block's maker may have more to do. */
+export function foresees(t: Thread, block: Block, key: string): boolean {
+  return !t.round.made.has(block) || (block.thread !== t.id && !block.frozen.has(key));
 }
 
 /** Undefined if the block has no such field. */
 export function frozenField(t: Thread, block: Block, key: string): Value | undefined {
   const { round } = t;
-  if (round.made.has(block) && (block.thread === t.id || block.frozen.has(key))) return block.frozen.get(key);
+  if (!foresees(t, block, key)) return block.frozen.get(key);
   const contents = round.knowledge.contentsOf(block, key, true);
   if (contents.size === 0) return undefined;
-  if (round.made.has(block) && block.kind !== "record") round.borrowedWhileUnset.add(round.knowledge.cell(block, key));
   const borrow = () => ({ block, key, ...unknownValue(round.knowledge, contents) });
   return remembered(round.borrowed, `${block.id} ${key}`, borrow).value;
 }
 
 /** Ties each frozen field that was read ahead of its time to what it was then set to. */
 export function repayBorrowed(round: Round): void {
+  exposeUnordered(round);
   for (const [block, size] of round.borrowedSizes) round.knowledge.outdated ||= block.size !== size;
   for (const { block, key, channels } of round.borrowed.values()) {
     const value = round.made.has(block) ? block.frozen.get(key) : undefined;

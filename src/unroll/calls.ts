@@ -2,9 +2,9 @@
 import { FIRST_ARGUMENT, type Fn, groupBy, RESULT, RETURN, SELF, THIS } from "../core/index.js";
 import { type Address, gather, isAddress, type Value } from "../events/index.js";
 import { any, TRUE } from "../terms/index.js";
+import { arrayOf } from "./arrays.js";
 import { runBlock } from "./control.js";
 import { LIMITS, LimitReached } from "./limits.js";
-import { arrayOf } from "./objects.js";
 import { possibleOn } from "./path.js";
 import { type Activation, NOTHING, STOPPED, type Thread } from "./thread.js";
 import { dereference } from "./uses.js";

@@ -1,8 +1,9 @@
 /** Pointer arithmetic, tags, and the end of a block's life. */
+import { INLINE } from "../core/index.js";
 import { type Address, type Block, isAddress, just, knownNumber, numberValue, type Value } from "../events/index.js";
 import { and, constant, equal, not, truth } from "../terms/index.js";
 import { write } from "./accesses.js";
-import { allocate, pointerTo } from "./blocks.js";
+import { allocate, frozenField, pointerTo } from "./blocks.js";
 import { intervalOf } from "./intervals.js";
 import type { Thread } from "./thread.js";
 import {
@@ -91,6 +92,8 @@ export function dealloc(t: Thread, cells: Value, pointer: Value): Value {
 
 function release(t: Thread, { block, offset: from }: Address, operation: string): undefined {
   t.stop(truth(from !== 0), "invalid-access", "Only the start of a block can be freed.");
+  const isInline = frozenField(t, block, INLINE) !== undefined;
+  t.stop(truth(isInline), "invalid-access", "This lies inline in another object, and is freed only with that.");
   t.emit("free", { block, operation });
   t.round.knowledge.learn("freed", block.id);
 }

@@ -3,9 +3,12 @@ import type { Op } from "../core/index.js";
 import { isAddress, just, POISON, type Value, wordValue } from "../events/index.js";
 import { and, ite, less, not, TRUE, variable } from "../terms/index.js";
 import { annotate } from "./annotations.js";
+import * as arrays from "./arrays.js";
 import * as atomics from "./atomics.js";
-import { allocate, freeze, frozenField, markEscaped, pointerTo } from "./blocks.js";
+import { allocate, freeze, freezeHere, markEscaped, pointerTo, readFrozen } from "./blocks.js";
 import { call } from "./calls.js";
+import { defineGlobal, readGlobal } from "./eventless.js";
+import { markInline } from "./inline.js";
 import * as objects from "./objects.js";
 import { binary, unary } from "./operators.js";
 import * as raw from "./raw.js";
@@ -28,11 +31,11 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
     case "binary":
       return binary(t, op.operator, a, b);
     case "define":
-      t.round.globals.set(op.global, a);
+      defineGlobal(t, op.global, a);
       markEscaped(t.round, a);
       return NOTHING;
     case "global":
-      return t.round.globals.get(op.global) ?? just(POISON);
+      return readGlobal(t, op.global);
     case "withTag":
       return raw.withTag(t, a, b);
     case "tagOf":
@@ -50,17 +53,19 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
     case "closure":
       return closure(t, op.fn, args);
     case "freeze":
-      return forEachTarget(t, blocksOf(t, a), ({ block }) => void freeze(t, block, op.key, b));
+      return forEachTarget(t, blocksOf(t, a), ({ block }) => void freezeHere(t, block, op.key, b, true));
     case "frozen":
-      return forEachTarget(t, blocksOf(t, a), ({ block }) => frozenField(t, block, op.key) ?? just(POISON));
+      return forEachTarget(t, blocksOf(t, a), ({ block }) => readFrozen(t, block, op.key));
     case "get":
       return objects.get(t, a, b, args[2]);
     case "set":
       return objects.set(t, a, b, c);
+    case "inline":
+      return markInline(t, a, op.isNew);
     case "push":
-      return objects.push(t, a, b);
+      return arrays.push(t, a, b);
     case "pop":
-      return objects.pop(t, a);
+      return arrays.pop(t, a);
     case "has":
       return objects.has(t, a, b);
     case "layout":
@@ -99,9 +104,13 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
     case "speculate":
       return atomics.speculate(t, a);
     case "spawn":
+      t.round.eventless.publication.publish(a);
       return spawn(t, a, op.operand === true);
-    case "join":
-      return join(t, a);
+    case "join": {
+      const result = join(t, a);
+      t.round.eventless.publication.publish(result);
+      return result;
+    }
 
     case "assert":
       t.stop(not(truthy(t, a)), "assertion", undefined, { text: args.slice(1) });
@@ -133,9 +142,9 @@ function closure(t: Thread, fn: number, captured: Value[]): Value {
 }
 
 function callSpreading(t: Thread, [callee, receiver, ...args]: Value[]): Value {
-  const arrays = dereference(t, args[args.length - 1], pointsTo("array"), "an array");
-  return forEachTarget(t, arrays, (array) =>
-    call(t, callee, receiver, [...args.slice(0, -1), ...objects.elementsOf(t, array)]),
+  const lists = dereference(t, args[args.length - 1], pointsTo("array"), "an array");
+  return forEachTarget(t, lists, (array) =>
+    arrays.withElements(t, array, (elements) => call(t, callee, receiver, [...args.slice(0, -1), ...elements])),
   );
 }
 

@@ -32,7 +32,7 @@ test.each([
   [
     "one that is set after its reader is spawned",
     "class N { c!: Atomic } const n = new N(); spawn(() => n.c.load(Relaxed)); n.c = new Atomic(0);",
-    "refused",
+    "race",
   ],
   ["twins that publish to each other", lazily("AcqRel"), "safe"],
   ["twins that do not release", lazily("Acquire"), "race"],

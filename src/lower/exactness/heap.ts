@@ -62,6 +62,7 @@ export class Heap {
     };
     switch (op.kind) {
       case "copy":
+      case "inline":
       case "withTag":
       case "offset":
         pools.pour(first, result);

@@ -1,0 +1,176 @@
+import { describe, expect, test } from "vitest";
+import { outcomeOf } from "../verify/prove.js";
+import { inMain, outcomesOf } from "./engines.js";
+
+/** An execution with a race may go on to a fault, and which of them an engine meets first is its own affair. */
+const RACY = /^(race|assertion|uninitialized|invalid-access)$/;
+const FLAG = `const flag = new Atomic(0), signal = () => flag.store(1, Release);
+  const wait = () => { while (flag.load(Acquire) === 0); };`;
+
+async function expectOutcome(module: string, wanted: string, onMachine: string = wanted): Promise<void> {
+  const { solver, machine } = await outcomesOf(module);
+  for (const [outcomes, outcome] of [
+    [solver, wanted],
+    [machine, onMachine],
+  ] as const) {
+    if (outcome !== "racy") expect(outcomes).toEqual([outcome]);
+    else expect(outcomes.map((each) => RACY.test(each) || each)).toEqual(outcomes.map(() => true));
+  }
+}
+
+/** `first` must happen before `then`. Each is tried in the parent, in a child and in a sibling unrolled before or after. */
+describe.each([
+  ["push, length", "const a = [1];", "a.push(2);", "assert(a.length === 2);"],
+  ["length, push", "const a = [1];", "assert(a.length === 1);", "a.push(2);"],
+  ["push, push", "const a: number[] = [];", "a.push(1);", "assert(a.push(2) === 2 && a[0] === 1);"],
+  ["push, pop", "const a = [1];", "a.push(2);", "assert(a.pop() === 2);"],
+  ["push, pop of all there is", "const a: number[] = [];", "a.push(2);", "assert(a.pop() === 2);"],
+  ["pop, length", "const a = [1];", "a.pop();", "assert(a.length === 0);"],
+  ["push, read", "const a = [1];", "a.push(2);", "assert(a[1] === 2);"],
+  ["push, write", "const a = [1];", "a.push(2);", "a[1] = 3;"],
+  ["read, pop", "const a = [1];", "assert(a[0] === 1);", "a.pop();"],
+  ["push, any index", "const a = [1];", "a.push(2);", "assert(a[nondet(0, 1)] > 0);"],
+  ["push, in", "const a = [1];", "a.push(2);", "assert(1 in a && !(2 in a));"],
+  ["push, spread call", "const a = [1];", "a.push(2);", "assert(Math.max(...a) === 2);"],
+  ["push, map", "const a = [1];", "a.push(2);", "assert(a.map((x) => x + 1)[1] === 3);"],
+  ["push, for of", "const a = [1];", "a.push(2);", "let sum = 0; for (const x of a) sum += x; assert(sum === 3);"],
+])("a length: %s", (_name, setup, first, then) => {
+  const shapes = (before: string, after: string): string[] =>
+    [
+      `spawn(() => { ${after} }); ${before}`,
+      `spawn(() => { ${before} }); ${after}`,
+      `spawn(() => { ${after} }); spawn(() => { ${before} });`,
+    ].map((threads) => inMain(`${FLAG} ${setup} ${threads}`));
+
+  test("is right where atomics order the two", async () => {
+    for (const module of shapes(`${first} signal();`, `wait(); ${then}`)) await expectOutcome(module, "safe");
+  });
+  test("is a violation where nothing does", async () => {
+    for (const module of shapes(first, then)) await expectOutcome(module, "racy");
+  });
+});
+
+const late = (declaration: string, use: string, ordered: boolean): string =>
+  `${FLAG} spawn(() => { ${ordered ? "wait();" : ""} ${use} }); ${declaration} signal();`;
+
+describe.each([
+  ["a const", "", "const limit = 1;", "assert(limit === 1);"],
+  ["a const that is only copied", "const x = new Atomic(0);", "const limit = 1;", "x.store(limit, Relaxed);"],
+  ["a class", "", "class C { f = 1 }", "assert(new C().f === 1);"],
+  ["an inline atomic", "class N { c!: Atomic } const n = new N();", "n.c = new Atomic(0);", "n.c.load(Relaxed);"],
+  ["an inline element", "const a = new Array<Atomic>(1);", "a[0] = new Atomic(0);", "a[0].load(Relaxed);"],
+  ["a key that is gained", "const o: { c?: Atomic } = {};", "o.c = new Atomic(0);", 'assert("c" in o);'],
+  ["a plain key that is gained", "const o: { c?: number } = {};", "o.c = 1;", 'assert("c" in o);'],
+])("set after its reader is spawned: %s", (_name, setup, declaration, use) => {
+  test("is right where atomics order the two", () =>
+    expectOutcome(inMain(setup + late(declaration, use, true)), "safe"));
+  test("is a violation where nothing does", () => expectOutcome(inMain(setup + late(declaration, use, false)), "racy"));
+});
+
+const handOver = (make: string, after: string, use: string): string => `
+  ${FLAG} const p = new Atomic<any>(null);
+  spawn(() => { const o = p.load(Acquire); if (o) { ${use} } });
+  spawn(() => { ${make} p.store(o, Release); ${after} });`;
+const joined = (join: string): string => `
+  const a: number[] = [], c = nondet(0, 1), t = spawn(() => { a.push(1); }); ${join} if (c) assert(a.length === 1);`;
+const leftEarly = (use: string): string => `
+  const make = (c: number) => { const f = () => x; if (c) return f; const x = 1; return f; };
+  const c = nondet(0, 1), f = make(c); ${use}`;
+const threads = (index: number): string => `
+  const threads = [spawn(() => {})];
+  threads.push(spawn(() => { threads[${index}].join(); })); threads.push(spawn(() => {}));`;
+
+test.each([
+  ["a length after a join on the same path", joined("if (c) t.join();"), "safe"],
+  ["a length after a join on another", joined("if (!c) t.join();"), "racy"],
+  ["an element that is there while others are pushed", threads(0), "safe"],
+  ["an element that may not be", threads(2), "racy"],
+  [
+    "a length that is final when it is handed over",
+    handOver("const o = [1]; o.push(2);", "", "assert(o.length === 2);"),
+    "safe",
+  ],
+  ["one that is not", handOver("const o = [1];", "o.push(2);", "assert(o.length === 2);"), "racy"],
+  [
+    "a const set before its closure is handed over",
+    handOver("const o = () => x; const x = 1;", "", "assert(o() === 1);"),
+    "safe",
+  ],
+  ["one set after", handOver("const o = () => x;", "const x = 1;", "assert(o() === 1);"), "racy"],
+  [
+    "an atomic placed and then signalled",
+    handOver("const o: any = {};", "o.c = new Atomic(0); signal();", "wait(); assert(o.c);"),
+    "safe",
+  ],
+  ["one that is not waited for", handOver("const o: any = {};", "o.c = new Atomic(0);", "assert(o.c);"), "racy"],
+  ["a const on the path that sets it", leftEarly("if (!c) assert(f() === 1);"), "safe"],
+  ["a const on the path that skips it", leftEarly("assert(f() === 1);"), "uninitialized"],
+  [
+    "a handle that its thread never reads",
+    "const t: { join(): void } = spawn(() => { if (nondet(0, 0)) t.join(); }); t.join();",
+    "safe",
+  ],
+  ["a handle that it reads", "const t: object = spawn(() => { assert(t !== null); });", "racy"],
+  [
+    "a value from the future",
+    "const x = new Atomic(0); spawn(() => x.store(seen + 1, Relaxed)); const seen: number = x.load(Relaxed);",
+    "racy",
+  ],
+  ["a fault before a pop", "const a = [1]; assert(nondet(0, 1)); a.pop();", "assertion"],
+  [
+    "an atomic placed in what is freed",
+    "class N { c!: Atomic } const n = new N(); free(n); n.c = new Atomic(0);",
+    "use-after-free",
+  ],
+])("%s", (_name, body, outcome) => expectOutcome(inMain(body), outcome));
+
+/** The reader is unrolled before the maker has done what it will do, with the block made before the spawn or after. */
+describe.each([
+  ["a push", "const o = [1];", "o.push(2);", "assert(o.length === 2);", "assertion"],
+  ["a pop", "const o = [1, 2];", "o.pop();", "assert((o as number[]).push(3) === 2);", "assertion"],
+  ["a const", "const o = () => x;", "const x = 1;", "assert(o() === 1);", "uninitialized"],
+  ["an inline atomic", "const o: any = {};", "o.c = new Atomic(0);", "assert(o.c);", "assertion"],
+])("%s by a thread that is unrolled later", (_name, make, change, use, fault) => {
+  const reader = `const p = new Atomic<any>(null),
+    t = spawn(() => { while (p.load(Acquire) === null); const o = p.load(Acquire); ${use} });`;
+  const starts = use.includes("push") ? [make + reader] : [make + reader, reader + make];
+
+  test.each(starts)("is seen if it comes before the hand-over: %#", (start) =>
+    expectOutcome(inMain(`${start} ${change} p.store(o, Release);`), "safe"),
+  );
+  test.each(starts)("is not seen if it comes after the join: %#", (start) =>
+    expectOutcome(inMain(`${start} p.store(o, Release); t.join(); ${change}`), fault),
+  );
+});
+
+test("a thread that is joined before a const is set does not see it", async () => {
+  const use = "spawn(() => { assert(limit() === 1); }).join();";
+  await expectOutcome(inMain(`const limit = () => x; ${use} const x = 1;`), "uninitialized");
+  await expectOutcome(inMain(`const limit = () => x; const x = 1; ${use}`), "safe");
+});
+
+test("a closure that is handed over without order still has what it captured", async () => {
+  const body = (set: string, after: string): string => `const p = new Atomic<(() => number) | null>(null);
+    spawn(() => { const f = () => x; ${set} p.store(f, Relaxed); ${after} }); assert((p.load(Relaxed)?.() ?? 1) === 1);`;
+  await expectOutcome(inMain(body("const x = 1;", "")), "safe");
+  await expectOutcome(inMain(body("", "const x = 1;")), "racy");
+});
+
+test("a write that races with placing an atomic", async () => {
+  const body = `class N { c!: Atomic } const n = new N(), other = new Atomic(1);
+    spawn(() => { n.c = other; }); n.c = new Atomic(0);`;
+  expect(await outcomeOf(body)).toBe("race");
+});
+
+test.each([
+  ["const", "const LIMIT = 1;", "new Atomic(0).store(LIMIT, Relaxed);"],
+  ["class", "class C { static f = 1 }", "assert(C.f === 1);"],
+  ["let", "let count = 0; const bump = () => count++;", "bump();"],
+])("a top-level %s is refused where a thread may come to it first", async (_name, declaration, use) => {
+  const thread = `const t = spawn(() => { ${use} });`;
+  const main = inMain("t.join();");
+  await expectOutcome(`${declaration} ${thread} ${main}`, "safe");
+  await expectOutcome(`const t = spawn(() => { if (nondet(0, 0)) { ${use} } }); ${declaration} ${main}`, "safe");
+  const { solver } = await outcomesOf(`${thread} ${declaration} ${main}`);
+  expect(solver).toEqual(["refused"]);
+});
