@@ -1,5 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { outcomeOf } from "../verify/prove.js";
+import { verify } from "../../src/verify/index.js";
+import { lowerFiles } from "../lower/scratch.js";
+import { programOf } from "../lower/support.js";
+import { outcomeOf, summary } from "../verify/prove.js";
 import { inMain, outcomesOf } from "./engines.js";
 
 /** An execution with a race may go on to a fault, and which of them an engine meets first is its own affair. */
@@ -173,4 +176,41 @@ test.each([
   await expectOutcome(`const t = spawn(() => { if (nondet(0, 0)) { ${use} } }); ${declaration} ${main}`, "safe");
   const { solver } = await outcomesOf(`${thread} ${declaration} ${main}`);
   expect(solver).toEqual(["refused"]);
+});
+
+test.each([
+  ["before the spawn", "add(); spawn(use);", "safe"],
+  ["after the spawn", "spawn(use); add();", "refused"],
+  ["on the path that uses it", "if (nondet(0, 1)) { add(); use(); }", "safe"],
+  ["on another path", "if (nondet(0, 1)) add(); use();", "refused"],
+])("a member that a script adds to a function %s", async (_name, topLevel, outcome) => {
+  const program = programOf(
+    lowerFiles({
+      "main.ts": `import { assert, nondet, spawn } from "wmbmc"; import { F, add } from "./script.js";
+        const use = () => assert((F as any).x === 1); ${topLevel} ${inMain("")}`,
+      "script.js": "export function F() {} export function add() { F.x = 1; }",
+    }),
+  );
+  expect(summary(await verify(program, program.entries[0], { model: "xc20", bound: 4 }))).toBe(outcome);
+});
+
+test.each([
+  ["Acquire", "log[0] + log[1] === 3", "safe"],
+  ["Acquire", "log[0] === 1", "assertion"],
+  ["Relaxed", "true", "race"],
+])("pushes under a lock that is taken %s, and then %s: %s", async (order, claim, outcome) => {
+  const body = `const lock = new Atomic(0), log: number[] = [];
+    const add = (n: number) => spawn(() => { while (lock.swap(1, ${order})); log.push(n); lock.store(0, Release); });
+    for (const t of [add(1), add(2)]) t.join();
+    assert(${claim});`;
+  expect(await outcomeOf(body)).toBe(outcome);
+});
+
+test.each([
+  ["<=", "safe"],
+  ["<", "annotation"],
+])("an annotation's function sees the length that an array ends with: %s", async (relation, outcome) => {
+  const body = `const x = new Atomic(0), threads: object[] = []; invariant(x, (v) => v ${relation} threads.length);
+    for (let i = 0; i < 2; i++) threads.push(spawn(() => x.fetchAdd(1, Relaxed)));`;
+  expect(await outcomeOf(body)).toBe(outcome);
 });
