@@ -26,6 +26,7 @@ import {
   forEachOption,
   forEachOrder,
   forEachTarget,
+  initialised,
   pointsTo,
   use,
   useAs,
@@ -143,6 +144,7 @@ export function compareExchange(t: Thread, weak: boolean, [pointer, given, next,
   const operation = weak ? "compareExchangeWeak" : "compareExchange";
   const spurious = weak ? variable(1) : FALSE;
   if (weak) t.spurious.push(spurious);
+  const first = t.events.length;
   const outcomes: { when: Term; ok: Term }[] = [];
   const attempt = (cell: Cell, order: Order, failure: Order): Value => {
     const reading = atomicRead(t, cell);
@@ -161,7 +163,7 @@ export function compareExchange(t: Thread, weak: boolean, [pointer, given, next,
     });
     recordWrite(t, event, wrapped(next, cell.block.width));
     outcomes.push({ when: t.state.path.term, ok });
-    return use(t, reading.read);
+    return initialised(t, reading.read);
   };
   const value = forEachOrder(t, successes, "update", (order) =>
     forEachOrder(t, failures, "load", (failure) => forEachCell(t, pointer, (cell) => attempt(cell, order, failure))),
@@ -170,6 +172,7 @@ export function compareExchange(t: Thread, weak: boolean, [pointer, given, next,
   const result = allocate(t, "record", { name: EXCHANGED });
   freeze(t, result, "ok", booleanValue(ok));
   freeze(t, result, "value", value);
+  t.round.exchanges.set(result, t.events.slice(first));
   return pointerTo(t, result);
 }
 

@@ -103,6 +103,7 @@ export function foresees(t: Thread, block: Block, key: string): boolean {
 /** Undefined if the block has no such field. */
 export function frozenField(t: Thread, block: Block, key: string): Value | undefined {
   const { round } = t;
+  if (key === "value" && round.exchanges.has(block)) round.inspected.add(block);
   if (!foresees(t, block, key)) return block.frozen.get(key);
   const contents = round.knowledge.contentsOf(block, key, true);
   if (contents.size === 0) return undefined;

@@ -1,6 +1,16 @@
 /** Whether a turn is idle: it changes no cell and no live register, and so leaves the thread where it was. */
 import { type Fn, type Loop, liveAtHead, type Register } from "../core/index.js";
-import { type Block, type Cell, type Event, identical, isAddress, isWrite, type Value } from "../events/index.js";
+import {
+  type Block,
+  type Cell,
+  type Event,
+  identical,
+  is,
+  isAddress,
+  isWrite,
+  UNSEEN,
+  type Value,
+} from "../events/index.js";
 import {
   all,
   and,
@@ -126,11 +136,16 @@ function sameValue(t: Thread, before: Value, after: Value): Term {
     );
   const alike = exchanged(a).flatMap((first) =>
     exchanged(b).map((second) => {
-      const fields = [...first.frozen].map(([key, value]) => identical(value, second.frozen.get(key) as Value));
+      const fields = [...first.frozen].map(([key, value]) => same(t, value, second.frozen.get(key) as Value));
       return all([first.when, second.when, ...fields]);
     }),
   );
-  return t.fold(any([identical(a, b), ...alike]));
+  return t.fold(any([same(t, a, b), ...alike]));
+}
+
+/** Two values that come from beyond a cut may differ, though both are `UNSEEN`. */
+function same(t: Thread, a: Value, b: Value): Term {
+  return and(identical(a, b), t.round.settings.haunted ? not(is(a, (atom) => atom === UNSEEN)) : TRUE);
 }
 
 /** When an event that happens leaves a trace. */
@@ -141,10 +156,10 @@ function changes(t: Thread, event: Event): Term {
   switch (event.kind) {
     case "update":
       if (!event.written) return FALSE;
-      return and(event.writes as Term, not(identical(event.read as Value, event.written)));
+      return and(event.writes as Term, not(same(t, event.read as Value, event.written)));
     case "write": {
       const replaced = replacedBy(t, event);
-      return replaced ? not(identical(replaced, event.written as Value)) : TRUE;
+      return replaced ? not(same(t, replaced, event.written as Value)) : TRUE;
     }
     case "alloc":
     case "free":

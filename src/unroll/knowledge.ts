@@ -147,6 +147,7 @@ export class Knowledge {
  * - `guarded`: a block with a permission.
  * - `history`: a block that `linearizable` gave.
  * - `idle`: a cell, a thread, and whether a turn of its that may be idle writes the cell or has a note about it.
+ * - `loose`: a block that a thread may get a pointer to without synchronising.
  * - `metered`: a cell, and an operation that uses up its tied resources.
  * - `news`: the end of some call in a history may be passed on through memory.
  * - `plain`: a cell that has a plain access once it is initialised.
@@ -166,6 +167,7 @@ type Fact =
   | "guarded"
   | "history"
   | "idle"
+  | "loose"
   | "metered"
   | "news"
   | "plain"

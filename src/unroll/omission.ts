@@ -5,7 +5,17 @@
  * which wants happens-before large. `docs/soundness.md` has the argument for each kind.
  */
 import { acquires, groupBy, releases } from "../core/index.js";
-import { type Cell, type Event, isAccess, isAddress, isRead, isWrite, precedes } from "../events/index.js";
+import {
+  type Block,
+  type Cell,
+  type Event,
+  isAccess,
+  isAddress,
+  isRead,
+  isWrite,
+  precedes,
+  type Value,
+} from "../events/index.js";
 import { and, any, FALSE, ite, type Term, TRUE, truth } from "../terms/index.js";
 import { handleOf } from "./notes.js";
 import { mayBeFreed } from "./raw.js";
@@ -83,7 +93,8 @@ function mayRace(t: Thread, event: Event, mayCycle: boolean): boolean {
   if (t.round.knowledge.knows("plain", cell.id)) return true;
   // On a cycle, even the block's first value may be written only because the loop is left.
   const first = [cell.block.after as Event, ...(t.round.writes.get(cell) ?? []).filter((write) => !write.order)];
-  return mayCycle && !(t.round.made.has(cell.block) && first.every((write) => precedes(write, event)));
+  const isKnown = t.round.made.has(cell.block) && first.every((write) => precedes(write, event));
+  return mayCycle && !isKnown && t.round.knowledge.knows("loose", cell.block.id);
 }
 
 /** Whether an annotation judges the event, so that it may be wrong here and its repeat right. */
@@ -158,6 +169,26 @@ function mayAcquire(round: Round, event: Event): boolean {
 export function reviewOmissions(round: Round): void {
   if (round.calls.size > 0) reviewCalls(round);
   reviewRewrites(round);
+  if (round.settings.model.endsWith("c20")) reviewPointers(round);
+}
+
+/** A pointer that is only ever released and acquired brings its block's first values with it. */
+function reviewPointers(round: Round): void {
+  const { structure, exchanges, inspected, knowledge } = round;
+  const looked = new Set([...inspected].flatMap((record) => exchanges.get(record) ?? []));
+  const passed = structure.events.flatMap((event) => {
+    const { order, failure, expected, speculative, read = [], written = [] } = event;
+    if (!order && !speculative) return [];
+    // An exchange that succeeds has read what the thread had already.
+    const isLoose = expected ? looked.has(event) && !acquires(failure) : !acquires(order);
+    return [...(isLoose ? read : []), ...(releases(order) ? [] : written)];
+  });
+  const blocksIn = (value: Value): Block[] => value.flatMap(({ atom }) => (isAddress(atom) ? atom.block : []));
+  const loose = new Set(blocksIn(passed));
+  for (const block of loose) {
+    knowledge.learn("loose", block.id);
+    for (const inner of [...block.frozen.values()].flatMap(blocksIn)) loose.add(inner);
+  }
 }
 
 /** The reader of a deleted write moves to the one before it, and must not thereby synchronise with more. */

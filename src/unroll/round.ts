@@ -65,6 +65,9 @@ export class Round {
   readonly twins = new Map<string, number>();
   readonly finished = new Map<Block, Finished>();
   readonly notes: Note[] = [];
+  /** The records of compare-exchanges with their events, and those whose `value` has been read. */
+  readonly exchanges = new Map<Block, Event[]>();
+  readonly inspected = new Set<Block>();
   /** The notes that begin a call in a history. */
   readonly calls = new Set<Event>();
   /** The writes of turns that may be idle, and the names of their threads. */

@@ -27,7 +27,11 @@ export function without(t: Thread, value: Value, bad: (atom: Atom) => boolean, w
 }
 
 export function use(t: Thread, value: Value): Value {
-  const possible = withoutStranger(t, possibleOn(t.state.path, value));
+  return withoutStranger(t, initialised(t, value));
+}
+
+export function initialised(t: Thread, value: Value): Value {
+  const possible = possibleOn(t.state.path, value);
   return without(t, possible, (atom) => atom === POISON, "uninitialized", "An uninitialized value is used.");
 }
 

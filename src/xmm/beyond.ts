@@ -7,7 +7,7 @@ import { Analysis, type Goal, Session, stopsFor, type Workbench } from "../bmc/i
 import { groupBy, type Site } from "../core/index.js";
 import { type Cell, type Event, type EventStructure, isFrontier, just, POISON } from "../events/index.js";
 import { MODELS } from "../models/index.js";
-import { and, variable } from "../terms/index.js";
+import { and, any, variable } from "../terms/index.js";
 import type { Haunted, WritesBeyond } from "../unroll/index.js";
 
 /** Where an execution goes past the bound: each cut, and each turn that was tried in vain. */
@@ -47,17 +47,24 @@ export function cutOnCycle({ structure, writesBeyond }: Haunted, bench: Workbenc
 
 function addGhosts(structure: EventStructure, writesBeyond: WritesBeyond, cells: Cell[]): void {
   const { events, threads } = structure;
-  const ghostsAfter = (stop: Event): Event[] =>
-    cells.flatMap((cell) => {
-      const [weakest] = writesBeyond(stop, cell);
-      if (!weakest) return [];
-      const { id, thread, site, clock, path } = stop;
-      const order = weakest === "plain" ? undefined : weakest;
-      const guard = and(stop.guard, variable(1));
-      return { id, thread, kind: "write", site, clock, path, guard, cell, order, wild: true, written: just(POISON) };
-    });
+  // Nothing that a thread does after a stop happens, so its stops can share their ghosts, as long as it joins no one.
+  const frontiers = [...groupBy(events.filter(isFrontier), ({ clock }) => clock).values()];
+  const sharing = new Map(frontiers.map((stops) => [stops[stops.length - 1], stops]));
+  const ghostsAfter = (last: Event, stops: Event[]): Event[] =>
+    cells.flatMap((cell) =>
+      [...groupBy(stops, (stop) => writesBeyond(stop, cell)[0])].map(([weakest, writers]): Event => {
+        const { id, thread, site, clock } = last;
+        const order = weakest === "plain" ? undefined : weakest;
+        const guard = and(any(writers.map((stop) => stop.guard)), variable(1));
+        const written = just(POISON);
+        return { id, thread, kind: "write", site, clock, path: guard, guard, cell, order, wild: true, written };
+      }),
+    );
 
-  const haunted = events.flatMap((event) => [event, ...(isFrontier(event) ? ghostsAfter(event) : [])]);
+  const haunted = events.flatMap((event) => [
+    event,
+    ...(sharing.has(event) ? ghostsAfter(event, sharing.get(event) ?? []) : []),
+  ]);
   // A ghost has the id of the event before it, so a clock that covered that event covers its ghosts.
   const renumbered = new Map(haunted.map((event, index) => [event.id, index]));
   const clocks = haunted.map((event) => event.clock.map((id) => renumbered.get(id) ?? -1));
