@@ -28,6 +28,7 @@ export const adviceFlags = {
   write: Flags.boolean({ summary: "Make the changes in the source files." }),
   bound: Flags.string({ helpValue: "K", summary: "The loop and recursion bound. Default: 4." }),
   define: shared.define,
+  conditions: shared.conditions,
   harness: Flags.string({ helpValue: "NAME", summary: "Only this entry point." }),
   alternatives: Flags.integer({
     helpValue: "N",
@@ -48,6 +49,7 @@ export async function runAdvice(aim: Aim, file: string, flags: AdviceFlags): Pro
     files: [file],
     bound: given(flags.bound, shared.readBound),
     params: given(flags.define, shared.readParams),
+    conditions: given(flags.conditions, shared.readConditions),
     harness: flags.harness,
     timeout: given(flags.timeout, shared.readSeconds),
     solver: given(flags.solver, shared.readSolver),

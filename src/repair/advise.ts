@@ -13,6 +13,7 @@ export interface Request {
   aim: Aim;
   file: string;
   sources: Record<string, string>;
+  conditions?: string[];
   /** The checks that `prove` makes of the harnesses that are to be safe. There is at least one. */
   checks: Requirement[];
   /** The most alternatives to prove. */
@@ -23,7 +24,7 @@ export interface Request {
 
 export async function advise(request: Request, checker: Checker): Promise<Advice> {
   try {
-    const subject = new Subject(request.file, request.sources, request.checks[0].params);
+    const subject = new Subject(request.file, request.sources, request.checks[0].params, request.conditions);
     const excused = new Set<Requirement>();
     for (;;) {
       const demands = new Map(request.checks.map((check) => [check, demandsOf(check, excused.has(check))]));

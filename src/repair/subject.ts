@@ -27,6 +27,7 @@ export class Subject {
     private readonly file: string,
     private readonly sources: Record<string, string>,
     params: Harness["params"],
+    private readonly conditions?: string[],
   ) {
     this.orders = this.adjustableFor(params).orders as OrderSites;
     this.sites = this.orders.sites;
@@ -61,7 +62,12 @@ export class Subject {
     sources: Record<string, string>,
     findsOrders = false,
   ): { program: Program; orders?: OrderSites } {
-    const { program, errors, orders } = lower(this.file, { params, sources, orders: findsOrders });
+    const { program, errors, orders } = lower(this.file, {
+      params,
+      sources,
+      conditions: this.conditions,
+      orders: findsOrders,
+    });
     if (!program) throw new Stuck(`With other orders the source is refused: ${errors[0].message}`);
     return { program, orders };
   }

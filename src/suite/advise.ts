@@ -33,10 +33,6 @@ export async function adviseOn(
   if (jobs.some(({ options }) => options.bound === "auto")) {
     throw new BadInput({ message: "Advice rests on a fixed bound.", help: "Give one, as in --bound 4." });
   }
-  if (jobs[0].conditions?.length) {
-    const help = 'Take "conditions" out of the config, or import the file by its path.';
-    throw new BadInput({ message: `wmbmc ${wish.aim} resolves imports only as Node does.`, help });
-  }
   return advice(
     jobs,
     plan.sources,
@@ -54,7 +50,6 @@ export async function quickFix(plan: Plan, checks: Check[], pool: Pool): Promise
   const failed = checks.find((check) => !expectedKind(check) && standingOf(check) === "failed");
   const jobs = plan.jobs.filter((job) => job.file === failed?.file && isMeantSafe(job));
   if (!failed || jobs.some(({ options }) => options.bound === "auto" || options.engine === "machine")) return undefined;
-  if (jobs[0].conditions?.length) return undefined;
 
   // The search makes each of these checks again.
   const repeated = checks.filter((check) => check.file === failed.file && !expectedKind(check));
@@ -88,7 +83,8 @@ async function advice(jobs: Job[], sources: Sources, wish: Wish, checker: Checke
   const checks = jobs.map(
     ({ entry, params, program, options }) => ({ name: entry.name, params, program, options }) as Requirement,
   );
-  return advise({ ...wish, file: jobs[0].file, sources, checks }, checker);
+  const [{ file, conditions }] = jobs;
+  return advise({ ...wish, file, conditions, sources, checks }, checker);
 }
 
 function checkerOf({ file }: Job, pool: Pool, tick: () => void, onProgress?: (doing: string) => void): Checker {

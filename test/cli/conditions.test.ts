@@ -17,3 +17,18 @@ test("conditions come from a flag or the config, and reach the cache and a trace
   expect(run("prove", "t.ts").status).toBe(1);
   expect(run("prove", "t.ts", "-C", "node").status).toBe(0);
 });
+
+test("fix rests on the file that the conditions choose", () => {
+  const { run } = project({
+    ...FILES,
+    "t.ts": `import { Atomic, spawn } from "wmbmc"; import { n } from "p";
+      export function main() {
+        const full = new Atomic(false);
+        let letter = 0;
+        spawn(() => { letter = 1; full.store(true, "Relaxed"); });
+        if (n === 2 && full.load("Acquire")) console.log(letter);
+      }`,
+  });
+  expect(run("fix", "t.ts").stdout).toContain("nothing to fix");
+  expect(run("fix", "t.ts", "--conditions", "browser").stdout).toContain('full.store(true, "Release")');
+});
