@@ -31,8 +31,31 @@ export function lowerEntries(lowering: Lowering): { entries: Entry[]; refusals: 
     const { name, node } = harness;
     if (taken.has(name)) setup.refuse(node, `There is already an entry point named "${name}".`, "Rename one of them.");
     taken.add(name);
-    const isChosen = setup.binary(node, "equal", FIRST_ARGUMENT, constant(harnesses.push(harness) - 1));
-    setup.branch(node, isChosen, () => setup.copy(node, harness.body(), RESULT));
+    harnesses.push(harness);
+  }
+
+  /** Harnesses in a row are searched by halves, or each of them would pay for all the others. */
+  function choose(from: number, to: number): void {
+    const { node, body } = harnesses[from];
+    const middle = (from + to) >> 1;
+    if (middle === from) {
+      const isChosen = setup.binary(node, "equal", FIRST_ARGUMENT, constant(from));
+      setup.branch(node, isChosen, () => setup.copy(node, body(), RESULT));
+    } else {
+      const isEarly = setup.binary(node, "less", FIRST_ARGUMENT, constant(middle));
+      setup.branch(
+        node,
+        isEarly,
+        () => choose(from, middle),
+        () => choose(middle, to),
+      );
+    }
+  }
+
+  let placed = 0;
+  function placeHarnesses(): void {
+    if (placed < harnesses.length) choose(placed, harnesses.length);
+    placed = harnesses.length;
   }
 
   const modules = inModuleOrder(lowering);
@@ -55,12 +78,16 @@ export function lowerEntries(lowering: Lowering): { entries: Entry[]; refusals: 
     inScope(setup, module, () => {
       for (const statement of module.statements) {
         const call = harnessCall(lowering, statement);
-        if (!call) lowerTopLevel(setup, statement);
-        else if (module === root) add(harnessOf(setup, call));
+        if (!call) {
+          placeHarnesses();
+          lowerTopLevel(setup, statement);
+        } else if (module === root) add(harnessOf(setup, call));
       }
+      placeHarnesses();
     });
   }
   add(mainOf(setup));
+  placeHarnesses();
 
   const reached = reachedFrom(setup.region);
   for (const [region, definition] of lowering.classDefinitions) {

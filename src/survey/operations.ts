@@ -5,7 +5,7 @@ import {
   type BinaryOperator,
   isOrder,
   type Op,
-  REMOVED,
+  REMOVED, type Step,
   releases,
   remembered,
 } from "../core/index.js";
@@ -105,7 +105,8 @@ export function perform(walk: Walk, op: Op, args: Sorts[]): Iterable<Sort> {
     case "call": {
       const listed = args.slice(2, op.spread ? -1 : undefined);
       const spread = op.spread ? shapesIn(args[args.length - 1]).flatMap((shape) => contentsOf(shape, ELEMENT)) : [];
-      return walk.call(a, b, { listed, spread });
+      const operands = (walk.statement as Step).args.slice(2, 2 + listed.length);
+      return walk.call(a, b, { listed, spread, operands });
     }
     case "speculate":
       return walk.call(a, [undefined], { listed: [] });

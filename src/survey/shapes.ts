@@ -2,7 +2,8 @@
  * What a survey knows of values. A *shape* stands for all blocks that one statement makes under one chain of calls,
  * and holds whatever any of them is ever given. Of a number or a boolean only its sort is kept.
  */
-import type { Fn, FnId, Literal, Statement } from "../core/index.js";
+import type { Fn, FnId, Literal, Register, Statement } from "../core/index.js";
+import type { Constant } from "./constants.js";
 
 /** Any text at all. */
 export const TEXT = Symbol("text");
@@ -26,6 +27,7 @@ export interface Context {
   readonly caller?: Context;
   readonly thread: Strand;
   readonly registers: Sorts[];
+  readonly constants: Map<Register, Constant>;
   readonly callees: Map<Statement, Map<FnId, Context>>;
   readonly shapes: Map<Statement, Shape>;
   /** For each statement, the first write that its thread can make after getting there. */

@@ -1,5 +1,5 @@
 /**
- * Walks a program until nothing more is learnt. Every branch that is not on a literal is taken both ways, nothing
+ * Walks a program until nothing more is learnt. Every branch that is not on a constant is taken both ways, nothing
  * stops a thread, and a register holds all that it is ever given. So no value can hide a statement from the walk.
  */
 import {
@@ -11,11 +11,13 @@ import {
   type Operand,
   type Program,
   RESULT,
+  type Register,
   remembered,
   SELF,
   type Statement,
   THIS,
 } from "../core/index.js";
+import { type Constant, folded, steadyRegisters } from "./constants.js";
 import { perform } from "./operations.js";
 import {
   type Context,
@@ -41,6 +43,8 @@ export interface Write {
 
 export interface Arguments {
   listed: Sorts[];
+  /** Where the listed ones come from, if that is a call in the text. */
+  operands?: Operand[];
   /** What each further argument may be. */
   spread?: Sort[];
 }
@@ -164,7 +168,7 @@ export class Walk {
     const given = FIRST_ARGUMENT + fn.parameters + Number(fn.rest === true);
     for (const register of liveAtEntry(fn))
       if (register === RESULT || register >= given) registers[register].add(undefined);
-    return { fn, caller, thread, registers, callees: new Map(), shapes: new Map(), firstWrites: new Map() };
+    return { fn, caller, thread, registers, constants: new Map(), callees: new Map(), shapes: new Map(), firstWrites: new Map() };
   }
 
   private calleeOf(id: FnId, spawns: boolean): { context: Context; isOnStack: boolean } {
@@ -185,9 +189,13 @@ export class Walk {
     return { context: remembered(callees, id, make), isOnStack: outer !== undefined };
   }
 
-  private pass({ fn, registers }: Context, { listed, spread = [] }: Arguments): void {
-    for (let index = 0; index < fn.parameters; index++)
+  private pass(context: Context, { listed, spread = [], operands = [] }: Arguments): void {
+    const { fn, registers, recursive } = context;
+    for (let index = 0; index < fn.parameters; index++) {
       this.add(registers[FIRST_ARGUMENT + index], listed[index] ?? [...spread, undefined]);
+      const isFixed = !recursive && index < operands.length;
+      this.fix(context, FIRST_ARGUMENT + index, isFixed ? constantOf(this.context, operands[index]) : undefined);
+    }
     if (!fn.rest) return;
     const rest = this.allocate("array");
     this.store(rest, ELEMENT, [...listed.slice(fn.parameters).flatMap((sorts) => [...sorts]), ...spread]);
@@ -218,11 +226,14 @@ export class Walk {
       if (statement.kind === "step") {
         const args = statement.args.map((operand) => this.sortsOf(operand));
         const result = perform(this, statement.op, args);
-        if (statement.to !== undefined) this.add(context.registers[statement.to], result);
+        if (statement.to === undefined) continue;
+        this.add(context.registers[statement.to], result);
+        const constants = statement.args.map((operand) => constantOf(context, operand));
+        this.fix(context, statement.to, folded(statement.op, constants));
       } else if (statement.kind === "if") {
-        const { test, yes, no } = statement;
-        if (typeof test === "number" || test.value) this.run(yes);
-        if (typeof test === "number" || !test.value) this.run(no);
+        const test = constantOf(context, statement.test);
+        if (!test || test.value) this.run(statement.yes);
+        if (!test?.value) this.run(statement.no);
       } else if (statement.kind === "loop") this.runLoop(statement);
       else if (statement.kind === "block") this.run(statement.body);
     }
@@ -242,7 +253,15 @@ export class Walk {
     }
   }
 
+  private fix({ fn, constants }: Context, register: Register, constant: Constant): void {
+    if (steadyRegisters(fn).has(register)) constants.set(register, constant);
+  }
+
   private sortsOf(operand: Operand): Sorts {
     return typeof operand === "number" ? this.context.registers[operand] : new Set([sortOf(operand.value)]);
   }
+}
+
+function constantOf({ constants }: Context, operand: Operand): Constant {
+  return typeof operand === "number" ? constants.get(operand) : operand;
 }

@@ -1,5 +1,5 @@
 /** Core to an event structure, by symbolic execution within the bound. */
-import { type Diagnostic, type Entry, type Program, type Site, stepsOf } from "../core/index.js";
+import { type Diagnostic, type Entry, type Fn, remembered, type Program, type Site, stepsOf } from "../core/index.js";
 import type { EventStructure } from "../events/index.js";
 import { Survey } from "../survey/index.js";
 import { FALSE } from "../terms/index.js";
@@ -33,14 +33,20 @@ export function unroll(program: Program, entry: Entry, settings: Settings): Unro
   const round = fixpoint(program, entry, { exact: true, ...settings, survey });
   round.structure.overruns = round.structure.overruns.filter(({ when }) => when !== FALSE);
   for (const conclude of round.conclusions) conclude();
-  const steps = [...round.entered].flatMap((fn) => stepsOf(fn.body));
   return {
     structure: round.structure,
     refusal: round.refusal ?? reviewEventless(round),
-    covers: steps.filter((step) => step.op.kind === "cover").map((step) => step.site),
+    covers: [...round.entered].flatMap(coversIn),
     limit: [...round.knowledge.demoted.values()][0]?.message,
     steps: round.knowledge.demoted.size > 0 ? LIMITS.steps : round.steps,
   };
+}
+
+const covers = new WeakMap<Fn, Site[]>();
+
+/** Remembered, as every harness of a file enters its top level, which holds them all. */
+function coversIn(fn: Fn): Site[] {
+  return remembered(covers, fn, () => stepsOf(fn.body).flatMap(({ op, site }) => (op.kind === "cover" ? site : [])));
 }
 
 /** An unrolling that is ready for ghosts, and what those must write. */
