@@ -4,10 +4,12 @@ import {
   acquires,
   type BinaryOperator,
   isOrder,
+  LENGTH,
   type Op,
-  REMOVED, type Step,
+  REMOVED,
   releases,
   remembered,
+  type Step,
 } from "../core/index.js";
 import {
   ANY_KEY,
@@ -71,7 +73,7 @@ export function perform(walk: Walk, op: Op, args: Sorts[]): Iterable<Sort> {
       return make("record", [[PROTOTYPE, a]]);
     case "array":
       return make("array", [
-        ["length", [0]],
+        [LENGTH, [0]],
         [ELEMENT, NONE],
       ]);
     case "alloc":
@@ -87,6 +89,8 @@ export function perform(walk: Walk, op: Op, args: Sorts[]): Iterable<Sort> {
         op.fn,
       );
     case "freeze":
+      // Where threads meet at a frozen field or a length, it lies in a plain cell.
+      for (const shape of shapesIn(a)) walk.write(a, shape, keyOf(op.key), "plain");
       for (const shape of shapesIn(a)) walk.freeze(shape, keyOf(op.key), b);
       return [undefined];
     case "frozen":
@@ -97,10 +101,10 @@ export function perform(walk: Walk, op: Op, args: Sorts[]): Iterable<Sort> {
       for (const key of keysIn(b)) set(walk, a, key, c);
       return [undefined];
     case "push":
-      set(walk, a, ELEMENT, b);
+      resize(walk, a, b);
       return [0];
     case "pop":
-      set(walk, a, ELEMENT, new Set([REMOVED]));
+      resize(walk, a, new Set([REMOVED]));
       return [...held(), undefined];
     case "call": {
       const listed = args.slice(2, op.spread ? -1 : undefined);
@@ -206,6 +210,11 @@ function set(walk: Walk, blocks: Sorts, key: string, value: Sorts): void {
   }
   const setters = shapes.flatMap((shape) => accessors(lookUp(shape, key).holders, "set ", key));
   walk.call(setters, blocks, { listed: [value] });
+}
+
+function resize(walk: Walk, arrays: Sorts, element: Sorts): void {
+  set(walk, arrays, ELEMENT, element);
+  set(walk, arrays, LENGTH, new Set([0]));
 }
 
 function cellsIn(pointers: Sorts): Shape[] {

@@ -168,7 +168,16 @@ export class Walk {
     const given = FIRST_ARGUMENT + fn.parameters + Number(fn.rest === true);
     for (const register of liveAtEntry(fn))
       if (register === RESULT || register >= given) registers[register].add(undefined);
-    return { fn, caller, thread, registers, constants: new Map(), callees: new Map(), shapes: new Map(), firstWrites: new Map() };
+    return {
+      fn,
+      caller,
+      thread,
+      registers,
+      constants: new Map(),
+      callees: new Map(),
+      shapes: new Map(),
+      firstWrites: new Map(),
+    };
   }
 
   private calleeOf(id: FnId, spawns: boolean): { context: Context; isOnStack: boolean } {

@@ -1,5 +1,5 @@
 /** Core to an event structure, by symbolic execution within the bound. */
-import { type Diagnostic, type Entry, type Fn, remembered, type Program, type Site, stepsOf } from "../core/index.js";
+import { type Diagnostic, type Entry, type Fn, type Program, remembered, type Site, stepsOf } from "../core/index.js";
 import type { EventStructure } from "../events/index.js";
 import { Survey } from "../survey/index.js";
 import { FALSE } from "../terms/index.js";
