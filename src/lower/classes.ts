@@ -20,6 +20,7 @@ import {
   undefinedGetter,
 } from "./functions.js";
 import type { Lowering } from "./lowering.js";
+import { callRuntime } from "./members.js";
 import type { Mention } from "./reach.js";
 import { refuseForm } from "./refusals.js";
 import { lowerHeritage } from "./script-forms.js";
@@ -145,7 +146,9 @@ function defineClass(fn: Builder, node: Class, staticFields: ts.PropertyDeclarat
     if (!defined.has(`${home} get ${key}`)) fn.freeze(node, home, `get ${key}`, undefinedGetter(fn, node, key));
   }
   for (const [home, key] of hidden) {
-    if (!fn.lowering.usage.assignedMembers.has(key) || defined.has(`${home} set ${key}`)) continue;
+    // A script may assign any member, by a computed key.
+    const mayBeAssigned = fn.lowering.usage.assignedMembers.has(key) || fn.lowering.project.isScript(node);
+    if (!mayBeAssigned || defined.has(`${home} set ${key}`)) continue;
     defined.add(`${home} set ${key}`);
     fn.freeze(node, home, `set ${key}`, refusingSetter(fn, node, key));
   }
@@ -267,7 +270,8 @@ export function lowerSuperCall(fn: Builder, call: ts.CallExpression): Operand {
 }
 
 function constructParent(fn: Builder, site: ts.Node, node: Class, args: () => Arguments): void {
-  callWith(fn, site, fn.frozen(site, parentClass(fn, node), CONSTRUCTOR), THIS, args());
+  const result = callWith(fn, site, fn.frozen(site, parentClass(fn, node), CONSTRUCTOR), THIS, args());
+  if (capturedParent(fn, node)) callRuntime(fn, site, "requireSameObject", [result, THIS]);
   initializeInstance(fn, node);
 }
 

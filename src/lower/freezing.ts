@@ -1,8 +1,7 @@
 /**
  * `Object.freeze` marks its object, and a program that can freeze looks for the mark before each write. JavaScript
- * would throw or do nothing; this refuses. The mark is a frozen field, so looking for it is no event. Another thread
- * may see such a field before its time, so a marked object also has a plain cell that says from when on it is frozen.
- * An array can have neither, and is marked by a prototype.
+ * would throw or do nothing; this refuses. The mark is a plain field, so freezing races with a write. An array has no
+ * named fields, and is marked by a prototype.
  */
 import type { Operand } from "../core/index.js";
 import { PROTOTYPE } from "../events/index.js";
@@ -10,7 +9,7 @@ import { type Builder, constant } from "./builder.js";
 import type { ts } from "./compiler.js";
 import { hasLayout } from "./members.js";
 
-const MARK = "(frozen mark)";
+const MARK = "(frozen array)";
 const FROZEN = "(frozen)";
 
 /** Once, before any other code. */
@@ -24,10 +23,7 @@ export function lowerFreeze(fn: Builder, node: ts.Node, value: Operand): Operand
     fn.select(node, hasLayout(fn, node, value, "array"), () =>
       fn.freeze(node, value, PROTOTYPE, fn.global(node, MARK)),
     );
-    fn.select(node, hasLayout(fn, node, value, "object"), () => {
-      fn.select(node, isMarked(fn, node, value), undefined, () => fn.freeze(node, value, MARK, constant(true)));
-      fn.set(node, value, constant(FROZEN), constant(true));
-    });
+    fn.select(node, hasLayout(fn, node, value, "object"), () => fn.set(node, value, constant(FROZEN), constant(true)));
   });
   return value;
 }
@@ -43,14 +39,10 @@ export function refuseIfFrozen(fn: Builder, node: ts.Node, object: Operand, name
   });
 }
 
-function isMarked(fn: Builder, node: ts.Node, object: Operand): Operand {
-  return fn.step(node, { kind: "has" }, [object, constant(MARK)]);
-}
-
 function isFrozen(fn: Builder, node: ts.Node, value: Operand): Operand {
   const result = fn.step(node, { kind: "inherits" }, [value, fn.global(node, MARK)]);
   fn.select(node, hasLayout(fn, node, value, "object"), () =>
-    fn.select(node, isMarked(fn, node, value), () => fn.copy(node, fn.get(node, value, constant(FROZEN)), result)),
+    fn.copy(node, fn.get(node, value, constant(FROZEN)), result),
   );
   return result;
 }

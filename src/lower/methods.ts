@@ -125,8 +125,13 @@ const methodNamed = lazily<Intrinsic>(() => ({
   "Function.call": computes(Infinity, (fn, node, [callee, self = UNDEFINED, ...args]) =>
     fn.call(node, callee, self, args),
   ),
-  "Function.apply": computes(3, (fn, node, [callee, self, ...values]) =>
-    callWith(fn, node, callee, self, { values, spread: values.length > 0 }),
+  "Function.apply": computes(3, (fn, node, [callee, self = UNDEFINED, list = UNDEFINED]) =>
+    fn.choose(
+      node,
+      fn.isNullish(node, list),
+      () => fn.call(node, callee, self, []),
+      () => callWith(fn, node, callee, self, { values: [list], spread: true }),
+    ),
   ),
   "Function.bind": computes(Infinity, (fn, node, [callee, self, ...bound]) =>
     callPrelude(fn, node, "bind", [callee, self, bound.length > 0 ? arrayOf(fn, node, bound) : UNDEFINED], "arguments"),

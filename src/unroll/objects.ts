@@ -1,4 +1,5 @@
 /** Fields, elements and prototypes. */
+
 import { LENGTH } from "../core/index.js";
 import {
   type Address,
@@ -25,6 +26,7 @@ import { call } from "./calls.js";
 import { isExposed, touchMember } from "./eventless.js";
 import { refuseMisplaced, setOwn } from "./inline.js";
 import { LIMITS } from "./limits.js";
+import { isComputedText } from "./operators.js";
 import { possibleOn } from "./path.js";
 import { NOTHING, type Thread } from "./thread.js";
 import { dereference, forEachInteger, forEachOption, forEachTarget, pointsTo, useAs, without } from "./uses.js";
@@ -35,6 +37,7 @@ const hasFields = pointsTo("object", "array", "record");
 export function get(t: Thread, object: Value, key: Value, receiver?: Value): Value {
   const holders = dereference(t, object, (atom) => hasFields(atom) || typeof atom === "string", "an object");
   return forEachOption(t, holders, ({ atom }) => {
+    if (isComputedText(atom)) t.refuse("The length of a text that is computed at run time is not known.");
     if (!isAddress(atom)) return key[0].atom === "length" ? numberValue(String(atom).length) : unknownMember(t);
     return forEachKey(t, atom.block, key, (name) => getMember(t, atom.block, name, receiver ?? just(atom)));
   });
@@ -90,6 +93,7 @@ const INDEX = /^(?:0|[1-9]\d{0,8})$/;
 
 function forEachKey(t: Thread, block: Block, key: Value, run: (name: string) => Value | undefined): Value {
   return forEachOption(t, useAs(t, key, isKey, "a number or a name"), ({ atom, word: given }) => {
+    if (isComputedText(atom)) t.refuse("A text that is computed at run time cannot be a key.", "Use an array.");
     // `a["0"]` is `a[0]`.
     const word = given ?? (block.kind === "array" && INDEX.test(String(atom)) ? constant(32, Number(atom)) : undefined);
     if (!word) return block.kind === "array" && atom !== "length" ? unknownMember(t) : run(String(atom));

@@ -39,6 +39,7 @@ import { forEachOption, isNullish, truthy, use, useAs } from "./uses.js";
 const UNKNOWN_PART = "\uFFFC";
 
 const isText = (atom: Atom): boolean => typeof atom === "string";
+export const isComputedText = (atom: Atom): boolean => typeof atom === "string" && atom.includes(UNKNOWN_PART);
 const isNumeric = (atom: Atom): boolean => isWordSort(atom) || typeof atom === "boolean";
 
 function wordOf({ atom, word }: Option): Term {
@@ -158,8 +159,7 @@ function shiftBigint(operator: "shl" | "shr", value: Term, count: Term): Term {
 
 /** `===` on values that hold no poison. */
 export function strictlyEqual(t: Thread, a: Value, b: Value): Term {
-  const isComputed = (atom: Atom): boolean => typeof atom === "string" && atom.includes(UNKNOWN_PART);
-  const unclear = or(and(is(a, isComputed), is(b, isText)), and(is(b, isComputed), is(a, isText)));
+  const unclear = or(and(is(a, isComputedText), is(b, isText)), and(is(b, isComputedText), is(a, isText)));
   t.stop(unclear, "unsupported", "A text that is computed at run time cannot be compared.");
   return t.fold(or(identical(a, b), unseenMatch(a, b), unseenMatch(b, a), alias(t, a, b), alias(t, b, a)));
 }

@@ -1,4 +1,5 @@
 /** In TypeScript, `>>>` and `Math.floor` give Node's answer or none. */
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { literalText } from "../../src/core/index.js";
 import { ts } from "../../src/lower/compiler.js";
@@ -106,4 +107,40 @@ test.each([
     }`),
   );
   expect(await solved(program, program.entries[0])).toBe(outcome);
+});
+
+/** Sums and products stay inside `>>> 0` or `| 0`, where wrapping is Node's meaning too. */
+const { word } = fc.letrec<{ word: string; test: string }>((tie) => {
+  const of = (shape: (a: string, b: string, test: string) => string) =>
+    fc.tuple(tie("word"), tie("word"), tie("test")).map((parts) => shape(...parts));
+  const leaf = fc.constantFrom("n(-1)", "n(-7)", "n(3)", "5", "-1", "(n(-1) >>> 0)", "(n(-7) >>> 0)", "(n(2) >>> 0)");
+  const shapes: Parameters<typeof of>[0][] = [
+    (a, b) => `((${a} - ${b}) >>> 0)`,
+    (a, b) => `((${a} + ${b}) | 0)`,
+    (a, b) => `(${a} & ${b})`,
+    (a, b) => `(${a} % (${b} | 1))`,
+    (a) => `Math.floor(${a} / 2)`,
+    (a, b) => `Math.min(${a}, ${b})`,
+    (a, b) => `Math.max(${a}, ${b})`,
+    (a, b) => `[${a}, ${b}][n(1)]`,
+    (a) => `({ v: ${a} }).v`,
+    (a, b) => `((x: number, y: number) => (x < y ? x : y))(${a}, ${b})`,
+    (a, b, test) => `(${test} ? ${a} : ${b})`,
+  ];
+  return {
+    word: fc.oneof({ maxDepth: 2 }, leaf, ...shapes.map(of)),
+    test: fc.tuple(leaf, fc.constantFrom("<", ">=", "==="), leaf).map(([a, is, b]) => `+${a} ${is} Number(${b})`),
+  };
+});
+
+test("a random comparison is Node's or unknown", async () => {
+  const tests = fc.tuple(word, fc.constantFrom("<", "<=", "==="), word).map(([a, is, b]) => `+${a} ${is} Number(${b})`);
+  const bodies = fc.sample(tests, { seed: 1, numRuns: 150 }).map((text) => `return ${text}`);
+  const harnesses = bodies.map(
+    (body, at) => `harness("${at}", () => assert((() => { ${body} })() === ${onNode(body)}));`,
+  );
+  const program = programOf(lowerText(`const n = (value: number) => value;\n${harnesses.join("\n")}`));
+  const outcomes = program.entries.map((entry) => runSequential(program, entry).outcome);
+  expect(bodies.filter((_, at) => outcomes[at] !== "ended" && outcomes[at] !== "unsupported")).toEqual([]);
+  expect(outcomes.filter((outcome) => outcome === "ended").length).toBeGreaterThan(bodies.length / 2);
 });

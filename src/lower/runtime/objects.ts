@@ -2,6 +2,9 @@
  * Objects as untyped code uses them. A value of the host, such as a `Map` or a module of Node's, is *opaque*: it may be
  * kept, passed on and extended, and any other use is refused. So a library loads although it holds such things.
  */
+
+const STANDARD_NAMES = Object.getOwnPropertyNames(Object.prototype).filter((name) => name !== "__proto__");
+
 export const OBJECTS_SOURCE = `
 const Opaque = $record(undefined, {});
 
@@ -60,6 +63,10 @@ function construct(...values) {
   const result = this.apply(object, values);
   return $layout(result) === undefined || $isDouble(result) ? object : result;
 }
+function requireSameObject(result, object) {
+  if ($layout(result) === undefined || $isDouble(result) || result === object) return;
+  $refuse("A parent's constructor cannot return another object.", "Use a function that returns the object.");
+}
 function takesConstant(target, key) {
   if ($inherits(target, Opaque)) refuseOpaque();
   return $layout(target) === "record" ? !$has(target, "set " + key) : isClass(target) && !$has(target, key);
@@ -88,10 +95,16 @@ function setElement(target, key, value) {
 function isPastEnd(target, key) {
   return $layout(target) === "array" && typeof key === "number" && (key < 0 || key >= target.length);
 }
+const Standard = $record(undefined, { ${STANDARD_NAMES.map((name) => `${name}: true`).join(", ")} });
+function isStandard(key) {
+  return typeof key === "string" && ($has(Standard, key) || key === "__proto__");
+}
 function scriptElement(target, key) {
+  if (isStandard(key)) return standardMember(target, key, false);
   return isPastEnd(target, key) ? undefined : element(target, key);
 }
 function setScriptElement(target, key, value) {
+  if (key === "__proto__") $refuse("An object's prototype cannot be assigned.", "Use a class.");
   if (!isPastEnd(target, key)) setElement(target, key, value);
   else if (key === target.length) (target as unknown[]).push(value);
   else $undecided("This index may be outside its array, which JavaScript would extend.");
