@@ -55,3 +55,6 @@ export const FILTER = "(filter)";
 
 /** The name of the record that a compare-exchange gives. It is a value: two with the same fields are the same. */
 export const EXCHANGED = "(exchanged)";
+
+/** The frozen field that holds a block's prototype. */
+export const PROTOTYPE_FIELD = "[[prototype]]";

@@ -1,5 +1,13 @@
 /** One execution, as plain data. All that is evaluated, replayed, derived or drawn is one of these. */
-import { type Fault, type Literal, literalText, type Order, type Site, type Width } from "../core/index.js";
+import {
+  type Fault,
+  type Literal,
+  literalText,
+  type Order,
+  PROTOTYPE_FIELD,
+  type Site,
+  type Width,
+} from "../core/index.js";
 
 export interface Execution {
   /** Thread 0 is the harness. */
@@ -43,7 +51,7 @@ export interface Allocation {
   owner?: number;
 }
 
-export const PROTOTYPE = "[[prototype]]";
+export const PROTOTYPE = PROTOTYPE_FIELD;
 
 export type Datum = Literal | Pointer | { poison: true };
 

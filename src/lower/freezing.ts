@@ -3,8 +3,7 @@
  * would throw or do nothing; this refuses. The mark is a plain field, so freezing races with a write. An array has no
  * named fields, and is marked by a prototype.
  */
-import type { Operand } from "../core/index.js";
-import { PROTOTYPE } from "../events/index.js";
+import { type Operand, PROTOTYPE_FIELD } from "../core/index.js";
 import { type Builder, constant } from "./builder.js";
 import type { ts } from "./compiler.js";
 import { hasLayout } from "./members.js";
@@ -21,7 +20,7 @@ export function lowerFreeze(fn: Builder, node: ts.Node, value: Operand): Operand
   if (!fn.lowering.mayFreeze) return value;
   fn.select(node, isFrozen(fn, node, value), undefined, () => {
     fn.select(node, hasLayout(fn, node, value, "array"), () =>
-      fn.freeze(node, value, PROTOTYPE, fn.global(node, MARK)),
+      fn.freeze(node, value, PROTOTYPE_FIELD, fn.global(node, MARK)),
     );
     fn.select(node, hasLayout(fn, node, value, "object"), () => fn.set(node, value, constant(FROZEN), constant(true)));
   });
