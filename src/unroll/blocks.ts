@@ -38,6 +38,7 @@ export function allocate(t: Thread, kind: BlockKind, layout: Layout, prototype?:
   block.owner = undefined;
   round.knowledge.makers.set(block, t.name);
   round.made.set(block, t.state.path);
+  round.eventless.publication.noteBirth(block, round.structure.events.length);
   if (!t.quiet) round.structure.blocks.push(block);
   for (const key of kind === "object" ? fields : Array.from({ length: size }, (_, index) => String(index))) {
     t.state.memory = holding(t.state.memory, { cell: round.knowledge.cell(block, key), value: just(POISON) });
@@ -73,7 +74,7 @@ export function freeze(t: Thread, block: Block, key: string, value: Value): void
   block.frozen.set(key, other ? choose(t.state.path.term, value, other) : value);
   t.round.knowledge.stored(block, key, value, true);
   markEscaped(t.round, value);
-  t.round.eventless.publication.link(t.round, t.id, block, value);
+  t.round.eventless.publication.link(t.id, block, value);
 }
 
 /** Freezes a field of a block that the program already holds, so that other paths and threads may find it unset. */

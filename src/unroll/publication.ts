@@ -16,9 +16,15 @@ export class Publication {
   private searched = 0;
   /** Updates among them that had yet to compute what they write. */
   private unfinished: Event[] = [];
+  /** The blocks made so far, each with the number of events that there were. */
+  private readonly births = new Map<Block, number>();
 
-  publish(value: Value): void {
-    const pending = blocksIn(value);
+  noteBirth(block: Block, events: number): void {
+    this.births.set(block, events);
+  }
+
+  publish(value: Value, at: number = Number.POSITIVE_INFINITY): void {
+    const pending = this.blocksIn(value, at);
     for (const block of pending) {
       if (this.published.has(block)) continue;
       this.published.add(block);
@@ -27,10 +33,10 @@ export class Publication {
     }
   }
 
-  /** Notes that `thread` gives `value` to `holder`. */
-  link({ made }: Round, thread: number, holder: Block, value: Value): void {
-    if (holder.thread !== thread || !made.has(holder) || this.published.has(holder)) this.publish(value);
-    else for (const block of blocksIn(value)) remembered(this.targets, holder, () => []).push(block);
+  /** Notes that `thread` gives `value` to `holder`, now or at an earlier event. */
+  link(thread: number, holder: Block, value: Value, at: number = Number.POSITIVE_INFINITY): void {
+    if (holder.thread !== thread || !this.isMade(holder, at) || this.published.has(holder)) this.publish(value, at);
+    else for (const block of this.blocksIn(value, at)) remembered(this.targets, holder, () => []).push(block);
   }
 
   isPublished(round: Round, block: Block): boolean {
@@ -40,12 +46,7 @@ export class Publication {
     const writes = [...this.unfinished, ...events.slice(this.searched).filter(isWrite)];
     this.searched = events.length;
     this.unfinished = writes.filter(({ written }) => !written);
-    for (const { id, thread, cell, written } of writes) {
-      if (!cell || !written) continue;
-      // Through a cycle, a thread may write to a block before it makes it.
-      if (id < (cell.block.after?.id ?? 0)) this.publish(written);
-      else this.link(round, thread, cell.block, written);
-    }
+    for (const { id, thread, cell, written } of writes) if (cell && written) this.link(thread, cell.block, written, id);
     return this.published.has(block);
   }
 
@@ -63,8 +64,13 @@ export class Publication {
       ([holder, held]) => parts.has(holder) || holder.kind === "record" || !held.includes(block),
     );
   }
-}
 
-function blocksIn(value: Value): Block[] {
-  return value.flatMap(({ atom }) => (isAddress(atom) ? [atom.block] : []));
+  /** A pointer to a block that is yet to be made is a copy of one that its maker will publish, and no sooner. */
+  private blocksIn(value: Value, at: number): Block[] {
+    return value.flatMap(({ atom }) => (isAddress(atom) && this.isMade(atom.block, at) ? [atom.block] : []));
+  }
+
+  private isMade(block: Block, at: number): boolean {
+    return this.births.has(block) && (this.births.get(block) as number) <= at;
+  }
 }

@@ -214,3 +214,14 @@ test.each([
     for (let i = 0; i < 2; i++) threads.push(spawn(() => x.fetchAdd(1, Relaxed)));`;
   expect(await outcomeOf(body)).toBe(outcome);
 });
+
+test("a node is not shared before it is made, though an earlier thread passes on a pointer to it", async () => {
+  const body = (use: string): string => `class N { next = new Atomic(0) }
+    const p = new Atomic(new N()), q = new Atomic(new N());
+    spawn(() => { const n = p.load(Relaxed); q.store(n, Relaxed); ${use} });
+    spawn(() => p.store(new N(), Relaxed));`;
+  expect([await outcomeOf(body("assert(n.next);")), await outcomeOf(body("n.next.load(Relaxed);"))]).toEqual([
+    "safe",
+    "race",
+  ]);
+});
