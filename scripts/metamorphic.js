@@ -14,7 +14,7 @@ import { casesIn } from "./metamorphic/cases.js";
 import { processorSeconds, Tally } from "./metamorphic/tally.js";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
-const NUMBERS = { programs: 1000, from: 0, seed: 1, seconds: 1, bound: 2, shrink: 2 };
+const NUMBERS = { programs: 1000, from: 0, seed: 1, seconds: 0.5, bound: 2, shrink: 2 };
 /** In seconds. A new worker takes about as long to start and warm up. */
 const GRACE = 4;
 

@@ -10,6 +10,7 @@ import {
   type Expression,
   evaluate,
   field,
+  type Name,
   NONDET,
   NULL,
   named,
@@ -31,7 +32,7 @@ export function smallNumber(draft: Draft, actor: Actor): Expression {
   return known.length > 0 && draft.random.chance(0.4) ? draft.random.pick(known) : number(draft.random.between(1, 2));
 }
 
-function dataObject(draft: Draft): Place {
+function dataObject(draft: Draft): Name {
   return draft.global("data", () => object(0, draft.cell("x")));
 }
 
@@ -120,13 +121,14 @@ function query(draft: Draft): Statement {
   return historyCall(draft, [], "spec.value", access(draft.cell("register"), "load", draft.order("Acquire")));
 }
 
-/** A call on a linearizable register. A write may show other values on its way. */
+/** A call on a linearizable register. A write may show other values on its way, or be lost. */
 export function operate(draft: Draft): Statement {
   const { random } = draft;
-  if (random.chance(0.2)) return query(draft);
+  if (draft.values.has("register") && random.chance(0.7)) return query(draft);
   const last = random.between(1, 2);
   const shown = Array.from({ length: random.between(0, 2) }, () => random.pick([0, last]));
-  const stores = [...shown, last].map((value) =>
+  draft.values.set("register", last);
+  const stores = (random.chance(0.3) ? [] : [...shown, last]).map((value) =>
     evaluate(access(draft.cell("register"), "store", draft.order("Release"), number(value))),
   );
   return historyCall(draft, stores, `{ spec.value = ${last}; }`);
@@ -158,10 +160,12 @@ export function filling(draft: Draft, owns: boolean): Statement[] {
 
 function filler(draft: Draft, owns: boolean, kind: Filler): Statement[] {
   const { random, flags } = draft;
-  const someCell = (): Place => (flags.length > 0 && random.chance(0.6) ? random.pick(flags) : draft.anyCell());
+  const someCell = (): Place => (flags.length > 0 && random.chance(0.85) ? random.pick(flags) : draft.anyCell());
   switch (kind) {
     case "touch":
       return owns ? [touchIdly(draft)] : [];
+    case "speculate":
+      return owns ? [note(`check(speculate(() => ${dataObject(draft).name}.value) < 9)`, "data")] : [];
     case "borrow":
       return owns ? [useBorrow(draft)] : [];
     case "load":
@@ -172,7 +176,7 @@ function filler(draft: Draft, owns: boolean, kind: Filler): Statement[] {
       const load = access(cell, "load", draft.anyOrder("Acquire"));
       const store = (value: Expression): Statement => evaluate(access(cell, "store", draft.anyOrder("Release"), value));
       return [
-        { kind: "declare", name: cell.name, value: random.chance(0.3) ? choice : someCell() },
+        { kind: "declare", name: cell.name, value: random.chance(0.5) ? choice : someCell() },
         random.chance(0.8) ? when(binary(load, "===", 1), [store(number(1))]) : store(load),
       ];
     }
@@ -195,6 +199,7 @@ function filler(draft: Draft, owns: boolean, kind: Filler): Statement[] {
         assign(field(own, "value"), number(1)),
         evaluate(access(field(own, "cell"), "load", "Relaxed")),
         { kind: "free", value: own },
+        note(`mustFree(${own.name})`, own.name),
       ]);
       return [{ kind: "declare", name: own.name, value: object(0, someCell()) }, use];
     }

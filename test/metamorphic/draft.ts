@@ -73,6 +73,8 @@ export class Draft {
   readonly values = new Map<string, number>();
   /** The flags that have been raised. */
   readonly flags: Name[] = [];
+  /** Messages that nobody has received yet. */
+  readonly posted: { flag: Name; payload: Name; from: Actor; isCertain: boolean }[] = [];
   readonly declarations: Statement[] = [];
   private readonly shared = new Set<string>();
   private names = 0;

@@ -32,7 +32,7 @@ function wait(draft: Draft, actor: Actor, poll: Expression, isCertain: boolean):
   const owned = draft.mayTouch(actor);
   const seen = named(draft.name("seen"));
   const look: Statement = { kind: "declare", name: seen.name, value: poll };
-  const form = isCertain ? random.weighted({ while: 4, do: 1, forever: 2, serve: 4, if: 1 }) : "if";
+  const form = isCertain ? random.weighted({ while: 4, do: 1, forever: 2, serve: owned ? 14 : 3, if: 1 }) : "if";
   const then: Statement[] = [];
   if (form === "if") {
     actor.add(look, when(seen, then));
@@ -74,7 +74,31 @@ export function signal(draft: Draft, from: Actor, to: Actor): void {
   draft.flags.push(flag);
   if (draft.owner !== from || random.chance(0.1)) return;
   draft.owner = to;
-  if (random.chance(0.5)) to.add(touch(draft));
+  if (random.chance(0.75)) to.add(touch(draft));
+}
+
+/** Writes an atomic payload and raises a flag, for whoever collects them later. */
+export function post(draft: Draft, from: Actor): void {
+  const [payload, flag] = [draft.cell(draft.name("payload")), draft.cell(draft.name("flag"))];
+  from.add(evaluate(access(payload, "store", "Relaxed", number(1))), ...send(draft, flag, number(1)));
+  draft.flags.push(flag);
+  draft.posted.push({ flag, payload, from, isCertain: !from.is("isOptional") });
+}
+
+/** Told so by `from`, though not in a way that synchronises, `to` waits for the messages and expects some payload. */
+export function collect(draft: Draft, from: Actor, to: Actor): void {
+  const messages = draft.posted.splice(0).filter((message) => message.from !== to);
+  const hint = draft.cell(draft.name("flag"));
+  from.add(evaluate(access(hint, "store", "Relaxed", number(1))));
+  wait(draft, to, access(hint, "load", "Relaxed"), false);
+  const isFenced = draft.random.chance(0.25);
+  for (const { flag, isCertain } of messages) {
+    const poll = access(flag, "load", isFenced ? "Relaxed" : draft.order("Acquire"));
+    wait(draft, to, poll, isCertain && draft.random.chance(0.2));
+  }
+  if (isFenced) to.add(...fence("Acquire"));
+  const payloads = messages.map(({ payload }) => access(payload, "load", "Relaxed"));
+  if (payloads.length > 0) to.add(check(payloads.reduce((left, right) => binary(left, "||", right))));
 }
 
 /** `from` publishes a fresh object, and `to` uses it and may free it. */

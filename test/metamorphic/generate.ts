@@ -2,7 +2,7 @@
 import type { ModelName } from "../../src/core/index.js";
 import { annotation, carry, endBorrow, filling, noise, observe, operate, spin, touch } from "./actions.js";
 import { type Actor, Draft } from "./draft.js";
-import { join, joinPassed, lock, passHandle, publish, ring, signal } from "./exchanges.js";
+import { collect, join, joinPassed, lock, passHandle, post, publish, ring, signal } from "./exchanges.js";
 import type { Harness } from "./print.js";
 import { Random } from "./random.js";
 import { type Move, STYLES } from "./styles.js";
@@ -26,8 +26,10 @@ export function generate(seed: number, index: number): Generated {
   const { main } = draft;
   const statements = main.scope.statements;
   let actor = random.pick([main, draft.spawn(main)]);
-  for (let moves = random.between(...style.length); moves > 0; moves--) {
-    actor = play(draft, actor, random.weighted(style.moves));
+  const opening = (style.opening ?? []).filter(() => random.chance(0.9));
+  const rest = Array.from({ length: random.between(...style.length) }, () => random.weighted(style.moves));
+  for (const move of [...opening, ...rest]) {
+    actor = play(draft, actor, move);
     if (!draft.actors.includes(actor) || random.chance(0.15)) actor = random.pick(draft.actors);
   }
   for (const each of draft.actors) while (each.close());
@@ -49,6 +51,12 @@ function play(draft: Draft, actor: Actor, move: Move): Actor {
     case "publish":
       if (partner) (move === "signal" ? signal : publish)(draft, actor, partner);
       return partner ?? actor;
+    case "post":
+      post(draft, actor);
+      break;
+    case "collect":
+      if (partner) collect(draft, actor, partner);
+      break;
     case "ring":
       if (partner) ring(draft, random.chance(0.85) ? [actor, partner] : draft.actors);
       break;
@@ -66,7 +74,8 @@ function play(draft: Draft, actor: Actor, move: Move): Actor {
       break;
     case "spin":
       actor.add(spin(draft, filling(draft, draft.mayTouch(actor))));
-      break;
+      // What matters about a loop is what its thread does next.
+      return actor;
     case "close":
       actor.close();
       break;

@@ -4,8 +4,8 @@ import type { Expression, Statement } from "./syntax.js";
 // The type check takes longer than most proofs, and objects to comparisons that narrowing decides.
 const HEADER = `// @ts-nocheck
 import { AcqRel, Acquire, Atomic, borrow, borrowMut, check, cover, endLifetime, fence, free, harness } from "wmbmc";
-import { invariant, lifetime, linearizable, nondet, protocol, Relaxed, Release, SeqCst } from "wmbmc";
-import { singleWriter, spawn, type Thread, useBorrow } from "wmbmc";
+import { invariant, lifetime, linearizable, mustFree, nondet, protocol, Relaxed, Release, SeqCst } from "wmbmc";
+import { singleWriter, spawn, speculate, type Thread, useBorrow } from "wmbmc";
 
 type Link = { value: number; cell: Atomic<number>; next: Link } | null;
 `;

@@ -3,6 +3,8 @@ import type { ModelName } from "../../src/core/index.js";
 
 export type Move =
   | "signal"
+  | "post"
+  | "collect"
   | "touch"
   | "noise"
   | "observe"
@@ -22,7 +24,18 @@ export type Move =
 
 /** What a loop does while it waits. */
 export type Filler =
-  "touch" | "load" | "restore" | "fence" | "update" | "annotate" | "query" | "borrow" | "wait" | "scratch" | "branch";
+  | "touch"
+  | "load"
+  | "restore"
+  | "fence"
+  | "update"
+  | "annotate"
+  | "query"
+  | "borrow"
+  | "wait"
+  | "speculate"
+  | "scratch"
+  | "branch";
 
 /** Plain data: a field, a captured `let`, an atomic's `read` and `write`, or an array that grows. */
 export type Data = "field" | "variable" | "cell" | "list";
@@ -32,6 +45,8 @@ export interface Style {
   /** The fewest and the most moves. */
   length: [number, number];
   moves: Partial<Record<Move, number>>;
+  /** Moves that come first, in this order, each left out now and then. */
+  opening?: Move[];
   fillers: Partial<Record<Filler, number>>;
   data: Partial<Record<Data, number>>;
   models: Partial<Record<ModelName, number>>;
@@ -59,24 +74,42 @@ export const STYLES: Record<string, Style> = {
   handshakes: {
     ...USUAL,
     share: 5,
-    length: [3, 5],
-    moves: { signal: 12, touch: 1, close: 1 },
-    fillers: { touch: 12, restore: 1, fence: 1, wait: 1, branch: 1 },
+    length: [3, 4],
+    moves: { signal: 20, touch: 1, close: 1 },
+    fillers: { touch: 14, speculate: 1, restore: 1, fence: 1, wait: 1, branch: 1 },
     weakening: 0.18,
   },
   spins: {
     ...USUAL,
-    share: 3,
-    length: [3, 6],
+    share: 2,
+    length: [3, 5],
     moves: { signal: 4, spin: 2, noise: 4, observe: 2, touch: 2, lock: 1, close: 1 },
     fillers: { touch: 2, load: 1, restore: 5, fence: 2, update: 2, wait: 1, branch: 2 },
   },
-  annotations: {
+  messages: {
     ...USUAL,
     share: 3,
-    length: [2, 5],
-    moves: { signal: 5, spin: 2, operate: 4, annotate: 1, noise: 1, endBorrow: 1, close: 1 },
-    fillers: { annotate: 3, query: 6, borrow: 3, restore: 2, branch: 1 },
+    opening: ["post", "post", "spin"],
+    length: [1, 2],
+    moves: { collect: 6, spin: 1, post: 1, signal: 1 },
+    fillers: { restore: 10, fence: 2, update: 1, load: 1, branch: 1 },
+    weakening: 0.05,
+    crowding: 0.4,
+  },
+  histories: {
+    ...USUAL,
+    share: 3,
+    opening: ["operate"],
+    length: [2, 4],
+    moves: { spin: 4, operate: 3, post: 3, signal: 2 },
+    fillers: { query: 4, load: 4, fence: 2, restore: 1, update: 1, branch: 1 },
+  },
+  annotations: {
+    ...USUAL,
+    share: 2,
+    length: [2, 4],
+    moves: { signal: 5, spin: 3, annotate: 2, noise: 2, endBorrow: 2, close: 1 },
+    fillers: { annotate: 4, borrow: 4, restore: 3, update: 1, branch: 2 },
   },
   pointers: {
     ...USUAL,
