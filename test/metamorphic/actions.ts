@@ -126,7 +126,7 @@ export function operate(draft: Draft): Statement {
   const { random } = draft;
   if (draft.values.has("register") && random.chance(0.7)) return query(draft);
   const last = random.between(1, 2);
-  const shown = Array.from({ length: random.between(0, 2) }, () => random.pick([0, last]));
+  const shown = [last, 0].filter(() => random.chance(0.55));
   draft.values.set("register", last);
   const stores = (random.chance(0.3) ? [] : [...shown, last]).map((value) =>
     evaluate(access(draft.cell("register"), "store", draft.order("Release"), number(value))),

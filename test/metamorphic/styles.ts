@@ -102,7 +102,7 @@ export const STYLES: Record<string, Style> = {
     opening: ["operate"],
     length: [2, 4],
     moves: { spin: 4, operate: 3, post: 3, signal: 2 },
-    fillers: { query: 4, load: 4, fence: 2, restore: 1, update: 1, branch: 1 },
+    fillers: { query: 6, load: 4, fence: 2, restore: 1, update: 1, branch: 1 },
   },
   annotations: {
     ...USUAL,
