@@ -51,18 +51,21 @@ function accessorsOf(draft: Draft, data: Data): { read: Expression; write(value:
 }
 
 /** Reads the plain data and expects what the story has put there, or writes the next value. */
-export function touch(draft: Draft): Statement {
+export function touch(draft: Draft, actor: Actor): void {
   const { random, values, style } = draft;
   const data = random.weighted(style.data);
   const { read, write } = accessorsOf(draft, data);
   const current = values.get(data) ?? 0;
-  if (random.chance(0.6)) {
+  // The language wants compile time to decide whether a `push` runs.
+  if (random.chance(0.6) && !(data === "list" && actor.is("isLoop"))) {
     values.set(data, current + 1);
-    return write(current + 1);
+    actor.add(write(current + 1));
+  } else if (data !== "list" || current === 0 || random.chance(0.5)) {
+    actor.add(check(binary(read, "===", current)));
+  } else {
+    const index = random.between(0, current - 1);
+    actor.add(check(binary({ kind: "element", list: named("list"), index }, "===", index + 1)));
   }
-  if (data !== "list" || current === 0 || random.chance(0.5)) return check(binary(read, "===", current));
-  const index = random.between(0, current - 1);
-  return check(binary({ kind: "element", list: named("list"), index }, "===", index + 1));
 }
 
 /** The same, in a way that can be repeated. */

@@ -74,7 +74,7 @@ export function signal(draft: Draft, from: Actor, to: Actor): void {
   draft.flags.push(flag);
   if (draft.owner !== from || random.chance(0.1)) return;
   draft.owner = to;
-  if (random.chance(0.75)) to.add(touch(draft));
+  if (random.chance(0.75)) touch(draft, to);
 }
 
 /** Writes an atomic payload and raises a flag, for whoever collects them later. */

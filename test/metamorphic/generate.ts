@@ -35,7 +35,7 @@ export function generate(seed: number, index: number): Generated {
   for (const each of draft.actors) while (each.close());
   if (random.chance(0.4)) {
     for (let joins = draft.actors.length - 1; joins > 0; joins--) join(draft, main);
-    if (draft.mayTouch(main)) main.add(touch(draft));
+    if (draft.mayTouch(main)) touch(draft, main);
   }
   const body = [...draft.declarations, ...statements];
   return { name: `seed ${seed} program ${index}`, index, style: name, model, bound: random.pick([1, 2, 2]), body };
@@ -64,7 +64,7 @@ function play(draft: Draft, actor: Actor, move: Move): Actor {
       for (const each of partner ? [actor, partner] : [actor]) lock(draft, each);
       break;
     case "touch":
-      (draft.mayTouch(actor) ? actor : draft.owner).add(touch(draft));
+      touch(draft, draft.mayTouch(actor) ? actor : draft.owner);
       break;
     case "noise":
       noise(draft, actor);

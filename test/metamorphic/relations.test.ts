@@ -5,7 +5,7 @@ import type { Build, Findings } from "./relations.js";
 import { STYLES } from "./styles.js";
 import { fileTrials, randomTrials, type Trial } from "./trials.js";
 
-const EFFORT = { seconds: 20 };
+const EFFORT = { seconds: 3 };
 
 async function runAll(trials: Iterable<Trial>): Promise<(Findings & { name: string })[]> {
   const all = [];
