@@ -18,6 +18,7 @@ import {
   constant,
   displaced,
   FALSE,
+  implies,
   isValid,
   latestTermId,
   not,
@@ -82,17 +83,21 @@ export function judgeTurn(t: Thread, head: TurnHead): TurnVerdict {
   const possible = shared.filter(isPossible);
   const resizes = (event: Event): boolean =>
     t.round.resized > head.resized && event.kind === "write" && event.cell?.block.kind === "array";
+  const busyPaths = new Set<Term>();
   for (const event of possible) {
-    idle = and(idle, not(and(t.fold(event.path), resizes(event) ? TRUE : t.fold(changes(t, event)))));
+    const change = resizes(event) ? TRUE : t.fold(changes(t, event));
+    if (change === TRUE) busyPaths.add(event.path);
+    idle = and(idle, not(and(t.fold(event.path), change)));
     if (idle === FALSE) return BUSY;
   }
+  const whileIdle = possible.filter(({ path }) => ![...busyPaths].some((busy) => implies(path, busy)));
   const repeats = since(head.path, t.state.path);
   // A retry loop goes round only if its exchange failed. Unless that is seen here, its dead turns are unrolled.
   const whenRepeating = (term: Term): Term => (isValid(or(not(repeats), term), head.lastTerm) ? TRUE : term);
   idle = whenRepeating(idle);
-  const { counts, kept } = omissionOf(t, { events: shared, lastTerm: head.lastTerm });
+  const { counts, kept } = omissionOf(t, { events: shared, whileIdle, lastTerm: head.lastTerm });
   const reads = possible.filter((event) => event.reading || event.replacing);
-  const rewrites = possible.some((event) => isWrite(event) && t.fold(event.writes ?? TRUE) !== FALSE);
+  const rewrites = whileIdle.some((event) => isWrite(event) && t.fold(event.writes ?? TRUE) !== FALSE);
   return {
     idle,
     counts: whenRepeating(not(and(idle, counts))) === TRUE ? FALSE : counts,

@@ -29,9 +29,11 @@ export interface Omission {
   kept: number;
 }
 
-/** The events of a turn that others could notice, and the last term that was made before it. */
 interface Turn {
+  /** All that others could notice, and those of them that may happen if the turn is idle. */
   events: readonly Event[];
+  whileIdle: readonly Event[];
+  /** The last term that was made before the turn. */
   lastTerm: number;
 }
 
@@ -44,17 +46,20 @@ const SINGLE_NOTES = ["mustFree", "requires", "beginSpan", "endSpan", "invariant
 
 export function omissionOf(t: Thread, turn: Turn): Omission {
   if (!t.round.uses("idle-turns")) return { counts: TRUE, kept: 0 };
-  const events = turn.events.filter((event) => t.fold(event.path) !== FALSE);
+  const events = turn.whileIdle;
   const repeats = repeatsIn(t, turn);
   const counts = any(events.map((event) => and(t.fold(event.path), isUncovered(t, event, repeats.has(event)))));
   const mayCycle = allowsCycles(t);
-  const stillRaces = !mayCycle || !turn.events.some((event) => mayAcquire(t.round, event));
+  // On a cycle, the other access may come to happen before the repeat through anything that acquires in between.
+  const isAcquiredAround = (access: Event): boolean =>
+    events.some((event) => event.id > access.id && mayAcquire(t.round, event)) ||
+    turn.events.some((event) => event.id <= access.id && mayAcquire(t.round, event));
   const isWitness = (event: Event): boolean => {
     if (event.kind === "note") return SINGLE_NOTES.includes(event.operation as string);
     if (isWatched(t, event)) return true;
     if (!isAccess(event)) return false;
     if (!repeats.has(event) && mayBeFreed(t, (event.cell as Cell).block)) return true;
-    return !(repeats.has(event) && stillRaces) && mayRace(t, event, mayCycle);
+    return mayRace(t, event, mayCycle) && (!repeats.has(event) || (mayCycle && isAcquiredAround(event)));
   };
   const learns = events.some((event) => learnsOfCalls(t, event));
   const witnesses = events.filter((event) => isOneOfTwo(t, event)).length > 0 ? 2 : Number(events.some(isWitness));
