@@ -5,7 +5,7 @@
  * thread that nobody wakes is a `deadlock`. A wait decides whether it is spurious before it spins, so the execution in
  * which it is not still hangs. Each `assume` drops only executions that have a twin in which it holds.
  */
-import { AcqRel, Acquire, Atomic, assume, check, nondet, param, Relaxed, Release, spinHint } from "wmbmc";
+import { AcqRel, Acquire, Atomic, assume, check, nondet, param, Relaxed, Release, spinHint, withinLimit } from "wmbmc";
 
 /** C++ lets a `try_lock` fail on a free lock. Rust and POSIX do not. */
 function failsSpuriously(): boolean {
@@ -148,22 +148,29 @@ function sleep(queue: Atomic<number>, atStart: number, order: typeof Relaxed | t
   while (woken(queue.load(order)) <= tickets(drawn)) spinHint();
 }
 
+const MORE_RELOCKS =
+  "-D spuriousRelocks=2 lets a Condvar wake spuriously once more after another thread has had its mutex.";
+
 /** Orders nothing by itself: what a waiter may read, it gets from the mutex. */
 export class Condvar {
   private readonly queue = new Atomic(0);
+  private readonly relocks = new Atomic(0);
 
   /** Unlocks `mutex`, sleeps until a notification that comes after the call or wakes spuriously, and locks it again. */
   wait(mutex: Mutex): void {
     // If no other thread has the mutex during a spurious wait, the waiter may as well keep it. Its turn is then idle.
     if (wakesSpuriously()) return;
-    const isSpurious = param("spuriousRelocks", true) && wakesSpuriously();
+    const isSpurious = wakesSpuriously();
     const unlocks = isSpurious ? mutex.timesUnlocked() : 0;
     const atStart = isSpurious ? 0 : this.queue.load(Relaxed);
     mutex.unlock();
     if (!isSpurious) sleep(this.queue, atStart, Relaxed);
     mutex.lock();
+    if (!isSpurious) return;
     // The twin kept the mutex.
-    if (isSpurious) assume(mutex.timesUnlocked() !== unlocks + 1);
+    assume(mutex.timesUnlocked() !== unlocks + 1);
+    // Two waiters could pass the mutex to and fro for ever.
+    withinLimit(this.relocks.fetchAdd(1, Relaxed) < param("spuriousRelocks", 1), MORE_RELOCKS);
   }
 
   notifyOne(): void {

@@ -6,11 +6,16 @@ import {
   type Channel,
   type Channels,
   type Event,
+  identical,
+  is,
   isAddress,
   NUMBER,
   precedes,
+  UNSEEN,
+  type Value,
 } from "../events/index.js";
 import type { Lit } from "../solver/index.js";
+import { any, type Term } from "../terms/index.js";
 import type { Sources } from "./analysis.js";
 import { NO, YES } from "./circuit.js";
 import type { Encoding } from "./encoding.js";
@@ -68,6 +73,7 @@ export class Reads {
         for (const [ghost, selected] of selection) {
           for (const needed of [encoding.writes(ghost), encoding.before(ghost, read)])
             circuit.clause(-selected, needed);
+          if (ghost.among) circuit.clause(-selected, encoding.holds(isAmong(read, ghost.among)));
           circuit.clause(-(this.from(read).get(ghost) ?? NO), ...selection.values());
         }
       });
@@ -161,4 +167,11 @@ export class Reads {
       }
     }
   }
+}
+
+/** A constant that the read has no option for reaches it as `UNSEEN`. */
+function isAmong({ read, replaced }: Event, constants: Value[]): Term {
+  const value = (read ?? replaced) as Value;
+  const isListed = ([{ atom }]: Value): boolean => value.some((option) => option.atom === atom);
+  return any(constants.map((each) => (isListed(each) ? identical(value, each) : is(value, (atom) => atom === UNSEEN))));
 }

@@ -147,8 +147,8 @@ export type ThreadOp =
 export type CheckOp =
   /** (condition, …message) The parts of the message are shown one after the other, and are not uses. */
   | { kind: "assert" }
-  /** (condition) */
-  | { kind: "assume" }
+  /** (condition, why?) If a `limit` can fail, a proof is not complete. */
+  | { kind: "assume"; limit?: boolean }
   /** (condition, label?) */
   | { kind: "cover" }
   /** (min, max) An empty range is a false `assume`. Unlike others, a `timeout` may make the same choice for ever. */

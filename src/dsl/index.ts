@@ -98,6 +98,8 @@ export const assert: (condition: unknown, message?: string) => asserts condition
 export const check: (condition: unknown, message?: string) => void = neverRun;
 /** The thread stops here, with no violation, unless `condition` holds. */
 export const assume: (condition: unknown) => asserts condition = neverRun;
+/** `assume` for a limit of the harness's own: if it can fail, the proof is not complete, and `why` is shown. */
+export const withinLimit: (condition: unknown, why: string) => void = neverRun;
 /** Some execution gets here with `condition` true. If none does, a safe result becomes unknown. */
 export const cover: (condition: unknown, label?: string) => void = neverRun;
 /** Any integer from `min` to `max`, both included. */

@@ -123,12 +123,16 @@ export interface Event {
   at?: Value;
   /** Stands for all writes of its cell beyond a cut, in the place of the first: a later read may read one of them. */
   wild?: boolean;
+  /** The values of those writes, if they are all constants. */
+  among?: Value[];
 
   why?: StopReason;
   /** A stop at a use of `UNSEEN`. */
   unseen?: boolean;
   /** A stop at the bound, in place of trying whether the next turn is idle. */
   declined?: boolean;
+  /** A stop at a false `withinLimit`. */
+  limit?: boolean;
   /** A `blocked` stop at a thread that is unrolled later. Every cycle of joins has one. */
   joinsAhead?: boolean;
   text?: Value[];

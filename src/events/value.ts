@@ -1,4 +1,5 @@
 /** Symbolic values. A value lists what it may be, so it is its own points-to set. */
+import type { Literal } from "../core/index.js";
 import { all, and, any, constant, equal, FALSE, ite, not, type Term, TRUE, truth } from "../terms/index.js";
 import type { Block } from "./structure.js";
 
@@ -53,6 +54,11 @@ export function wordValue(word: Term): Value {
 
 export function numberValue(value: number): Value {
   return wordValue(constant(32, value));
+}
+
+export function literalValue(literal: Literal): Value {
+  if (typeof literal === "number") return numberValue(literal);
+  return typeof literal === "bigint" ? wordValue(constant(64, literal)) : just(literal);
 }
 
 export function booleanValue(holds: Term): Value {

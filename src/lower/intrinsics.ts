@@ -82,6 +82,7 @@ const intrinsicNamed = lazily<Intrinsic>(() => ({
   assert: does(1, { kind: "assert" }),
   check: does(1, { kind: "assert" }),
   assume: does(1, { kind: "assume" }),
+  withinLimit: does(2, { kind: "assume", limit: true }),
   cover: does(2, { kind: "cover" }),
   nondet: gives(2, { kind: "nondet" }),
   alloc: computes(1, (fn, node, args) => fn.step(node, { kind: "alloc", name: blockName(fn, node, "block") }, args)),

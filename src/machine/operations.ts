@@ -131,7 +131,8 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
       if (!truthy(first.datum)) throw new Halt("assertion", heap.text(args.slice(1)) || "An assertion fails.");
       return UNDEFINED;
     case "assume":
-      if (!truthy(first.datum)) throw new Halt("assume", "An assumption is false.");
+      if (!truthy(first.datum))
+        throw new Halt(op.limit && context.bound !== undefined ? "cut" : "assume", "An assumption is false.");
       return UNDEFINED;
     case "nondet": {
       const [min, max] = [asNumber(first.datum), asNumber(second.datum)];

@@ -201,11 +201,7 @@ export class ViewMemory implements Memory {
 
   touch(name: string, changes: boolean): void {
     if (changes) noteEffect(this.context, "changes");
-    const access = this.access(changes, "plain");
-    if (this.state.races.rivals(name, access).length > 0) {
-      this.survey.unchecked.add("an array's length or a top-level binding that changes while another thread uses it");
-    }
-    this.state.races.record(name, access);
+    this.state.races.record(name, this.access(changes, "plain"));
   }
 
   private readPlainly(place: Place): Value {

@@ -1,1 +1,1 @@
-export { type Position, type Strength, Survey } from "./survey.js";
+export { type Position, type Prospect, Survey } from "./survey.js";

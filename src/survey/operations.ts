@@ -11,6 +11,7 @@ import {
   remembered,
   type Step,
 } from "../core/index.js";
+import type { Constant } from "./constants.js";
 import {
   ANY_KEY,
   contentsOf,
@@ -98,7 +99,7 @@ export function perform(walk: Walk, op: Op, args: Sorts[]): Iterable<Sort> {
     case "get":
       return get(walk, a, b, args[2] ?? a);
     case "set":
-      for (const key of keysIn(b)) set(walk, a, key, c);
+      for (const key of keysIn(b)) set(walk, a, key, c, walk.constantAt(2));
       return [undefined];
     case "push":
       resize(walk, a, b);
@@ -128,16 +129,19 @@ export function perform(walk: Walk, op: Op, args: Sorts[]): Iterable<Sort> {
       readCell(walk, a, b);
       return held();
     case "store":
-      writeCell(walk, a, b, c);
+      writeCell(walk, a, b, c, walk.constantAt(1));
       return [undefined];
     case "update":
+      readCell(walk, a, c);
+      writeCell(walk, a, b, c, op.operator === "swap" ? walk.constantAt(1) : undefined);
+      return held();
     case "modify":
       readCell(walk, a, c);
-      writeCell(walk, a, op.kind === "update" ? b : walk.call(b, [undefined], { listed: [new Set(held())] }), c);
+      writeCell(walk, a, walk.call(b, [undefined], { listed: [new Set(held())] }), c);
       return held();
     case "compareExchange":
       for (const orders of args.slice(3)) readCell(walk, a, orders);
-      writeCell(walk, a, c, args[3]);
+      writeCell(walk, a, c, args[3], walk.constantAt(2));
       return make("record", [
         ["ok", [true]],
         ["value", held()],
@@ -202,10 +206,10 @@ function get(walk: Walk, blocks: Sorts, keys: Sorts, receiver: Sorts): Sort[] {
   ];
 }
 
-function set(walk: Walk, blocks: Sorts, key: string, value: Sorts): void {
+function set(walk: Walk, blocks: Sorts, key: string, value: Sorts, constant?: Constant): void {
   const shapes = shapesIn(blocks).filter(({ kind }) => kind === "object" || kind === "array");
   for (const shape of shapes) {
-    walk.write(blocks, shape, key, "plain");
+    walk.write(blocks, shape, key, "plain", constant);
     walk.store(shape, key, value);
   }
   const setters = shapes.flatMap((shape) => accessors(lookUp(shape, key).holders, "set ", key));
@@ -229,11 +233,11 @@ function readCell(walk: Walk, pointers: Sorts, orders: Sorts): void {
   if (!isSurely(orders, acquires)) for (const shape of cellsIn(pointers)) walk.loose.add(shape);
 }
 
-function writeCell(walk: Walk, pointers: Sorts, value: Iterable<Sort>, orders?: Sorts): void {
+function writeCell(walk: Walk, pointers: Sorts, value: Iterable<Sort>, orders?: Sorts, constant?: Constant): void {
   const strength = !orders ? "plain" : isSurely(orders, releases) ? "Release" : "Relaxed";
   for (const shape of cellsIn(pointers)) {
     if (strength === "Relaxed") walk.loose.add(shape);
-    walk.write(pointers, shape, ELEMENT, strength);
+    walk.write(pointers, shape, ELEMENT, strength, constant);
     walk.store(shape, ELEMENT, value);
   }
 }

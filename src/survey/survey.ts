@@ -4,9 +4,10 @@
  */
 import { type Entry, groupBy, type Program, remembered, type Statement } from "../core/index.js";
 import { type Context, contentsOf, keyOf, mayMatch, type Shape, type Strand, shapesIn } from "./shapes.js";
-import { GivenUp, type Strength, Walk, type Write } from "./walk.js";
+import { GivenUp, Walk, type Write } from "./walk.js";
 
-export type { Strength };
+/** A write that may come. Without a `value` it may write anything. */
+export type Prospect = Pick<Write, "strength" | "value">;
 
 /**
  * A statement, and what leads to it from the entry point: the calls with their functions as `variant`, the spawns with
@@ -17,8 +18,6 @@ export interface Position {
   readonly statement: Statement;
   readonly variant: number;
 }
-
-const WEAKEST_FIRST = ["plain", "Relaxed", "Release"] as const;
 
 const surveys = new WeakMap<Program, Map<number, Survey>>();
 
@@ -54,13 +53,12 @@ export class Survey {
     return first !== undefined && (others.length > 0 || first.plural || first.kind === "raw");
   }
 
-  /** The ways in which a thread at `at`, or one that it starts, may go on to write a cell of the block `made` there. */
-  writesAhead(at: Position, made: Position, key: string): readonly Strength[] {
+  /** What a thread at `at`, or one that it starts, may go on to write to a cell of the block `made` there. */
+  writesAhead(at: Position, made: Position, key: string): readonly Prospect[] {
     const [context, writes] = [this.contextOf(at.parent), this.writesOf(made, key)];
     const from = context?.firstWrites.get(at.statement);
-    if (!context || !writes || from === undefined) return WEAKEST_FIRST;
-    const ahead = writes.filter(({ index }) => from <= index && index < context.thread.end);
-    return WEAKEST_FIRST.filter((strength) => ahead.some((write) => write.strength === strength));
+    if (!context || !writes || from === undefined) return [{ strength: "plain", value: undefined }];
+    return writes.filter(({ index }) => from <= index && index < context.thread.end);
   }
 
   /** Whether another thread than the one at `at` may write the cell, once there is more than one. */

@@ -15,6 +15,7 @@ import {
   remembered,
   SELF,
   type Statement,
+  type Step,
   THIS,
 } from "../core/index.js";
 import { type Constant, folded, steadyRegisters } from "./constants.js";
@@ -38,6 +39,7 @@ export interface Write {
   shape: Shape;
   key: string;
   strength: Strength;
+  value: Constant;
   thread: Strand;
 }
 
@@ -123,9 +125,14 @@ export class Walk {
   }
 
   /** Notes a write through `pointers`, unless it only gives `shape` a first value. */
-  write(pointers: Sorts, shape: Shape, key: string, strength: Strength): void {
+  write(pointers: Sorts, shape: Shape, key: string, strength: Strength, value?: Constant): void {
     const isFirst = !pointers.has(shape.old) && this.unshared.has(shape) && !shape.mayBeShared;
-    if (!isFirst) this.writes.push({ shape, key, strength, thread: this.context.thread });
+    if (!isFirst) this.writes.push({ shape, key, strength, value, thread: this.context.thread });
+  }
+
+  /** An argument of the step under way. */
+  constantAt(index: number): Constant {
+    return constantOf(this.context, (this.statement as Step).args[index]);
   }
 
   allocate(kind: Shape["kind"], fn?: FnId): Shape {

@@ -3,13 +3,13 @@
  * supply the very value that leads there, so only the survey can say that a write does not exist.
  */
 import { type Cell, type Event, isWordSort, NUMBER } from "../events/index.js";
-import type { Position, Strength, Survey } from "../survey/index.js";
+import type { Position, Prospect, Survey } from "../survey/index.js";
 import type { Contents } from "./knowledge.js";
 import type { Round } from "./round.js";
 import type { Thread } from "./thread.js";
 
-/** The ways in which a thread that ends at `stop`, or one that it starts, could have gone on to write `cell`. */
-export type WritesBeyond = (stop: Event, cell: Cell) => readonly Strength[];
+/** What a thread that ends at `stop`, or one that it starts, could have gone on to write to `cell`. */
+export type WritesBeyond = (stop: Event, cell: Cell) => readonly Prospect[];
 
 export function writesBeyond({ positions, knowledge }: Round, survey: Survey): WritesBeyond {
   return (stop, { block, key }) => survey.writesAhead(positions.get(stop) as Position, knowledge.originOf(block), key);

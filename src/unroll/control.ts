@@ -1,7 +1,7 @@
 /** Statements. Both arms of a branch that does not fold are taken, and merged where they meet. */
-import type { If, Label, Literal, Operand, Statement } from "../core/index.js";
-import { just, POISON, type Value, wordValue } from "../events/index.js";
-import { constant, not, TRUE } from "../terms/index.js";
+import type { If, Label, Operand, Statement } from "../core/index.js";
+import { literalValue, POISON, type Value } from "../events/index.js";
+import { not, TRUE } from "../terms/index.js";
 import { exitsOf } from "./exits.js";
 import { decided } from "./intervals.js";
 import { LIMITS, LimitReached } from "./limits.js";
@@ -85,9 +85,4 @@ function labelled(t: Thread, label: Label, run: () => void): void {
 
 function operandValue(t: Thread, operand: Operand): Value {
   return typeof operand === "number" ? t.state.registers[operand] : literalValue(operand.value);
-}
-
-function literalValue(literal: Literal): Value {
-  if (typeof literal === "number") return wordValue(constant(32, literal));
-  return typeof literal === "bigint" ? wordValue(constant(64, literal)) : just(literal);
 }

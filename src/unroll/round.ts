@@ -1,4 +1,4 @@
-import type { Diagnostic, Fn, Loop, ModelName, Program } from "../core/index.js";
+import type { Fn, Loop, ModelName, Program } from "../core/index.js";
 import type { Block, Cell, Channels, Event, EventStructure, Value } from "../events/index.js";
 import type { Position, Survey } from "../survey/index.js";
 import type { Term } from "../terms/index.js";
@@ -58,8 +58,6 @@ export class Round {
   readonly eventless = new EventlessUses();
   /** Frozen fields that were read before this round had set them. */
   readonly borrowed = new Map<string, { block: Block; key: string; channels: Channels; value: Value }>();
-  /** Those of them whose block was already made. */
-  readonly borrowedWhileUnset = new Set<Cell>();
   readonly borrowedSizes = new Map<Block, number>();
   readonly entered = new Set<Fn>();
   readonly twins = new Map<string, number>();
@@ -84,8 +82,6 @@ export class Round {
   readonly postponed = new Set<Loop>();
   /** How often an array has changed its length. */
   resized = 0;
-  /** What is refused whether or not an execution gets there. */
-  refusal?: Diagnostic;
   /** Where each stop is. */
   readonly positions = new Map<Event, Position>();
   steps = 0;

@@ -116,7 +116,7 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
       t.stop(not(truthy(t, a)), "assertion", undefined, { text: args.slice(1) });
       return NOTHING;
     case "assume":
-      t.stop(not(truthy(t, a)), "assume");
+      t.stop(not(truthy(t, a)), "assume", undefined, op.limit ? { limit: true, text: [b] } : {});
       return NOTHING;
     case "nondet":
       return nondet(t, a, b, op.timeout ? "time-out" : "nondet");

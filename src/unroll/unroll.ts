@@ -35,7 +35,7 @@ export function unroll(program: Program, entry: Entry, settings: Settings): Unro
   for (const conclude of round.conclusions) conclude();
   return {
     structure: round.structure,
-    refusal: round.refusal ?? reviewEventless(round),
+    refusal: reviewEventless(round),
     covers: [...round.entered].flatMap(coversIn),
     limit: [...round.knowledge.demoted.values()][0]?.message,
     steps: round.knowledge.demoted.size > 0 ? LIMITS.steps : round.steps,

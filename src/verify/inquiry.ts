@@ -31,6 +31,8 @@ const UNDECIDED_CYCLE =
 export class Inquiry {
   /** The last stage of XC20 that any question needed. */
   stage = 1;
+  /** Time ran out in the search for a cut on a cycle. */
+  isCycleUndecided = false;
   /** The violations that C20 has and XC20 has not. */
   private readonly excused: Goal[] = [];
 
@@ -82,13 +84,19 @@ export class Inquiry {
     return stopsFor(session.encoding, ["waiting"]).find(matters)?.site;
   }
 
+  /** A `withinLimit` that some execution fails. */
+  reachedLimit(): { site: Site; why: string } | undefined {
+    return this.reachedAssumption(({ limit }) => limit === true);
+  }
+
   /** Why a harness without violations still proves nothing. */
   emptiness(cut: Site | undefined): string | undefined {
     const { structure, covers, limit } = this.attempt.unrolled;
     const isReached = (about: string, goal: Goal): boolean =>
       Boolean(this.inTime(() => this.ask(about, goal, true))?.witness);
     if (!isReached("an execution that ends", (view) => allEnd(view))) {
-      return vacuityText({ bound: this.attempt.bound, limit, cut, assumption: this.failedAssumption() });
+      const assumption = this.reachedAssumption((stop) => !isFrontier(stop))?.site;
+      return vacuityText({ bound: this.attempt.bound, limit, cut, assumption });
     }
     const notes = groupBy(structure.annotations, ({ kind, at }) => (kind === "cover" ? siteText(at.site) : undefined));
     const missed = [...new Set([...covers.map(siteText), ...notes.keys()])].find(
@@ -104,7 +112,7 @@ export class Inquiry {
   }
 
   /** Where an execution may go past the bound. If `effort` is not enough to rule out a cycle, there may be one. */
-  cut(effort: "little" | "some" | "all"): Result["cut"] {
+  cut(effort: "some" | "all"): Result["cut"] {
     const { session, job, bound, isLast } = this.attempt;
     const { program, entry, model, bench, watch } = job;
     this.report("checking whether the bound is enough");
@@ -116,14 +124,16 @@ export class Inquiry {
     const { events, overruns } = session.analysis.structure;
     const site = (events.find((event) => event.why === "cut") ?? overruns[0])?.site;
     if (!site || !allowsCycles(MODELS[model]) || session.analysis.structure.threads.length === 1) return undefined;
-    const deadline = effort === "all" ? watch.deadline : watch.share(effort === "some" ? 10 : 2, 1);
+    const deadline = effort === "all" ? watch.deadline : watch.share(15, 2);
     const onCycle = this.inTime(() =>
       watch.time("cuts", () => {
         const haunted = haunt(program, entry, { bound, model, exact: isLast, without: bench.without });
         return { site: haunted && cutOnCycle(haunted, bench, deadline) };
       }),
-    ) ?? { site };
-    return onCycle.site && { site: onCycle.site, onCycle: true };
+    );
+    this.isCycleUndecided = !onCycle;
+    const cut = onCycle ? onCycle.site : site;
+    return cut && { site: cut, onCycle: true };
   }
 
   /** `insistent` kinds get all the time there is. Gives the kinds whose search did not finish too. */
@@ -165,11 +175,12 @@ export class Inquiry {
     return found;
   }
 
-  private failedAssumption(): Site | undefined {
-    const assumptions = (view: View): Event[] => stopsFor(view, ["assume"]).filter((stop) => !isFrontier(stop));
+  private reachedAssumption(wanted: (stop: Event) => boolean): { site: Site; why: string } | undefined {
+    const assumptions = (view: View): Event[] => stopsFor(view, ["assume"]).filter(wanted);
     const fails: Goal = (view) => view.circuit.any(assumptions(view).map((stop) => view.happens(stop)));
     const witness = this.attempt.session.find(fails, { likely: true });
-    return witness && assumptions(witness).find((stop) => witness.happens(stop) === YES)?.site;
+    const stop = witness && assumptions(witness).find((each) => witness.happens(each) === YES);
+    return stop && { site: stop.site, why: witness.text(stop.text) };
   }
 
   private ask(about: string, goal: Goal, likely = false): Decision {

@@ -69,6 +69,8 @@ class Deepening {
   private size: Pick<Stats, "events" | "heaviest"> = { events: 0 };
   /** With an automatic bound, the last verdict reached. */
   private best?: Result;
+  /** The search for a cut on a cycle has run out of time, and at a greater bound is only harder. */
+  private isCycleTooHard = false;
 
   constructor(
     private readonly job: Job,
@@ -92,7 +94,7 @@ class Deepening {
         if (verdict) return this.result(verdict, bound);
         if (wanted === "auto" && performance.now() > this.job.watch.deadline) return this.outOfTime(bound);
         bound =
-          steps > CHEAP_STEPS && wanted !== "auto"
+          (steps > CHEAP_STEPS || this.isCycleTooHard) && wanted !== "auto"
             ? last
             : Math.min(bound < 4 ? bound + 1 : Math.ceil(bound * 1.5), last);
       } catch (error) {
@@ -130,8 +132,9 @@ class Deepening {
     const expected = inquiry.expected();
     if (expected && (expected.violation || isLast)) return staged(expected);
     // Before `violation`, as a turn past the bound may do what that rules out.
-    const cut = inquiry.cut(!isLast ? "little" : this.options.complete ? "all" : "some");
+    const cut = inquiry.cut(isLast && this.options.complete ? "all" : "some");
     const isFinal = isLast || !cut;
+    this.isCycleTooHard ||= inquiry.isCycleUndecided;
     if (!isFinal && !isAuto && (expect !== "safe" || attempt.bound > 1)) return undefined;
     const found = expected ?? inquiry.violation();
     if (found) return found.violation || found.refusal || isFinal ? staged(found) : undefined;
@@ -154,9 +157,19 @@ class Deepening {
 
     const remarks = unfinished.map((kind) => `The search for ${kind} executions did not finish.`);
     const undecided = unfinished.some((kind) => deny.includes(kind) || kind === expect) ? remarks[0] : undefined;
-    const bounded = complete && cut ? incompleteText(cut.site) : undefined;
+    const limit = inquiry.reachedLimit();
+    const limited = limit && `The proof is not complete: the limit at ${siteText(limit.site)} is reached. ${limit.why}`;
+    if (limited) remarks.push(limited);
+    const bounded = complete ? ((cut && incompleteText(cut.site)) ?? limited) : undefined;
     const reason = undecided ?? inquiry.emptiness(cut?.onCycle ? undefined : cut?.site) ?? bounded;
-    return { verdict: reason ? "unknown" : "safe", reason, complete: !reason && !cut, cut, warnings, remarks };
+    return {
+      verdict: reason ? "unknown" : "safe",
+      reason,
+      complete: !reason && !cut && !limit,
+      cut,
+      warnings,
+      remarks,
+    };
   }
 
   private measure({ session: { analysis, encoding } }: Attempt): void {

@@ -1,14 +1,14 @@
 /**
  * Whether a cut can lie on a cycle: a write beyond it could supply the very value that leads there. The code beyond
- * a cut is not unrolled, so *ghosts* stand for it: one wild write for all that the thread could go on to write to a
- * cell. If no cut is reached even so, no execution of any length gets to one.
+ * a cut is not unrolled, so *ghosts* stand for it: for each cell, one wild write for all the releases that the thread
+ * could go on to make, and one for all its other writes. If no cut is reached even so, no execution of any length gets to one.
  */
 import { Analysis, type Goal, Session, stopsFor, type Workbench } from "../bmc/index.js";
 import { groupBy, type Site } from "../core/index.js";
-import { type Cell, type Event, type EventStructure, isFrontier, just, POISON } from "../events/index.js";
+import { type Cell, type Event, type EventStructure, isFrontier, just, literalValue, POISON } from "../events/index.js";
 import { MODELS } from "../models/index.js";
 import { and, any, variable } from "../terms/index.js";
-import type { Haunted, WritesBeyond } from "../unroll/index.js";
+import { type Haunted, type WritesBeyond, wrapped } from "../unroll/index.js";
 
 /** Where an execution goes past the bound: each cut, and each turn that was tried in vain. */
 export function cuts(view: Parameters<Goal>[0]): { site: Site; when: number }[] {
@@ -51,15 +51,23 @@ function addGhosts(structure: EventStructure, writesBeyond: WritesBeyond, cells:
   const frontiers = [...groupBy(events.filter(isFrontier), ({ clock }) => clock).values()];
   const sharing = new Map(frontiers.map((stops) => [stops[stops.length - 1], stops]));
   const ghostsAfter = (last: Event, stops: Event[]): Event[] =>
-    cells.flatMap((cell) =>
-      [...groupBy(stops, (stop) => writesBeyond(stop, cell)[0])].map(([weakest, writers]): Event => {
+    cells.flatMap((cell) => {
+      const prospects = stops.flatMap((stop) => writesBeyond(stop, cell).map((write) => ({ stop, ...write })));
+      return [...groupBy(prospects, ({ strength }) => strength === "Release")].map(([releases, alike]): Event => {
         const { id, thread, site, clock } = last;
-        const order = weakest === "plain" ? undefined : weakest;
-        const guard = and(any(writers.map((stop) => stop.guard)), variable(1));
-        const written = just(POISON);
-        return { id, thread, kind: "write", site, clock, path: guard, guard, cell, order, wild: true, written };
-      }),
-    );
+        const guard = and(any([...new Set(alike.map(({ stop }) => stop.guard))]), variable(1));
+        const order = releases ? "Release" : undefined;
+        const constants = alike.flatMap(({ value }) =>
+          value ? [wrapped(literalValue(value.value), cell.block.width)] : [],
+        );
+        const ghost = {
+          wild: true,
+          among: constants.length === alike.length ? constants : undefined,
+          written: just(POISON),
+        };
+        return { id, thread, kind: "write", site, clock, path: guard, guard, cell, order, ...ghost };
+      });
+    });
 
   const haunted = events.flatMap((event) => [
     event,

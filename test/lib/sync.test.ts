@@ -141,16 +141,16 @@ describe("Condvar", () => {
   });
 
   test.each([
-    { wait: loop, outcome: "safe" },
+    { wait: loop, outcome: "bounded" },
     { wait: once, outcome: "assertion" },
   ])("without spurious relocks, 2 × $wait is $outcome", async ({ wait, outcome }) => {
-    expect(await outcomeOf(waitFor(wait, 2, all), { spuriousRelocks: "false" })).toBe(outcome);
+    expect(await outcomeOf(waitFor(wait, 2, all), { spuriousRelocks: "0" })).toBe(outcome);
   });
 
   test.each<{ params: Record<string, string>; outcome: string }>([
     { params: {}, outcome: "assertion" },
     { params: { spuriousWakeups: "true" }, outcome: "assertion" },
-    { params: { spuriousRelocks: "false" }, outcome: "safe" },
+    { params: { spuriousRelocks: "0" }, outcome: "bounded" },
     { params: ONLY_WHEN_WOKEN, outcome: "safe" },
   ])("a waiter that looks between two updates, with $params: $outcome", async ({ params, outcome }) => {
     const body = `
@@ -173,8 +173,8 @@ describe("Condvar", () => {
           changed.wait(mutex);
         }
       }));`;
-    expect(await outcomeOf(body(6))).toBe("assertion");
-    expect(await outcomeOf(body(7))).toBe("deadlock");
+    expect(await outcomeOf(body(6), { spuriousRelocks: "5" })).toBe("assertion");
+    expect(await outcomeOf(body(7), { spuriousRelocks: "5" })).toBe("deadlock");
   });
 
   // Main sleeps first, and whoever is `next` passes the turn on to the other.

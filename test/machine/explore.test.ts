@@ -402,13 +402,6 @@ describe("what is not checked is named", () => {
             () => b.store(x, 0, "Relaxed"),
           ))(b.atomic("x")),
     ],
-    [
-      "length",
-      (b) =>
-        ((list) => b.repeat(2, () => b.spawn(() => b.do({ kind: "push" }, list, 1))))(
-          b.do({ kind: "array", name: "list" }, 0),
-        ),
-    ],
   ])("%s", (name, main) => {
     expect(run(main).unchecked).toEqual([expect.stringContaining(name)]);
   });

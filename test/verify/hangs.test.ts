@@ -54,3 +54,13 @@ test("a vacuous result names the limit, and no bound would help", async () => {
   expect(reason).toMatch(/more than 512 threads/);
   expect(reason).not.toMatch(/--bound/);
 });
+
+test("a limit that can be reached leaves a proof incomplete, on both engines", async () => {
+  const body = (most) => `withinLimit(nondet(0, 3) <= ${most}, "Raise the most.");`;
+  for (const options of [{}, { model: "ra", engine: "machine" }]) {
+    expect(await outcomeOf(body(2), options)).toBe("bounded");
+    expect(await outcomeOf(body(2), { ...options, complete: true })).toBe("unknown");
+    expect(await outcomeOf(body(3), options)).toBe("safe");
+  }
+  expect((await prove(body(2))).remarks).toEqual([expect.stringMatching(/example.ts:3:1 is reached. Raise the most\./)]);
+});
