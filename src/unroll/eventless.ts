@@ -175,6 +175,11 @@ export function exposeUnordered(round: Round): void {
         if (change.freezes && use.searches) eventless.refusal ??= lateMember(key, change, use);
         else learn(exposure.keys, block, key);
       }
+      // Without the shortcut the model judges all that threads share, unless it is a member, which can have no cell.
+      const isShared =
+        new Set(log.map(({ thread }) => thread)).size > 1 && log.some(({ changed }) => changed < Infinity);
+      if (!round.uses("frozen-fields") && isShared && !log.some(({ searches }) => searches))
+        learn(exposure.keys, block, key);
     }
   }
   for (const [global, log] of eventless.globals) {

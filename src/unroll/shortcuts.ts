@@ -2,5 +2,12 @@
  * What unrolling leaves out, each with its argument in `docs/soundness.md`. Switching one off may cost time or
  * completeness, and never hides a violation.
  */
-export const SHORTCUTS = ["idle-turns", "repeated-accesses", "settled-reads", "frozen-fields", "intervals", "survey"] as const;
+export const SHORTCUTS = [
+  "idle-turns",
+  "repeated-accesses",
+  "settled-reads",
+  "frozen-fields",
+  "intervals",
+  "survey",
+] as const;
 export type Shortcut = (typeof SHORTCUTS)[number];

@@ -62,5 +62,7 @@ test("a limit that can be reached leaves a proof incomplete, on both engines", a
     expect(await outcomeOf(body(2), { ...options, complete: true })).toBe("unknown");
     expect(await outcomeOf(body(3), options)).toBe("safe");
   }
-  expect((await prove(body(2))).remarks).toEqual([expect.stringMatching(/example.ts:3:1 is reached. Raise the most\./)]);
+  expect((await prove(body(2))).remarks).toEqual([
+    expect.stringMatching(/example.ts:3:1 is reached. Raise the most\./),
+  ]);
 });
