@@ -1,0 +1,45 @@
+import { expect, test } from "vitest";
+import { unroll } from "../../src/unroll/index.js";
+import { programOf, prove, summary } from "./prove.js";
+
+/** Each body is safe if `@` is the first text, and fails if it is the second. */
+test.each([
+  [
+    "settled-reads",
+    "const box = { n: 1 }, x = new Atomic(0); spawn(() => x.store(box.n, Relaxed)); @; check(x.load(Relaxed) < 2);",
+    ["spinHint()", "box.n = 2"],
+    "race",
+  ],
+  [
+    "frozen-fields",
+    "const list: number[] = [], first = spawn(() => { list.push(1); }); @; spawn(() => check(list.length < 2));",
+    ["first.join()", "spinHint()"],
+    "race",
+  ],
+  [
+    "value-sets",
+    "const x = new Atomic(1); spawn(() => x.store(x.load(Relaxed) * 3, Relaxed)); check(x.load(Relaxed) !== @);",
+    ["2", "3"],
+    "assertion",
+  ],
+])("without %s the query differs and the answers do not", async (name, body, [right, wrong], kind) => {
+  const [on, off] = [await prove(body.replace("@", right)), await prove(body.replace("@", right), { without: [name] })];
+  expect([on, off].map(summary)).toEqual(["safe", "safe"]);
+  expect([off.stats.events, off.stats.clauses]).not.toEqual([on.stats.events, on.stats.clauses]);
+  for (const without of [[], [name]]) expect(summary(await prove(body.replace("@", wrong), { without }))).toBe(kind);
+});
+
+test("without intervals a branch on a buffer is unrolled, and the answers are the same", async () => {
+  const body = (stored) => `const view = new Int32Array(new SharedArrayBuffer(4));
+    spawn(() => { Atomics.store(view, 0, ${stored}); });
+    if (Atomics.load(view, 0) > 5) check(false);`;
+  const eventsOf = (without) => {
+    const program = programOf(body(1));
+    return unroll(program, program.entries[0], { bound: 1, model: "xc20", without }).structure.events.length;
+  };
+  expect(eventsOf(["intervals"])).toBeGreaterThan(eventsOf([]));
+  for (const without of [[], ["intervals"]]) {
+    expect(summary(await prove(body(1), { without }))).toBe("safe");
+    expect(summary(await prove(body(6), { without }))).toBe("assertion");
+  }
+});
