@@ -6,7 +6,7 @@ import { programOf, prove, summary } from "./prove.js";
 test.each([
   [
     "settled-reads",
-    "const box = { n: 1 }, x = new Atomic(0); spawn(() => x.store(box.n, Relaxed)); @; check(x.load(Relaxed) < 2);",
+    "const box = { n: 0 }, x = new Atomic(0); box.n = 1; spawn(() => { if (box.n !== 1) x.store(2, Relaxed); }); @; check(x.load(Relaxed) < 2);",
     ["spinHint()", "box.n = 2"],
     "race",
   ],
