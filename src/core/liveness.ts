@@ -35,6 +35,7 @@ function liveAtHeads(fn: Fn): Map<Loop | Fn, Live> {
     for (const statement of body.toReversed()) {
       switch (statement.kind) {
         case "step": {
+          if (statement.also !== undefined) live.delete(statement.also);
           const needed = statement.to !== undefined && live.delete(statement.to);
           if (needed || statement.op.kind !== "copy") statement.args.forEach(use);
           break;

@@ -1,4 +1,4 @@
-import type { Op } from "./ops.js";
+import type { Op } from "./base/ops.js";
 import { FIRST_ARGUMENT, type Fn, type Literal, type Operand, type Program, type Statement } from "./program.js";
 
 export function literalText(value: Literal): string {
@@ -24,7 +24,10 @@ function nested(body: Statement[]): string[] {
 function statementLines(statement: Statement): string[] {
   switch (statement.kind) {
     case "step": {
-      const target = statement.to === undefined ? "" : `r${statement.to} = `;
+      const results = [statement.to, statement.also].flatMap((register) =>
+        register === undefined ? [] : `r${register}`,
+      );
+      const target = results.length > 0 ? `${results.join(", ")} = ` : "";
       return [`${target}${opText(statement.op)}(${statement.args.map(operandText).join(", ")})`];
     }
     case "if": {
@@ -41,11 +44,14 @@ function statementLines(statement: Statement): string[] {
 }
 
 function opText({ kind, ...attributes }: Op): string {
-  const shown = Object.entries(attributes).filter(([, value]) => value !== undefined && value !== false);
+  const shown = Object.entries(attributes).filter(
+    ([name, value]) => value !== undefined && value !== false && name !== "layout",
+  );
   const texts = shown.map(([name, value]) => (value === true ? name : `${name}=${JSON.stringify(value)}`));
   return texts.length > 0 ? `${kind}[${texts.join(" ")}]` : kind;
 }
 
 function operandText(operand: Operand): string {
-  return typeof operand === "number" ? `r${operand}` : literalText(operand.value);
+  if (typeof operand === "number") return `r${operand}`;
+  return operand.bits ? `${operand.value}:i${operand.bits}` : literalText(operand.value);
 }

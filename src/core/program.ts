@@ -1,8 +1,8 @@
 /**
  * The core language: λ_Rust with structured control, as in WebAssembly. It is plain data and has no types;
- * `ops.ts` says what each operation does with the values that it meets.
+ * `base/ops.ts` says what each operation does with the values that it meets.
  */
-import type { Op } from "./ops.js";
+import type { Op } from "./base/ops.js";
 import type { Site } from "./site.js";
 import type { ModelName, ViolationKind } from "./vocabulary.js";
 
@@ -53,7 +53,8 @@ export const RETURN: Label = 0;
 
 /** A number is a signed 32-bit integer and a bigint a signed 64-bit one. An order is its name. */
 export type Literal = number | bigint | boolean | string | null | undefined;
-export type Operand = Register | { value: Literal };
+/** With `bits`, the literal is a signed word of that width: a number up to 32 bits, and a bigint above. */
+export type Operand = Register | { value: Literal; bits?: number };
 
 export type Statement = Step | If | Block | Loop | Exit;
 
@@ -61,6 +62,8 @@ export interface Step {
   kind: "step";
   site: Site;
   to?: Register;
+  /** For the second result of an operation that has two. */
+  also?: Register;
   op: Op;
   args: Operand[];
 }

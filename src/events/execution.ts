@@ -3,9 +3,12 @@ import {
   type Fault,
   type Literal,
   literalText,
+  locate,
   type Order,
   PROTOTYPE_FIELD,
   type Site,
+  type Storage,
+  spanOf,
   type Width,
 } from "../core/index.js";
 
@@ -25,7 +28,7 @@ export interface ThreadRun {
   agent: number;
 }
 
-export type BlockKind = "object" | "array" | "atomic" | "raw" | "record";
+export type BlockKind = "object" | "array" | "atomic" | "raw" | "record" | "bytes";
 
 /** A thread's blocks are listed in the order in which it made them, records included. */
 export interface Allocation {
@@ -38,8 +41,10 @@ export interface Allocation {
   site: Site;
   /** An object's `fields`. */
   fields: string[];
-  /** The final length of an array, or the size of raw memory. */
+  /** The final length of an array, or the size of raw memory or of a block of bytes. */
   size: number;
+  /** For a block of bytes. `cells` has their keys, in ascending order. */
+  storage?: Storage & { cells: string[] };
   width?: Width;
   /** A closure's function. */
   fn?: number;
@@ -53,7 +58,20 @@ export interface Allocation {
 
 export const PROTOTYPE = PROTOTYPE_FIELD;
 
-export type Datum = Literal | Pointer | { poison: true };
+/** A word of plain bits is signed: a number up to 32 bits, and a bigint above. */
+export type Datum = Literal | Pointer | { poison: true } | Patchwork;
+
+/** A word that is no integer, no pointer and not all poison. Its pieces come lowest first, and may be cut anywhere. */
+export interface Patchwork {
+  pieces: Piece[];
+}
+
+export type Piece = { bits: number } /** Without a sign. */ & (
+  | { kind: "integer"; value: bigint }
+  | { kind: "poison" | "opaque" }
+  /** The bits of an address from bit `from` up. The offset is a multiple of the block's alignment. */
+  | { kind: "address"; block: number; offset: number; from: number }
+);
 
 export interface Pointer {
   block: number;
@@ -61,7 +79,7 @@ export interface Pointer {
   tag: number;
 }
 
-/** `key` is a field's name, an index or an offset; an atomic's one cell has the key "0". */
+/** `key` is a field's name, an index, an offset or a `spanKey`; an atomic's one cell has the key "0". */
 export interface Place {
   block: number;
   key: string;
@@ -115,8 +133,13 @@ export function isPointer(datum: Datum): datum is Pointer {
   return typeof datum === "object" && datum !== null && "block" in datum;
 }
 
+export function isPatchwork(datum: Datum): datum is Patchwork {
+  return typeof datum === "object" && datum !== null && "pieces" in datum;
+}
+
 export function placeText(execution: Pick<Execution, "blocks">, { block, key }: Place): string {
-  const { kind, name } = execution.blocks[block];
+  const { kind, name, size, storage } = execution.blocks[block];
+  if (storage) return name + locate(storage.layout, size, spanOf(key)).path;
   // A captured variable is an object whose one field has the variable's own name.
   if (kind === "atomic" || key === name.replace(/#\d+$/, "")) return name;
   return kind === "object" ? `${name}.${key}` : `${name}[${key}]`;
@@ -124,9 +147,17 @@ export function placeText(execution: Pick<Execution, "blocks">, { block, key }: 
 
 export function datumText(execution: Pick<Execution, "blocks">, datum: Datum): string {
   if (typeof datum !== "object" || datum === null) return literalText(datum);
+  if (isPatchwork(datum)) return `{${datum.pieces.map((piece) => pieceText(execution, piece)).join(", ")}}`;
   if (!isPointer(datum)) return "poison";
+  const { name, size, storage } = execution.blocks[datum.block];
+  if (storage) return `&${name}${locate(storage.layout, size, { offset: datum.offset, size: 0 }).path}`;
   const offset = datum.offset === 0 ? "" : `+${datum.offset}`;
   return `&${execution.blocks[datum.block].name}${offset}${datum.tag === 0 ? "" : ` tagged ${datum.tag}`}`;
+}
+
+function pieceText(execution: Pick<Execution, "blocks">, piece: Piece): string {
+  if (piece.kind === "address") return datumText(execution, { block: piece.block, offset: piece.offset, tag: 0 });
+  return `${piece.kind === "integer" ? piece.value : piece.kind}:i${piece.bits}`;
 }
 
 /** Equal for two copies of an execution exactly when they have the same orders and fences. */

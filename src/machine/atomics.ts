@@ -1,5 +1,5 @@
 /** The operations on cells: each checks its arguments, wraps what it writes, and leaves the rest to the memory. */
-import { type AtomicOp, isOrder, type Order, WIDTHS, type Width } from "../core/index.js";
+import { type AtomicOp, isOrder, type ObjectOp, type Order, WIDTHS, type Width } from "../core/index.js";
 import type { Datum, Place } from "../events/index.js";
 import { updated, wrap } from "./arithmetic.js";
 import type { Heap } from "./heap.js";
@@ -8,12 +8,12 @@ import { callOf, indexed, makeBlock } from "./objects.js";
 import type { Call, Purpose } from "./thread.js";
 import { asPointer, known, POISON, pointerTo, UNDEFINED, unknown, unsupported, use, type Value } from "./values.js";
 
-type CellOp = Exclude<AtomicOp, { kind: "atomic" | "fence" | "speculate" }>;
+type CellOp = Exclude<AtomicOp, { kind: "fence" | "speculate" }>;
 
 const LOAD_ORDERS: readonly Order[] = ["Relaxed", "Acquire", "SeqCst"];
 const STORE_ORDERS: readonly Order[] = ["Relaxed", "Release", "SeqCst"];
 
-export function makeAtomic(context: Context, op: AtomicOp & { kind: "atomic" }, initial: Value, size: Datum): Value {
+export function makeAtomic(context: Context, op: ObjectOp & { kind: "atomic" }, initial: Value, size: Datum): Value {
   const width = asWidth(size);
   const block = makeBlock(context, { kind: "atomic", name: op.name, size: 1, width, inline: op.inline });
   context.memory.write({ block, key: "0" }, { ...initial, datum: wrap(initial.datum, width) });

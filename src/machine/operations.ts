@@ -141,6 +141,22 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
     }
     case "unsupported":
       throw new Halt("unsupported", op.message, op.help);
+    case "integer":
+    case "overflows":
+    case "compare":
+    case "select":
+    case "slice":
+    case "concat":
+    case "extend":
+    case "opaque":
+    case "reserve":
+    case "release":
+    case "sizeOf":
+    case "element":
+    case "move":
+    case "fill":
+    case "self":
+      return unsupported("The machine has no byte memory.");
     default:
       memory.note(op, args);
       return UNDEFINED;

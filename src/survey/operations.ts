@@ -25,7 +25,7 @@ import {
   shapesIn,
   TEXT,
 } from "./shapes.js";
-import type { Walk } from "./walk.js";
+import { GivenUp, type Walk } from "./walk.js";
 
 const NONE: Sorts = new Set();
 const PROTOTYPE = "[[prototype]]";
@@ -147,6 +147,22 @@ export function perform(walk: Walk, op: Op, args: Sorts[]): Iterable<Sort> {
         ["value", held()],
       ]);
 
+    case "integer":
+    case "overflows":
+    case "compare":
+    case "select":
+    case "slice":
+    case "concat":
+    case "extend":
+    case "opaque":
+    case "reserve":
+    case "release":
+    case "sizeOf":
+    case "element":
+    case "move":
+    case "fill":
+    case "self":
+      throw new GivenUp();
     case "poison":
     case "unsupported":
       return NONE;

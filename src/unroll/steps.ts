@@ -126,6 +126,22 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
     case "unsupported":
       t.stop(TRUE, "unsupported", op.message, { help: op.help, undecided: op.undecided });
       return NOTHING;
+    case "integer":
+    case "overflows":
+    case "compare":
+    case "select":
+    case "slice":
+    case "concat":
+    case "extend":
+    case "opaque":
+    case "reserve":
+    case "release":
+    case "sizeOf":
+    case "element":
+    case "move":
+    case "fill":
+    case "self":
+      return t.refuse("Unrolling has no byte memory.");
     default:
       return annotate(t, op, args);
   }

@@ -1,0 +1,60 @@
+/**
+ * Byte memory, little-endian. A block of bytes is divided into *cells*, and an access is one event for each cell that it
+ * overlaps, in ascending order. An atomic access is exactly one cell; one that is not aligned to its size, or that overlaps
+ * another atomic access of other bytes, is unsupported. All other cells end where any access does, and at each multiple
+ * of 8. A plain write of a part of an atomic's cell reads the cell, and then writes it.
+ *
+ * An engine finds the cells as it goes, and an execution lists them. Going through an integer, null included, through a
+ * pointer to what is no block of bytes, or outside the block is `invalid-access`, as is writing a `constant`.
+ */
+import type { Layout } from "./layouts.js";
+
+export type Region = "heap" | "stack" | "static" | "constant";
+
+/** The largest block, and the most bytes that one `move` or `fill` may touch. Beyond them the verdict is unknown. */
+export const MAX_BLOCK_BYTES = 2 ** 30;
+export const MAX_MOVED_BYTES = 2 ** 16;
+
+export interface Storage {
+  region: Region;
+  /** A power of two. */
+  align: number;
+  /** For naming cells. It repeats if the block is larger. */
+  layout?: Layout;
+}
+
+export type ByteOp =
+  /**
+   * (size) Allocates. The size has 64 bits, and must have few values. Without an `image` the bytes are poison. With one,
+   * they are its pairs of hexadecimal digits and then zeros, and each cell is written plainly after the allocation.
+   */
+  | ({ kind: "reserve"; name: string; image?: string } & Storage)
+  /** (pointer) `free`, but `invalid-access` unless the pointer is the start of a block of this region. */
+  | { kind: "release"; region: Region }
+  /** (pointer) The size of a block, in 64 bits. The pointer is checked as by a `release` from the heap. */
+  | { kind: "sizeOf" }
+  /**
+   * (pointer, index) The pointer plus `stride` times the signed 64-bit index. It is `invalid-access` if the result lies
+   * before the block or after its end, or the index is not from 0 to `count`. An integer in place of the pointer gives an
+   * integer. To add a constant, which may leave the block, use `integer`.
+   */
+  | { kind: "element"; stride: number; count?: number }
+  /** (to, from, size) Reads every cell, then writes. A partial overlap is `invalid-access` unless it `mayOverlap`. */
+  | { kind: "move"; mayOverlap?: boolean }
+  /** (to, byte, size) Like `move`, it does nothing with a size of 0, whatever the pointers are. */
+  | { kind: "fill" };
+
+export interface Span {
+  offset: number;
+  size: number;
+}
+
+/** A cell's key. */
+export function spanKey({ offset, size }: Span): string {
+  return `${offset}:${size}`;
+}
+
+export function spanOf(key: string): Span {
+  const [offset, size] = key.split(":").map(Number);
+  return { offset, size };
+}
