@@ -1,14 +1,16 @@
 /**
  * Which idle turns need not be followed by another. Deleting an idle turn from an execution leaves an execution, if
- * its readers move to the writes that it repeated and gain no synchronisation by that. The result has less
- * happens-before, and so every violation but two: one that involves the turn's own events, and a broken history,
- * which wants happens-before large. `docs/soundness.md` has the argument for each kind.
+ * its readers move to the writes that it repeated and neither gain synchronisation nor close a cycle by that. The
+ * result has less happens-before, and so every violation but two: one that involves the turn's own events, and a broken
+ * history, which wants happens-before large. `docs/soundness.md` has the argument for each kind.
  */
 import { acquires, groupBy, releases } from "../core/index.js";
 import {
   type Block,
   type Cell,
+  concurrent,
   type Event,
+  identical,
   isAccess,
   isAddress,
   isRead,
@@ -43,6 +45,8 @@ const HARMLESS_NOTES = ["log", "cover"];
 const PAIRED_NOTES = ["protocol", "singleWriter"];
 /** Notes of which a violation involves one in each thread at most. Any other may be needed beside one of these. */
 const SINGLE_NOTES = ["mustFree", "requires", "beginSpan", "endSpan", "invariant", ...PAIRED_NOTES];
+/** The models that forbid a cycle even where it passes no synchronisation and no single order of all accesses. */
+const FORBID_CYCLES = ["rc20", "rc11", "orc11"];
 
 export function omissionOf(t: Thread, turn: Turn): Omission {
   if (!t.round.uses("idle-turns")) return { counts: TRUE, kept: 0 };
@@ -223,9 +227,20 @@ function reviewRewrites(round: Round): void {
       return isRelease(round, other) || (isFencedBefore(other) && !(sharesFences && write.order));
     };
     const spreadsNews = (isRelease(round, write) || isFencedBefore(write)) && round.knowledge.knows("news");
-    if (spreadsNews || round.writes.get(write.cell as Cell)?.some(publishesMore))
+    const isUnfit = (other: Event): boolean => publishesMore(other) || mayBeCausedBy(round, other, write, readers);
+    if (spreadsNews || round.writes.get(write.cell as Cell)?.some(isUnfit))
       round.knowledge.learn("reconnects", (write.cell as Cell).id, writer);
   }
+}
+
+/**
+ * Whether `other` may lie just before `store`, with the same value, and yet follow from a read of `store`. That read
+ * could move to `other` only by closing a cycle.
+ */
+function mayBeCausedBy({ settings, knowledge }: Round, other: Event, store: Event, readers: Event[]): boolean {
+  if (!FORBID_CYCLES.includes(settings.model) || store.kind !== "write" || !store.order) return false;
+  if (!concurrent(other, store) || identical(other.written as Value, store.written as Value) === FALSE) return false;
+  return readers.some((read) => !precedes(read, store) && concurrent(read, other)) && knowledge.knows("cycles");
 }
 
 /** Counts, for each thread, the calls of others whose end may happen before one of its reads. */

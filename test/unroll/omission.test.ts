@@ -192,3 +192,17 @@ test.each([
   expect(await outcomeOf(safepoint("Release", "Acquire"), { without: [name], bound: 2 })).toBe(outcome);
   expect(await outcomeOf(safepoint("Relaxed", "Acquire"), { without: [name], bound: 2 })).toBe("race");
 });
+
+test("a store counts if it may have caused the write that it repeats", async () => {
+  const body = (order) => `const x = new Atomic(0), y = new Atomic(0), done = new Atomic(0);
+    const beat = spawn(() => { while (done.load(Relaxed) === 0) x.store(1, Relaxed); });
+    spawn(() => { if (x.load(Relaxed) === 1) y.store(1, ${order}); });
+    const replaced = y.load(Acquire) === 1 ? x.swap(1, Relaxed) : 1;
+    done.store(1, Relaxed);
+    beat.join();
+    check(replaced === 1);`;
+  for (const model of ["rc20", "rc11", "orc11", "xc20"]) {
+    expect(await outcomeOf(body("Relaxed"), { model })).toBe("assertion");
+    expect(await outcomeOf(body("Release"), { model })).toMatch(/safe|bounded/);
+  }
+});
