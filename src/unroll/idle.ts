@@ -26,6 +26,7 @@ import {
   substitute,
   type Term,
   TRUE,
+  variable,
   variablesOf,
 } from "../terms/index.js";
 import { openRead, relyOnSettled } from "./accesses.js";
@@ -45,7 +46,17 @@ export interface TurnHead {
 
 export interface TurnVerdict extends Omission {
   idle: Term;
-  waiting?: Pick<Event, "reads" | "rewrites" | "stuck" | "chooses" | "doubtful">;
+  waiting?: Stuck & Pick<Event, "rewrites">;
+}
+
+/** The `reads` of a turn that `chooses` include the `nondet`s whose every value was tried. */
+type Stuck = Pick<Event, "reads" | "stuck" | "chooses" | "doubtful">;
+
+interface TurnEvents {
+  events: Event[];
+  /** Those that others could notice, and those of them that may happen if the loop goes round. */
+  shared: Event[];
+  possible: Event[];
 }
 
 export const BUSY: TurnVerdict = { idle: FALSE, counts: FALSE, kept: 0 };
@@ -96,13 +107,12 @@ export function judgeTurn(t: Thread, head: TurnHead): TurnVerdict {
   const whenRepeating = (term: Term): Term => (isValid(or(not(repeats), term), head.lastTerm) ? TRUE : term);
   idle = whenRepeating(idle);
   const { counts, kept } = omissionOf(t, { events: shared, whileIdle, lastTerm: head.lastTerm });
-  const reads = possible.filter((event) => event.reading || event.replacing);
   const rewrites = whileIdle.some((event) => isWrite(event) && t.fold(event.writes ?? TRUE) !== FALSE);
   return {
     idle,
     counts: whenRepeating(not(and(idle, counts))) === TRUE ? FALSE : counts,
     kept,
-    waiting: { reads, rewrites, ...stuck(t, head, events.filter(isPossible), and(repeats, idle)) },
+    waiting: { rewrites, ...stuck(t, head, { events, shared, possible }, and(repeats, idle)) },
   };
 }
 
@@ -188,19 +198,75 @@ function replacedBy(t: Thread, write: Event): Value | undefined {
   return write.replaced;
 }
 
-/** A fair thread gets past spurious failures and unlucky `nondet`s, so it is stuck only if they cannot help. */
-function stuck(t: Thread, head: TurnHead, events: Event[], waits: Term): Pick<Event, "stuck" | "chooses" | "doubtful"> {
-  const honest = new Map(t.spurious.slice(head.firstSpurious).map((spurious) => [spurious, FALSE]));
-  let cases = [honest.size > 0 ? substitute(waits, honest) : waits];
-  const chosen = events.flatMap((event) => (event.operation === "nondet" && event.read?.[0].word) || []);
-  if (chosen.length === 0) return { stuck: cases[0], chooses: honest.size > 0 };
-  const relevant = new Set(variablesOf(waits));
-  for (const choice of variablesOf(...chosen)) {
-    if (choice.id <= head.lastTerm || !relevant.has(choice)) continue;
+/**
+ * A fair thread gets past spurious failures and unlucky `nondet`s. So it is stuck after a turn without a spurious
+ * failure, if under every choice the turn `waits`, or gets no further than an idle turn of an inner loop.
+ */
+function stuck(t: Thread, head: TurnHead, { events, shared, possible }: TurnEvents, waits: Term): Stuck {
+  const spurious = t.spurious.slice(head.firstSpurious);
+  const honest = new Map(spurious.map((failure) => [failure, FALSE]));
+  const honestly = (term: Term): Term => (honest.size > 0 ? substitute(term, honest) : term);
+  const asMade = all([honestly(waits), ...spurious.map(not)]);
+  const isOpen = (event: Event): boolean => Boolean(event.reading || event.replacing);
+  const nondets = events.filter(({ operation }) => operation === "nondet");
+  const unknown = nondets.length > 0 ? swayedReads(head, events, shared, nondets) : [];
+  if (asMade === FALSE || (unknown.length === 0 && choicesIn(head, nondets, [waits]).length === 0))
+    return { stuck: asMade, reads: possible.filter(isOpen) };
+
+  const inner = shared.filter(({ why }) => why === "waiting");
+  const leadsTo = (stop: Event): Event[] =>
+    shared.filter((event) => event.id < stop.id && and(event.path, stop.path) !== FALSE);
+  const isReachedIdly = (stop: Event): Term =>
+    all([stop.path, ...leadsTo(stop).map((event) => not(and(event.path, changes(t, event))))]);
+  const stays = honestly(any([waits, ...inner.map(isReachedIdly)]));
+  const reads = [...new Set([...possible, ...inner.flatMap(leadsTo)])].filter(isOpen);
+
+  let cases = [stays];
+  let doubtful = false;
+  const tried: Event[] = [];
+  for (const [nondet, choice] of choicesIn(head, nondets, [stays])) {
     const values = t.round.structure.ranges.get(choice);
-    if (!values || cases.length * values.length > MAX_CHOICES)
-      return { stuck: all(cases), chooses: true, doubtful: true };
+    if (!values || cases.length * values.length > MAX_CHOICES) {
+      doubtful = true;
+      continue;
+    }
     cases = cases.flatMap((term) => values.map((value) => substitute(term, new Map([[choice, constant(32, value)]]))));
+    tried.push(nondet);
   }
-  return { stuck: all(cases), chooses: true };
+  const guessed = variablesOf(...cases).filter((each) => unknown.includes(each));
+  const guess = (term: Term): Term => substitute(term, new Map(guessed.map((each) => [each, variable(each.bits)])));
+  return {
+    stuck: all([asMade, ...(guessed.length > 0 ? cases.map(guess) : cases)]),
+    reads: [...reads, ...tried],
+    chooses: true,
+    doubtful: doubtful || guessed.length > 0,
+  };
+}
+
+/** What the turn reads from blocks of its own, if another choice may change that. No execution says what it would be. */
+function swayedReads(head: TurnHead, events: Event[], shared: Event[], nondets: Event[]): Term[] {
+  const noticed = new Set(shared);
+  const own = events.filter((event) => event.cell && !noticed.has(event));
+  const reads = own.filter(({ reading }) => reading);
+  const isSwayed = (read: Event): boolean =>
+    own.some(({ id, cell, path, writes = TRUE, writing }) => {
+      if (cell !== read.cell || id >= read.id || !writing) return false;
+      const { code, number = code, bigint = code } = writing;
+      return (
+        choicesIn(head, nondets, [implies(read.path, path) ? TRUE : path, writes, code, number, bigint]).length > 0
+      );
+    });
+  return reads.some(isSwayed) ? reads.flatMap(({ reading }) => Object.values(reading ?? {})) : [];
+}
+
+/** The variables of the turn's `nondets` that `terms` depend on. */
+function choicesIn(head: TurnHead, nondets: Event[], terms: Term[]): [Event, Term][] {
+  if (nondets.length === 0) return [];
+  const relevant = new Set(variablesOf(...terms));
+  return nondets.flatMap((nondet) => {
+    const word = nondet.read?.[0].word;
+    // A run-time range has variables too, but the choice is made last.
+    const [choice] = (word ? variablesOf(word) : []).toSorted((a, b) => b.id - a.id);
+    return choice && choice.id > head.lastTerm && relevant.has(choice) ? [[nondet, choice]] : [];
+  });
 }

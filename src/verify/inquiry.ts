@@ -80,7 +80,7 @@ export class Inquiry {
     const { session, job } = this.attempt;
     if (this.stage < 3 || job.bench.without?.includes("idle-turns")) return undefined;
     const matters = ({ rewrites, reads = [] }: Event): boolean =>
-      this.stage > 4 || rewrites === true || (this.stage === 4 && reads.length > 1);
+      this.stage > 4 || rewrites === true || (this.stage === 4 && reads.filter(({ cell }) => cell).length > 1);
     return stopsFor(session.encoding, ["waiting"]).find(matters)?.site;
   }
 

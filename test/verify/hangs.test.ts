@@ -66,3 +66,41 @@ test("a limit that can be reached leaves a proof incomplete, on both engines", a
     expect.stringMatching(/example.ts:3:1 is reached. Raise the most\./),
   ]);
 });
+
+const setSometimes = (least) => `const flag = new Atomic(0); spawn(() => flag.store(nondet(${least}, 1), Relaxed));`;
+
+test.each([
+  ["a weak exchange", "if (lock.compareExchangeWeak(0, 2, Acquire, Relaxed).ok) break;"],
+  ["a nondet", "if (nondet(0, 1) && lock.load(Acquire) === 0) break;"],
+])("a branch that a turn with %s never takes hides no deadlock", async (_name, attempt) => {
+  const body = (held) => `const lock = new Atomic(0), help = new Atomic(0), note = new Atomic(0);
+    spawn(() => { if (nondet(0, 1)) lock.store(${held}, Relaxed); else help.store(1, Relaxed); });
+    for (;;) {
+      if (help.load(Relaxed) === 1) { note.store(5, Relaxed); check(note.load(Relaxed) === 5); }
+      ${attempt}
+    }`;
+  expect(await outcomeOf(body(1))).toBe("deadlock");
+  expect(await outcomeOf(body(0))).toBe("safe");
+});
+
+test("a thread that only a nondet moves between two waits is stuck", async () => {
+  const body = (least, before = "") => `${setSometimes(least)}
+    while (flag.load(Relaxed) === 0)
+      for (;;) { if (nondet(0, 1)) break; ${before} if (flag.load(Relaxed)) return; }`;
+  expect(await outcomeOf(body(0))).toBe("deadlock");
+  expect(await outcomeOf(body(1))).toBe("safe");
+  expect(await outcomeOf(body(0, "flag.store(1, Relaxed);"))).toBe("safe");
+});
+
+test("an inner wait that a nondet can leave for good is no deadlock", async () => {
+  expect(await outcomeOf("for (;;) if (nondet(0, 1)) { while (nondet(0, 1)); break; }")).toBe("safe");
+});
+
+test("a nondet that reaches the exit through a block of the turn's own leaves a deadlock undecided", async () => {
+  const body = `for (;;) {
+    const own = new Atomic(0);
+    if (nondet(0, 1)) own.store(1, Relaxed);
+    if (own.load(Relaxed) === 1) break;
+  }`;
+  expect(await outcomeOf(body)).toBe("unknown");
+});

@@ -5,8 +5,8 @@
 import { remembered, siteText } from "../../core/index.js";
 import { type Cell, type Event, identical, just, type Value } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
-import { TRUE } from "../../terms/index.js";
-import { litOf, NO, YES } from "../circuit.js";
+import { any, constant, substitute, type Term, TRUE } from "../../terms/index.js";
+import { litOf, YES } from "../circuit.js";
 import type { View } from "../view.js";
 import type { Witness } from "../witness.js";
 import { type Finding, type Question, sentence, threadText } from "./finding.js";
@@ -25,8 +25,7 @@ function* findings(view: View): Iterable<Finding> {
   const isStuck = (stop: Event): Lit =>
     circuit.and(
       view.holds(stop.stuck ?? TRUE),
-      // A read that the turn did not make matters too, if another choice of its `nondet`s would make it.
-      ...readsOf(view, stop).map((read) => circuit.or(stop.chooses ? NO : -view.happens(read), seesLatest(read))),
+      ...readsOf(view, stop).map((read) => circuit.or(-matters(view, stop, read), seesLatest(read))),
     );
   const atRest = allEnd(view, (stop) => (stop.why === "waiting" ? isStuck(stop) : litOf(stop.why === "blocked")));
   const doubtful = circuit.any(waits.filter((stop) => stop.doubtful).map((stop) => view.happens(stop)));
@@ -56,7 +55,24 @@ function seenBy({ read, replaced }: Event): Value {
 }
 
 function readsOf(view: View, stop: Event): Event[] {
-  return (stop.reads ?? []).filter((read) => view.analysis.mayHappen(read));
+  return (stop.reads ?? []).filter((read) => read.cell && view.analysis.mayHappen(read));
+}
+
+/**
+ * Whether the turn makes the read under some choice of its `nondet`s. One that it never makes may be unable to see
+ * the last value, as when it follows a write of the turn.
+ */
+function matters(view: View, stop: Event, read: Event): Lit {
+  if (!stop.chooses) return view.happens(read);
+  let paths = [read.path];
+  for (const nondet of (stop.reads ?? []).filter(({ operation }) => operation === "nondet")) {
+    const choice = nondet.read?.[0].word as Term;
+    const values = view.analysis.structure.ranges.get(choice) ?? [];
+    const under = (path: Term): Term[] =>
+      values.map((value) => substitute(path, new Map([[choice, constant(32, value)]])));
+    paths = [...new Set(paths.flatMap(under))];
+  }
+  return view.holds(any(paths));
 }
 
 function latestValues(view: View): (read: Event) => Lit {
