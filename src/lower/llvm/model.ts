@@ -1,0 +1,110 @@
+/**
+ * What lowering and the models of externals (`externals/`) offer each other.
+ *
+ * Lowering keeps these intrinsics for itself: `llvm.dbg.*`, `lifetime.*`, `memcpy`, `memmove`, `memset`, `stacksave`,
+ * `stackrestore`, `va_start`, `va_copy`, `va_end` and `threadlocal.address`.
+ */
+import type { FnId, Layout, Operand } from "../../core/index.js";
+import type { Builder } from "./builder.js";
+import type { Type } from "./parse/syntax.js";
+
+export interface Argument {
+  /** An aggregate or a vector of several words gives its first here. */
+  operand: Operand;
+  /** The width of `operand`: 1 for a boolean, and 64 for a pointer. */
+  bits: number;
+  type: Type;
+  /** For a pointer into a constant string: the text from there to its NUL. It gets memory only if `operand` is read. */
+  text?: string;
+  /** The global or function that it is the address of. */
+  symbol?: string;
+}
+
+export interface Call {
+  /** The caller's, at the site of the call. */
+  b: Builder;
+  runtime: Runtime;
+  /** The symbol that is called. */
+  name: string;
+  args: Argument[];
+  resultType: Type;
+  /** The width of each word of the result: none for `void`, and several for a struct. */
+  resultBits: number[];
+  /** The source's name of the calling function. */
+  caller: string;
+  /** For a heap block: the variable or field that the result is first stored in, and the type that it points to. */
+  destination(): { name?: string; layout?: Layout };
+}
+
+/**
+ * Emits a call in place, and gives an operand for each of `resultBits`. Those that it does not give are poison.
+ * An external whose address is taken gets a library function that holds its model.
+ */
+export type Model = (call: Call) => Operand | Operand[] | undefined;
+
+export interface Assembly {
+  text: string;
+  constraints: string;
+}
+
+/** A block of the runtime's own. Its name is its identity, and what reports call it. */
+export interface RuntimeBlock {
+  name: string;
+  size: number;
+  /** 8 unless given. */
+  align?: number;
+  /** As for `reserve`. All zero unless given. */
+  image?: string;
+  layout?: Layout;
+  /** Runs once the block and all globals exist. */
+  initialize?(b: Builder, pointer: Operand): void;
+}
+
+export interface Externals {
+  /** With `isDefined`, the program has a body for it, which a model replaces. */
+  modelOf(name: string, isDefined: boolean): Model | undefined;
+  /** Without a model, the assembly is refused. */
+  assemblyModelOf(assembly: Assembly): Model | undefined;
+  /** A variable that the program only declares, such as `stderr`. */
+  variableOf(name: string): RuntimeBlock | undefined;
+  /** The functions whose models call `leaveThread`. */
+  leavingThread: readonly string[];
+}
+
+export type Hook = (b: Builder) => void;
+
+/** What is made on demand is made once for each name. */
+export interface Runtime {
+  /** Whether the program declares or defines this symbol. */
+  names(symbol: string): boolean;
+  /** A pointer to a block that all threads share. */
+  global(b: Builder, block: RuntimeBlock): Operand;
+  /** A pointer to this thread's own copy of a block. */
+  threadLocal(b: Builder, block: RuntimeBlock): Operand;
+  /** A value that the harness computes once, when all globals exist and before the start-up hooks. It needs no memory. */
+  value(b: Builder, name: string, compute: (b: Builder) => Operand): Operand;
+  /** A library function, for a `closure` step. It returns what `emit` gives. */
+  library(name: string, parameters: number, emit: (b: Builder) => Operand | undefined): FnId;
+  /** A pointer to a function that the program names. */
+  functionPointer(b: Builder, symbol: string): Operand;
+  /** Calls the program's code through a pointer. If the callee leaves the thread, so does the caller. */
+  call(b: Builder, callee: Operand, args: Operand[]): Operand;
+  /**
+   * The life of a thread, for the function that `spawn` is given: it makes a context, runs the `threadStart` hooks, calls
+   * `routine`, runs the `threadEnd` hooks and frees the thread-locals. Gives what the routine returned or left with.
+   */
+  runThread(b: Builder, routine: Operand, args: Operand[]): Operand;
+  /** Returns from every function up to `runThread` or the harness. The result has 64 bits. */
+  leaveThread(b: Builder, result: Operand): void;
+  /**
+   * Adds code to a moment of the program, once for each name. It may be added at any time during lowering.
+   * - `start`: in the harness, before the constructors.
+   * - `threadStart` and `threadEnd`: in each spawned thread. `threadEnd` is also run by a harness that leaves its thread.
+   * - `end`: in the harness once `main` has returned, before the destructors.
+   */
+  on(moment: Moment, name: string, hook: Hook): void;
+  /** Runs the `end` hooks and the destructors, as `exit` does. */
+  runExit(b: Builder): void;
+}
+
+export type Moment = "start" | "threadStart" | "threadEnd" | "end";
