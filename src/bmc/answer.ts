@@ -16,6 +16,7 @@ export class Answer {
   readonly mo: Event[][] = [];
   private readonly sources = new Map<Event, Event | undefined>();
   private readonly inOrder = new Map<Cell, Event[]>();
+  private readonly decided: Map<Term, boolean>;
   private cachedSkeleton?: Skeleton;
 
   constructor(
@@ -25,6 +26,7 @@ export class Answer {
     const { analysis } = encoding;
     const values = encoding.valuesUnder(holds);
     this.evaluate = evaluator((variable) => values.get(variable) ?? this.unconstrained(variable));
+    this.decided = new Map([...encoding.decided].map(([term, lit]) => [term, holds(lit)]));
     this.events = analysis.events.filter((event) => this.happens(event));
     this.indexOf = new Map(this.events.map((event, index) => [event, index]));
     for (const event of this.events) if (this.writes(event)) this.writers.add(event);
@@ -51,7 +53,7 @@ export class Answer {
   }
 
   succeeds(event: Event): boolean {
-    return this.evaluate(event.writes ?? TRUE) === 1n;
+    return this.isTrue(event.writes ?? TRUE);
   }
 
   private step(event: Event, id: number): Step {
@@ -75,8 +77,13 @@ export class Answer {
     return ghosts.some((ghost) => this.writers.has(ghost) && (ghost === event || this.isBefore(ghost, event)));
   }
 
+  /** On a cycle a guard cannot be worked out from what is read, as that depends on the guard. */
+  private isTrue(condition: Term): boolean {
+    return this.decided.get(condition) ?? this.evaluate(condition) === 1n;
+  }
+
   private happens(event: Event): boolean {
-    return this.holds(this.encoding.reaches(event)) && this.evaluate(event.guard) === 1n;
+    return this.holds(this.encoding.reaches(event)) && this.isTrue(event.guard);
   }
 
   private writes(event: Event): boolean {

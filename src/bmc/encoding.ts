@@ -39,6 +39,8 @@ export class Encoding implements View {
   readonly reuses = new Map<Event, Map<Event, Lit>>();
   /** Some question wants happens-before large, so it needs upper bounds too. */
   readonly exact: boolean;
+  /** The solver decides whatever bears on who reads what; the rest follows from its answer. */
+  readonly decided = new Map<Term, Lit>();
   readonly tickets = new Tickets(this);
   private readonly encoded = new Map<Term, Lit | Word>();
   private readonly variables: Term[] = [];
@@ -175,9 +177,8 @@ export class Encoding implements View {
       needs(end);
       if (end && !event.certain) circuit.clause(-this.happens(event), -this.hb(event, end));
     }
-    // The solver decides whatever bears on who reads what; the rest follows from its answer.
     if (event.order || (cell && this.order.contested.has(cell)))
-      for (const term of [event.guard, event.writes ?? TRUE]) this.holds(term);
+      for (const term of [event.guard, event.writes ?? TRUE]) this.decided.set(term, this.holds(term));
     if (event.kind === "alias") this.chooseFree(event);
     if (event.operation === "speculate") circuit.clause(isPoisonedIffRaced(this, event));
   }

@@ -10,6 +10,7 @@ import {
   type Cell,
   type Event,
   type EventStructure,
+  type Frame,
   isAccess,
   isWrite,
 } from "../events/index.js";
@@ -21,14 +22,23 @@ interface Rank {
   side: number;
 }
 
+/** Whether the same calls lead to the same place. */
+function isSameCode(a: Event, b: Event): boolean {
+  const isSameCall = (x?: Frame, y?: Frame): boolean =>
+    x === y || (x?.site === y?.site && isSameCall(x?.caller, y?.caller));
+  return a.site === b.site && isSameCall(a.frame, b.frame);
+}
+
 export class Symmetry {
   private readonly ranks = new Map<Event, Rank>();
   private readonly accesses: Map<Cell, Event[]>;
   private readonly freed: Set<Block | undefined>;
+  private readonly annotated: Set<Cell | undefined>;
 
   constructor(private readonly structure: EventStructure) {
     this.accesses = accessesByCell(structure.events);
     this.freed = new Set(structure.events.filter(({ kind }) => kind === "free").map(({ block }) => block));
+    this.annotated = new Set(structure.events.flatMap(({ kind, cell }) => (kind === "note" && cell) || []));
     // Shares are lent to one particular thread.
     if (structure.annotations.some(({ kind }) => kind === "demand")) return;
     for (const twins of groupBy(structure.threads.keys(), (thread) => structure.threads[thread].twinOf).values()) {
@@ -78,6 +88,8 @@ export class Symmetry {
         return true;
       const block = event.cell?.block ?? event.block;
       if (this.freed.has(block) || (block?.owner && this.freed.has(block.owner))) return false;
+      // Even a private access can break an annotation, or overlap another lane of its buffer.
+      if (this.annotated.has(event.cell) || block?.lane) return false;
       const accesses =
         event.kind === "alloc"
           ? [...this.accesses].flatMap(([cell, all]) => (cell.block === block ? all : []))
@@ -103,7 +115,7 @@ export class Symmetry {
       threads[thread].events.filter((event) => cell && event.cell === cell && isAccess(event)),
     );
     const agree = (run: Event[]): boolean =>
-      run.length === runs[0].length && run.every(({ site }, index) => site === runs[0][index].site);
+      run.length === runs[0].length && run.every((event, index) => isSameCode(event, runs[0][index]));
     if (!cell || !runs.every(agree)) return;
     const pivot = runs[0].findIndex((event) => isWrite(event) && event.order);
     for (const [twin, run] of runs.entries()) {

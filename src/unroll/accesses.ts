@@ -28,6 +28,7 @@ import { heldIn, holding } from "./memory.js";
 import type { Round } from "./round.js";
 import type { Thread } from "./thread.js";
 import { withoutStranger } from "./uses.js";
+import { lookAtCell, refuseOpenRead } from "./viewpoint.js";
 
 /** What the thread can tell that `cell` holds now, if that depends on no race. */
 export function settledValue(t: Thread, cell: Cell): Value | undefined {
@@ -55,7 +56,7 @@ function liesAhead({ round, name }: Thread, block: Block): boolean {
 
 /** The fields of a read whose value the solver chooses. */
 export function openRead(t: Thread, cell: Cell): Pick<Event, "cell" | "reading" | "codes"> & { read: Value } {
-  if (t.quiet) t.refuse("An annotation's function must not read shared memory.", "Compute from its arguments alone.");
+  if (t.quiet) refuseOpenRead(t);
   const { knowledge, settings } = t.round;
   const contents = new Map(knowledge.contentsOf(cell.block, cell.key));
   for (const atom of contents.keys()) if (isAddress(atom) && liesAhead(t, atom.block)) contents.delete(atom);
@@ -67,7 +68,7 @@ export function openRead(t: Thread, cell: Cell): Pick<Event, "cell" | "reading" 
       else if (atom !== POISON) contents.set(UNSEEN, undefined);
     }
   }
-  if (settings.haunted && mayHoldStranger(t.round, cell, contents)) contents.set(UNSEEN, undefined);
+  if (settings.survey && mayHoldStranger(t.round, cell, contents)) contents.set(UNSEEN, undefined);
   const { value, channels, codes } = unknownValue(knowledge, contents);
   return { cell, read: value, reading: channels, codes };
 }
@@ -85,7 +86,10 @@ export function plainRead(t: Thread, cell: Cell): Value {
   const settled = isOpen ? undefined : settledValue(t, cell);
   const details = settled ? { cell, read: settled } : openRead(t, cell);
   const event = t.emit("read", { ...details, speculative: t.speculating && true });
-  if (t.quiet) return details.read;
+  if (t.quiet) {
+    lookAtCell(t, cell);
+    return details.read;
+  }
   if (settled) relyOnSettled(t, cell, event);
   t.speculating?.push(event);
   t.round.knowledge.learn("plain", cell.id);

@@ -15,10 +15,11 @@ import { checkBorrow } from "./lifetimes.js";
 import { checkHistory } from "./linearizability.js";
 import type { Note } from "./notes.js";
 import { checkPermission } from "./permissions.js";
-import { predicateHolds, quietlyAt, writtenBy } from "./quietly.js";
+import { predicateHolds, writtenBy } from "./quietly.js";
 import type { Round } from "./round.js";
 import { NOTHING, type Thread } from "./thread.js";
 import { truthy } from "./uses.js";
+import { viewFrom } from "./viewpoint.js";
 
 type Noting = AnnotationOp | Extract<CheckOp, { kind: "cover" | "observe" }>;
 
@@ -45,7 +46,7 @@ export function annotate(t: Thread, op: Noting, args: Value[]): Value {
       annotations.push({ kind: "observe", at: note(), name: op.name, value: subject });
       break;
     case "cover": {
-      const outcome = quietlyAt(t)((quiet) => truthy(quiet, subject));
+      const outcome = viewFrom(t)((quiet) => truthy(quiet, subject));
       const holds = outcome ? and(outcome.finishes, outcome.result) : FALSE;
       annotations.push({ kind: "cover", at: note({ text: argument === NOTHING ? [] : [argument] }), holds });
       break;
@@ -66,7 +67,7 @@ export function annotate(t: Thread, op: Noting, args: Value[]): Value {
       checkSufficiency(t, note(), subject, argument);
       break;
     default: {
-      const noted = { kind: op.kind, at: note(), args, memory: t.state.memory, quietly: quietlyAt(t) };
+      const noted = { kind: op.kind, at: note(), args, memory: t.state.memory, quietly: viewFrom(t) };
       round.notes.push(noted);
       learnOf(round, noted);
       round.conclusions.push(() => CHECKS[noted.kind]?.(round, noted));
@@ -89,7 +90,7 @@ function learnOf({ knowledge, calls }: Round, { kind, at, args }: Note): void {
 
 function annotateCell(t: Thread, kind: CellAnnotation, at: Event, argument: Value): void {
   const { round } = t;
-  const quietly = quietlyAt(t);
+  const quietly = viewFrom(t);
   const { id } = at.cell as Cell;
   if (kind === "protocol" || kind === "singleWriter") round.knowledge.learn("watched", id);
   if (kind === "beginAtomic" || kind === "endAtomic") round.knowledge.learn("specified", id);

@@ -19,10 +19,11 @@ import { and, FALSE, ite, not, or, type Term, TRUE, truth, variable } from "../t
 import { elementsOf } from "./arrays.js";
 import { call } from "./calls.js";
 import { demand, numberIn, ZERO } from "./notes.js";
-import { field, predicateHolds, type Quietly, quietlyAt, writtenBy } from "./quietly.js";
+import { field, predicateHolds, type Quietly, writtenBy } from "./quietly.js";
 import { type Amounts, insufficiency } from "./sufficiency.js";
 import { NOTHING, type Thread } from "./thread.js";
 import { forEachOption, useNumber } from "./uses.js";
+import { viewFrom } from "./viewpoint.js";
 
 interface Entry {
   op: string;
@@ -44,7 +45,7 @@ const NO_RESOURCES: Tied = { global: ZERO, local: ZERO };
 
 /** The result is called once all of the cell's writes are unrolled. */
 export function specification(t: Thread, at: Event, spec: Value): (writes: Event[]) => Annotation {
-  const quietly = quietlyAt(t);
+  const quietly = viewFrom(t);
   const { initial, global, entries } = knownSpec(t, spec);
   for (const { op, consumes, produces } of entries) {
     const isFree = consumes.global.value === 0n && consumes.local.value === 0n;
@@ -65,13 +66,13 @@ export function specification(t: Thread, at: Event, spec: Value): (writes: Event
 }
 
 function knownSpec(t: Thread, spec: Value): Spec {
-  const parsed = quietlyAt(t)((quiet) => readSpec(quiet, spec));
+  const parsed = viewFrom(t)((quiet) => readSpec(quiet, spec));
   if (parsed?.finishes === TRUE) return parsed.result;
   return t.refuse("An AtomicSpec must be known at compile time.", "Write it as a constant object literal.");
 }
 
 export function checkSufficiency(t: Thread, at: Event, spec: Value, size: Value): void {
-  const quietly = quietlyAt(t);
+  const quietly = viewFrom(t);
   const { initial, global, entries } = knownSpec(t, spec);
   const known = (value: Value): number =>
     knownNumber(value) ??

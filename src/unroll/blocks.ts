@@ -98,7 +98,14 @@ export function readFrozen(t: Thread, block: Block, key: string): Value {
 
 /** Whether `frozenField` must go by what an earlier round found, as the block's maker may have more to do. */
 export function foresees(t: Thread, block: Block, key: string): boolean {
-  return !t.round.made.has(block) || (block.thread !== t.id && !block.frozen.has(key));
+  const { round } = t;
+  if (!round.made.has(block)) return true;
+  if (block.thread === t.id) return false;
+  const value = block.frozen.get(key);
+  // Where it is still unset the maker may yet set it, which nothing records while the block is private.
+  return (
+    !value || (value.some(({ atom }) => atom === POISON) && !round.eventless.publication.isPublished(round, block))
+  );
 }
 
 /** Undefined if the block has no such field. */

@@ -52,9 +52,10 @@ function* interleavings(left: Call[], done: Call[]): Iterable<Call[]> {
 /** When each call that happens gives its real result. */
 function replay(t: Thread, history: Note, order: Call[]): Term {
   const specification = call(t, history.args[1], NOTHING, []);
-  const matches = order.map(({ begin, when, result, sequential, memory }) => {
+  const matches = order.map(({ begin, end, when, result, sequential, memory }) => {
     // The call's closure may name what its own thread has made since the history began.
     t.state.memory = joinedMemory(t.state.memory, memory, history.memory, (mine) => mine);
+    t.round.viewpoints.of.set(t, end);
     const isMade = and(begin.path, when === begin.guard ? TRUE : when);
     const run = (): Value => call(t, sequential, NOTHING, [specification]);
     const expected =

@@ -5,6 +5,7 @@ import {
   type Address,
   type Atom,
   type Block,
+  type BlockKind,
   booleanValue,
   gather,
   isAddress,
@@ -29,7 +30,16 @@ import { LIMITS } from "./limits.js";
 import { isComputedText } from "./operators.js";
 import { possibleOn } from "./path.js";
 import { NOTHING, type Thread } from "./thread.js";
-import { dereference, forEachInteger, forEachOption, forEachTarget, pointsTo, useAs, without } from "./uses.js";
+import {
+  dereference,
+  forEachInteger,
+  forEachOption,
+  forEachTarget,
+  pointsTo,
+  unlessUnseen,
+  useAs,
+  without,
+} from "./uses.js";
 
 const isKey = (atom: Atom): boolean => atom === NUMBER || typeof atom === "string";
 const hasFields = pointsTo("object", "array", "record");
@@ -159,9 +169,18 @@ function hasElement(t: Thread, block: Block, key: Value): Value {
   });
 }
 
+const LAYOUTS: (BlockKind | undefined)[] = ["object", "array", "atomic", "raw", "record", undefined];
+
 export function layout(t: Thread, value: Value): Value {
-  const known = useAs(t, value, () => true, "a value");
-  return gather(known.map(({ atom, when }) => ({ atom: isAddress(atom) ? atom.block.kind : undefined, when })));
+  return unlessUnseen(
+    t,
+    value,
+    () => LAYOUTS.map(just),
+    (seen) => {
+      const known = useAs(t, seen, () => true, "a value");
+      return gather(known.map(({ atom, when }) => ({ atom: isAddress(atom) ? atom.block.kind : undefined, when })));
+    },
+  );
 }
 
 export function inherits(t: Thread, value: Value, prototype: Value): Value {
@@ -170,6 +189,12 @@ export function inherits(t: Thread, value: Value, prototype: Value): Value {
     const parents = isAddress(atom) && frozenField(t, atom.block, PROTOTYPE);
     return parents ? satisfies(parents, (parent) => any([isPrototype(parent.atom), onChain(parent)])) : FALSE;
   };
-  const known = useAs(t, value, () => true, "a value");
-  return booleanValue(satisfies(known, onChain));
+  const isInstance = (seen: Value): Value =>
+    booleanValue(
+      satisfies(
+        useAs(t, seen, () => true, "a value"),
+        onChain,
+      ),
+    );
+  return unlessUnseen(t, value, () => [just(true), just(false)], isInstance);
 }

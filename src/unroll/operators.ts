@@ -33,10 +33,12 @@ import {
 } from "../terms/index.js";
 import { mayBeFreed } from "./raw.js";
 import type { Thread } from "./thread.js";
-import { forEachOption, isNullish, truthy, use, useAs } from "./uses.js";
+import { doubtsUnseen, forEachOption, isNullish, truthy, unlessUnseen, use, useAs } from "./uses.js";
 
 /** Stands in a text for a part that is computed at run time. Such a text can only be shown. */
 const UNKNOWN_PART = "\uFFFC";
+
+const TYPE_NAMES = ["number", "bigint", "boolean", "string", "undefined", "object", "function"];
 
 const isText = (atom: Atom): boolean => typeof atom === "string";
 export const isComputedText = (atom: Atom): boolean => typeof atom === "string" && atom.includes(UNKNOWN_PART);
@@ -49,8 +51,15 @@ function wordOf({ atom, word }: Option): Term {
 export function unary(t: Thread, operator: UnaryOperator, value: Value): Value {
   if (operator === "not") return booleanValue(not(truthy(t, value)));
   if (operator === "typeof") {
-    const known = useAs(t, value, () => true, "a value");
-    return gather(known.map(({ atom, when }) => ({ atom: typeName(atom), when })));
+    return unlessUnseen(
+      t,
+      value,
+      () => TYPE_NAMES.map(just),
+      (seen) => {
+        const known = useAs(t, seen, () => true, "a value");
+        return gather(known.map(({ atom, when }) => ({ atom: typeName(atom), when })));
+      },
+    );
   }
   const numeric = useAs(t, value, isNumeric, "a number");
   return gather(numeric.map((option) => ({ ...wordValue(unaryWord(operator, wordOf(option)))[0], when: option.when })));
@@ -161,14 +170,14 @@ function shiftBigint(operator: "shl" | "shr", value: Term, count: Term): Term {
 export function strictlyEqual(t: Thread, a: Value, b: Value): Term {
   const unclear = or(and(is(a, isComputedText), is(b, isText)), and(is(b, isComputedText), is(a, isText)));
   t.stop(unclear, "unsupported", "A text that is computed at run time cannot be compared.");
-  return t.fold(or(identical(a, b), unseenMatch(a, b), unseenMatch(b, a), alias(t, a, b), alias(t, b, a)));
+  return t.fold(or(identical(a, b), unseenMatch(t, a, b), unseenMatch(t, b, a), alias(t, a, b), alias(t, b, a)));
 }
 
 /** What has not been seen may be anything that `a` is not otherwise known to be. */
-function unseenMatch(a: Value, b: Value): Term {
+function unseenMatch(t: Thread, a: Value, b: Value): Term {
   const unseen = a.find(({ atom }) => atom === UNSEEN);
   const covered = (atom: Atom): boolean =>
-    a.some((option) => option.atom === atom || (isNullish(atom) && isNullish(option.atom)));
+    a.some((option) => option.atom === atom || (!doubtsUnseen(t) && isNullish(atom) && isNullish(option.atom)));
   return unseen && b.some(({ atom }) => !covered(atom)) ? and(unseen.when, variable(1)) : FALSE;
 }
 

@@ -1,6 +1,15 @@
 /** Pointer arithmetic, tags, and the end of a block's life. */
 import { INLINE } from "../core/index.js";
-import { type Address, type Block, isAddress, just, knownNumber, numberValue, type Value } from "../events/index.js";
+import {
+  type Address,
+  type Block,
+  isAddress,
+  just,
+  knownNumber,
+  numberValue,
+  UNSEEN,
+  type Value,
+} from "../events/index.js";
 import { and, constant, equal, not, truth } from "../terms/index.js";
 import { write } from "./accesses.js";
 import { allocate, frozenField, pointerTo } from "./blocks.js";
@@ -13,6 +22,7 @@ import {
   forEachSize,
   forEachTarget,
   pointsTo,
+  unlessUnseen,
   useAs,
   useNumber,
 } from "./uses.js";
@@ -58,7 +68,15 @@ export function sizeOf(t: Thread, block: Block): number {
 }
 
 export function withTag(t: Thread, pointer: Value, tag: Value): Value {
-  const pointers = usePointer(t, pointer);
+  return unlessUnseen(
+    t,
+    pointer,
+    () => [just(UNSEEN)],
+    (seen) => tagged(t, usePointer(t, seen), tag),
+  );
+}
+
+function tagged(t: Thread, pointers: Value, tag: Value): Value {
   return forEachInteger(t, useNumber(t, tag), [0, MAX_TAG], `A tag is from 0 to ${MAX_TAG}.`, (bits) =>
     forEachOption(t, pointers, ({ atom }) => {
       if (isAddress(atom)) return just(t.round.knowledge.address(atom.block, atom.offset, bits));
@@ -68,7 +86,10 @@ export function withTag(t: Thread, pointer: Value, tag: Value): Value {
 }
 
 export function tagOf(t: Thread, pointer: Value): Value {
-  return forEachOption(t, usePointer(t, pointer), ({ atom }) => numberValue(isAddress(atom) ? atom.tag : 0));
+  const anyTag = (): Value[] => Array.from({ length: MAX_TAG + 1 }, (_, tag) => numberValue(tag));
+  return unlessUnseen(t, pointer, anyTag, (seen) =>
+    forEachOption(t, usePointer(t, seen), ({ atom }) => numberValue(isAddress(atom) ? atom.tag : 0)),
+  );
 }
 
 function usePointer(t: Thread, value: Value): Value {

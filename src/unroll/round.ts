@@ -8,6 +8,7 @@ import type { Memory } from "./memory.js";
 import type { Note } from "./notes.js";
 import type { Path } from "./path.js";
 import type { Shortcut } from "./shortcuts.js";
+import { Viewpoints } from "./viewpoint.js";
 
 export interface Settings {
   bound: number;
@@ -56,6 +57,7 @@ export class Round {
   /** Empty unless the program has a buffer. */
   readonly intervals = new Map<Term, Interval>();
   readonly eventless = new EventlessUses();
+  readonly viewpoints = new Viewpoints();
   /** Frozen fields that were read before this round had set them. */
   readonly borrowed = new Map<string, { block: Block; key: string; channels: Channels; value: Value }>();
   readonly borrowedSizes = new Map<Block, number>();

@@ -15,6 +15,7 @@ import { ALWAYS } from "./path.js";
 import { Round, type Settings } from "./round.js";
 import { NOTHING, Thread } from "./thread.js";
 import { runThread } from "./threads.js";
+import { reviewViewpoints } from "./viewpoint.js";
 
 export interface Unrolled {
   structure: EventStructure;
@@ -35,7 +36,7 @@ export function unroll(program: Program, entry: Entry, settings: Settings): Unro
   for (const conclude of round.conclusions) conclude();
   return {
     structure: round.structure,
-    refusal: reviewEventless(round),
+    refusal: reviewEventless(round) ?? reviewViewpoints(round),
     covers: [...round.entered].flatMap(coversIn),
     limit: [...round.knowledge.demoted.values()][0]?.message,
     steps: round.knowledge.demoted.size > 0 ? LIMITS.steps : round.steps,

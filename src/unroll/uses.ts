@@ -1,9 +1,15 @@
 /** Using a value: the options that make no sense for the use become stops, and the rest go on. */
-import { isOrder, type Order } from "../core/index.js";
+import { isOrder, type Order, remembered } from "../core/index.js";
 import {
   type Address,
   type Atom,
+  BIGINT,
+  type Block,
   type BlockKind,
+  bitsOf,
+  type Cell,
+  choose,
+  type Event,
   gather,
   is,
   isAddress,
@@ -14,6 +20,7 @@ import {
   satisfies,
   UNSEEN,
   type Value,
+  wordValue,
 } from "../events/index.js";
 import { any, constant, constantsOf, equal, FALSE, not, type Term, truth, variable } from "../terms/index.js";
 import { LIMITS, LimitReached } from "./limits.js";
@@ -37,7 +44,27 @@ export function initialised(t: Thread, value: Value): Value {
 
 /** A use that needs to know what the value is, and refuses what is not `wanted`. */
 export function useAs(t: Thread, value: Value, wanted: (atom: Atom) => boolean, what: string): Value {
-  return without(t, seen(t, use(t, value)), (atom) => !wanted(atom), "unsupported", `This needs ${what}.`);
+  const used = use(t, value);
+  const sorts = ([NUMBER, BIGINT] as const).filter((sort) => wanted(sort) && !used.some(({ atom }) => atom === sort));
+  const words = (): Value[] => sorts.map((sort) => wordValue(variable(bitsOf(sort))));
+  const known = sorts.length > 0 ? unlessUnseen(t, used, words, (rest) => rest) : used;
+  return without(t, seen(t, known), (atom) => !wanted(atom), "unsupported", `This needs ${what}.`);
+}
+
+/** Under C20 a write behind a branch may supply the value that leads there, so no question about `UNSEEN` may fold. */
+export function doubtsUnseen({ round: { settings } }: Thread): boolean {
+  return settings.model === "c20" && !settings.haunted;
+}
+
+/** What `ask` says of the value, or any of `answers` where that is `UNSEEN` and must be doubted. */
+export function unlessUnseen(t: Thread, value: Value, answers: () => Value[], ask: (value: Value) => Value): Value {
+  if (!doubtsUnseen(t)) return ask(value);
+  const used = use(t, value);
+  const unseen = used.find(({ atom }) => atom === UNSEEN);
+  if (!unseen) return ask(used);
+  const anyAnswer = answers().reduce((others, answer) => choose(variable(1), answer, others));
+  const rest = used.filter((option) => option !== unseen);
+  return rest.length === 0 ? anyAnswer : choose(unseen.when, anyAnswer, ask(gather(rest)));
 }
 
 /** A thread that has what only a write beyond a cut gives may do anything next, so it is not unrolled further. */
@@ -66,7 +93,33 @@ export function pointsTo(...kinds: BlockKind[]): (atom: Atom) => boolean {
 }
 
 export function forEachOption(t: Thread, value: Value, run: (option: Option) => Value | undefined): Value {
-  return t.fork(value.map((option) => ({ when: option.when, run: () => run(option) })));
+  if (t.id === 0 || value.length === 1)
+    return t.fork(value.map((option) => ({ when: option.when, run: () => run(option) })));
+  const reachedFrom = new Map<Cell, Block>();
+  const arm = (option: Option): Value | undefined => {
+    const first = t.events.length;
+    try {
+      return run(option);
+    } finally {
+      if (isAddress(option.atom)) compareArms(t, t.events.slice(first), option.atom.block, reachedFrom);
+    }
+  };
+  return t.fork(value.map((option) => ({ when: option.when, run: () => arm(option) })));
+}
+
+/**
+ * Renaming twins renames their blocks, and so reorders the arms for those. If two arms reach one atomic cell, as the
+ * calls of a getter can, a twin's n-th access of it need not answer to another's, so the thread is nobody's twin.
+ */
+function compareArms({ id, round }: Thread, events: Event[], target: Block, reachedFrom: Map<Cell, Block>): void {
+  for (const { cell } of events) {
+    if (!cell || (cell.block.kind !== "atomic" && cell.block.kind !== "raw")) continue;
+    if (remembered(reachedFrom, cell, () => target) === target) continue;
+    round.deferred.push(() => {
+      round.structure.threads[id].twinOf = undefined;
+    });
+    return;
+  }
 }
 
 export function forEachTarget(t: Thread, pointer: Value, run: (target: Address) => Value | undefined): Value {

@@ -1,5 +1,6 @@
-import { groupBy } from "../../core/index.js";
-import { type Block, type Event, isAccess, precedes } from "../../events/index.js";
+import { groupBy, LENGTH } from "../../core/index.js";
+import { type Block, type Event, is, isAccess, isAddress, precedes } from "../../events/index.js";
+import { FALSE, not, type Term, TRUE } from "../../terms/index.js";
 import type { View } from "../view.js";
 import { accessText, type Finding, type Question, sentence, threadText } from "./finding.js";
 import { switchesMode } from "./races.js";
@@ -10,6 +11,15 @@ export const frees: Question = { about: "uses of freed memory", kinds: ["use-aft
 export function freesOf(view: View): (block: Block) => Event[] {
   const byBlock = groupBy(view.analysis.events, (event) => (event.kind === "free" ? event.block : undefined));
   return (block) => [...(byBlock.get(block) ?? []), ...((block.owner && byBlock.get(block.owner)) ?? [])];
+}
+
+/** Reading a length or naming an inline part is no access of the block, even where that state is kept in a cell. */
+function readsMemory({ kind, cell, read }: Event): Term {
+  if (kind !== "read" || !cell || !read) return TRUE;
+  const { block, key } = cell;
+  if (block.kind === "array" && key === LENGTH) return FALSE;
+  const parts = block.frozen.get(key);
+  return parts ? not(is(read, (atom) => isAddress(atom) && parts.some((part) => part.atom === atom))) : TRUE;
 }
 
 function* findings(view: View): Iterable<Finding> {
@@ -28,7 +38,12 @@ function* findings(view: View): Iterable<Finding> {
         yield {
           kind: "use-after-free",
           events: [event, free],
-          when: circuit.and(view.happens(event), view.happens(free), -view.hb(event, free)),
+          when: circuit.and(
+            view.happens(event),
+            view.holds(readsMemory(event)),
+            view.happens(free),
+            -view.hb(event, free),
+          ),
           message: (witness) =>
             sentence(
               `${accessText(witness, event)} does not happen before ${threadText(witness, free)} frees ${witness.blockText(free.block)}`,
