@@ -75,8 +75,6 @@ export interface If {
   test: Operand;
   yes: Statement[];
   no: Statement[];
-  /** It selects by the sort of a value, and is no branch of the source: not even a probe takes both arms blindly. */
-  selects?: boolean;
 }
 
 export interface Block {

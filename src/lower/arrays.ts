@@ -4,7 +4,10 @@ import type { Operand } from "../core/index.js";
 import { type Builder, constant, UNDEFINED } from "./builder.js";
 import { ts } from "./compiler.js";
 import { lowerExpression } from "./expressions.js";
+import { has, refuseUnless } from "./guards.js";
+import { markHoles } from "./holes.js";
 import { callPrelude } from "./intrinsics.js";
+import { hasLayout, isView } from "./members.js";
 import { ITERATOR } from "./names.js";
 import { givenName } from "./syntax.js";
 import { isAlways, isArray } from "./types.js";
@@ -29,13 +32,15 @@ export function arrayOf(fn: Builder, node: ts.Node, values: Operand[], sites: re
 export function lowerArrayLiteral(fn: Builder, node: ts.Node, elements: readonly ts.Expression[]): Operand {
   const lowerElement = (element: ts.Expression): Operand =>
     ts.isOmittedExpression(element) ? UNDEFINED : lowerExpression(fn, element);
-  if (!elements.some(ts.isSpreadElement)) return arrayOf(fn, node, elements.map(lowerElement), elements);
+  const marked = (array: Operand): Operand =>
+    elements.some(ts.isOmittedExpression) ? markHoles(fn, node, array) : array;
+  if (!elements.some(ts.isSpreadElement)) return marked(arrayOf(fn, node, elements.map(lowerElement), elements));
   const array = newArray(fn, node, constant(0));
   for (const element of elements) {
     if (ts.isSpreadElement(element)) callPrelude(fn, element, "append", [array, lowerIterable(fn, element.expression)]);
     else fn.effect(element, { kind: "push" }, [array, lowerElement(element)]);
   }
-  return array;
+  return marked(array);
 }
 
 export function lowerIterable(fn: Builder, node: ts.Expression): Operand {
@@ -44,11 +49,25 @@ export function lowerIterable(fn: Builder, node: ts.Expression): Operand {
   return value;
 }
 
-/** Only arrays are iterated. Where the type leaves room for an iterator of the user's, the value is tested. */
+const NOT_ITERABLE = [
+  "Only an array can be iterated.",
+  "Put the values in an array, or write the loop by hand.",
+] as const;
+
+/** Only arrays and typed arrays are iterated. Where the type leaves room for anything else, the value is tested. */
 export function checkIterable(fn: Builder, typed: ts.Node, value: Operand): void {
-  const [message, help] = ["Only an array can be iterated.", "Put the values in an array, or write the loop by hand."];
-  if (isAlways(fn, typed, ts.TypeFlags.StringLike)) fn.refuse(typed, message, help);
+  if (isAlways(fn, typed, ts.TypeFlags.StringLike)) fn.refuse(typed, ...NOT_ITERABLE);
+  if (fn.lowering.project.isBuiltin(typed) || isArray(fn, typed)) return;
+  fn.branch(typed, hasLayout(fn, typed, value, "array"), undefined, () =>
+    refuseUnless(fn, typed, isView(fn, typed, value), ...NOT_ITERABLE),
+  );
+}
+
+/** `Array.from` also takes an object that has a `length`, unless it has an iterator of the user's. */
+export function checkArrayLike(fn: Builder, typed: ts.Node, value: Operand): void {
+  if (isAlways(fn, typed, ts.TypeFlags.StringLike)) fn.refuse(typed, ...NOT_ITERABLE);
   if (!fn.lowering.usage.namesIterator || isArray(fn, typed)) return;
-  const hasIterator = fn.step(typed, { kind: "has" }, [value, constant(ITERATOR)]);
-  fn.branch(typed, hasIterator, () => fn.refuseIfRun(typed, message, help));
+  fn.branch(typed, has(fn, typed, value, ITERATOR), () =>
+    refuseUnless(fn, typed, isView(fn, typed, value), ...NOT_ITERABLE),
+  );
 }

@@ -147,12 +147,6 @@ export class Builder {
     this.body.push({ kind: "if", site, test, yes: this.collect(yes), no: this.collect(no) });
   }
 
-  /** A branch on the sort of a value, where the source has none. */
-  select(node: ts.Node, test: Operand, yes?: () => unknown, no?: () => unknown): void {
-    const site = this.lowering.project.siteOf(node);
-    this.body.push({ kind: "if", site, test, yes: this.collect(yes), no: this.collect(no), selects: true });
-  }
-
   /** `test ? yes() : no()` */
   choose(node: ts.Node, test: Operand, yes: () => Operand, no: () => Operand): Register {
     const result = this.register();

@@ -10,6 +10,7 @@ import { type Arguments, callWith, lowerArguments } from "./calls.js";
 import { ts } from "./compiler.js";
 import { keyOf, knownKey } from "./constants.js";
 import { lowerExpression, lowerNamedValue } from "./expressions.js";
+import { refuseIfFrozen } from "./freezing.js";
 import {
   accessorKey,
   bindParameters,
@@ -19,13 +20,18 @@ import {
   signatureOf,
   undefinedGetter,
 } from "./functions.js";
+import { both, has, refuseIf, requireClass } from "./guards.js";
+import { announceLateMembers, markDefined, mayBeSeenEarly } from "./late-members.js";
 import type { Lowering } from "./lowering.js";
 import { callRuntime } from "./members.js";
+import { markInherited, notePresence } from "./presence.js";
+import { classVariable } from "./private-members.js";
 import type { Mention } from "./reach.js";
 import { refuseForm } from "./refusals.js";
 import { lowerHeritage } from "./script-forms.js";
 import { lowerStatement } from "./statements.js";
-import { constInitializer, givenName, hasModifier, isDeclared, isStatic, unwrap } from "./syntax.js";
+import { noteSuperCall, requireSuperCall } from "./super-calls.js";
+import { constInitializer, givenName, hasModifier, isAccess, isDeclared, isStatic, unwrap, wrapped } from "./syntax.js";
 import { mayBe } from "./types.js";
 import { newVariable, type Variable } from "./usage.js";
 import { declareVariables, initializeVariable, readVariable } from "./variables.js";
@@ -36,6 +42,8 @@ export const PROTOTYPE = "prototype";
 export const CONSTRUCTOR = "(constructor)";
 export const ALLOCATOR = "(new)";
 const STATICS = "(statics)";
+/** Marks a prototype whose objects are made without the fields of a parent that only running the program gives. */
+const OPEN = "(open)";
 
 /** The class that a name always stands for. */
 export function classNamed(lowering: Lowering, name: ts.Expression, seen: ts.Node[] = []): Class | undefined {
@@ -48,26 +56,26 @@ export function classNamed(lowering: Lowering, name: ts.Expression, seen: ts.Nod
   return initializer && classNamed(lowering, initializer, [...seen, declaration]);
 }
 
-function heritageOf(node: Class): ts.Expression | undefined {
+export function heritageOf(node: Class): ts.Expression | undefined {
   return node.heritageClauses?.find((clause) => clause.token === ts.SyntaxKind.ExtendsKeyword)?.types[0].expression;
 }
 
-function constructorOf(node: Class): ts.ConstructorDeclaration | undefined {
+export function constructorOf(node: Class): ts.ConstructorDeclaration | undefined {
   return node.members.filter(ts.isConstructorDeclaration).find((member) => member.body);
 }
 
-function parameterProperties(node: Class): ts.ParameterPropertyDeclaration[] {
+export function parameterProperties(node: Class): ts.ParameterPropertyDeclaration[] {
   const parameters: readonly ts.ParameterDeclaration[] = constructorOf(node)?.parameters ?? [];
   return parameters.filter((each): each is ts.ParameterPropertyDeclaration =>
     ts.isParameterPropertyDeclaration(each, each.parent),
   );
 }
 
-function isField(member: ts.Node): member is ts.PropertyDeclaration {
+export function isField(member: ts.Node): member is ts.PropertyDeclaration {
   return ts.isPropertyDeclaration(member) && !isDeclared(member) && !hasModifier(member, ts.SyntaxKind.AbstractKeyword);
 }
 
-function ownFields(node: Class): ts.PropertyDeclaration[] {
+export function ownFields(node: Class): ts.PropertyDeclaration[] {
   return node.members.filter(isField).filter((field) => !isStatic(field));
 }
 
@@ -111,7 +119,7 @@ function lowerStatics(outer: Builder, node: Class, statics: ts.ClassElement[]): 
   });
 }
 
-function hasEffects(member: ts.ClassElement): boolean {
+export function hasEffects(member: ts.ClassElement): boolean {
   if (!ts.isPropertyDeclaration(member)) return true;
   const value = member.initializer && unwrap(member.initializer);
   return value !== undefined && !ts.isLiteralExpression(value) && !ts.isFunctionLike(value);
@@ -127,6 +135,7 @@ function defineClass(fn: Builder, node: Class, staticFields: ts.PropertyDeclarat
   const prototype = fn.step(node, { kind: "record", name }, inherited);
   const fields = staticFields.map((field) => keyOf(fn, field.name));
   const value = fn.step(node, fields.length > 0 ? { kind: "object", name, fields } : { kind: "record", name }, parent);
+  fn.locals.set(classVariable(fn, node), value);
 
   const methods = node.members.filter((member) => ts.isMethodDeclaration(member) || ts.isAccessor(member));
   const defined = new Set<string>();
@@ -153,9 +162,15 @@ function defineClass(fn: Builder, node: Class, staticFields: ts.PropertyDeclarat
     fn.freeze(node, home, `set ${key}`, refusingSetter(fn, node, key));
   }
 
+  announceLateMembers(fn, node, value, prototype);
+  if (capturedParent(fn, node)) fn.freeze(node, prototype, OPEN, constant(true));
+  const owned = instanceFields(fn.lowering, node);
+  const shared = hidden.flatMap(([home, key]) => (home === prototype ? key : []));
+  for (const key of new Set([...owned, ...shared])) markInherited(fn, node, prototype, key, !owned.includes(key));
+
   if (fn.lowering.project.runtime) {
     if (!defined.has(`${value} name`) && !defined.has(`${value} get name`) && !fields.includes("name")) {
-      fn.freeze(node, value, "name", constant(name));
+      fn.freeze(node, value, "name", constant(nameProperty(node)));
     }
     fn.freeze(node, prototype, "constructor", value);
   }
@@ -163,6 +178,15 @@ function defineClass(fn: Builder, node: Class, staticFields: ts.PropertyDeclarat
   fn.freeze(node, value, CONSTRUCTOR, lowerConstructor(fn, node));
   fn.freeze(node, value, ALLOCATOR, lowerAllocator(fn, node));
   return value;
+}
+
+/** Unlike a trace, JavaScript names a class only after a variable or key whose value it directly is. */
+function nameProperty(node: Class): string {
+  if (node.name) return node.name.text;
+  if (ts.isClassDeclaration(node)) return "default";
+  const { parent } = wrapped(node);
+  const isUnnamed = ts.isConditionalExpression(parent) || (ts.isBinaryExpression(parent) && isAccess(parent.left));
+  return isUnnamed ? "" : (givenName(node) ?? "");
 }
 
 /** A later member replaces an earlier one of its name, unless they are a getter and a setter. */
@@ -202,7 +226,11 @@ function capturedParent({ lowering }: Builder, node: Class): Variable | undefine
 
 function evaluateParent(fn: Builder, node: Class): Operand {
   const variable = capturedParent(fn, node);
-  if (variable) fn.locals.set(variable, lowerHeritage(fn, variable.declaration as ts.Expression));
+  if (variable) {
+    const parent = lowerHeritage(fn, variable.declaration as ts.Expression);
+    requireClass(fn, variable.declaration, parent);
+    fn.locals.set(variable, parent);
+  }
   return parentClass(fn, node);
 }
 
@@ -252,8 +280,10 @@ function lowerConstructor(outer: Builder, node: Class): Operand {
     if (declared) bindParameters(fn, declared);
     if (fieldsFirst) initializeParameterProperties(fn, node);
     else if (isBase) initializeInstance(fn, node);
-    if (declared?.body) lowerStatement(fn, declared.body);
-    else if (!isBase) constructParent(fn, node.name ?? node, node, () => forwarded(fn));
+    if (declared?.body) {
+      lowerStatement(fn, declared.body);
+      requireSuperCall(fn, declared);
+    } else if (!isBase) constructParent(fn, node.name ?? node, node, () => forwarded(fn));
   });
 }
 
@@ -272,6 +302,7 @@ export function lowerSuperCall(fn: Builder, call: ts.CallExpression): Operand {
 function constructParent(fn: Builder, site: ts.Node, node: Class, args: () => Arguments): void {
   const result = callWith(fn, site, fn.frozen(site, parentClass(fn, node), CONSTRUCTOR), THIS, args());
   if (capturedParent(fn, node)) callRuntime(fn, site, "requireSameObject", [result, THIS]);
+  noteSuperCall(fn, site);
   initializeInstance(fn, node);
 }
 
@@ -296,14 +327,28 @@ function initializeInstance(fn: Builder, node: Class): void {
 }
 
 function initializeFields(fn: Builder, node: Class): void {
+  for (const member of node.members) if (ts.isFunctionLike(member) && !isStatic(member)) markDefined(fn, member);
   for (const field of ownFields(node)) initializeField(fn, field);
 }
 
 function initializeParameterProperties(fn: Builder, node: Class): void {
   for (const parameter of parameterProperties(node)) {
     const value = readVariable(fn, parameter, fn.lowering.usage.variableOf(parameter));
-    fn.effect(parameter, { kind: "set" }, [THIS, constant(parameter.name.text), value]);
+    defineField(fn, parameter, parameter.name.text, value);
+    markDefined(fn, parameter);
   }
+}
+
+function defineField(fn: Builder, node: ts.Node, key: string, value: Operand): void {
+  const { project, usage } = fn.lowering;
+  const mayBeOpen = project.scripts.byPath.size > 0;
+  if (mayBeOpen && usage.setterNames.has(key)) {
+    const meetsSetter = both(fn, node, has(fn, node, THIS, OPEN), () => has(fn, node, THIS, `set ${key}`));
+    refuseIf(fn, node, meetsSetter, `The field \`${key}\` has the name of an inherited member.`, "Rename one.");
+  }
+  refuseIfFrozen(fn, node, THIS, key);
+  fn.effect(node, { kind: "set" }, [THIS, constant(key), value]);
+  if (mayBeOpen) notePresence(fn, node, THIS, constant(key), value);
 }
 
 /** With no initialiser, a field that the constructor must write is poison until it does. Any other is undefined. */
@@ -311,33 +356,47 @@ function initializeField(fn: Builder, field: ts.PropertyDeclaration): void {
   const key = keyOf(fn, field.name);
   const mayStayUnset = (): boolean =>
     isStatic(field) || !!field.questionToken || mayBe(fn, field, ts.TypeFlags.Undefined | ts.TypeFlags.Void);
-  if (!field.initializer && (field.exclamationToken || !mayStayUnset())) return;
-  const value = field.initializer ? lowerNamedValue(fn, field.initializer, key) : UNDEFINED;
-  fn.effect(field, { kind: "set" }, [THIS, constant(key), value]);
+  if (field.initializer) defineField(fn, field, key, lowerNamedValue(fn, field.initializer, key));
+  else if (!field.exclamationToken && mayStayUnset()) defineField(fn, field, key, UNDEFINED);
+  else if (isRedeclared(fn.lowering, field, key)) defineField(fn, field, key, fn.step(field, { kind: "poison" }, []));
+  markDefined(fn, field);
 }
 
-/** In a script a field is undefined before it is initialised, which another field or a parent's constructor may see. */
-function fieldsSeenEarly(lowering: Lowering, node: Class): string[] {
+/** Declaring a parent's field again, without `declare`, wipes its value. */
+function isRedeclared(lowering: Lowering, field: ts.PropertyDeclaration, key: string): boolean {
+  const heritage = ts.isClassLike(field.parent) && !isStatic(field) ? heritageOf(field.parent) : undefined;
+  const parent = heritage && classNamed(lowering, heritage);
+  return !!parent && instanceFields(lowering, parent).includes(key);
+}
+
+/** A field is undefined before it is initialised. That is kept where it may be seen, and the type allows it. */
+function fieldsSeenEarly(fn: Builder, node: Class): string[] {
+  const { lowering } = fn;
   const heritage = heritageOf(node);
   const parent = heritage && classNamed(lowering, heritage);
-  const inherited = parent ? fieldsSeenEarly(lowering, parent) : [];
-  const usesThis = (part: ts.Node): boolean =>
-    part.kind === ts.SyntaxKind.ThisKeyword ||
-    part.kind === ts.SyntaxKind.SuperKeyword ||
-    !!ts.forEachChild(part, usesThis);
-  const fields = ownFields(node);
-  if (!lowering.project.isScript(node) || !(heritage || fields.some(usesThis))) return inherited;
-  // An atomic must be its field's first value, to lie inside the object.
-  const isAtomic = ({ initializer }: ts.PropertyDeclaration): boolean =>
-    !!initializer && ts.isNewExpression(initializer) && lowering.names.builtinOf(initializer.expression) === "Atomic";
-  const names = fields.filter((field) => !isAtomic(field) && !ts.isPrivateIdentifier(field.name));
-  return [...inherited, ...names.flatMap(({ name }) => knownKey(lowering, name) ?? [])];
+  // What lies inside the object must be its field's first value.
+  const liesInside = (part: ts.Node): boolean =>
+    ts.isIdentifier(part)
+      ? ["Atomic", "inline"].includes(lowering.names.builtinOf(part) ?? "")
+      : !!ts.forEachChild(part, liesInside);
+  const fields = ownFields(node).filter(
+    (field) =>
+      !ts.isPrivateIdentifier(field.name) &&
+      !field.exclamationToken &&
+      mayBeSeenEarly(lowering, node, field) &&
+      mayBe(fn, field, ts.TypeFlags.Undefined) &&
+      !(field.initializer && liesInside(field.initializer)),
+  );
+  return [
+    ...(parent ? fieldsSeenEarly(fn, parent) : []),
+    ...fields.flatMap(({ name }) => knownKey(lowering, name) ?? []),
+  ];
 }
 
 function construct(fn: Builder, site: ts.Node, node: Class, value: Operand, args: Arguments): Operand {
   const [name, fields] = [blockName(fn, site, className(node)), instanceFields(fn.lowering, node)];
   const object = fn.step(site, { kind: "object", name, fields }, [fn.frozen(site, value, PROTOTYPE)]);
-  for (const key of fieldsSeenEarly(fn.lowering, node)) fn.set(site, object, constant(key), UNDEFINED);
+  for (const key of fieldsSeenEarly(fn, node)) fn.set(site, object, constant(key), UNDEFINED);
   callWith(fn, site, fn.frozen(site, value, CONSTRUCTOR), object, args);
   return object;
 }
@@ -348,6 +407,7 @@ export function lowerInstance(fn: Builder, node: ts.NewExpression): Operand {
   const value = lowerExpression(fn, node.expression);
   const args = lowerArguments(fn, node);
   if (known) return construct(fn, node, known, value, args);
+  requireClass(fn, node, value);
   // The runtime's classes need no `this`, so it brings them the name that a trace should use.
   const declaration = fn.lowering.names.declarationOf(node.expression);
   const name = declaration && fn.lowering.project.isBuiltin(declaration) ? givenName(node) : undefined;

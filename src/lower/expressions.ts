@@ -3,13 +3,14 @@ import { lowerArrayLiteral } from "./arrays.js";
 import { type Builder, constant, UNDEFINED } from "./builder.js";
 import { lowerCall, lowerNew } from "./calls.js";
 import { lowerClass } from "./classes.js";
-import { exportOf } from "./commonjs.js";
+import { importedValue } from "./commonjs.js";
 import { ts } from "./compiler.js";
 import { lowerNumber } from "./constants.js";
 import { lowerFunction } from "./functions.js";
+import { isVague, lowerTypeOf, refuseIf } from "./guards.js";
 import { builtinValue, preludeClosure } from "./intrinsics.js";
 import { callRuntime, meetsRuntime, opaque } from "./members.js";
-import type { Meaning } from "./names.js";
+import { type Meaning, memberName } from "./names.js";
 import { lowerObjectLiteral } from "./objects.js";
 import { lowerBinary, lowerUnary } from "./operators.js";
 import { placeOf } from "./places.js";
@@ -17,9 +18,10 @@ import type { Mention } from "./reach.js";
 import { refuseForm } from "./refusals.js";
 import { lowerScriptForm } from "./script-forms.js";
 import { thisAsSeen } from "./script-scopes.js";
+import { requireSuperCall } from "./super-calls.js";
 import { isAccess, isFunctionValue, isWrapper, unwrap } from "./syntax.js";
 import { alternativesOf } from "./types.js";
-import { readVariable } from "./variables.js";
+import { onceDeclared, readVariable } from "./variables.js";
 
 export function lowerExpression(fn: Builder, node: ts.Expression): Operand {
   const continuesChain = ts.isOptionalChain(node.parent) && node.parent.expression === node;
@@ -58,6 +60,9 @@ function lowerForm(fn: Builder, node: ts.Expression): Operand {
   if (ts.isIdentifier(node) || isAccess(node)) {
     const meaning = fn.lowering.names.meaningOf(node);
     if (meaning) return lowerName(fn, node, meaning);
+    const [owner, name] = [isAccess(node) ? fn.lowering.names.meaningOf(node.expression) : undefined, memberName(node)];
+    if (name && owner?.kind === "export" && owner.name === undefined)
+      return importedValue(fn, node, owner.script, name.text);
     if (isAccess(node)) return placeOf(fn, node).read();
   }
   if (ts.isCallExpression(node)) return lowerCall(fn, node);
@@ -77,7 +82,7 @@ function lowerForm(fn: Builder, node: ts.Expression): Operand {
   if (ts.isObjectLiteralExpression(node)) return lowerObjectLiteral(fn, node);
   if (ts.isTypeOfExpression(node)) {
     const value = lowerExpression(fn, node.expression);
-    return meetsRuntime(fn, node) ? callRuntime(fn, node, "typeOf", [value]) : fn.unary(node, "typeof", value);
+    return meetsRuntime(fn, node) ? callRuntime(fn, node, "typeOf", [value]) : lowerTypeOf(fn, node, value);
   }
   if (ts.isVoidExpression(node)) {
     lowerExpression(fn, node.expression);
@@ -85,9 +90,13 @@ function lowerForm(fn: Builder, node: ts.Expression): Operand {
   }
   if (ts.isTemplateExpression(node)) {
     for (const span of node.templateSpans) checkJoinable(fn, span.expression);
-    return messageParts(fn, node).reduce((text, part) => fn.binary(node, "add", text, part), constant(""));
+    const parts = messageParts(fn, node);
+    if (node.templateSpans.some((span) => isVague(fn, span.expression)))
+      for (const part of parts) refuseIfObject(fn, node, part);
+    return parts.reduce((text, part) => fn.binary(node, "add", text, part), constant(""));
   }
   if (node.kind !== ts.SyntaxKind.ThisKeyword) return lowerLiteral(fn, node);
+  requireSuperCall(fn, node);
   return thisAsSeen(fn, node, readVariable(fn, node, fn.thisVariable));
 }
 
@@ -106,8 +115,10 @@ function lowerLiteral(fn: Builder, node: ts.Expression): Operand {
 
 export function lowerName(fn: Builder, node: ts.Node, meaning: Meaning): Operand {
   switch (meaning.kind) {
-    case "variable":
-      return readVariable(fn, node, fn.lowering.usage.variableOf(meaning.declaration));
+    case "variable": {
+      const variable = fn.lowering.usage.variableOf(meaning.declaration);
+      return onceDeclared(fn, node, variable, () => readVariable(fn, node, variable));
+    }
     case "builtin":
       return builtinValue(fn, node, meaning.name);
     case "prelude":
@@ -119,7 +130,7 @@ export function lowerName(fn: Builder, node: ts.Node, meaning: Meaning): Operand
     case "namespace":
       return fn.refuse(node, "A namespace is not a value.", `Name one of its members: ${node.getText()}.member.`);
     case "export":
-      return exportOf(fn, node, meaning.script, meaning.name);
+      return importedValue(fn, node, meaning.script, meaning.name);
     case "host":
       if (meaning.isObject || ts.isExpressionWithTypeArguments(node.parent)) return opaque(fn, node);
       return fn.refuse(
@@ -160,6 +171,13 @@ function lowerEnumTable(fn: Builder, node: ts.Node, members: ts.EnumMember[]): O
 export function checkJoinable(fn: Builder, node: ts.Expression): void {
   if (!alternativesOf(fn, node).some((type) => type.flags & ts.TypeFlags.Object)) return;
   fn.refuse(node, "An object cannot be turned into a string.", "Use one of its fields.");
+}
+
+/** The same, where only the value can tell. */
+export function refuseIfObject(fn: Builder, node: ts.Node, value: Operand): void {
+  if (typeof value === "object") return;
+  const isObject = fn.step(node, { kind: "layout" }, [value]);
+  refuseIf(fn, node, isObject, "An object's text would be computed at run time.", "Use one of its fields.");
 }
 
 /** The pieces of a template or a concatenation. They are shown, not joined, so they may be known only at run time. */

@@ -3,10 +3,13 @@
  * would throw or do nothing; this refuses. The mark is a plain field, so freezing races with a write. An array has no
  * named fields, and is marked by a prototype.
  */
+
 import { type Operand, PROTOTYPE_FIELD } from "../core/index.js";
 import { type Builder, constant } from "./builder.js";
 import type { ts } from "./compiler.js";
-import { hasLayout } from "./members.js";
+import { refuseIf } from "./guards.js";
+import { requireNoHoles } from "./holes.js";
+import { hasLayout, isView } from "./members.js";
 
 const MARK = "(frozen array)";
 const FROZEN = "(frozen)";
@@ -18,11 +21,14 @@ export function defineFrozenMark(fn: Builder, node: ts.Node): void {
 
 export function lowerFreeze(fn: Builder, node: ts.Node, value: Operand): Operand {
   if (!fn.lowering.mayFreeze) return value;
-  fn.select(node, isFrozen(fn, node, value), undefined, () => {
-    fn.select(node, hasLayout(fn, node, value, "array"), () =>
+  refuseIf(fn, node, isView(fn, node, value), "A typed array cannot be frozen.", "Leave it as it is.");
+  // This mark takes the place of the one for holes.
+  requireNoHoles(fn, node, value);
+  fn.branch(node, isFrozen(fn, node, value), undefined, () => {
+    fn.branch(node, hasLayout(fn, node, value, "array"), () =>
       fn.freeze(node, value, PROTOTYPE_FIELD, fn.global(node, MARK)),
     );
-    fn.select(node, hasLayout(fn, node, value, "object"), () => fn.set(node, value, constant(FROZEN), constant(true)));
+    fn.branch(node, hasLayout(fn, node, value, "object"), () => fn.set(node, value, constant(FROZEN), constant(true)));
   });
   return value;
 }
@@ -32,15 +38,15 @@ export function refuseIfFrozen(fn: Builder, node: ts.Node, object: Operand, name
   if (!fn.lowering.mayFreeze || name?.startsWith("#")) return;
   const refuse = (): Operand =>
     fn.refuseIfRun(node, "This writes to an object that `Object.freeze` has frozen.", "Write to a copy.");
-  fn.select(node, isFrozen(fn, node, object), () => {
+  fn.branch(node, isFrozen(fn, node, object), () => {
     if (name === undefined) refuse();
-    else fn.select(node, fn.step(node, { kind: "has" }, [object, constant(`set ${name}`)]), undefined, refuse);
+    else fn.branch(node, fn.step(node, { kind: "has" }, [object, constant(`set ${name}`)]), undefined, refuse);
   });
 }
 
 function isFrozen(fn: Builder, node: ts.Node, value: Operand): Operand {
   const result = fn.step(node, { kind: "inherits" }, [value, fn.global(node, MARK)]);
-  fn.select(node, hasLayout(fn, node, value, "object"), () =>
+  fn.branch(node, hasLayout(fn, node, value, "object"), () =>
     fn.copy(node, fn.get(node, value, constant(FROZEN)), result),
   );
   return result;

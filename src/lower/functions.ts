@@ -51,7 +51,7 @@ export function signatureOf(node: ts.FunctionLikeDeclaration): Pick<Signature, "
 }
 
 export function bindParameters(fn: Builder, node: ts.FunctionLikeDeclaration): void {
-  if (fn.lowering.project.isScript(node)) refuseHiddenParameters(fn, node);
+  refuseHiddenParameters(fn, node);
   declareVariables(fn, node);
   if (ts.isFunctionExpression(node) && node.name)
     initializeVariable(fn, node, fn.lowering.usage.variableOf(node), SELF);

@@ -2,23 +2,26 @@
 
 import { FIRST_ARGUMENT, type Op, type Operand, RESULT } from "../core/index.js";
 import { annotationIntrinsics } from "./annotations.js";
-import { blockName, checkIterable, lowerArrayLiteral, newArray } from "./arrays.js";
+import { arrayOf, blockName, checkArrayLike, lowerArrayLiteral, newArray } from "./arrays.js";
 import { Builder, constant, UNDEFINED } from "./builder.js";
 import { callWith, type Invocation, lowerArguments } from "./calls.js";
 import { ts } from "./compiler.js";
 import { lowerDouble, numberNamed } from "./doubles.js";
 import { FLOOR } from "./exactness/marks.js";
-import { checkJoinable, lowerExpression, messageParts } from "./expressions.js";
+import { checkJoinable, lowerExpression, messageParts, refuseIfObject } from "./expressions.js";
 import { lowerFreeze } from "./freezing.js";
 import { closureOf, lowerFunctionBody, signatureOf } from "./functions.js";
+import { hasType, isVague, requireFunction } from "./guards.js";
+import { markHoles } from "./holes.js";
 import { liesInBlock } from "./inline-atomics.js";
-import { callRuntime, hasLayout, opaque } from "./members.js";
+import { callRuntime, hasLayout, hostValue } from "./members.js";
 import { BUILTIN_CONSTANTS } from "./names.js";
 import { lowerFlooredDivision } from "./operators.js";
 import { lowerParam } from "./params.js";
 import { lowerPrimitive } from "./primitives.js";
 import { refuseBuiltin, refuseForm } from "./refusals.js";
 import { givenName, unwrap } from "./syntax.js";
+import { isAlways, mayBe } from "./types.js";
 
 /** A function of its arguments' values, which can therefore be a value itself. */
 export interface Intrinsic {
@@ -56,7 +59,7 @@ function onNumbers({ arity, emit }: Intrinsic): Intrinsic {
 
 function throwIfBigint(fn: Builder, node: ts.Node, value: Operand): void {
   if (typeof value === "object" && typeof value.value === "number") return;
-  fn.select(node, fn.binary(node, "equal", fn.unary(node, "typeof", value), constant("bigint")), () =>
+  fn.branch(node, fn.binary(node, "equal", fn.unary(node, "typeof", value), constant("bigint")), () =>
     fn.effect(node, { kind: "assert" }, [constant(false), constant("TypeError: Math does not take a bigint")]),
   );
 }
@@ -156,7 +159,7 @@ export function builtinValue(fn: Builder, node: ts.Node, name: string): Operand 
   if (!intrinsic) {
     const number = lowering.project.runtime && numberNamed(name);
     if (number !== undefined) return lowerDouble(fn, node, number);
-    if (lowering.project.isScript(node) && isHostObject(name)) return opaque(fn, node);
+    if (lowering.project.isScript(node) && isHostObject(name)) return hostValue(fn, node, name);
     if (!formNamed(name) && name !== "Atomic") return refuseBuiltin(fn, node, name);
     return fn.refuse(node, `\`${name}\` can only be called.`, "Wrap the call in an arrow function.");
   }
@@ -209,7 +212,9 @@ function lowerString(fn: Builder, node: ts.CallExpression): Operand {
   const [value] = node.arguments;
   if (!value) return constant("");
   checkJoinable(fn, value);
-  return fn.binary(node, "add", constant(""), lowerExpression(fn, value));
+  const operand = lowerExpression(fn, value);
+  if (isVague(fn, value)) refuseIfObject(fn, node, operand);
+  return fn.binary(node, "add", constant(""), operand);
 }
 
 function lowerFloor(fn: Builder, node: ts.CallExpression): Operand {
@@ -239,9 +244,14 @@ function lowerArrayConstructor(fn: Builder, node: Invocation): Operand {
   const spread = args.find(ts.isSpreadElement);
   if (spread) return refuseForm(fn, spread);
   if (args.length !== 1) return lowerArrayLiteral(fn, node, args);
-  if (fn.lowering.project.isScript(node)) return callPrelude(fn, node, "unfilled", [lowerExpression(fn, args[0])]);
-  const takesLength = fn.lowering.checker.getResolvedSignature(node)?.parameters[0]?.name === "arrayLength";
-  return takesLength ? newArray(fn, node, lowerExpression(fn, args[0])) : lowerArrayLiteral(fn, node, args);
+  const value = lowerExpression(fn, args[0]);
+  const { isScript, isBuiltin } = fn.lowering.project;
+  if (isScript(node)) return markHoles(fn, node, callPrelude(fn, node, "unfilled", [value]));
+  const sized = (): Operand => markHoles(fn, node, newArray(fn, node, value));
+  const single = (): Operand => arrayOf(fn, node, [value], args);
+  if (isBuiltin(node) || isAlways(fn, args[0], ts.TypeFlags.NumberLike)) return sized();
+  if (!isVague(fn, args[0]) && !mayBe(fn, args[0], ts.TypeFlags.NumberLike)) return single();
+  return fn.choose(node, hasType(fn, node, value, "number"), sized, single);
 }
 
 function lowerArrayFrom(fn: Builder, node: ts.CallExpression): Operand {
@@ -249,8 +259,12 @@ function lowerArrayFrom(fn: Builder, node: ts.CallExpression): Operand {
   if (rest.length > 1) return refuseThisArgument(fn, rest[1]);
   const length = lengthIn(unwrap(source));
   const first = lowerExpression(fn, length ?? source);
-  if (!length) checkIterable(fn, source, first);
-  return callPrelude(fn, node, length ? "generate" : "from", [first, ...rest.map((each) => lowerExpression(fn, each))]);
+  if (!length) checkArrayLike(fn, source, first);
+  const makers = rest.map((each) => lowerExpression(fn, each));
+  for (const make of fn.lowering.project.isScript(node) ? makers : []) {
+    fn.branch(node, fn.binary(node, "equal", make, UNDEFINED), undefined, () => requireFunction(fn, node, make));
+  }
+  return callPrelude(fn, node, length ? "generate" : "from", [first, ...makers]);
 }
 
 /** The `n` of `{ length: n }`, which need not be allocated. */

@@ -4,6 +4,7 @@ import { Names } from "./names.js";
 import type { OrderSites } from "./order-sites.js";
 import type { Project } from "./project.js";
 import type { Region } from "./reach.js";
+import type { Script } from "./scripts.js";
 import { Usage, type Variable } from "./usage.js";
 
 /** What the lowering of one program shares among its functions. */
@@ -20,8 +21,14 @@ export class Lowering {
   readonly doubles = new Set<number>();
   /** The classes and members of which the runtime asks whether the program names them. */
   readonly askedNames = new Set<string>();
+  /** The host's objects that scripts name. Each is one value, in a global of that name. */
+  readonly hostNames = new Set<string>();
   /** For a class whose parent is known only as a value, the variable that holds it. */
   readonly parents = new Map<ts.Node, Variable>();
+  /** For a class with `#private` members, the variable that holds it. */
+  readonly classValues = new Map<ts.Node, Variable>();
+  /** The names that ES modules take from each CommonJS module. */
+  readonly importedNames = new Map<Script, Set<string>>();
   /** Whether the program may name `Object.freeze`. */
   readonly mayFreeze: boolean;
   orders?: OrderSites;
@@ -36,7 +43,12 @@ export class Lowering {
     this.mayFreeze = project.files.some(({ text }) => /\bObject\b/.test(text) && /\bfreeze\b/.test(text));
     this.names = new Names(project);
     this.usage = new Usage(this.names);
-    for (const file of [...project.files, project.prelude, project.runtime]) if (file) this.usage.scan(file);
+    for (const file of project.files) {
+      this.usage.scan(file);
+      this.usage.noteForms(file);
+    }
+    this.usage.findEarlyUses();
+    for (const file of [project.prelude, project.runtime]) if (file) this.usage.scan(file);
   }
 
   globalOf(binding: Variable | string): number {

@@ -13,6 +13,8 @@ import { ts } from "./compiler.js";
 import { lowerExpression, shortCircuit } from "./expressions.js";
 import { lowerFetchUpdate } from "./fetch-update.js";
 import { refuseIfFrozen } from "./freezing.js";
+import { isVague, requireFunction } from "./guards.js";
+import { inheritHoles, markIfShortened, requireNoHoles } from "./holes.js";
 import {
   callPrelude,
   computes,
@@ -29,10 +31,41 @@ import { memberName } from "./names.js";
 import { builtinMemberName, memberOf, receiverOf } from "./places.js";
 import { refuseBuiltin, refuseForm } from "./refusals.js";
 import { type Access, wrapped } from "./syntax.js";
-import { alternativesOf, isArray } from "./types.js";
+import { alternativesOf, isAlways, isArray } from "./types.js";
 
 function update(operator: Arithmetic | "swap"): Intrinsic {
   return gives(3, { kind: "update", operator });
+}
+
+/** Runs `check` on the arguments first. */
+function after(check: (fn: Builder, node: ts.Node, args: Operand[]) => void, { arity, emit }: Intrinsic): Intrinsic {
+  return computes(arity, (fn, node, args) => {
+    check(fn, node, args);
+    return emit(fn, node, args);
+  });
+}
+
+function callsBack(intrinsic: Intrinsic): Intrinsic {
+  return after((fn, node, [, callback = UNDEFINED]) => {
+    if (fn.lowering.project.isScript(node)) requireFunction(fn, node, callback);
+  }, intrinsic);
+}
+
+function skipsHoles(intrinsic: Intrinsic): Intrinsic {
+  return callsBack(after((fn, node, [array]) => requireNoHoles(fn, node, array), intrinsic));
+}
+
+/** A search does not find undefined in a hole. */
+function searches(intrinsic: Intrinsic): Intrinsic {
+  return after((fn, node, [array, wanted = UNDEFINED]) => {
+    if (!fn.lowering.usage.mayMakeHoles) return;
+    fn.branch(node, fn.binary(node, "equal", wanted, UNDEFINED), () => requireNoHoles(fn, node, array));
+  }, intrinsic);
+}
+
+/** JavaScript throws for a frozen array even if there is nothing to move. */
+function changes(intrinsic: Intrinsic): Intrinsic {
+  return after((fn, node, [array]) => refuseIfFrozen(fn, node, array), intrinsic);
 }
 
 function reduce(step: number): Intrinsic {
@@ -44,7 +77,7 @@ function reduce(step: number): Intrinsic {
 
 function sort(name: string): Intrinsic {
   return computes(2, (fn, node, args) => {
-    if (args.length === 2) return callPrelude(fn, node, name, args);
+    if (args.length === 2) return callsBack(prelude(2, name)).emit(fn, node, args);
     return fn.refuse(node, `Without a comparison, \`${name}\` orders numbers as text.`, "Pass (a, b) => a - b.");
   });
 }
@@ -91,29 +124,33 @@ const methodNamed = lazily<Intrinsic>(() => ({
     refuseIfFrozen(fn, node, array);
     return fn.step(node, { kind: "pop" }, [array]);
   }),
-  "Array.shift": prelude(1, "shift"),
+  "Array.shift": changes(prelude(1, "shift")),
   "Array.unshift": computes(Infinity, (fn, node, [array, ...values]) => {
     const lengths = values.toReversed().map((value) => callPrelude(fn, node, "unshift", [array, value]));
     return lengths.at(-1) ?? fn.get(node, array, constant("length"));
   }),
   "Array.concat": computes(Infinity, lowerConcat),
   "Array.fill": prelude(4, "fill"),
-  "Array.slice": prelude(3, "slice"),
+  "Array.slice": computes(3, (fn, node, args) =>
+    inheritHoles(fn, node, [args[0]], callPrelude(fn, node, "slice", args)),
+  ),
   "Array.at": prelude(2, "at"),
-  "Array.map": prelude(2, "map"),
-  "Array.forEach": prelude(2, "forEach"),
-  "Array.filter": prelude(2, "filter"),
-  "Array.some": prelude(2, "some"),
-  "Array.every": prelude(2, "every"),
-  "Array.find": prelude(2, "find"),
-  "Array.findLast": prelude(2, "findLast"),
-  "Array.findIndex": prelude(2, "findIndex"),
-  "Array.findLastIndex": prelude(2, "findLastIndex"),
-  "Array.indexOf": prelude(3, "indexOf"),
-  "Array.lastIndexOf": prelude(2, "lastIndexOf"),
+  "Array.map": skipsHoles(
+    computes(2, (fn, node, args) => markIfShortened(fn, node, args[0], callPrelude(fn, node, "map", args))),
+  ),
+  "Array.forEach": skipsHoles(prelude(2, "forEach")),
+  "Array.filter": skipsHoles(prelude(2, "filter")),
+  "Array.some": skipsHoles(prelude(2, "some")),
+  "Array.every": skipsHoles(prelude(2, "every")),
+  "Array.find": callsBack(prelude(2, "find")),
+  "Array.findLast": callsBack(prelude(2, "findLast")),
+  "Array.findIndex": callsBack(prelude(2, "findIndex")),
+  "Array.findLastIndex": callsBack(prelude(2, "findLastIndex")),
+  "Array.indexOf": searches(prelude(3, "indexOf")),
+  "Array.lastIndexOf": searches(prelude(2, "lastIndexOf")),
   "Array.includes": prelude(3, "includes"),
-  "Array.reduce": reduce(1),
-  "Array.reduceRight": reduce(-1),
+  "Array.reduce": skipsHoles(reduce(1)),
+  "Array.reduceRight": skipsHoles(reduce(-1)),
   "Array.reverse": prelude(1, "reverse"),
   "Array.toReversed": prelude(1, "toReversed"),
   "Array.sort": sort("sort"),
@@ -243,15 +280,27 @@ function lowerBuiltinCall(
   return method.emit(fn, node, [receiver, ...lowerArguments(fn, node).values]);
 }
 
-/** `concat` takes arrays apart and keeps other values whole. Only the types can tell which is which. */
+const PRIMITIVE =
+  ts.TypeFlags.NumberLike | ts.TypeFlags.BigIntLike | ts.TypeFlags.BooleanLike | ts.TypeFlags.StringLike;
+
+/** `concat` takes arrays apart and keeps other values whole. */
 function lowerConcat(fn: Builder, node: ts.Node, [receiver, ...values]: Operand[]): Operand {
   const result = newArray(fn, node, constant(0));
   callPrelude(fn, node, "append", [result, receiver]);
   (node as ts.CallExpression).arguments.forEach((argument, index) => {
+    const value = values[index];
+    const append = (): Operand => callPrelude(fn, argument, "append", [result, value]);
+    const push = (): Operand => fn.effect(argument, { kind: "push" }, [result, value]);
     const isList = isArray(fn, argument);
-    if (isList) callPrelude(fn, argument, "append", [result, values[index]]);
-    else if (isList === false) fn.effect(argument, { kind: "push" }, [result, values[index]]);
-    else fn.refuse(argument, "`concat` needs to know whether this is an array.", "Use a spread: [...a, ...b].");
+    if (isList === undefined) {
+      fn.refuse(argument, "`concat` needs to know whether this is an array.", "Use a spread: [...a, ...b].");
+    } else if (!isVague(fn, argument) && isAlways(fn, argument, PRIMITIVE)) push();
+    else fn.branch(argument, hasLayout(fn, argument, value, "array"), append, push);
   });
-  return result;
+  return inheritHoles(
+    fn,
+    node,
+    [receiver, ...values.filter((_, index) => isArray(fn, (node as ts.CallExpression).arguments[index]))],
+    result,
+  );
 }

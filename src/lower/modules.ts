@@ -5,20 +5,26 @@
 
 import { type Diagnostic, type Entry, FIRST_ARGUMENT, RESULT } from "../core/index.js";
 import { Builder, constant, UNDEFINED } from "./builder.js";
-import { defineCommonJs, loadCommonJs } from "./commonjs.js";
+import { copyExports, defineCommonJs, defineExportCopier, loadCommonJs } from "./commonjs.js";
 import { ts } from "./compiler.js";
 import { defineDoubles } from "./doubles.js";
 import { keepExact } from "./exactness/index.js";
 import { lowerNamedValue } from "./expressions.js";
 import { defineFrozenMark } from "./freezing.js";
+import { closureOf } from "./functions.js";
 import { type Harness, harnessCall, harnessOf, mainOf } from "./harnesses.js";
+import { defineHolesMark } from "./holes.js";
 import type { Lowering } from "./lowering.js";
+import { opaque } from "./members.js";
 import { namesKey } from "./primitives.js";
 import { type Region, reachedFrom } from "./reach.js";
 import { refuseForm } from "./refusals.js";
 import { defineFunction, inScope, lowerStatement } from "./statements.js";
 import { importedBy, isDeclared, unwrap } from "./syntax.js";
 import { initializeVariable } from "./variables.js";
+
+/** The global with the function that makes the host's named objects. They are known only when all is lowered. */
+const HOST_VALUES = "(host values)";
 
 export function lowerEntries(lowering: Lowering): { entries: Entry[]; refusals: Diagnostic[] } {
   const { root, runtime, scripts } = lowering.project;
@@ -65,6 +71,7 @@ export function lowerEntries(lowering: Lowering): { entries: Entry[]; refusals: 
   if (runtime) {
     defineFunctions(setup, runtime);
     for (const statement of runtime.statements) lowerTopLevel(setup, statement);
+    setup.call(root, setup.global(root, HOST_VALUES), UNDEFINED, []);
   }
   for (const script of commonJs.values()) defineCommonJs(setup, script);
   // Through a cycle of imports, a module's functions can be called before its first statement has run.
@@ -73,6 +80,7 @@ export function lowerEntries(lowering: Lowering): { entries: Entry[]; refusals: 
     const script = commonJs.get(module);
     if (script) {
       loadCommonJs(setup, module, script);
+      copyExports(setup, module, script);
       continue;
     }
     inScope(setup, module, () => {
@@ -118,6 +126,7 @@ function entryOf(setup: Builder, { name, node, options }: Harness, index: number
   }
   const { runtime } = lowering.project;
   defineFrozenMark(fn, node);
+  defineHolesMark(fn, node);
   if (runtime) informRuntime(fn, node, reached);
   const body = fn.call(node, fn.step(node, { kind: "closure", fn: setup.id }, []), UNDEFINED, [constant(index)]);
   if (runtime) fn.define(node, "started", constant(true));
@@ -130,6 +139,12 @@ function informRuntime(fn: Builder, node: ts.Node, reached: Set<Region>): void {
   const { askedNames, names, usage } = fn.lowering;
   fn.define(node, "started", constant(false));
   defineDoubles(fn, node);
+  const defineHostValues = closureOf(fn, { name: HOST_VALUES, node, library: true }, (inner) => {
+    for (const name of fn.lowering.hostNames) inner.define(node, name, opaque(inner, node));
+  });
+  fn.define(node, HOST_VALUES, defineHostValues);
+  for (const script of fn.lowering.project.scripts.byPath.values())
+    if (script.isCommonJs) defineExportCopier(fn, node, script);
   for (const name of askedNames) {
     const declaration = names.inRuntime(name);
     const mention = declaration ? usage.variableOf(declaration) : name;

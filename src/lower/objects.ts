@@ -11,7 +11,9 @@ import { ts } from "./compiler.js";
 import { keyOf, knownKey } from "./constants.js";
 import { lowerExpression, lowerNamedValue } from "./expressions.js";
 import { accessorKey, closureOf, lowerFunction, undefinedGetter } from "./functions.js";
-import { readMember, refuseIfOpaque } from "./members.js";
+import { both, refuseIf } from "./guards.js";
+import { hasLayout } from "./members.js";
+import { hasMember, isInherited, notePresence } from "./presence.js";
 import { alternativesOf } from "./types.js";
 
 interface Source {
@@ -43,11 +45,12 @@ export function lowerObjectLiteral(fn: Builder, node: ts.ObjectLiteralExpression
   for (const property of node.properties) {
     if (ts.isSpreadAssignment(property)) {
       const source = lowerExpression(fn, property.expression);
+      refuseArray(fn, property, source);
       const { certain = [], possible = [] } = spreads.get(property) ?? {};
       if (certain.some((key) => (accessed.get(key)?.pos ?? Infinity) < property.pos)) {
         fn.refuse(property, "A spread cannot replace an accessor.", "Leave the accessor out.");
       }
-      for (const key of certain) values.set(key, { node: property, value: fn.get(property, source, constant(key)) });
+      for (const key of certain) values.set(key, { node: property, value: readOwn(fn, property, source, key) });
       for (const key of possible) {
         const { present, value } = readIfPresent(fn, property, source, key);
         const earlier = values.get(key);
@@ -63,7 +66,7 @@ export function lowerObjectLiteral(fn: Builder, node: ts.ObjectLiteralExpression
             fn.refuseIfRun(property, "A spread cannot replace an accessor.", "Leave the accessor out.");
           if ((accessed.get(key) as ts.Node).pos < property.pos) fn.branch(property, present, refuse);
         } else if (!fields.includes(key)) {
-          writes.push(() => fn.branch(property, present, () => fn.set(property, object, constant(key), value)));
+          writes.push(() => fn.branch(property, present, () => addField(fn, property, object, key, value)));
         }
       }
       continue;
@@ -108,13 +111,13 @@ export function memberValue(
 
 export function lowerObjectRest(fn: Builder, node: ts.Node, source: Source, taken: string[]): Operand {
   const { certain, possible } = spreadKeys(fn, source.typed);
+  refuseArray(fn, node, source.value);
   const isLeft = (key: string): boolean => !taken.includes(key);
   const object = newObject(fn, node, node.getText().replace("...", ""), certain.filter(isLeft));
-  for (const key of certain.filter(isLeft))
-    fn.set(node, object, constant(key), fn.get(node, source.value, constant(key)));
+  for (const key of certain.filter(isLeft)) fn.set(node, object, constant(key), readOwn(fn, node, source.value, key));
   for (const key of possible.filter(isLeft)) {
     const { present, value } = readIfPresent(fn, node, source.value, key);
-    fn.branch(node, present, () => fn.set(node, object, constant(key), value));
+    fn.branch(node, present, () => addField(fn, node, object, key, value));
   }
   return object;
 }
@@ -123,15 +126,27 @@ function newObject(fn: Builder, node: ts.Node, name: string, fields: string[]): 
   return fn.step(node, { kind: "object", name, fields: [...new Set(fields)] }, []);
 }
 
-/** `key in object`. A key that the object did not have from the start counts while its value is not undefined. */
-export function hasMember(fn: Builder, node: ts.Node, object: Operand, key: Operand): Operand {
-  refuseIfOpaque(fn, node, object);
-  return fn.choose(
+function addField(fn: Builder, node: ts.Node, object: Operand, key: string, value: Operand): void {
+  fn.set(node, object, constant(key), value);
+  notePresence(fn, node, object, constant(key), value);
+}
+
+function refuseArray(fn: Builder, node: ts.Node, source: Operand): void {
+  refuseIf(
+    fn,
     node,
-    fn.step(node, { kind: "has" }, [object, key]),
-    () => constant(true),
-    () => fn.unary(node, "not", fn.binary(node, "equal", readMember(fn, node, object, key), UNDEFINED)),
+    hasLayout(fn, node, source, "array"),
+    "An array cannot be spread into an object.",
+    "Spread it into an array.",
   );
+}
+
+/** An interface does not say whether a member is the object's own. */
+function readOwn(fn: Builder, node: ts.Node, source: Operand, key: string): Operand {
+  const inherited = isInherited(fn, node, source, key);
+  if (inherited !== undefined)
+    refuseIf(fn, node, inherited, `A spread leaves out \`${key}\`, which this object inherits.`, "Copy it by name.");
+  return fn.get(node, source, constant(key));
 }
 
 /** Spreading null, undefined or false gives nothing. */
@@ -139,7 +154,10 @@ function readIfPresent(fn: Builder, node: ts.Node, source: Operand, key: string)
   const present = fn.choose(
     node,
     source,
-    () => hasMember(fn, node, source, constant(key)),
+    () => {
+      const isOwn = fn.unary(node, "not", isInherited(fn, node, source, key) ?? constant(false));
+      return both(fn, node, isOwn, () => hasMember(fn, node, source, constant(key)));
+    },
     () => constant(false),
   );
   const value = fn.choose(

@@ -2,14 +2,16 @@ import type { BinaryOperator, Operand, UnaryOperator } from "../core/index.js";
 import { type Builder, constant, UNDEFINED } from "./builder.js";
 import { PROTOTYPE } from "./classes.js";
 import { ts } from "./compiler.js";
-import { keyOf } from "./constants.js";
 import { literalNumber, lowerDouble } from "./doubles.js";
 import { patternLiteral, UNSIGNED_SHIFT, WHOLE_DIVISION } from "./exactness/marks.js";
 import { checkJoinable, isConcatenation, lowerExpression } from "./expressions.js";
-import { callRuntime, hasLayout, meetsRuntime, refuseIfOpaque } from "./members.js";
-import { hasMember } from "./objects.js";
+import { isVague, refuseUnless, requireClass } from "./guards.js";
+import { requireElement } from "./holes.js";
+import { callRuntime, hasLayout, meetsRuntime, refuseIfOpaque, refuseStandardMember } from "./members.js";
 import { assignPattern, isPattern } from "./patterns.js";
 import { placeOf } from "./places.js";
+import { hasMember } from "./presence.js";
+import { hasPrivate } from "./private-members.js";
 import { refuseForm } from "./refusals.js";
 import { useOf } from "./script-forms.js";
 import { constInitializer, isAssignment, isIncrement, unwrap } from "./syntax.js";
@@ -105,7 +107,7 @@ export function lowerBinary(fn: Builder, node: ts.BinaryExpression): Operand {
   const symbol = ts.tokenToString(node.operatorToken.kind) ?? "";
   if (isAssignment(node as ts.Node)) return lowerAssignment(fn, node, symbol.slice(0, -1));
   if (ts.isPrivateIdentifier(node.left)) {
-    return fn.step(node, { kind: "has" }, [lowerExpression(fn, node.right), constant(keyOf(fn, node.left))]);
+    return hasPrivate(fn, node, node.left, lowerExpression(fn, node.right));
   }
   const pattern = patternIn(fn, node);
   if (pattern) return pattern;
@@ -134,6 +136,7 @@ export function lowerBinary(fn: Builder, node: ts.BinaryExpression): Operand {
       return fn.unary(node, "not", looselyEqual(fn, node, left, right));
     case "instanceof":
       refuseIfOpaque(fn, node, right);
+      requireClass(fn, node, right);
       return fn.step(node, { kind: "inherits" }, [left, fn.frozen(node, right, PROTOTYPE)]);
     case "in":
       return lowerIn(fn, node, left, right);
@@ -160,10 +163,13 @@ export function lowerFlooredDivision(fn: Builder, node: ts.BinaryExpression): Op
 }
 
 function lowerIn(fn: Builder, node: ts.BinaryExpression, key: Operand, object: Operand): Operand {
+  if (typeof key === "number") refuseStandardMember(fn, node, object, key);
   const isPresent = isArray(fn, node.right)
     ? fn.step(node, { kind: "has" }, [object, key])
     : hasMember(fn, node, object, key);
   const name = typeof key === "object" ? key.value : undefined;
+  if (typeof name !== "string" || /^\d/.test(name))
+    fn.branch(node, isPresent, () => requireElement(fn, node, object, key));
   if (typeof name !== "string" || !(name in Array.prototype)) return isPresent;
   const isInherited = name in Object.prototype ? constant(true) : hasLayout(fn, node, object, "array");
   return fn.choose(
@@ -201,6 +207,7 @@ function lowerAssignment(fn: Builder, node: ts.BinaryExpression, symbol: string)
 
 const { NumberLike, BigIntLike, BooleanLike, StringLike, NonPrimitive, Object: ObjectLike } = ts.TypeFlags;
 const SORTS = [NumberLike, BigIntLike, BooleanLike, StringLike, ObjectLike | NonPrimitive];
+const CONVERTS = ["Here `==` may convert between types, which is not supported.", "Compare with === or !==."] as const;
 
 /** Between values of one sort, `==` is `===` but for null and undefined. */
 function looselyEqual(fn: Builder, node: ts.BinaryExpression, left: Operand, right: Operand): Operand {
@@ -209,13 +216,29 @@ function looselyEqual(fn: Builder, node: ts.BinaryExpression, left: Operand, rig
   if (isNothing(left)) return fn.isNullish(node, right);
   if (fn.lowering.project.isScript(node)) return callRuntime(fn, node, "looselyEqual", [left, right]);
   if (SORTS.filter((sort) => mayBe(fn, node.left, sort) || mayBe(fn, node.right, sort)).length > 1) {
-    fn.refuse(node, "Here `==` may convert between types, which is not supported.", "Compare with === or !==.");
+    fn.refuse(node, ...CONVERTS);
     return UNDEFINED;
   }
   return fn.choose(
     node,
     fn.isNullish(node, left),
     () => fn.isNullish(node, right),
-    () => fn.binary(node, "equal", left, right),
+    () => {
+      if (isVague(fn, node.left) || isVague(fn, node.right)) requireOneSort(fn, node, left, right);
+      return fn.binary(node, "equal", left, right);
+    },
+  );
+}
+
+function requireOneSort(fn: Builder, node: ts.Node, left: Operand, right: Operand): void {
+  const sortOf = (value: Operand): Operand =>
+    fn.choose(
+      node,
+      fn.step(node, { kind: "layout" }, [value]),
+      () => constant("object"),
+      () => fn.unary(node, "typeof", value),
+    );
+  fn.branch(node, fn.isNullish(node, right), undefined, () =>
+    refuseUnless(fn, node, fn.binary(node, "equal", sortOf(left), sortOf(right)), ...CONVERTS),
   );
 }

@@ -6,6 +6,7 @@ import { type Builder, constant, UNDEFINED } from "./builder.js";
 import { ts } from "./compiler.js";
 import { keyOf, knownKey } from "./constants.js";
 import { lowerExpression } from "./expressions.js";
+import { refuseIf } from "./guards.js";
 import { callPrelude } from "./intrinsics.js";
 import { readMember } from "./members.js";
 import { lowerObjectRest } from "./objects.js";
@@ -57,6 +58,9 @@ export function withDefault(fn: Builder, value: Operand, fallback: ts.Expression
 export function assignPattern(fn: Builder, pattern: Pattern, source: Operand, typed: ts.Node): void {
   const isArray = isArrayPattern(pattern);
   if (isArray) checkIterable(fn, typed, source);
+  else if (childrenOf(pattern).every((element) => partOf(element).rest)) {
+    refuseIf(fn, pattern, fn.isNullish(pattern, source), "Null and undefined cannot be taken apart.", "Test for them.");
+  }
   const taken: string[] = [];
   (ts.isObjectLiteralExpression(pattern) ? pattern.properties : pattern.elements).forEach((element, index) => {
     if (ts.isOmittedExpression(element)) return;

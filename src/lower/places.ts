@@ -6,13 +6,15 @@ import { superHome } from "./classes.js";
 import { ts } from "./compiler.js";
 import { keyOf } from "./constants.js";
 import { lowerExpression, shortCircuit } from "./expressions.js";
-import { readMember, writeMember } from "./members.js";
+import { readMember, refuseStandardMember, writeMember } from "./members.js";
 import { isBuiltinMethod } from "./methods.js";
+import { requirePrivate } from "./private-members.js";
 import { refuseBuiltin, refuseForm } from "./refusals.js";
 import { RUNTIME_TYPE } from "./runtime/index.js";
 import { refuseIfConstant } from "./script-scopes.js";
+import { requireSuperCall } from "./super-calls.js";
 import { type Access, isAccess, unwrap } from "./syntax.js";
-import { readVariable, writeVariable } from "./variables.js";
+import { onceDeclared, readVariable, writeVariable } from "./variables.js";
 
 export interface Place {
   read(): Operand;
@@ -34,17 +36,23 @@ const NOWHERE: Place = { read: () => UNDEFINED, write: () => {} };
 function variablePlace(fn: Builder, node: ts.Node, declaration: ts.Node): Place {
   const variable = fn.lowering.usage.variableOf(declaration);
   return {
-    read: () => readVariable(fn, node, variable),
+    read: () => onceDeclared(fn, node, variable, () => readVariable(fn, node, variable)),
     write(value) {
       if (fn.lowering.project.isScript(node)) refuseIfConstant(fn, node, declaration);
-      writeVariable(fn, node, variable, value);
+      onceDeclared(fn, node, variable, () => {
+        writeVariable(fn, node, variable, value);
+        return value;
+      });
     },
   };
 }
 
 /** The `o` of `o.f`, which is `this` for `super.f`. */
 export function receiverOf(fn: Builder, node: Access): Operand {
-  if (node.expression.kind === ts.SyntaxKind.SuperKeyword) return readVariable(fn, node, fn.thisVariable);
+  if (node.expression.kind === ts.SyntaxKind.SuperKeyword) {
+    requireSuperCall(fn, node);
+    return readVariable(fn, node, fn.thisVariable);
+  }
   const receiver = lowerExpression(fn, node.expression);
   shortCircuit(fn, node, receiver);
   return receiver;
@@ -67,9 +75,19 @@ export function memberOf(fn: Builder, node: Access, receiver: Operand): Place {
       write: () => refuseForm(fn, node.expression),
     };
   }
+  const checkPrivate = (): void => {
+    if (ts.isPropertyAccessExpression(node) && ts.isPrivateIdentifier(node.name))
+      requirePrivate(fn, node, node.name, receiver);
+  };
   return {
-    read: () => readMember(fn, node, receiver, key),
+    read() {
+      checkPrivate();
+      if (fn.lowering.names.memberDeclarations(node).every(ts.isTypeElement) && !builtin)
+        refuseStandardMember(fn, node, receiver, key);
+      return readMember(fn, node, receiver, key);
+    },
     write(value) {
+      checkPrivate();
       if (!builtin) writeMember(fn, node, receiver, key, value);
       else fn.refuse(node, "An array's length cannot be assigned.", "Keep the count in a variable of its own.");
     },

@@ -67,7 +67,7 @@ function slice(array: unknown[], start = 0, end = array.length) {
   for (let i = 0; i < result.length; i++) result[i] = array[first + i];
   return result;
 }
-function at(array: unknown[], index: number) {
+function at(array: unknown[], index = 0) {
   const i = index < 0 ? index + array.length : index;
   return 0 <= i && i < array.length ? array[i] : undefined;
 }
@@ -191,10 +191,12 @@ function sign(value: number) {
   return value < 0 ? -1 : value > 0 ? 1 : 0;
 }
 function asIntN(bits: number, value: bigint) {
+  assert(bits >= 0, "RangeError: a width is negative");
   const unused = BigInt(64 - Math.min(bits, 64));
   return (value << unused) >> unused;
 }
 function asUintN(bits: number, value: bigint) {
+  assert(bits >= 0, "RangeError: a width is negative");
   return value & ((1n << BigInt(bits)) - 1n);
 }
 

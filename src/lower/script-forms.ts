@@ -28,6 +28,10 @@ export function lowerScriptForm(fn: Builder, node: ts.Expression): Operand | und
   return isDefinition ? lowerDefineProperty(fn, node) : lowerRequire(fn, node);
 }
 
+/** With `new` and only literals, these throw. */
+const NOT_MADE_OF_LITERALS =
+  /^(Symbol|BigInt|Promise|Proxy|WeakRef|FinalizationRegistry|DataView|Math|JSON|Reflect)$|(^|\.)[a-z]\w*$/;
+
 /** `new Map()` or `Symbol("name")`. Given nothing of the program's, the host can change nothing of it. */
 function makesHostValue(fn: Builder, node: ts.Expression): boolean {
   if (!ts.isNewExpression(node) && !ts.isCallExpression(node)) return false;
@@ -35,7 +39,10 @@ function makesHostValue(fn: Builder, node: ts.Expression): boolean {
   const { names } = fn.lowering;
   const name = names.builtinOf(node.expression);
   if (ts.isCallExpression(node)) return name === "Symbol";
-  return name ? name !== "Array" && name !== "Atomic" : names.meaningOf(node.expression)?.kind === "host";
+  const throws = /^(Weak)?(Map|Set)$/.test(name ?? "")
+    ? !!node.arguments?.length
+    : NOT_MADE_OF_LITERALS.test(name ?? "");
+  return name ? name !== "Array" && name !== "Atomic" && !throws : names.meaningOf(node.expression)?.kind === "host";
 }
 
 /** Compilers write this for the exports of a CommonJS module. */
@@ -59,7 +66,7 @@ function lowerDefineProperty(fn: Builder, node: ts.CallExpression): Operand | un
     addConstant(fn, node, object, `get ${name.text}`, value);
     return object;
   }
-  fn.select(node, callRuntime(fn, node, "isDefinedAs", [object, key, value]), undefined, () => {
+  fn.branch(node, callRuntime(fn, node, "isDefinedAs", [object, key, value]), undefined, () => {
     callRuntime(fn, node, "requireNew", [object, key, constant(false)]);
     writeMember(fn, node, object, key, value);
     const isWritable = descriptor.properties.some(
@@ -72,7 +79,7 @@ function lowerDefineProperty(fn: Builder, node: ts.CallExpression): Operand | un
 
 /** Core ignores a setter for a field that the object was made with, which stays writable in JavaScript too. */
 function makeReadOnly(fn: Builder, node: ts.Node, object: Operand, key: string): void {
-  fn.select(node, fn.step(node, { kind: "has" }, [object, constant(`set ${key}`)]), undefined, () =>
+  fn.branch(node, fn.step(node, { kind: "has" }, [object, constant(`set ${key}`)]), undefined, () =>
     fn.freeze(node, object, `set ${key}`, runtimeValue(fn, node, "refuseReadOnly")),
   );
 }
@@ -86,7 +93,7 @@ export function lowerHeritage(fn: Builder, node: ts.Expression): Operand {
   if (!ts.isPropertyAccessExpression(node) || fn.lowering.names.meaningOf(node)) return lowerExpression(fn, node);
   const owner = lowerHeritage(fn, node.expression);
   const parent = fn.copy(node, owner);
-  fn.select(node, isOpaque(fn, node, owner), undefined, () => {
+  fn.branch(node, isOpaque(fn, node, owner), undefined, () => {
     fn.copy(node, readMember(fn, node, owner, node.name.text), parent);
   });
   return parent;

@@ -4,7 +4,7 @@ import type { Builder } from "./builder.js";
 import { ts } from "./compiler.js";
 import { callRuntime } from "./members.js";
 import { namesIn } from "./order-types.js";
-import { contains } from "./syntax.js";
+import { contains, isVar } from "./syntax.js";
 
 function isSloppy({ lowering }: Builder, node: ts.Node): boolean {
   if (!lowering.project.scripts.byPath.get(node.getSourceFile().fileName)?.isCommonJs) return false;
@@ -30,16 +30,47 @@ export function thisAsSeen(fn: Builder, node: ts.Node, given: Operand): Operand 
   return owner && isSloppy(fn, owner) ? callRuntime(fn, node, "sloppyThis", [given]) : given;
 }
 
-/** A later parameter or a function of the same name takes a parameter's place. */
+function namesBoundBy(name: ts.BindingName): ts.Identifier[] {
+  return ts.isIdentifier(name)
+    ? [name]
+    : name.elements.flatMap((each) => (ts.isBindingElement(each) ? namesBoundBy(each.name) : []));
+}
+
+function varsIn(node: ts.Node): ts.Identifier[] {
+  if (ts.isVariableDeclaration(node)) return isVar(node) ? namesBoundBy(node.name) : [];
+  const found: ts.Identifier[] = [];
+  if (!ts.isFunctionLike(node) && !ts.isExpression(node))
+    ts.forEachChild(node, (child) => void found.push(...varsIn(child)));
+  return found;
+}
+
+/**
+ * A later parameter or a function of the same name takes a parameter's place. And a default has a scope of its own,
+ * which does not see the body's `var`s and functions.
+ */
 export function refuseHiddenParameters(fn: Builder, node: ts.FunctionLikeDeclaration): void {
-  const functions = node.body && ts.isBlock(node.body) ? node.body.statements.filter(ts.isFunctionDeclaration) : [];
-  const taken = new Set<string>();
-  for (const declaration of [...node.parameters, ...functions]) {
-    const { name } = declaration;
-    if (!name || !ts.isIdentifier(name)) continue;
-    if (taken.has(name.text)) fn.refuse(name, `\`${name.text}\` is already the name of a parameter.`, "Rename one.");
-    if (ts.isParameter(declaration)) taken.add(name.text);
+  if (!node.body || fn.lowering.project.isBuiltin(node)) return;
+  const declarations = ts.isBlock(node.body) ? node.body.statements.filter(ts.isFunctionDeclaration) : [];
+  const functions = declarations.flatMap(({ name }) => name ?? []);
+  const parameters = node.parameters.flatMap(({ name }) => namesBoundBy(name));
+  const refuse = (name: ts.Identifier, what: string): Operand =>
+    fn.refuse(name, `\`${name.text}\` is already the name of ${what}.`, "Rename one.");
+  for (const name of [...parameters, ...functions]) {
+    if (parameters.some((each) => each.text === name.text && each.pos < name.pos)) refuse(name, "a parameter");
   }
+  const isUse = (name: ts.MemberName): boolean =>
+    (name.parent as ts.NamedDeclaration).name !== name || ts.isShorthandPropertyAssignment(name.parent);
+  const uses = node.parameters.flatMap((each) =>
+    namesIn(each).filter((name) => isUse(name) && !contains(each.type, name)),
+  );
+  if (uses.length === 0) return;
+  const captured = uses.filter(
+    (use) => ts.findAncestor(use, (each) => ts.isFunctionLike(each) || ts.isClassLike(each)) !== node,
+  );
+  const redeclared = varsIn(node.body).filter((name) => parameters.some(({ text }) => text === name.text));
+  const among = (names: ts.MemberName[]) => (name: ts.Identifier) => names.some(({ text }) => text === name.text);
+  for (const name of [...redeclared.filter(among(captured)), ...functions.filter(among(uses))])
+    refuse(name, "what a default value uses");
 }
 
 /** Outside strict mode, a function in a block is also assigned to a `var` of the function around it. */
@@ -63,7 +94,7 @@ export function refuseIfConstant(fn: Builder, node: ts.Node, declaration: ts.Nod
   const isConstant =
     (isBinding && (ts.getCombinedNodeFlags(declaration) & ts.NodeFlags.Const) !== 0) ||
     ts.isFunctionExpression(declaration) ||
-    (ts.isClassLike(declaration) && contains(declaration, node)) ||
+    ts.isClassLike(declaration) ||
     declaration.getSourceFile() !== node.getSourceFile();
   if (isConstant)
     fn.refuse(node, `\`${node.getText()}\` is a constant, and cannot be assigned.`, "Declare it with `let`.");

@@ -9,6 +9,7 @@ import { DISPOSE } from "./names.js";
 import { bind } from "./patterns.js";
 import { refuseForm } from "./refusals.js";
 import { refuseEscapingFunction } from "./script-scopes.js";
+import { requireSuperCall } from "./super-calls.js";
 import { isDeclared, isVar, unwrap } from "./syntax.js";
 import { declareVariables, initializeVariable } from "./variables.js";
 
@@ -137,6 +138,7 @@ function lowerReturn(fn: Builder, node: ts.ReturnStatement): void {
   }
   const value = node.expression ? lowerExpression(fn, node.expression) : UNDEFINED;
   emitCleanups(fn, 0);
+  if (owner && ts.isConstructorDeclaration(owner)) requireSuperCall(fn, node);
   fn.copy(node, value, RESULT);
   fn.exit(node, RETURN);
 }

@@ -1,7 +1,10 @@
 /** One walk over the whole program, for what must be known before any of it is lowered: how each name is used. */
+
 import { ts } from "./compiler.js";
+import { type Earliness, earlinessOf, type Use } from "./early-uses.js";
+import { isFilledAtOnce } from "./holes.js";
 import { memberName, type Names } from "./names.js";
-import { contains, isAccess, isAssignmentTarget, isDeclared, isVar } from "./syntax.js";
+import { contains, isAccess, isAssignmentTarget, isDeclared, isVar, unwrap } from "./syntax.js";
 
 export interface Variable {
   name: string;
@@ -15,6 +18,8 @@ export interface Variable {
   onlyStepped: boolean;
   captured: boolean;
   capturedBeforeSet: boolean;
+  /** If a use may come before the declaration has run, what holds the flag that it has. */
+  readiness?: Variable;
 }
 
 export function newVariable(name: string, declaration: ts.Node, scope: ts.Node): Variable {
@@ -42,6 +47,20 @@ export class Usage {
   readonly definedMembers = new Set<string>();
   /** Without `Symbol.iterator`, no object of the program's can be iterated. */
   namesIterator = false;
+  /** The names of classes' methods and accessors, and of their setters alone. */
+  readonly methodNames = new Set<string>();
+  readonly setterNames = new Set<string>();
+  /** The keys that `in` tests. */
+  readonly askedKeys = new Set<string>();
+  /** Whether `in` has a computed key, or an object is spread. */
+  asksAnyKey = false;
+  spreadsObjects = false;
+  /** The strings that name a member of `Object.prototype`. */
+  readonly standardKeys = new Set<string>();
+  mayMakeHoles = false;
+  mayShorten = false;
+  readonly earlyUses = new Map<ts.Node, Earliness>();
+  private readonly uses: Use[] = [];
   private readonly variables = new Map<ts.Node, Variable>();
   private readonly scopes = new Map<ts.Node, Variable[]>();
   private readonly hoisting = new Set<ts.Node>();
@@ -68,6 +87,38 @@ export class Usage {
   /** Whether the scope's functions must exist from its start. Elsewhere they are made where they are declared. */
   hoists(scope: ts.Node): boolean {
     return ts.isCaseBlock(scope) || this.hoisting.has(scope);
+  }
+
+  /** Once every file of the user's has been scanned. */
+  findEarlyUses(): void {
+    for (const use of this.uses) {
+      const { name, declaration, scope } = use.variable;
+      const earliness = earlinessOf(use, this.hoists(scope));
+      if (earliness) this.earlyUses.set(use.node, earliness);
+      if (earliness === "maybe") use.variable.readiness ??= newVariable(name, declaration, scope);
+    }
+  }
+
+  /** What decides which run-time tests the program needs. The library's own code needs none. */
+  noteForms(node: ts.Node): void {
+    if (ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.InKeyword) {
+      const key = unwrap(node.left);
+      if (ts.isStringLiteralLike(key) || ts.isPrivateIdentifier(key)) this.askedKeys.add(key.text);
+      else this.asksAnyKey = true;
+    }
+    const isRest = ts.isBindingElement(node) && node.dotDotDotToken && ts.isObjectBindingPattern(node.parent);
+    if (isRest || ts.isSpreadAssignment(node)) [this.asksAnyKey, this.spreadsObjects] = [true, true];
+    if (ts.isStringLiteralLike(node) && node.text in Object.prototype) this.standardKeys.add(node.text);
+    if (ts.isClassElement(node) && ts.isClassLike(node.parent) && ts.isFunctionLike(node) && node.name) {
+      const name = ts.isComputedPropertyName(node.name) ? node.name.getText() : node.name.text;
+      this.methodNames.add(name);
+      if (ts.isSetAccessor(node)) this.setterNames.add(name);
+    }
+    const isInvocation = ts.isCallExpression(node) || ts.isNewExpression(node);
+    const isSized = isInvocation && node.arguments?.length === 1 && this.names.builtinOf(node.expression) === "Array";
+    this.mayShorten ||= ["pop", "shift"].includes(memberName(node)?.text ?? "");
+    this.mayMakeHoles ||= this.mayShorten || ts.isOmittedExpression(node) || (isSized && !isFilledAtOnce(node));
+    ts.forEachChild(node, (child) => this.noteForms(child));
   }
 
   scan(node: ts.Node): void {
@@ -104,7 +155,9 @@ export class Usage {
       variable.onlyStepped &&= inIncrement;
     }
     if (ts.isFunctionDeclaration(declaration) && use.pos < declaration.pos) this.hoisting.add(scope);
-    if (ownerOf(use) !== ownerOf(declaration)) {
+    const isCaptured = ownerOf(use) !== ownerOf(declaration);
+    this.uses.push({ node: use, variable, isCaptured });
+    if (isCaptured) {
       variable.captured = true;
       variable.capturedBeforeSet ||= use.pos < rootOf(declaration).end;
       variable.onlyStepped &&= !inIncrement && !variable.capturedBeforeSet;
@@ -133,7 +186,7 @@ function runsAsFunction(node: ts.Node): boolean {
 
 /** The function in whose registers `node` runs. */
 function ownerOf(node: ts.Node): ts.Node | undefined {
-  return ts.findAncestor(node.parent, runsAsFunction);
+  return ts.findAncestor(node.parent, (each) => runsAsFunction(each) || ts.isHeritageClause(each));
 }
 
 function scopeOf(declaration: ts.Node): ts.Node {

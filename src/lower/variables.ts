@@ -58,6 +58,9 @@ export function declareVariables(fn: Builder, scope: ts.Node): void {
     if (isBoxed(fn, variable)) fn.locals.set(variable, fn.step(declaration, { kind: "record", name }, []));
     else if (isCell(variable) && isEarly(fn, variable)) newCell(fn, declaration, variable);
     if (isVar(declaration)) writeVariable(fn, declaration, variable, UNDEFINED);
+    if (variable.readiness && !isGlobal(variable)) {
+      fn.locals.set(variable.readiness, fn.step(declaration, { kind: "record", name }, []));
+    }
   }
 }
 
@@ -65,6 +68,21 @@ export function initializeVariable(fn: Builder, node: ts.Node, variable: Variabl
   if (isCell(variable) && !isEarly(fn, variable)) newCell(fn, node, variable);
   if (isBoxed(fn, variable)) fn.freeze(node, handleOf(fn, node, variable), variable.name, value);
   else writeVariable(fn, node, variable, value);
+  const { readiness, name } = variable;
+  if (readiness && isGlobal(variable)) setHandle(fn, node, readiness, constant(true));
+  else if (readiness) fn.freeze(node, handleOf(fn, node, readiness), name, constant(true));
+}
+
+/** Runs `access` for a name in the source. Before the declaration has run, that is a use of poison. */
+export function onceDeclared(fn: Builder, use: ts.Node, variable: Variable, access: () => Operand): Operand {
+  const earliness = fn.lowering.usage.earlyUses.get(use);
+  if (earliness === "always") return fn.unary(use, "not", fn.step(use, { kind: "poison" }, []));
+  const value = access();
+  if (earliness && variable.readiness) {
+    const holder = handleOf(fn, use, variable.readiness);
+    fn.branch(use, isGlobal(variable) ? holder : fn.frozen(use, holder, variable.name));
+  }
+  return value;
 }
 
 export function readVariable(fn: Builder, node: ts.Node, variable: Variable): Operand {

@@ -1,4 +1,4 @@
-/** The meaning of each operation, as `core/ops.ts` specifies it. */
+/** The meaning of each operation, as `core/base` and `core/objects` specify it. */
 import { EXCHANGED, type Op } from "../core/index.js";
 import { type Datum, isPointer, type Pointer } from "../events/index.js";
 import { binary, unary } from "./arithmetic.js";

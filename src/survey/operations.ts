@@ -1,4 +1,4 @@
-/** What each operation of the core language may give, store and call. `ops.ts` in `core` is the specification. */
+/** What each operation of the core language may give, store and call. `core/base` and `core/objects` specify it. */
 import {
   type AnnotationOp,
   acquires,

@@ -1,4 +1,4 @@
-/** What each operation of the core language does. `ops.ts` in `core` is the specification. */
+/** What each operation of the core language does. `core/base` and `core/objects` specify it. */
 import type { Op } from "../core/index.js";
 import { isAddress, just, POISON, type Value, wordValue } from "../events/index.js";
 import { and, ite, less, not, TRUE, variable } from "../terms/index.js";

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { printStructure } from "../../src/events/index.js";
 import { unroll } from "../../src/unroll/index.js";
 import { programOf, prove, summary } from "./prove.js";
 
@@ -25,7 +26,11 @@ test.each([
 ])("without %s the query differs and the answers do not", async (name, body, [right, wrong], kind) => {
   const [on, off] = [await prove(body.replace("@", right)), await prove(body.replace("@", right), { without: [name] })];
   expect([on, off].map(summary)).toEqual(["safe", "safe"]);
-  expect([off.stats.events, off.stats.clauses]).not.toEqual([on.stats.events, on.stats.clauses]);
+  const queries = [[], [name]].map((without) => {
+    const program = programOf(body.replace("@", right));
+    return printStructure(unroll(program, program.entries[0], { bound: 1, model: "xc20", without }).structure);
+  });
+  expect([queries[1], off.stats.clauses]).not.toEqual([queries[0], on.stats.clauses]);
   for (const without of [[], [name]]) expect(summary(await prove(body.replace("@", wrong), { without }))).toBe(kind);
 });
 

@@ -36,7 +36,7 @@ export class Patch {
     this.statements = yes;
     emit();
     this.statements = outer;
-    outer.push({ kind: "if", site: this.original.site, test, yes, no: [], selects: true });
+    outer.push({ kind: "if", site: this.original.site, test, yes, no: [] });
   }
 
   ifNumber(value: Operand, emit: () => void): void {

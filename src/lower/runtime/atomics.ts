@@ -56,7 +56,10 @@ export const Atomics = $record(undefined, {
     const cell = atomicAt(view, index);
     return view.$decode(cell.compareExchange(view.$encode(expected), view.$encode(next), SeqCst, SeqCst).value);
   },
-  isLockFree: (bytes) => bytes === 1 || bytes === 2 || bytes === 4 || bytes === 8,
+  isLockFree: (size) => {
+    const bytes = toIndex(size);
+    return bytes === 1 || bytes === 2 || bytes === 4 || bytes === 8;
+  },
   pause() {},
 
   wait(view, index, expected, timeout) {

@@ -147,6 +147,7 @@ const View = $record(undefined, {
     else for (let i = 0; i < count; i++) writeElement(this, first + i, element(source, i));
   },
   fill(value, begin, end) {
+    this.$encode(value);
     const last = relative(end, this.length, this.length);
     for (let i = relative(begin, this.length, 0); i < last; i++) writeElement(this, i, value);
     return this;
@@ -161,6 +162,7 @@ const View = $record(undefined, {
     return readElement(this, at < 0 ? at + this.length : at);
   },
   map(f, self) {
+    assert(typeof f === "function", "TypeError: a function is needed");
     return copyOf(this.$prototype, this, "array", (value, i) => f.call(self, value, i, this));
   },
   reduce(f, ...initial) {
@@ -174,6 +176,12 @@ const View = $record(undefined, {
   },
   reverse() {
     return (this as unknown[]).reverse();
+  },
+  get "[Symbol.toStringTag]"() {
+    return this.$type;
+  },
+  get "[Symbol.iterator]"() {
+    $refuse("A typed array's iterator is not supported.", "Use \`for…of\`.");
   },
   ${AS_FOR_ARRAYS}
   ${refusedMembers("TypedArray", "entries keys values filter join lastIndexOf reduceRight sort toReversed toSorted with")}

@@ -130,12 +130,17 @@ function rank(value) {
   if (typeof value === "bigint") $undecided("This may compare a bigint with a number that is no 32-bit integer.");
   return $isDouble(value) ? value.rank : BigInt(integer(value)) << 20n;
 }
+/** Nothing is ordered with undefined, but an object would be converted first. */
+function unordered(other) {
+  if ($layout(other) === "object") integer(other);
+  return false;
+}
 function less(a, b) {
-  if (a === undefined || b === undefined) return false;
+  if (a === undefined || b === undefined) return unordered(a ?? b);
   return $isDouble(a) || $isDouble(b) ? rank(a) < rank(b) : integer(a) < integer(b);
 }
 function atMost(a, b) {
-  return a !== undefined && b !== undefined && !less(b, a);
+  return a === undefined || b === undefined ? unordered(a ?? b) : !less(b, a);
 }
 function min(a, b) {
   const x = js_Number(a), y = js_Number(b);
@@ -182,7 +187,15 @@ function js_Math_sign(value) {
 function js_Math_floor(value) {
   return integer(ofMath(value));
 }
-const js_Math_ceil = js_Math_floor, js_Math_trunc = js_Math_floor, js_Math_round = js_Math_floor;
+function js_Math_ceil(value) {
+  return js_Math_floor(value);
+}
+function js_Math_trunc(value) {
+  return js_Math_floor(value);
+}
+function js_Math_round(value) {
+  return js_Math_floor(value);
+}
 function js_Math_pow(a, b) {
   return pow(ofMath(a), ofMath(b));
 }

@@ -96,11 +96,15 @@ function isPastEnd(target, key) {
   return $layout(target) === "array" && typeof key === "number" && (key < 0 || key >= target.length);
 }
 const Standard = $record(undefined, { ${STANDARD_NAMES.map((name) => `${name}: true`).join(", ")} });
+const OfFunctions = $record(undefined, { name: true, length: true, call: true, apply: true, bind: true });
 function isStandard(key) {
   return typeof key === "string" && ($has(Standard, key) || key === "__proto__");
 }
 function scriptElement(target, key) {
   if (isStandard(key)) return standardMember(target, key, false);
+  if (typeof key === "string" && $has(OfFunctions, key) && typeOf(target) === "function") {
+    return standardMember(target, key, true);
+  }
   return isPastEnd(target, key) ? undefined : element(target, key);
 }
 function setScriptElement(target, key, value) {
