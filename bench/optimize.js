@@ -3,10 +3,10 @@
 // With --seq-cst, both start from SeqCst at every site that the harnesses reach.
 import { parseArgs } from "node:util";
 import { atLeast, ORDERS, siteText } from "../dist/core/index.js";
-import { lower } from "../dist/lower/index.js";
+import { lower } from "../dist/lower/typescript/index.js";
+import { Coverage } from "../dist/repair/coverage.js";
 import { advise } from "../dist/repair/index.js";
 import { costOf, stepsDown } from "../dist/repair/orders.js";
-import { Reach } from "../dist/repair/reach.js";
 import { Subject } from "../dist/repair/subject.js";
 import { planOf } from "../dist/suite/index.js";
 import { tour, verify, warmUp } from "../dist/verify/index.js";
@@ -33,7 +33,7 @@ async function measured(work) {
 
 /** For each site, the orders that it may have. One that is not reached has only its own. */
 async function domainsOf(subject, checks) {
-  const reach = new Reach(subject, checker.tick);
+  const reach = new Coverage(subject, checker.tick);
   for (const check of checks) {
     const executions = await checker.tour(subject.rewritten(check, subject.written), check.options);
     for (const execution of executions) reach.survey(check, execution);
@@ -82,7 +82,7 @@ async function benchmark(file) {
     .filter(({ entry }) => (entry.expect ?? "safe") === "safe")
     .map(({ entry, params, options }) => ({ name: entry.name, params, options }));
   const request = { aim: "optimize", file, sources: plan.sources, checks, alternatives: 0, explains: true };
-  const published = new Subject(file, plan.sources, {});
+  const published = new Subject({ lower }, file, plan.sources, {});
   if (flags["seq-cst"]) {
     const strongest = (await domainsOf(published, checks)).map(
       (domain) => domain.find((order) => order === "SeqCst") ?? domain[0],
@@ -109,7 +109,7 @@ async function benchmark(file) {
     options: { model, bound, deny: excused ? [] : ["load-buffering"] },
     excused,
   }));
-  const subject = new Subject(file, request.sources, {});
+  const subject = new Subject({ lower }, file, request.sources, {});
   const vouching = demands.filter(({ excused, options }) => !excused && ["c20", "xc20"].includes(options.model));
   const domains = await domainsOf(subject, vouching);
   const baseline = flags["no-baseline"] ? undefined : await measured(() => oneAtATime(subject, demands, domains));

@@ -2,7 +2,7 @@
 //   node scripts/xc20-random.js PATH/xc20-reference.mjs [COUNT] [SEED]
 import { pathToFileURL } from "node:url";
 import fc from "fast-check";
-import { readLitmus, stateText } from "../dist/litmus/index.js";
+import { readLitmus, stateText } from "../dist/lower/litmus/index.js";
 import { outcomes } from "../dist/verify/index.js";
 
 const [path, count = 100, seed = 1] = process.argv.slice(2);

@@ -11,6 +11,8 @@ const report = (message) => parentPort.postMessage(message);
 const build = {};
 for (const folder of ["lower", "machine", "verify"])
   Object.assign(build, await load(settings.build, "dist", folder, "index.js"));
+// A build with one front end exports its `lower` directly.
+build.lower ??= (await build.languageOf("program.ts").load()).lower;
 const { fileTrials, randomTrials } = await load(modules, "trials.js");
 
 /** Each with the position after it. */

@@ -4,7 +4,7 @@ import { type Cell, type Event, isRead, isWrite } from "../events/index.js";
 import type { Skeleton, Step } from "../models/index.js";
 import type { Lit } from "../solver/index.js";
 import { evaluator, type Term, TRUE } from "../terms/index.js";
-import type { Encoding } from "./encoding.js";
+import type { Encoding } from "./encode/encoding.js";
 
 export class Answer {
   /** The events that happen. An event's index here is its id in the execution. */

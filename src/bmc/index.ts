@@ -1,11 +1,11 @@
-export { Analysis } from "./analysis.js";
 export type { Answer } from "./answer.js";
-export { Circuit, litOf, NO, YES } from "./circuit.js";
-export { Encoding } from "./encoding.js";
-export type { Extra } from "./lemmas.js";
+export { Circuit, litOf, NO, YES } from "./circuit/circuit.js";
+export { Analysis } from "./encode/analysis.js";
+export { Encoding } from "./encode/encoding.js";
+export type { Extra } from "./encode/lemmas.js";
 export * from "./questions/index.js";
-export { learnQueues } from "./queues.js";
-export { REDUCTIONS } from "./reductions.js";
+export { REDUCTIONS } from "./reductions/names.js";
+export { learnQueues } from "./reductions/queues.js";
 export { type Goal, OutOfTime, Search, type Subject, type Tally } from "./search.js";
 export { Session, type Workbench } from "./session.js";
 export type { View } from "./view.js";

@@ -1,10 +1,10 @@
 /** A circuit and its solver. A search ends only with an answer that every axiom accepts, or with none. */
 import type { Lit, Solver } from "../solver/index.js";
 import { Answer } from "./answer.js";
-import { Circuit, NO, YES } from "./circuit.js";
-import type { Encoding } from "./encoding.js";
-import type { Extra } from "./lemmas.js";
-import { speculatesTruly } from "./speculation.js";
+import { Circuit, NO, YES } from "./circuit/circuit.js";
+import type { Encoding } from "./encode/encoding.js";
+import type { Extra } from "./encode/lemmas.js";
+import { speculatesTruly } from "./encode/speculation.js";
 import type { View } from "./view.js";
 import { Witness } from "./witness.js";
 

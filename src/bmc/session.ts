@@ -1,10 +1,10 @@
 /** One structure under one model, ready for questions. */
 import { type Axiom, noLoadBuffering } from "../models/index.js";
 import type { Solver } from "../solver/index.js";
-import type { Analysis } from "./analysis.js";
-import { YES } from "./circuit.js";
-import { Encoding } from "./encoding.js";
-import type { Extra } from "./lemmas.js";
+import { YES } from "./circuit/circuit.js";
+import type { Analysis } from "./encode/analysis.js";
+import { Encoding } from "./encode/encoding.js";
+import type { Extra } from "./encode/lemmas.js";
 import { type Question, races, withinBound } from "./questions/index.js";
 import { type Goal, Search, type Tally } from "./search.js";
 import type { Witness } from "./witness.js";

@@ -1,8 +1,8 @@
 import type { Event } from "../events/index.js";
 import type { Lit } from "../solver/index.js";
 import type { Term } from "../terms/index.js";
-import type { Analysis } from "./analysis.js";
-import type { Circuit } from "./circuit.js";
+import type { Circuit } from "./circuit/circuit.js";
+import type { Analysis } from "./encode/analysis.js";
 
 /**
  * What a question may ask about an execution. Asked of an `Encoding`, the answers are a formula for the solver;

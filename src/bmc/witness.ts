@@ -20,9 +20,9 @@ import {
 import { Evaluation, type Relation } from "../models/index.js";
 import type { Lit } from "../solver/index.js";
 import type { Term } from "../terms/index.js";
-import type { Analysis } from "./analysis.js";
 import type { Answer } from "./answer.js";
-import { Circuit, litOf, YES } from "./circuit.js";
+import { Circuit, litOf, YES } from "./circuit/circuit.js";
+import type { Analysis } from "./encode/analysis.js";
 import type { Summand, View } from "./view.js";
 
 export class Witness implements View {

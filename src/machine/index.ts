@@ -1,4 +1,4 @@
-export { type Exploration, type ExploreOptions, explore, type Finding } from "./explore.js";
-export { replay } from "./replay.js";
-export { type Adoption, adopt } from "./replay-adopting.js";
-export { runSequential, type SequentialOptions, type SequentialRun } from "./sequential.js";
+export { type Exploration, type ExploreOptions, explore, type Finding } from "./explore/explore.js";
+export { runSequential, type SequentialOptions, type SequentialRun } from "./interpret/sequential.js";
+export { type Adoption, adopt } from "./replay/adopting.js";
+export { replay } from "./replay/replay.js";

@@ -1,5 +1,5 @@
 /** The memory models. Each is written once, here; a variant states only its difference. */
-import { acquires, type ModelName, releases } from "../core/index.js";
+import { acquires, type ModelName, ORDERS, type Order, releases } from "../core/index.js";
 import { isRead, isWrite } from "../events/index.js";
 import {
   type Axiom,
@@ -40,6 +40,17 @@ export interface Model {
   /** Conflicting accesses race unless this orders them. */
   settles: Relation;
   axioms: Record<string, Axiom>;
+  /** Those of the axioms that together say: the accesses of each cell have one order, which agrees with `hb`. */
+  cellAxioms: Axiom[];
+  /** The cycles of program order and reads-from that it has: none, those that `xmm` derives, or all. */
+  cycles: "none" | "derived" | "any";
+  /** Whether a read may neither synchronise nor follow one order of all accesses. */
+  hasLooseReads: boolean;
+  /** Whether a pointer to a freed block may equal another. */
+  reusesAddresses: boolean;
+  orders: readonly Order[];
+  /** The operational machine that has its executions. */
+  machine?: "orc11" | "ra";
 }
 
 const isFence = ({ kind }: Label): boolean => kind === "fence";
@@ -91,7 +102,8 @@ function psc(hb: Relation): Relation {
 function coherent(synchronisation: Synchronisation): Model {
   const hb = happensBefore(synchronisation);
   const axioms = { coherence: irreflexive(seq(hb, optional(eco))), atomicity: irreflexive(eco) };
-  return { synchronisation, hb, settles: hb, axioms };
+  const traits = { cycles: "any", hasLooseReads: true, reusesAddresses: false, orders: ORDERS } as const;
+  return { synchronisation, hb, settles: hb, axioms, cellAxioms: Object.values(axioms), ...traits };
 }
 
 function extend(model: Model, axioms: (hb: Relation) => Record<string, Axiom>): Model {
@@ -107,22 +119,36 @@ const isAtomicAccess = ({ kind, order }: Pick<Label, "kind" | "order">): boolean
 
 export const noLoadBuffering = acyclic(causality);
 
-const c20 = extend(coherent({ ...byOrder, laterStores: false }), (hb) => ({ seqCst: acyclic(psc(hb)) }));
-const rc20 = extend(c20, () => ({ noLoadBuffering }));
-const relaxed11 = extend(coherent({ ...byOrder, laterStores: true }), () => ({ noLoadBuffering }));
-const rc11 = extend(relaxed11, (hb) => ({ seqCst: acyclic(psc(hb)) }));
-// ORC11 checks an access against what its thread had seen before that access.
-const orc11: Model = { ...relaxed11, settles: seq(optional(relaxed11.hb), threadOrder) };
-const ra = extend(coherent({ releasing: isAtomicAccess, acquiring: isAtomicAccess, laterStores: false }), () => ({
-  noLoadBuffering,
-}));
-const sc = extend(coherent({ ...byOrder, laterStores: true }), () => ({
-  interleaving: acyclic(union(causality, mo, fr)),
-}));
+function withoutCycles(model: Model, axioms: Model["axioms"] = { noLoadBuffering }): Model {
+  return { ...extend(model, () => axioms), cycles: "none" };
+}
 
+const c20 = extend(coherent({ ...byOrder, laterStores: false }), (hb) => ({ seqCst: acyclic(psc(hb)) }));
+const rc20 = withoutCycles(c20);
+const relaxed11 = withoutCycles(coherent({ ...byOrder, laterStores: true }));
+const rc11 = extend(relaxed11, (hb) => ({ seqCst: acyclic(psc(hb)) }));
+const orc11: Model = {
+  ...relaxed11,
+  // ORC11 checks an access against what its thread had seen before that access.
+  settles: seq(optional(relaxed11.hb), threadOrder),
+  reusesAddresses: true,
+  orders: ORDERS.filter((order) => order !== "SeqCst"),
+  machine: "orc11",
+};
+const ra: Model = {
+  ...withoutCycles(coherent({ releasing: isAtomicAccess, acquiring: isAtomicAccess, laterStores: false })),
+  hasLooseReads: false,
+  machine: "ra",
+};
+const sc: Model = {
+  ...withoutCycles(coherent({ ...byOrder, laterStores: true }), { interleaving: acyclic(union(causality, mo, fr)) }),
+  hasLooseReads: false,
+};
 /** XC20's graphs are those of C20; `xmm` decides which of them its steps reach. */
-export const MODELS: Record<ModelName, Model> = { xc20: c20, c20, rc20, rc11, orc11, ra, sc };
+const xc20: Model = { ...c20, cycles: "derived" };
+
+export const MODELS: Record<ModelName, Model> = { xc20, c20, rc20, rc11, orc11, ra, sc };
 
 export function allowsCycles(model: Model): boolean {
-  return !("noLoadBuffering" in model.axioms || "interleaving" in model.axioms);
+  return model.cycles !== "none";
 }

@@ -1,11 +1,13 @@
 /** `fix` and `optimize` are one search: the first among orders at least as strong as those written, the second at most. */
 import { atLeast, type Order } from "../core/index.js";
 import type { Execution } from "../events/index.js";
+import { type BuildOptions, languageOf } from "../lower/index.js";
+import { MODELS } from "../models/index.js";
 import type { Advice, Aim, Change, Need, Solution } from "./advice.js";
 import { exchangesOf } from "./alternatives.js";
+import { Coverage } from "./coverage.js";
 import { type Checker, type Counterexample, Judge, type Requirement } from "./judge.js";
 import { type Assignment, costOf, type Domains, stepsDown } from "./orders.js";
-import { Reach } from "./reach.js";
 import { Search } from "./search.js";
 import { Stuck, Subject } from "./subject.js";
 
@@ -13,7 +15,7 @@ export interface Request {
   aim: Aim;
   file: string;
   sources: Record<string, string>;
-  conditions?: string[];
+  build?: BuildOptions;
   /** The checks that `prove` makes of the harnesses that are to be safe. There is at least one. */
   checks: Requirement[];
   /** The most alternatives to prove. */
@@ -23,8 +25,9 @@ export interface Request {
 }
 
 export async function advise(request: Request, checker: Checker): Promise<Advice> {
+  const { file, sources, checks, build } = request;
   try {
-    const subject = new Subject(request.file, request.sources, request.checks[0].params, request.conditions);
+    const subject = new Subject(await languageOf(file).load(), file, sources, checks[0].params, build);
     const excused = new Set<Requirement>();
     for (;;) {
       const demands = new Map(request.checks.map((check) => [check, demandsOf(check, excused.has(check))]));
@@ -46,13 +49,13 @@ export async function advise(request: Request, checker: Checker): Promise<Advice
 function demandsOf(check: Requirement, excused: boolean): Requirement[] {
   const { model, deny = [] } = check.options;
   if (excused) return [{ ...check, excused }];
-  if (model === "c20") return [check];
+  if (MODELS[model].cycles === "any") return [check];
   const options: Requirement["options"] = { ...check.options, model: "xc20", deny: [...deny, "load-buffering"] };
-  return model === "xc20" ? [{ ...check, options }] : [{ ...check, options }, check];
+  return MODELS[model].cycles === "derived" ? [{ ...check, options }] : [{ ...check, options }, check];
 }
 
 class Adviser {
-  private readonly reach: Reach;
+  private readonly coverage: Coverage;
   private readonly judge: Judge;
   private readonly search: Search;
 
@@ -62,9 +65,9 @@ class Adviser {
     requirements: Requirement[],
     private readonly checker: Checker,
   ) {
-    this.reach = new Reach(subject, checker.tick);
+    this.coverage = new Coverage(subject, checker.tick);
     this.judge = new Judge(subject, requirements, checker, ({ requirement, violation }) => {
-      if (request.aim === "fix") this.reach.survey(requirement, violation.execution as Execution);
+      if (request.aim === "fix") this.coverage.survey(requirement, violation.execution as Execution);
     });
     this.search = new Search(subject, this.judge, () => this.domains(), checker.tick);
   }
@@ -93,7 +96,9 @@ class Adviser {
         needs.push({ ...this.changes(orders, weaker)[0], evidence: judge.evidence(found, weaker) });
       }
     }
-    const unreached = subject.sites.filter(({ written }, site) => written !== "Relaxed" && !this.reach.isCovered(site));
+    const unreached = subject.sites.filter(
+      ({ written }, site) => written !== "Relaxed" && !this.coverage.isCovered(site),
+    );
     return {
       verdict: "proved",
       changes: this.changes(subject.written, orders),
@@ -108,28 +113,29 @@ class Adviser {
 
   /** An excused harness vouches for no site. */
   private async tour(): Promise<void> {
-    const { subject, reach, checker } = this;
+    const { subject, coverage, checker } = this;
     for (const requirement of this.judge.requirements) {
-      if (subject.sites.every(({ role }, site) => role === "gap" || reach.isCovered(site))) return;
-      if (requirement.excused || !["c20", "xc20"].includes(requirement.options.model)) continue;
+      if (subject.sites.every(({ role }, site) => role === "gap" || coverage.isCovered(site))) return;
+      if (requirement.excused || MODELS[requirement.options.model].cycles === "none") continue;
       const executions = await checker.tour(subject.rewritten(requirement, subject.written), requirement.options);
       if (typeof executions === "string") {
         throw new Stuck(`What the harness ${JSON.stringify(requirement.name)} reaches is undecided. ${executions}`);
       }
-      for (const execution of executions) reach.survey(requirement, execution);
+      for (const execution of executions) coverage.survey(requirement, execution);
     }
   }
 
   /** With `exchanging`, `optimize` may also strengthen. */
   private domains(exchanging = false): Domains {
-    const lacksSeqCst = this.judge.requirements.some(({ options }) => options.model === "orc11");
+    const isOffered = (order: Order): boolean =>
+      this.judge.requirements.every(({ options }) => MODELS[options.model].orders.includes(order));
     return this.subject.sites.map(({ role, written }, site) => {
-      const allowed = this.reach.allowedAt(site) ?? [];
+      const allowed = this.coverage.allowedAt(site) ?? [];
       const fits = (order: Order): boolean => {
         if (this.request.aim === "fix") return atLeast(order, written);
-        return (role === "gap" || this.reach.isCovered(site)) && (exchanging || atLeast(written, order));
+        return (role === "gap" || this.coverage.isCovered(site)) && (exchanging || atLeast(written, order));
       };
-      const others = allowed.filter((order) => order !== written && !(lacksSeqCst && order === "SeqCst"));
+      const others = allowed.filter((order) => order !== written && isOffered(order));
       return [written, ...others.filter(fits)];
     });
   }

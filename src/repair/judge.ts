@@ -4,6 +4,7 @@
  */
 import type { ModelName } from "../core/index.js";
 import type { Execution } from "../events/index.js";
+import { MODELS } from "../models/index.js";
 import { type Options, type Recheck, type Result, recheck, type Violation } from "../verify/index.js";
 import type { Evidence, Proof } from "./advice.js";
 import type { Assignment } from "./orders.js";
@@ -75,7 +76,7 @@ export class Judge {
   /** A cycle that is no thin air counts against advice whether XC20 derives it or not, so C20 judges it. */
   replay({ requirement, violation, model }: Counterexample, orders: Assignment): Recheck {
     this.checker.tick();
-    const judging = model === "xc20" && !requirement.excused ? "c20" : model;
+    const judging = MODELS[model].cycles === "derived" && !requirement.excused ? "c20" : model;
     return recheck(...this.subject.adjusted(requirement, orders), violation, judging);
   }
 
@@ -100,7 +101,7 @@ export class Judge {
     const result = await this.checker.verify(runnable, options);
     if (result.verdict === "safe") return result;
     // What XC20 leaves open, the more cautious C20 may settle against these orders.
-    const isOpen = !result.violation && !result.refusal && options.model === "xc20";
+    const isOpen = !result.violation && !result.refusal && MODELS[options.model].cycles === "derived";
     const { violation, model } = isOpen ? await this.checker.verify(runnable, { ...options, model: "c20" }) : result;
     if (!violation) throw new Stuck(`The harness ${JSON.stringify(name)} is undecided. ${result.reason}`);
     const found = { requirement, orders, model, violation };

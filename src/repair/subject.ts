@@ -1,6 +1,6 @@
 /** One file under changing orders: as a program to replay executions on, and as source text to prove. */
 import { type Entry, type Program, remembered } from "../core/index.js";
-import { lower, type OrderSite, type OrderSites } from "../lower/index.js";
+import type { BuildOptions, Frontend, OrderSite, OrderSites } from "../lower/index.js";
 import type { Assignment } from "./orders.js";
 
 export interface Harness {
@@ -24,10 +24,11 @@ export class Subject {
   private latest = { orders: "", programs: new Map<string, Program>() };
 
   constructor(
+    private readonly frontend: Frontend,
     private readonly file: string,
     private readonly sources: Record<string, string>,
     params: Harness["params"],
-    private readonly conditions?: string[],
+    private readonly build: BuildOptions = {},
   ) {
     this.orders = this.adjustableFor(params).orders as OrderSites;
     this.sites = this.orders.sites;
@@ -62,10 +63,10 @@ export class Subject {
     sources: Record<string, string>,
     findsOrders = false,
   ): { program: Program; orders?: OrderSites } {
-    const { program, errors, orders } = lower(this.file, {
+    const { program, errors, orders } = this.frontend.lower(this.file, {
       params,
       sources,
-      conditions: this.conditions,
+      ...this.build,
       orders: findsOrders,
     });
     if (!program) throw new Stuck(`With other orders the source is refused: ${errors[0].message}`);

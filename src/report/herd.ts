@@ -1,6 +1,6 @@
 /** A litmus test's outcome as herd7 prints it, except that the counts are of final states. */
 import type { ModelName } from "../core/index.js";
-import { holds, type LitmusTest, propositionText, stateText } from "../litmus/index.js";
+import { holds, type LitmusTest, propositionText, stateText } from "../lower/index.js";
 import type { Outcomes } from "../verify/index.js";
 import { printable } from "./escape.js";
 import { joinLines } from "./text.js";

@@ -84,7 +84,7 @@ async function advice(jobs: Job[], sources: Sources, wish: Wish, checker: Checke
     ({ entry, params, program, options }) => ({ name: entry.name, params, program, options }) as Requirement,
   );
   const [{ file, conditions }] = jobs;
-  return advise({ ...wish, file, conditions, sources, checks }, checker);
+  return advise({ ...wish, file, build: { conditions }, sources, checks }, checker);
 }
 
 function checkerOf({ file }: Job, pool: Pool, tick: () => void, onProgress?: (doing: string) => void): Checker {

@@ -1,5 +1,6 @@
 import { dirname, isAbsolute, join } from "node:path";
-import { readLitmus } from "../litmus/index.js";
+import { readLitmus } from "../lower/index.js";
+import { MODELS } from "../models/index.js";
 import type { Pool } from "../pool/index.js";
 import type { LitmusRun, Problem, Sources } from "../report/index.js";
 import type { Options } from "../verify/index.js";
@@ -57,7 +58,7 @@ export async function runLitmus(file: string | Problem, options: Options, pool: 
   }
   const sources = { [file]: text };
   const { model, seconds } = options;
-  const { test, errors } = readLitmus(file, text, { leftToRight: model === "xc20" });
+  const { test, errors } = readLitmus(file, text, { leftToRight: MODELS[model].cycles === "derived" });
   if (!test) return { problems: errors, sources };
   const ending = await pool.run("outcomes", [test.program, test.program.entries[0], options], { seconds });
   const answer = ending.kind === "done" ? { outcomes: ending.value } : { reason: reasonOf(ending, seconds) };

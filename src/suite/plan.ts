@@ -1,7 +1,8 @@
 /** From settings to jobs: every harness of every file, under each model, bound and set of parameters. */
-import type { Diagnostic, Entry, ModelName, Program } from "../core/index.js";
+import { type Diagnostic, type Entry, MODEL_NAMES, type Program } from "../core/index.js";
 import { observing } from "../files/index.js";
-import type { Lowered, LowerOptions } from "../lower/index.js";
+import { type Lowered, type LowerOptions, languageOf } from "../lower/index.js";
+import { MODELS } from "../models/index.js";
 import type { Sources } from "../report/index.js";
 import type { Options } from "../verify/index.js";
 import { BadInput, suggestion } from "./bad-input.js";
@@ -37,7 +38,7 @@ interface LoweredFile {
   sources: Sources;
 }
 
-const MACHINE_MODELS: ModelName[] = ["orc11", "ra"];
+const MACHINE_MODELS = MODEL_NAMES.filter((name) => MODELS[name].machine);
 /** `--bound auto` deepens until time is up, so it always has a limit. */
 const AUTO_SECONDS = 60;
 
@@ -112,8 +113,7 @@ function combinationsOf({ params, config }: Settings): Params[] {
 async function loweredWith(file: string, options: LowerOptions, cache?: Cache): Promise<Lowered> {
   const stored = cache?.getLowered(loweringKey(file, options));
   if (stored) return stored;
-  // Loading the TypeScript compiler takes longer than most litmus tests and cached runs, which do not need it.
-  const { lower } = await import("../lower/index.js");
+  const { lower } = await languageOf(file).load();
   const { value, observations } = observing(() => lower(file, options));
   cache?.putLowered(loweringKey(file, options), value, observations);
   return value;

@@ -1,14 +1,15 @@
 import type { Fn, Loop, ModelName, Program } from "../core/index.js";
 import type { Block, Cell, Channels, Event, EventStructure, Value } from "../events/index.js";
+import { MODELS, type Model } from "../models/index.js";
 import type { Position, Survey } from "../survey/index.js";
 import type { Term } from "../terms/index.js";
-import { EventlessUses } from "./eventless.js";
+import type { Note } from "./annotations/notes.js";
+import { Viewpoints } from "./annotations/viewpoint.js";
+import type { Path } from "./control/path.js";
 import type { Interval, Knowledge } from "./knowledge.js";
-import type { Memory } from "./memory.js";
-import type { Note } from "./notes.js";
-import type { Path } from "./path.js";
+import type { Memory } from "./memory/held.js";
+import { EventlessUses } from "./objects/eventless.js";
 import type { Shortcut } from "./shortcuts.js";
-import { Viewpoints } from "./viewpoint.js";
 
 export interface Settings {
   bound: number;
@@ -88,11 +89,21 @@ export class Round {
   readonly positions = new Map<Event, Position>();
   steps = 0;
 
+  readonly model: Model;
+
   constructor(
     readonly program: Program,
     readonly settings: Settings,
     readonly knowledge: Knowledge,
-  ) {}
+  ) {
+    this.model = MODELS[settings.model];
+  }
+
+  /** Whether program order and reads-from may form a cycle, as far as this round knows. */
+  get mayCycle(): boolean {
+    const { cycles } = this.model;
+    return cycles === "any" || (cycles === "derived" && this.knowledge.knows("cycles"));
+  }
 
   uses(shortcut: Shortcut): boolean {
     return !this.settings.without?.includes(shortcut);

@@ -2,18 +2,18 @@
 import type { Op } from "../core/index.js";
 import { isAddress, just, POISON, type Value, wordValue } from "../events/index.js";
 import { and, ite, less, not, TRUE, variable } from "../terms/index.js";
-import { annotate } from "./annotations.js";
-import * as arrays from "./arrays.js";
-import * as atomics from "./atomics.js";
-import { allocate, freeze, freezeHere, markEscaped, pointerTo, readFrozen } from "./blocks.js";
-import { call } from "./calls.js";
-import { defineGlobal, readGlobal } from "./eventless.js";
-import { markInline } from "./inline.js";
-import * as objects from "./objects.js";
-import { binary, unary } from "./operators.js";
-import * as raw from "./raw.js";
+import { annotate } from "./annotations/annotations.js";
+import { call } from "./control/calls.js";
+import { join, spawn } from "./control/threads.js";
+import * as atomics from "./memory/atomics.js";
+import { allocate, freeze, freezeHere, markEscaped, pointerTo, readFrozen } from "./memory/blocks.js";
+import * as arrays from "./objects/arrays.js";
+import { defineGlobal, readGlobal } from "./objects/eventless.js";
+import { markInline } from "./objects/inline.js";
+import * as objects from "./objects/objects.js";
+import { binary, unary } from "./objects/operators.js";
+import * as raw from "./objects/raw.js";
 import { NOTHING, type Thread } from "./thread.js";
-import { join, spawn } from "./threads.js";
 import { dereference, forEachSize, forEachTarget, pointsTo, truthy, useNumber } from "./uses.js";
 
 /** A `nondet` with more values than this is a bit-vector. */

@@ -16,10 +16,10 @@ import {
 } from "../events/index.js";
 import type { Position } from "../survey/index.js";
 import { and, any, FALSE, not, type Term, TRUE } from "../terms/index.js";
+import { assuming, narrowed, type Path, since, unless } from "./control/path.js";
 import type { Scope } from "./knowledge.js";
 import { LIMITS, LimitReached } from "./limits.js";
-import { type Memory, mergeMemory } from "./memory.js";
-import { assuming, narrowed, type Path, since, unless } from "./path.js";
+import { type Memory, mergeMemory } from "./memory/held.js";
 import type { Round } from "./round.js";
 
 export interface State {

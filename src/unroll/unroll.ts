@@ -1,21 +1,22 @@
 /** Core to an event structure, by symbolic execution within the bound. */
 import { type Diagnostic, type Entry, type Fn, type Program, remembered, type Site, stepsOf } from "../core/index.js";
 import type { EventStructure } from "../events/index.js";
+import { MODELS } from "../models/index.js";
 import { Survey } from "../survey/index.js";
 import { FALSE } from "../terms/index.js";
-import { reviewReads } from "./accesses.js";
-import { type WritesBeyond, writesBeyond } from "./beyond.js";
-import { repayBorrowed } from "./blocks.js";
-import { enter } from "./calls.js";
-import { reviewEventless } from "./eventless.js";
+import { reviewViewpoints } from "./annotations/viewpoint.js";
+import { enter } from "./control/calls.js";
+import { reviewOmissions } from "./control/omission.js";
+import { ALWAYS } from "./control/path.js";
+import { runThread } from "./control/threads.js";
 import { Knowledge } from "./knowledge.js";
 import { LIMITS, LimitReached } from "./limits.js";
-import { reviewOmissions } from "./omission.js";
-import { ALWAYS } from "./path.js";
+import { reviewReads } from "./memory/accesses.js";
+import { type WritesBeyond, writesBeyond } from "./memory/beyond.js";
+import { repayBorrowed } from "./memory/blocks.js";
+import { reviewEventless } from "./objects/eventless.js";
 import { Round, type Settings } from "./round.js";
 import { NOTHING, Thread } from "./thread.js";
-import { runThread } from "./threads.js";
-import { reviewViewpoints } from "./viewpoint.js";
 
 export interface Unrolled {
   structure: EventStructure;
@@ -30,7 +31,7 @@ export interface Unrolled {
 
 /** Throws `LimitReached` if the program is too large. */
 export function unroll(program: Program, entry: Entry, settings: Settings): Unrolled {
-  const survey = settings.model === "c20" ? surveyOf(program, entry, settings) : undefined;
+  const survey = MODELS[settings.model].cycles === "any" ? surveyOf(program, entry, settings) : undefined;
   const round = fixpoint(program, entry, { exact: true, ...settings, survey });
   round.structure.overruns = round.structure.overruns.filter(({ when }) => when !== FALSE);
   for (const conclude of round.conclusions) conclude();
@@ -60,7 +61,7 @@ export interface Haunted {
 export function haunt(program: Program, entry: Entry, settings: Settings): Haunted | undefined {
   const survey = surveyOf(program, entry, settings);
   // XC20 only promises a write that exists already, so a plain read on a cycle has raced without one before.
-  if (settings.model === "xc20" && !survey.atomicsMayCycle) return undefined;
+  if (MODELS[settings.model].cycles === "derived" && !survey.atomicsMayCycle) return undefined;
   const round = fixpoint(program, entry, { ...settings, model: "c20", survey, haunted: true });
   return { structure: round.structure, writesBeyond: writesBeyond(round, survey) };
 }

@@ -23,8 +23,8 @@ import {
   wordValue,
 } from "../events/index.js";
 import { any, constant, constantsOf, equal, FALSE, not, type Term, truth, variable } from "../terms/index.js";
+import { possibleOn } from "./control/path.js";
 import { LIMITS, LimitReached } from "./limits.js";
-import { possibleOn } from "./path.js";
 import type { Thread } from "./thread.js";
 
 export function without(t: Thread, value: Value, bad: (atom: Atom) => boolean, why: StopReason, text: string): Value {
@@ -52,8 +52,8 @@ export function useAs(t: Thread, value: Value, wanted: (atom: Atom) => boolean, 
 }
 
 /** Under C20 a write behind a branch may supply the value that leads there, so no question about `UNSEEN` may fold. */
-export function doubtsUnseen({ round: { settings } }: Thread): boolean {
-  return settings.model === "c20" && !settings.haunted;
+export function doubtsUnseen({ round: { model, settings } }: Thread): boolean {
+  return model.cycles === "any" && !settings.haunted;
 }
 
 /** What `ask` says of the value, or any of `answers` where that is `UNSEEN` and must be doubted. */
@@ -156,8 +156,8 @@ export function forEachOrder(
     const order = atom as Order;
     const allowed: readonly Order[] = ORDERS_OF[access];
     if (!allowed.includes(order)) t.refuse(`A ${access} cannot be ${order}.`, `Use one of ${allowed.join(", ")}.`);
-    if (order === "SeqCst" && t.round.settings.model === "orc11") {
-      t.refuse("The model orc11 has no SeqCst.", "Use another order, or --model rc11.");
+    if (!t.round.model.orders.includes(order)) {
+      t.refuse(`The model ${t.round.settings.model} has no ${order}.`, "Use another order, or --model rc11.");
     }
     return run(order);
   });

@@ -32,7 +32,7 @@ export class Attempt {
     );
     const analysis = watch.time("analyse", () => new Analysis(this.unrolled.structure, MODELS[model], bench.without));
     this.session = watch.time("encode", () => new Session(analysis, bench));
-    if (model === "xc20") this.xc20 = new Xc20(this.session);
+    if (MODELS[model].cycles === "derived") this.xc20 = new Xc20(this.session);
   }
 
   /** Throws `OutOfTime` if the goal needs a cycle that can be neither derived nor refuted in the time there is. */
@@ -42,7 +42,10 @@ export class Attempt {
     const witness = session.find(goal, { likely });
     // An execution without a cycle is easier to believe.
     const acyclic =
-      witness && job.model === "c20" && hasCycle(witness) && session.find(goal, { extras: [session.acyclic] });
+      witness &&
+      MODELS[job.model].cycles === "any" &&
+      hasCycle(witness) &&
+      session.find(goal, { extras: [session.acyclic] });
     return { witness: acyclic || witness, stage: 1 };
   }
 

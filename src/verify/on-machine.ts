@@ -1,20 +1,22 @@
 /** A verdict from an operational machine, which shares nothing with the solver's side but the program. */
 import { type Entry, type Program, siteText } from "../core/index.js";
 import { type Exploration, explore } from "../machine/index.js";
+import { MODELS } from "../models/index.js";
 import type { Verdict } from "./inquiry.js";
 import type { Options, Result } from "./result.js";
 import { vacuityText } from "./vacuity.js";
 
 export function exploreOnMachine(program: Program, entry: Entry, options: Options): Result {
   const { model } = options;
+  const { machine } = MODELS[model];
   const started = performance.now();
   let bound = options.bound === "auto" ? 1 : options.bound;
   let verdict: Verdict = refused({
     message: `There is no machine for ${model}.`,
     help: "Use --model orc11 or --model ra.",
   });
-  while (model === "orc11" || model === "ra") {
-    const exploration = explore(program, entry, { model, bound });
+  while (machine) {
+    const exploration = explore(program, entry, { model: machine, bound });
     verdict = judge(exploration, entry, options, bound);
     if (options.bound !== "auto" || !exploration.cut || verdict.violation || verdict.refusal) break;
     bound++;

@@ -40,7 +40,7 @@ export function recheck(
   const [cycle] = evaluation.cycles(noLoadBuffering);
   const adopted = { ...restated(violation, adoption), cycle };
   if (unchanged) return { ...HAPPENS, violation: adopted };
-  if (model === "xc20" && cycle && ordersText(stored) !== ordersText(adoption.execution)) {
+  if (MODELS[model].cycles === "derived" && cycle && ordersText(stored) !== ordersText(adoption.execution)) {
     const reason = "C20 still allows the cycle. What XC20 makes of it with these orders takes the solver.";
     return { ...undecided(reason), violation: adopted };
   }

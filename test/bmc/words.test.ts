@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Circuit } from "../../src/bmc/circuit.js";
-import { Count } from "../../src/bmc/count.js";
-import { Words } from "../../src/bmc/words.js";
+import { Circuit } from "../../src/bmc/circuit/circuit.js";
+import { Count } from "../../src/bmc/circuit/count.js";
+import { Words } from "../../src/bmc/circuit/words.js";
 import { Cdcl } from "../../src/solver/cdcl.js";
 import { compute } from "../../src/terms/index.js";
 

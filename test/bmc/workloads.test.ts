@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Analysis, allEnd, REDUCTIONS, Session } from "../../src/bmc/index.js";
-import { lower } from "../../src/lower/index.js";
+import { lower } from "../../src/lower/typescript/index.js";
 import { MODELS } from "../../src/models/index.js";
 import { loadSolver } from "../../src/solver/index.js";
 import { unroll } from "../../src/unroll/index.js";

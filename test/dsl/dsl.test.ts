@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { ORDERS } from "../../src/core/index.js";
 import * as dsl from "../../src/dsl/index.js";
-import { lower } from "../../src/lower/index.js";
+import { lower } from "../../src/lower/typescript/index.js";
 
 test.each(ORDERS)("%s is its own name", (order) => {
   expect(dsl).toHaveProperty(order, order);

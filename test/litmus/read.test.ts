@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { type Step, stepsOf } from "../../src/core/index.js";
-import { holds, type LitmusOptions, propositionText, readLitmus } from "../../src/litmus/index.js";
+import { holds, type LitmusOptions, propositionText, readLitmus } from "../../src/lower/litmus/index.js";
 
 const MESSAGE = `C MP+cas
 "A description { with a brace"

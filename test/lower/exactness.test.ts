@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { literalText } from "../../src/core/index.js";
-import { ts } from "../../src/lower/compiler.js";
+import { ts } from "../../src/lower/typescript/compiler.js";
 import { runSequential } from "../../src/machine/index.js";
 import { lowerText, programOf, solved } from "./support.js";
 

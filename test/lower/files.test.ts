@@ -2,7 +2,7 @@
 import { join, relative } from "node:path";
 import { expect, test } from "vitest";
 import { printProgram } from "../../src/core/index.js";
-import { type Lowered, lower } from "../../src/lower/index.js";
+import { type Lowered, lower } from "../../src/lower/typescript/index.js";
 import { runSequential } from "../../src/machine/index.js";
 import { lowerFiles, scratch } from "./scratch.js";
 import { lowerText, programOf } from "./support.js";

@@ -2,7 +2,7 @@
 import { fileURLToPath } from "node:url";
 import { describe, expect, test } from "vitest";
 import { literalText } from "../../src/core/index.js";
-import { lower } from "../../src/lower/index.js";
+import { lower } from "../../src/lower/typescript/index.js";
 import { verify } from "../../src/verify/index.js";
 import * as sequential from "./published/sequential.js";
 import { programOf, solved } from "./support.js";

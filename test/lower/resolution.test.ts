@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { type Lowered, lower } from "../../src/lower/index.js";
+import { type Lowered, lower } from "../../src/lower/typescript/index.js";
 import { runSequential } from "../../src/machine/index.js";
 import { lowerFiles } from "./scratch.js";
 import { programOf } from "./support.js";

@@ -3,7 +3,8 @@ import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "nod
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll } from "vitest";
-import { type Lowered, lower } from "../../src/lower/index.js";
+import type { Lowered } from "../../src/lower/index.js";
+import { lower } from "../../src/lower/typescript/index.js";
 
 export const scratch = realpathSync(mkdtempSync(join(tmpdir(), "wmbmc-lower-")));
 afterAll(() => rmSync(scratch, { recursive: true }));

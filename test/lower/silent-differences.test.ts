@@ -48,7 +48,7 @@ const UNANSWERED = [
   "return { ...[1] }[0]",
   "class A { f() {} } return 'f' in { ...new A() }",
   "return [1].concat((() => [2, 3])()).length",
-  "var o = { toString: () => 'x' }; return `${o}` === 'x'",
+  "var o = { toString: () => 1 }; return String(o) === '1'",
 ];
 
 const THROWING = [

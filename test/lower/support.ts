@@ -1,7 +1,8 @@
 import { expect } from "vitest";
 import type { Entry, Program } from "../../src/core/index.js";
 import * as dsl from "../../src/dsl/index.js";
-import { type Lowered, lower } from "../../src/lower/index.js";
+import type { Lowered } from "../../src/lower/index.js";
+import { lower } from "../../src/lower/typescript/index.js";
 import { verify } from "../../src/verify/index.js";
 
 /** Goes last, so that a test's own lines keep their numbers. */

@@ -1,5 +1,5 @@
 /** This checkout, as the relations take one. */
-import { lower } from "../../src/lower/index.js";
+import { lower } from "../../src/lower/typescript/index.js";
 import { explore } from "../../src/machine/index.js";
 import { REDUCTIONS, verify } from "../../src/verify/index.js";
 import type { Build } from "./relations.js";

@@ -4,7 +4,7 @@
  * bound takes no further.
  */
 import type { Entry, ModelName, Program } from "../../src/core/index.js";
-import type { lower } from "../../src/lower/index.js";
+import type { lower } from "../../src/lower/typescript/index.js";
 import type { explore } from "../../src/machine/index.js";
 import type { Result, verify } from "../../src/verify/index.js";
 import { interleave } from "./interleave.js";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import type { Order } from "../../src/core/index.js";
-import { lower, type OrderSites } from "../../src/lower/index.js";
+import { lower, type OrderSites } from "../../src/lower/typescript/index.js";
 
 /** Gives the last site of this role another order. The result must lower too. */
 function rewritten(source: string, role: string, order: Order): string {

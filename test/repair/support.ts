@@ -1,4 +1,4 @@
-import { lower } from "../../src/lower/index.js";
+import { lower } from "../../src/lower/typescript/index.js";
 import { type Advice, type Aim, advise, type Checker, type Solution } from "../../src/repair/index.js";
 import { tour, verify } from "../../src/verify/index.js";
 

@@ -1,5 +1,5 @@
 import type { ModelName } from "../../src/core/index.js";
-import { lower } from "../../src/lower/index.js";
+import { lower } from "../../src/lower/typescript/index.js";
 import {
   type Counterexample,
   firstCounterexample,

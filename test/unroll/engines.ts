@@ -1,4 +1,4 @@
-import { lower } from "../../src/lower/index.js";
+import { lower } from "../../src/lower/typescript/index.js";
 import { recheck, verify } from "../../src/verify/index.js";
 import { summary } from "../verify/prove.js";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { lower } from "../../src/lower/index.js";
+import { lower } from "../../src/lower/typescript/index.js";
 import { verify } from "../../src/verify/index.js";
 import { inMain, outcomesOf } from "./engines.js";
 

@@ -1,6 +1,6 @@
 /** Programs at the edge of what a shortcut may assume, each beside one on the other side. */
 import { describe, expect, test } from "vitest";
-import { lower } from "../../src/lower/index.js";
+import { lower } from "../../src/lower/typescript/index.js";
 import { verify } from "../../src/verify/index.js";
 import { outcomeOf, summary } from "../verify/prove.js";
 import { inMain, outcomesOf } from "./engines.js";

@@ -1,4 +1,4 @@
-import { lower } from "../../src/lower/index.js";
+import { lower } from "../../src/lower/typescript/index.js";
 import { verify } from "../../src/verify/index.js";
 
 const NAMES =

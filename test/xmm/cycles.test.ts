@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { readLitmus } from "../../src/litmus/index.js";
+import { readLitmus } from "../../src/lower/litmus/index.js";
 import { outcomes } from "../../src/verify/index.js";
 import { derivationFault } from "../../src/xmm/index.js";
 import { outcomeOf, prove } from "../verify/prove.js";

@@ -6,7 +6,7 @@ import { remembered, siteText } from "../../core/index.js";
 import { type Cell, type Event, identical, just, type Value } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
 import { any, constant, substitute, type Term, TRUE } from "../../terms/index.js";
-import { litOf, YES } from "../circuit.js";
+import { litOf, YES } from "../circuit/circuit.js";
 import type { View } from "../view.js";
 import type { Witness } from "../witness.js";
 import { type Finding, type Question, sentence, threadText } from "./finding.js";

@@ -6,8 +6,8 @@
 import { groupBy, remembered } from "../../core/index.js";
 import type { Event } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
-import { NO } from "../circuit.js";
-import type { Encoding } from "../encoding.js";
+import { NO } from "../circuit/circuit.js";
+import type { Encoding } from "../encode/encoding.js";
 import type { Finding } from "./finding.js";
 
 export function someEarliest(encoding: Encoding, findings: readonly Finding[]): Lit {

@@ -1,4 +1,4 @@
-import { Encoding } from "../encoding.js";
+import { Encoding } from "../encode/encoding.js";
 import type { Goal } from "../search.js";
 import { deadlock } from "./deadlock.js";
 import { demands } from "./demands.js";

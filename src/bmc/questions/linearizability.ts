@@ -1,5 +1,5 @@
 /** A history is broken when every order that explains its results goes against happens-before. */
-import { YES } from "../circuit.js";
+import { YES } from "../circuit/circuit.js";
 import type { View } from "../view.js";
 import { type Finding, type Question, threadText } from "./finding.js";
 import { allEnd } from "./stops.js";

@@ -1,7 +1,7 @@
 import { groupBy } from "../../core/index.js";
 import { concurrent, type Event, isWrite } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
-import { YES } from "../circuit.js";
+import { YES } from "../circuit/circuit.js";
 import type { View } from "../view.js";
 import { accessText, type Finding, type Question, sentence } from "./finding.js";
 

@@ -5,7 +5,7 @@
 import type { Annotation, Cell, Event, Ruling, Tied, Value } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
 import type { Term } from "../../terms/index.js";
-import { NO, YES } from "../circuit.js";
+import { NO, YES } from "../circuit/circuit.js";
 import type { Summand, View } from "../view.js";
 import type { Witness } from "../witness.js";
 import { accessText, type Finding, type Question, sentence, threadText } from "./finding.js";

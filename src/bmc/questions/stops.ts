@@ -1,7 +1,7 @@
 import { siteText } from "../../core/index.js";
 import type { Event, StopReason } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
-import { NO } from "../circuit.js";
+import { NO } from "../circuit/circuit.js";
 import type { View } from "../view.js";
 import type { Witness } from "../witness.js";
 import type { FindingKind, Question } from "./finding.js";

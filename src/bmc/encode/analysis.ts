@@ -1,0 +1,156 @@
+/** What can be told about a structure without a solver: which events may happen, and what each read may read. */
+import { groupBy, remembered } from "../../core/index.js";
+import {
+  accessesByCell,
+  type Cell,
+  CHANNELS,
+  type Channel,
+  type Event,
+  type EventStructure,
+  isWrite,
+  precedes,
+} from "../../events/index.js";
+import { allowsCycles, type Model } from "../../models/index.js";
+import { constant, implies, type Term, TRUE } from "../../terms/index.js";
+import { type Copy, Ranges } from "../reductions/ranges.js";
+import { Symmetry } from "../reductions/symmetry.js";
+
+export interface Sources {
+  writes: Event[];
+  /** Whether the read may find its cell not yet written. */
+  unwritten: boolean;
+}
+
+/** Dropping dead events sharpens the ranges, which may kill more. Nearly all die in the first passes. */
+const PASSES = 4;
+
+export class Analysis {
+  /** The events that may happen. */
+  events: Event[];
+  accesses!: Map<Cell, Event[]>;
+  ranges!: Ranges;
+  /** The read and the channel that each read's variable belongs to. */
+  readonly readOf = new Map<Term, { read: Event; channel: Channel }>();
+  private readonly symmetry?: Symmetry;
+  private readonly hypothetical: Set<Event>;
+  private live: Set<Event>;
+  private writes!: Map<Cell, Event[]>;
+  private ghosts!: Map<Cell, Event[]>;
+  private readonly sources = new Map<Event, Sources>();
+
+  constructor(
+    readonly structure: EventStructure,
+    readonly model: Model,
+    private readonly without: readonly string[] = [],
+  ) {
+    if (!without.includes("symmetry")) this.symmetry = new Symmetry(structure);
+    this.hypothetical = new Set(structure.events.flatMap((event) => (event.chooses && event.reads) || []));
+    this.events = structure.events.filter((event) => event.guard.value !== 0n);
+    this.live = new Set(this.events);
+    for (const read of structure.events) {
+      for (const channel of CHANNELS) {
+        const variable = (read.reading ?? read.replacing)?.[channel];
+        if (variable?.operator === "variable") this.readOf.set(variable, { read, channel });
+      }
+    }
+    for (let pass = 1; ; pass++) {
+      this.survey();
+      const survivors = this.events.filter((event) => this.mayHold(event.guard));
+      if (survivors.length === this.events.length || pass === PASSES) break;
+      this.events = survivors;
+      this.live = new Set(survivors);
+    }
+  }
+
+  mayHappen(event: Event): boolean {
+    return this.live.has(event);
+  }
+
+  /** Whether the value of a read matters even where the read does not happen. */
+  isHypothetical(read: Event): boolean {
+    return this.hypothetical.has(read);
+  }
+
+  mayHold(condition: Term): boolean {
+    return this.ranges.of(condition)?.has(1n) !== false;
+  }
+
+  writesOf(cell: Cell): Event[] {
+    return this.writes.get(cell) ?? [];
+  }
+
+  ghostsOf(cell: Cell): Event[] {
+    return this.ghosts.get(cell) ?? [];
+  }
+
+  /** Whether `a` comes before `b` among the accesses of their cell in every execution that matters. */
+  surelyBefore(a: Event, b: Event): boolean {
+    // An access that overtakes the first value races with it, and does so just as well coming after it.
+    const isFirst = a === a.cell?.initialisedBy && a !== b && !precedes(b, a);
+    return isFirst || precedes(a, b) || this.symmetry?.before(a, b) === true;
+  }
+
+  sourcesOf(read: Event): Sources {
+    return remembered(this.sources, read, () => this.lastAmong(read, this.writesOf(read.cell as Cell)));
+  }
+
+  /** Which of `writes` may be the last one before `read`. */
+  lastAmong(read: Event, writes: Event[]): Sources {
+    const isSure = (write: Event): boolean =>
+      write === read.cell?.initialisedBy || ((write.writes ?? TRUE) === TRUE && implies(read.guard, write.guard));
+    const possible = writes.filter((write) => write !== read && !this.surelyBefore(read, write));
+    const sure: Event[] = [];
+    for (const write of possible.toReversed()) {
+      const hidden = sure.some((later) => this.surelyBefore(write, later));
+      if (!hidden && this.surelyBefore(write, read) && isSure(write)) sure.push(write);
+    }
+    const visible = possible.filter((write) => !sure.some((later) => this.surelyBefore(write, later)));
+    return { writes: visible, unwritten: sure.length === 0 };
+  }
+
+  /** The code that a read has when its cell is not yet written. */
+  initialCode(read: Event): bigint | undefined {
+    return [...(read.codes ?? [])].find(([, atom]) => atom === read.cell?.initial)?.[0];
+  }
+
+  /**
+   * Whether program order and reads-from may form a cycle through these reads. Coherence forbids one that is
+   * happens-before but for the reads of a single cell, so it takes two cells that are read without synchronising.
+   */
+  mayCycle(reads: Iterable<Event>): boolean {
+    if (!allowsCycles(this.model)) return false;
+    const { releasing, acquiring } = this.model.synchronisation;
+    const isLoose = (read: Event): boolean => {
+      const acquires = acquiring(read) && acquiring({ kind: read.kind, order: read.failure ?? read.order });
+      return this.sourcesOf(read).writes.some((write) => !precedes(write, read) && !(acquires && releasing(write)));
+    };
+    return new Set([...reads].filter((read) => read.reading && isLoose(read)).map((read) => read.cell)).size > 1;
+  }
+
+  private survey(): void {
+    this.accesses = accessesByCell(this.events);
+    this.writes = groupBy(this.events, (event) => (isWrite(event) && event.written ? event.cell : undefined));
+    this.ghosts = groupBy(this.events, (event) => (event.wild ? event.cell : undefined));
+    this.sources.clear();
+    const copies = new Map<Term, Copy>();
+    for (const [variable, { read, channel }] of this.readOf) copies.set(variable, this.copyOf(read, channel));
+    for (const { variable, is } of this.structure.promises) {
+      copies.set(variable, { sources: [is], invented: undefined, wild: false });
+    }
+    const reads = (variables: Term[]): Event[] =>
+      variables.flatMap((variable) => this.readOf.get(variable)?.read ?? []);
+    this.ranges = new Ranges(this.structure.ranges, copies, (variables) => this.mayCycle(reads(variables)));
+  }
+
+  private copyOf(read: Event, channel: Channel): Copy {
+    const { writes, unwritten } = this.mayHappen(read) ? this.sourcesOf(read) : { writes: [], unwritten: false };
+    const sources = [...new Set(writes.flatMap((write) => write.writing?.[channel] ?? []))];
+    const wild = this.ghostsOf(read.cell as Cell).some((ghost) => !precedes(read, ghost));
+    if (channel !== "code") return { sources, wild: wild || this.without.includes("value-sets"), invented: undefined };
+    const initial = unwritten ? this.initialCode(read) : undefined;
+    if (initial !== undefined) sources.push(constant(32, initial));
+    const codes = [...(read.codes ?? [])];
+    const inventable = codes.filter(([, atom]) => wild || typeof atom === "boolean");
+    return { sources, wild, invented: new Set(inventable.map(([code]) => code)), allowed: new Set(read.codes?.keys()) };
+  }
+}

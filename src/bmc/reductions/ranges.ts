@@ -1,0 +1,105 @@
+/**
+ * The values that each variable may take. Where no value can flow in a cycle, a value has passed through each read
+ * at most once, which bounds how often the reads that feed each other are revisited. Where one can, a number may
+ * come out of thin air and is any word.
+ */
+import { remembered } from "../../core/index.js";
+import { compute, fold, type Term, variablesOf } from "../../terms/index.js";
+import { components } from "./components.js";
+
+/** Undefined: any word. */
+export type Range = ReadonlySet<bigint> | undefined;
+
+/** A variable that is a copy of one of some terms. */
+export interface Copy {
+  sources: Term[];
+  /** What it may be when it is no copy, or when its value is invented. Undefined: any word. */
+  invented: Range;
+  /** Whether it may be something else than a copy. */
+  wild: boolean;
+  /** Values that it cannot have, whatever its sources are, are left out of this. */
+  allowed?: ReadonlySet<bigint>;
+}
+
+const MAX_VALUES = 160;
+const MAX_PAIRS = 4096;
+const EITHER: Range = new Set([0n, 1n]);
+
+export class Ranges {
+  /** The variables whose value a cycle may supply. */
+  readonly circular = new Set<Term>();
+  private readonly ofVariable = new Map<Term, Range>();
+  private readonly known = new Map<Term, Range>();
+
+  constructor(
+    inputs: ReadonlyMap<Term, bigint[]>,
+    private readonly copies: ReadonlyMap<Term, Copy>,
+    mayCycle: (variables: Term[]) => boolean,
+  ) {
+    for (const [variable, values] of inputs) this.ofVariable.set(variable, new Set(values));
+    const supports = new Map<Term, Term[]>();
+    const supportOf = (source: Term): Term[] =>
+      remembered(supports, source, () => variablesOf(source).filter((variable) => copies.has(variable)));
+    const feeders = (variable: Term): Term[] => [...new Set(copies.get(variable)?.sources.flatMap(supportOf))];
+    for (const component of components(copies.keys(), feeders)) {
+      this.solve(component, component.length > 1 && mayCycle(component));
+    }
+  }
+
+  of(term: Term): Range {
+    return this.evaluate(term, this.known);
+  }
+
+  private solve(component: Term[], circular: boolean): void {
+    for (const variable of component) {
+      const { invented, wild } = this.copies.get(variable) as Copy;
+      this.ofVariable.set(variable, circular || wild ? invented : new Set());
+      if (circular) this.circular.add(variable);
+    }
+    for (let round = 0, grew = true; grew && (circular || round < component.length); round++) {
+      const known = new Map<Term, Range>();
+      const next = component.map((variable) => {
+        const { sources, allowed } = this.copies.get(variable) as Copy;
+        return unite([this.ofVariable.get(variable), ...sources.map((term) => this.evaluate(term, known))], allowed);
+      });
+      grew = next.some((range, index) => range?.size !== this.ofVariable.get(component[index])?.size);
+      for (const [index, variable] of component.entries()) this.ofVariable.set(variable, next[index]);
+    }
+    // A read with nothing to read never happens, but the terms that mention it still need a value.
+    for (const variable of component)
+      if (this.ofVariable.get(variable)?.size === 0) this.ofVariable.set(variable, new Set([0n]));
+  }
+
+  private evaluate(root: Term, known: Map<Term, Range>): Range {
+    return fold(root, known, (term, args) => {
+      if (term.operator === "constant") return new Set([term.value as bigint]);
+      if (term.operator === "variable") return term.bits === 1 ? EITHER : this.ofVariable.get(term);
+      const [a, b, c] = args;
+      // A branch that is not taken may mention a read that has no value yet.
+      if (term.bits === 1 && args.some((range) => range?.size === 0)) return EITHER;
+      if (term.operator === "ite") return unite([a?.has(1n) ? b : new Set(), a?.has(0n) ? c : new Set()]);
+      const second = args.length > 1 ? b : new Set([0n]);
+      if (!a || !second || a.size * second.size > MAX_PAIRS) return term.bits === 1 ? EITHER : masked(term);
+      const { operator, bits } = term;
+      return unite([
+        new Set([...a].flatMap((left) => [...second].map((right) => compute(operator, bits, [left, right])))),
+      ]);
+    });
+  }
+}
+
+/** Masking any word leaves few values. */
+function masked({ operator, args }: Term): Range {
+  const mask = operator === "and" ? (args[0].value ?? args[1].value) : undefined;
+  if (mask === undefined || mask < 0n || mask >= MAX_VALUES) return undefined;
+  return new Set(Array.from({ length: Number(mask) + 1 }, (_, value) => BigInt(value) & mask));
+}
+
+function unite(ranges: Range[], allowed?: ReadonlySet<bigint>): Range {
+  const values = new Set<bigint>();
+  for (const range of ranges) {
+    if (!range) return allowed;
+    for (const value of range) if (!allowed || allowed.has(value)) values.add(value);
+  }
+  return allowed || values.size <= MAX_VALUES ? values : undefined;
+}

@@ -1,0 +1,131 @@
+/**
+ * Additive cells. If every write but the first adds a constant to what it replaces, a read's value is the first value
+ * plus the deltas of the writes before it. That needs no reads-from, so the solver has no permutations to go through.
+ */
+import { remembered } from "../../core/index.js";
+import { type Cell, type Event, NUMBER, precedes, type Value } from "../../events/index.js";
+import type { Lit } from "../../solver/index.js";
+import { displaced, implies, type Term, TRUE } from "../../terms/index.js";
+import { NO } from "../circuit/circuit.js";
+import { Count } from "../circuit/count.js";
+import type { Analysis } from "../encode/analysis.js";
+import type { Encoding } from "../encode/encoding.js";
+
+interface Additive {
+  first: bigint;
+  deltas: Map<Event, bigint>;
+  /** For a write that takes back what an earlier one added whenever it happens, that earlier one. */
+  undoes: Map<Event, Event>;
+}
+
+const onlyNumber = (value: Value | undefined): Term | undefined =>
+  value?.length === 1 && value[0].atom === NUMBER ? value[0].word : undefined;
+
+export class Sums {
+  /** No execution has a race, so no write comes between a plain read and the write that adds to it. */
+  raceFree = false;
+  private readonly standIns = new Map<Event, Lit>();
+  private readonly known = new Map<string, Additive | undefined>();
+
+  constructor(private readonly encoding: Encoding) {}
+
+  countOf(read: Event): Count | undefined {
+    const { encoding } = this;
+    const { circuit } = encoding;
+    const additive = encoding.uses("sums") ? this.additive(read.cell as Cell) : undefined;
+    if (!additive || encoding.analysis.isHypothetical(read) || encoding.analysis.sourcesOf(read).unwritten)
+      return undefined;
+    const counts = (write: Event): Lit => {
+      const isBefore = encoding.before(write, read);
+      return isBefore === NO ? NO : circuit.and(this.writes(write), isBefore);
+    };
+    const undone = new Set(additive.undoes.values());
+    const terms = [...additive.deltas].flatMap(([write, delta]): [Lit, bigint][] => {
+      const earlier = additive.undoes.get(write);
+      if (earlier) return [[circuit.and(counts(earlier), -counts(write)), -delta]];
+      return undone.has(write) ? [] : [[counts(write), delta]];
+    });
+    return new Count(circuit, additive.first, terms);
+  }
+
+  countsUp(cell: Cell): boolean {
+    const deltas = this.encoding.uses("sums") ? this.additive(cell)?.deltas : undefined;
+    return deltas !== undefined && [...deltas.values()].every((delta) => delta === 1n);
+  }
+
+  /** A write's guard may depend on the very read that is being encoded, so it is tied to its literal later. */
+  writes(write: Event): Lit {
+    const { encoding } = this;
+    const { circuit } = encoding;
+    if (encoding.isEncoded(write.guard) && encoding.isEncoded(write.writes ?? TRUE)) return encoding.writes(write);
+    return remembered(this.standIns, write, () => {
+      const standIn = circuit.fresh();
+      circuit.later(() => {
+        circuit.clause(-standIn, encoding.writes(write));
+        circuit.clause(standIn, -encoding.writes(write));
+      });
+      return standIn;
+    });
+  }
+
+  private additive(cell: Cell): Additive | undefined {
+    const fuses = this.raceFree && this.encoding.uses("fusion");
+    return remembered(this.known, `${cell.id} ${fuses}`, () => additiveCell(this.encoding.analysis, cell, fuses));
+  }
+}
+
+function additiveCell(analysis: Analysis, cell: Cell, fuses: boolean): Additive | undefined {
+  const [start, ...writes] = analysis
+    .writesOf(cell)
+    .toSorted((a, b) => Number(b === cell.initialisedBy) - Number(a === cell.initialisedBy));
+  const first = start === cell.initialisedBy ? onlyNumber(start?.written)?.value : undefined;
+  if (first === undefined || writes.some((write) => !analysis.surelyBefore(start, write))) return undefined;
+  const deltas = new Map<Event, bigint>();
+  let magnitude = first < 0n ? -first : first;
+  for (const write of writes) {
+    const delta = deltaOf(analysis, write, fuses);
+    if (delta === undefined) return undefined;
+    deltas.set(write, delta);
+    magnitude += delta < 0n ? -delta : delta;
+  }
+  return magnitude < 2n ** 31n ? { first, deltas, undoes: pair(deltas) } : undefined;
+}
+
+function deltaOf(analysis: Analysis, write: Event, fuses: boolean): bigint | undefined {
+  const written = onlyNumber(write.written);
+  const read = write.kind === "update" ? write : fuses ? fusedRead(analysis, write) : undefined;
+  // A compare-exchange that writes has replaced what it expected.
+  const replaced = onlyNumber(write.expected ?? read?.read);
+  if (!written || !replaced) return undefined;
+  if (written.value !== undefined && replaced.value !== undefined) return written.value - replaced.value;
+  const [[base, offset], [oldBase, oldOffset]] = [displaced(written), displaced(replaced)];
+  return base === oldBase ? offset - oldOffset : undefined;
+}
+
+/** The plain read of the same cell that a plain write surely follows, with no synchronisation in between. */
+function fusedRead(analysis: Analysis, write: Event): Event | undefined {
+  const { events } = analysis.structure.threads[write.thread];
+  const interrupts = ({ kind, cell, order }: Event): boolean =>
+    cell === write.cell || order !== undefined || kind === "spawn" || kind === "join";
+  const read = events.slice(0, events.indexOf(write)).findLast(interrupts);
+  const isPlain = read?.kind === "read" && !read.order && !read.speculative && !write.order;
+  return isPlain && implies(write.guard, read.guard) ? read : undefined;
+}
+
+/** A pair counts as one term that is never negative, so that "the count is 1" becomes "no other pair is open". */
+function pair(deltas: Map<Event, bigint>): Map<Event, Event> {
+  const undoes = new Map<Event, Event>();
+  const open: Event[] = [];
+  for (const [write, delta] of deltas) {
+    const index = open.findLastIndex(
+      (earlier) =>
+        deltas.get(earlier) === -delta &&
+        precedes(earlier, write) &&
+        implies(write.guard, earlier.guard) &&
+        implies(write.guard, earlier.writes ?? TRUE),
+    );
+    if (index >= 0) undoes.set(write, open.splice(index, 1)[0]);
+    else open.push(write);
+  }
+  return undoes;
+}

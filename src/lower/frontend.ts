@@ -1,0 +1,59 @@
+/** What every front end offers: a file as a core program, and the places where its memory orders are written. */
+import type { Diagnostic, Order, Program, Site } from "../core/index.js";
+
+export interface Frontend {
+  lower(file: string, options?: LowerOptions): Lowered;
+}
+
+/** What a run tells a front end, besides the file. */
+export interface BuildOptions {
+  /** For the `exports` and `imports` of packages, beside Node's own. */
+  conditions?: string[];
+  /** Folders of headers. */
+  includes?: string[];
+  /** More arguments for a compiler. */
+  compilerFlags?: string[];
+}
+
+export interface LowerOptions extends BuildOptions {
+  /** The values that `-D` gives, by name. */
+  params?: Record<string, string>;
+  /** Text to use instead of reading the file. */
+  source?: string;
+  /** The same for any file, by `Site.file`. */
+  sources?: Record<string, string>;
+  /** Find the order sites. The program then has a relaxed fence in each gap. */
+  orders?: boolean;
+}
+
+export interface Lowered {
+  /** Absent exactly when there are errors. */
+  program?: Program;
+  errors: Diagnostic[];
+  /** The names that `-D` may set: every `param` in the file and its imports, evaluated or not, or any macro. */
+  paramNames: string[];
+  /** The decoded text of each file, by `Site.file`. */
+  sources: Record<string, string>;
+  orders?: OrderSites;
+}
+
+export interface OrderSite {
+  /** A `fence` is the order of a fence that is a statement of its own, which `Relaxed` deletes. */
+  role: "order" | "fence" | "gap";
+  site: Site;
+  /** `Relaxed` for a gap. */
+  written: Order;
+  /** Those that keep the source well typed. */
+  allowed: Order[];
+  /** For an order that has a name, the operations that are given that name. */
+  operations: Site[];
+}
+
+export interface OrderSites {
+  /** In an order that no parameter changes. */
+  readonly sites: readonly OrderSite[];
+  /** Changes the lowered program in place. */
+  assign(orders: readonly Order[]): void;
+  /** The new text of each file that these orders change, by `Site.file`. */
+  rewrite(orders: readonly Order[]): Record<string, string>;
+}

@@ -1,0 +1,56 @@
+/** Lifetimes and borrows, as in RustBelt Relaxed: a lifetime may end only once it has seen every use of its borrows. */
+import { type Event, identical } from "../../events/index.js";
+import { and, FALSE } from "../../terms/index.js";
+import type { Round } from "../round.js";
+import { demand, type Note, refersTo, type Span, spansOf } from "./notes.js";
+
+export function checkBorrow(round: Round, borrow: Note): void {
+  const uses = spansOf(round, borrow);
+  for (const end of endsOf(round, borrow)) {
+    for (const { begin, end: finish, when } of uses) {
+      const text = ["This use of a borrow does not happen before its lifetime ends."];
+      const isOwn = identical(end.args[0], borrow.args[1]);
+      demand(round, [begin.at, end.at], and(when, isOwn), text, finish ? [[finish.at, end.at]] : []);
+    }
+  }
+  if (borrow.kind === "borrowMut") checkUnique(round, borrow, uses);
+  else for (const use of uses) checkReadOnly(round, borrow, use);
+}
+
+function endsOf(round: Round, borrow: Note): Note[] {
+  return round.notes.filter((note) => note.kind === "endLifetime" && identical(note.args[0], borrow.args[1]) !== FALSE);
+}
+
+function checkUnique(round: Round, borrow: Note, uses: Span[]): void {
+  const endsBefore = (first: Note, second: Note): [Event, Event][] =>
+    endsOf(round, first).map((end) => [end.at, second.at]);
+  for (const other of round.notes) {
+    if (other === borrow || (other.kind !== "borrow" && other.kind !== "borrowMut")) continue;
+    const text = ["These borrows of one object are alive together, and one of them is unique."];
+    const ordered = [...endsBefore(borrow, other), ...endsBefore(other, borrow)];
+    demand(round, [borrow.at, other.at], identical(borrow.args[2], other.args[2]), text, ordered);
+  }
+  const finishesBefore = (first: Span, second: Span): [Event, Event][] =>
+    first.end ? [[first.end.at, second.begin.at]] : [];
+  for (const [index, a] of uses.entries()) {
+    for (const b of uses.slice(index + 1).filter((use) => use.begin.at.thread !== a.begin.at.thread)) {
+      const text = ["Happens-before does not order these two uses of a unique borrow."];
+      demand(round, [a.begin.at, b.begin.at], and(a.when, b.when), text, [
+        ...finishesBefore(a, b),
+        ...finishesBefore(b, a),
+      ]);
+    }
+  }
+}
+
+function checkReadOnly(round: Round, borrow: Note, { begin, end, when }: Span): void {
+  const inside = round.structure.threads[begin.at.thread].events.filter(
+    ({ id }) => begin.at.id < id && id < (end?.at.id ?? -1),
+  );
+  for (const event of inside) {
+    const changed =
+      event.kind === "write" && !event.order ? event.cell?.block : event.kind === "free" ? event.block : undefined;
+    const broken = changed ? and(when, refersTo(borrow.args[2], changed)) : FALSE;
+    demand(round, [event, borrow.at], broken, ["This changes an object through a shared borrow."]);
+  }
+}

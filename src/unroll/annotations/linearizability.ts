@@ -1,0 +1,71 @@
+/** Runs a history's calls on its sequential specification, in every order that the program's own order allows. */
+import { type Event, identical, precedes, type Value } from "../../events/index.js";
+import { all, and, FALSE, not, or, type Term, TRUE } from "../../terms/index.js";
+import { call } from "../control/calls.js";
+import { joinedMemory } from "../control/threads.js";
+import { LimitReached } from "../limits.js";
+import type { Memory } from "../memory/held.js";
+import type { Round } from "../round.js";
+import { NOTHING, type Thread } from "../thread.js";
+import { type Note, spansOf } from "./notes.js";
+
+interface Call {
+  begin: Event;
+  end: Event;
+  when: Term;
+  result: Value;
+  sequential: Value;
+  memory: Memory;
+}
+
+const MAX_ORDERS = 6000;
+
+export function checkHistory(round: Round, history: Note): void {
+  const calls = spansOf(round, history).flatMap(({ begin, end, when }): Call[] =>
+    end
+      ? [{ begin: begin.at, end: end.at, when, result: end.args[1], sequential: end.args[2], memory: end.memory }]
+      : [],
+  );
+  const orders: { calls: number[]; matches: Term }[] = [];
+  let count = 0;
+  for (const order of interleavings(calls, [])) {
+    if (++count > MAX_ORDERS) throw new LimitReached(`a history whose calls have more than ${MAX_ORDERS} orders`);
+    const outcome = history.quietly((t) => replay(t, history, order));
+    const matches = outcome ? and(outcome.finishes, outcome.result) : FALSE;
+    if (matches !== FALSE) orders.push({ calls: order.map((each) => calls.indexOf(each)), matches });
+  }
+  const shown = calls.map(({ begin, end, when, result }) => ({ begin, end, when, result }));
+  round.structure.annotations.push({ kind: "linearizable", at: history.at, calls: shown, orders });
+}
+
+function* interleavings(left: Call[], done: Call[]): Iterable<Call[]> {
+  if (left.length === 0) yield done;
+  for (const next of left) {
+    if (left.some((other) => precedes(other.end, next.begin))) continue;
+    yield* interleavings(
+      left.filter((other) => other !== next),
+      [...done, next],
+    );
+  }
+}
+
+/** When each call that happens gives its real result. */
+function replay(t: Thread, history: Note, order: Call[]): Term {
+  const specification = call(t, history.args[1], NOTHING, []);
+  const matches = order.map(({ begin, end, when, result, sequential, memory }) => {
+    // The call's closure may name what its own thread has made since the history began.
+    t.state.memory = joinedMemory(t.state.memory, memory, history.memory, (mine) => mine);
+    t.round.viewpoints.of.set(t, end);
+    const isMade = and(begin.path, when === begin.guard ? TRUE : when);
+    const run = (): Value => call(t, sequential, NOTHING, [specification]);
+    const expected =
+      isMade === TRUE
+        ? run()
+        : t.fork([
+            { when: isMade, run },
+            { when: not(isMade), run: () => result },
+          ]);
+    return or(not(isMade), identical(expected, result));
+  });
+  return all(matches);
+}

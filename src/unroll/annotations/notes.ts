@@ -1,0 +1,74 @@
+/** The calls of annotations that are about each other, and so are judged together once every thread is unrolled. */
+import type { AnnotationOp } from "../../core/index.js";
+import {
+  type Atom,
+  type Block,
+  type Event,
+  is,
+  isAddress,
+  just,
+  NUMBER,
+  type Value,
+  wordValue,
+} from "../../events/index.js";
+import { and, constant, FALSE, ite, type Term } from "../../terms/index.js";
+import type { Memory } from "../memory/held.js";
+import type { Round } from "../round.js";
+import type { Quietly } from "./quietly.js";
+
+export interface Note {
+  kind: AnnotationOp["kind"];
+  at: Event;
+  args: Value[];
+  memory: Memory;
+  quietly: Quietly;
+}
+
+/** A use of a borrow or a call in a history. It has no `end` if it cannot finish. */
+export interface Span {
+  begin: Note;
+  end?: Note;
+  /** When it happens and is about the handle that was asked for. */
+  when: Term;
+}
+
+export const ZERO = constant(32, 0);
+
+/** The record that the call made. */
+export function handleOf({ args: [[{ atom }]] }: Note): Block | undefined {
+  return isAddress(atom) ? atom.block : undefined;
+}
+
+export function refersTo(value: Value, block: Block | undefined): Term {
+  return is(value, (atom: Atom) => isAddress(atom) && atom.block === block);
+}
+
+export function numberIn(value: Value, otherwise: Term = ZERO): Term {
+  const number = value.find(({ atom }) => atom === NUMBER);
+  return number ? ite(number.when, number.word as Term, otherwise) : otherwise;
+}
+
+export function spansOf(round: Round, owner: Note): Span[] {
+  const ends = new Map(round.notes.filter(({ kind }) => kind === "endSpan").map((end) => [handleOf(end), end]));
+  return round.notes
+    .filter(({ kind }) => kind === "beginSpan")
+    .map((begin) => ({
+      begin,
+      end: ends.get(handleOf(begin)),
+      when: and(begin.at.guard, refersTo(begin.args[1], handleOf(owner))),
+    }))
+    .filter(({ when }) => when !== FALSE);
+}
+
+/** An annotation is broken where all of `events` happen and `broken` holds, unless happens-before orders a pair. */
+export function demand(
+  round: Round,
+  events: Event[],
+  broken: Term,
+  text: (string | Term)[],
+  unless: [Event, Event][] = [],
+): void {
+  if (broken === FALSE) return;
+  const parts = text.map((part) => (typeof part === "string" ? just(part) : wordValue(part)));
+  round.structure.annotations.push({ kind: "demand", at: events[0], events, broken, unless, text: parts });
+}

@@ -1,0 +1,248 @@
+/**
+ * Permissions in the style of RSL and FSL. What a thread holds follows from its own events alone, so each thread
+ * keeps a ledger of terms. Shares move only by synchronisation, which is why holding them rules out races.
+ */
+import { acquires, releases, remembered } from "../../core/index.js";
+import { type Cell, type Event, isAccess, isAddress, isWrite, type Value } from "../../events/index.js";
+import { and, arithmetic, constant, FALSE, ite, less, not, type Term, TRUE } from "../../terms/index.js";
+import { call } from "../control/calls.js";
+import { heldIn } from "../memory/held.js";
+import { extreme } from "../objects/operators.js";
+import type { Round } from "../round.js";
+import { NOTHING } from "../thread.js";
+import { demand, handleOf, type Note, numberIn, refersTo, ZERO } from "./notes.js";
+
+interface Account {
+  held: Term;
+  /** Taken by a relaxed read, and held from the next acquire fence. */
+  awaited: Term;
+  /** Held at the last release fence and not used since, so that a relaxed write may give them up. */
+  prepared: Term;
+  /** For the next thread that is spawned. */
+  lent: Term;
+}
+
+const ONE = constant(32, 1);
+const FORBIDDEN = constant(32, -1);
+const plus = (a: Term, b: Term): Term => arithmetic("add", a, b);
+const minus = (a: Term, b: Term): Term => arithmetic("sub", a, b);
+const atLeastZero = (amount: Term): Term => extreme("max", amount, ZERO);
+
+export function checkPermission(round: Round, permission: Note): void {
+  new Ledger(round, permission).run();
+}
+
+class Ledger {
+  private readonly accounts = new Map<number, Account>();
+  private readonly invariants = new Map<Cell | undefined, Note>();
+  /** The reads that have taken shares out of a cell. */
+  private readonly takers: { read: Event; when: Term }[] = [];
+  private readonly total: Term;
+
+  constructor(
+    private readonly round: Round,
+    private readonly permission: Note,
+  ) {
+    this.total = numberIn(permission.args[2]);
+  }
+
+  run(): void {
+    const { round, permission } = this;
+    const notes = new Map(round.notes.map((note) => [note.at, note]));
+    this.account(permission.at.thread).held = this.total;
+    for (const note of round.notes)
+      if (note.kind === "locationInvariant" && this.concerns(note, 1) !== FALSE) this.register(note);
+    for (const event of round.structure.events) {
+      const note = notes.get(event);
+      if (event.thread === permission.at.thread && event.id <= permission.at.id) continue;
+      if (note) this.annotation(note);
+      else this.event(event);
+    }
+  }
+
+  private account(thread: number): Account {
+    return remembered(this.accounts, thread, () => ({ held: ZERO, awaited: ZERO, prepared: ZERO, lent: ZERO }));
+  }
+
+  private concerns(note: Note, argument: number): Term {
+    return and(note.at.guard, refersTo(note.args[argument], handleOf(this.permission)));
+  }
+
+  private register(invariant: Note): void {
+    for (const cell of this.cellsOf(invariant)) this.invariants.set(cell, invariant);
+  }
+
+  private cellsOf({ args: [pointer] }: Note): Cell[] {
+    return pointer.flatMap(({ atom }) =>
+      isAddress(atom) ? this.round.knowledge.cell(atom.block, String(atom.offset)) : [],
+    );
+  }
+
+  private sharesAt(cell: Cell | undefined, value: Value | undefined): Term {
+    const invariant = this.invariants.get(cell);
+    const outcome = value && invariant?.quietly((t) => call(t, invariant.args[2], NOTHING, [value]));
+    return outcome ? ite(outcome.finishes, numberIn(outcome.result, FORBIDDEN), FORBIDDEN) : FORBIDDEN;
+  }
+
+  private annotation(note: Note): void {
+    const { kind, at, args } = note;
+    const account = this.account(at.thread);
+    if (kind === "lend") account.lent = plus(account.lent, ite(this.concerns(note, 0), numberIn(args[1]), ZERO));
+    if (kind === "requires") this.use(at, this.concerns(note, 0), numberIn(args[1]), "This point");
+    if (kind !== "locationInvariant" && kind !== "claim") return;
+    for (const cell of this.cellsOf(note)) {
+      const when = and(this.concerns(note, 1), refersTo(args[0], cell.block));
+      if (kind === "claim") this.claim(note, cell, when);
+      else this.deposit(at, when, this.sharesAt(cell, heldIn(note.memory, cell)?.value), true);
+    }
+  }
+
+  private event(event: Event): void {
+    const { kind, guard, cell, order } = event;
+    const account = this.account(event.thread);
+    const guarded = (block: Event["block"]): Term =>
+      and(guard, this.permission.at.guard, refersTo(this.permission.args[1], block));
+    if (kind === "free") this.use(event, guarded(event.block), this.total, "A free");
+    if (isAccess(event) && !order && !event.speculative) {
+      this.use(event, guarded(cell?.block), kind === "write" ? this.total : ONE, `A ${kind}`);
+    }
+    if (kind === "fence") this.fence(event, account);
+    if (kind === "spawn") {
+      const lent = ite(guard, account.lent, ZERO);
+      this.give(event, guard, lent, true);
+      this.account(event.other as number).held = lent;
+      account.lent = minus(account.lent, lent);
+    }
+    if (kind === "join" && event.other !== undefined) {
+      const child = this.account(event.other);
+      account.held = plus(account.held, ite(guard, child.held, ZERO));
+      child.held = ite(guard, ZERO, child.held);
+    }
+    const invariant = this.invariants.get(cell);
+    const isBefore = invariant && event.thread === invariant.at.thread && event.id < invariant.at.id;
+    if (invariant && !isBefore && isWrite(event) && event.written)
+      this.transfer(event, and(guard, event.writes ?? TRUE, invariant.at.guard));
+  }
+
+  private fence({ guard, order }: Event, account: Account): void {
+    if (acquires(order)) {
+      account.held = plus(account.held, ite(guard, account.awaited, ZERO));
+      account.awaited = ite(guard, ZERO, account.awaited);
+    }
+    if (releases(order)) account.prepared = ite(guard, account.held, account.prepared);
+  }
+
+  /** A store leaves the shares of the value that it overwrites to whoever claims them. An update takes them over. */
+  private transfer(event: Event, when: Term): void {
+    const after = this.sharesAt(event.cell, event.written);
+    if (event.kind === "write") {
+      this.deposit(event, when, after, releases(event.order));
+      return;
+    }
+    const before = this.sharesAt(event.cell, event.read);
+    this.forbid(event, when, after);
+    this.give(event, when, atLeastZero(minus(after, before)), releases(event.order));
+    this.take(event, when, atLeastZero(minus(before, after)));
+    this.takers.push({ read: event, when: and(when, less(ZERO, before)) });
+  }
+
+  private claim({ at }: Note, cell: Cell, when: Term): void {
+    const { round } = this;
+    const loads = round.structure.threads[at.thread].events.filter(
+      (event) => event.id < at.id && event.cell === cell && event.reading,
+    );
+    let unmatched = when;
+    for (const load of loads.toReversed()) {
+      const shares = this.sharesAt(cell, load.read);
+      const isLast = and(unmatched, load.guard);
+      this.take(load, isLast, atLeastZero(shares), at);
+      this.takers.push({ read: load, when: and(isLast, less(ZERO, shares)) });
+      const mine = this.takers[this.takers.length - 1];
+      round.conclusions.push(() => {
+        for (const other of this.takers.filter((taker) => taker !== mine && taker.read.cell === cell)) {
+          round.structure.annotations.push({
+            kind: "claim",
+            at,
+            reads: [load, other.read],
+            when: and(mine.when, other.when),
+          });
+        }
+      });
+      unmatched = and(unmatched, not(load.guard));
+    }
+    demand(round, [at], unmatched, ["This claim comes after no load of its cell."]);
+  }
+
+  private forbid(event: Event, when: Term, shares: Term): void {
+    demand(this.round, [event, this.permission.at], and(when, less(shares, ZERO)), [
+      "The location invariant does not allow the cell's new value: it would hold ",
+      shares,
+      " shares.",
+    ]);
+  }
+
+  private deposit(event: Event, when: Term, shares: Term, isRelease: boolean): void {
+    this.forbid(event, when, shares);
+    this.give(event, when, atLeastZero(shares), isRelease);
+  }
+
+  private give(event: Event, when: Term, shares: Term, isRelease: boolean): void {
+    const account = this.account(event.thread);
+    const amount = ite(when, shares, ZERO);
+    const blamed = [event, this.permission.at];
+    demand(this.round, blamed, less(account.held, amount), [
+      "This gives up ",
+      amount,
+      " shares, but the thread holds ",
+      account.held,
+      ".",
+    ]);
+    if (!isRelease) {
+      demand(this.round, blamed, less(account.prepared, amount), [
+        "This gives up ",
+        amount,
+        " shares without releasing, and a release fence has prepared ",
+        account.prepared,
+        ".",
+      ]);
+    }
+    account.held = minus(account.held, amount);
+    account.prepared = extreme("min", isRelease ? account.prepared : minus(account.prepared, amount), account.held);
+  }
+
+  /** A load's shares are claimed later, and an acquire fence may have come in between. */
+  private take(read: Event, when: Term, shares: Term, claimedAt: Event = read): void {
+    const account = this.account(read.thread);
+    const amount = ite(when, shares, ZERO);
+    const between = this.round.structure.threads[read.thread].events.filter(
+      ({ id }) => read.id < id && id < claimedAt.id,
+    );
+    const fenced = between
+      .filter(({ kind, order }) => kind === "fence" && acquires(order))
+      .map(({ guard }) => not(guard));
+    const isAcquired = acquires(read.order) ? TRUE : not(and(...fenced));
+    account.held = plus(account.held, ite(isAcquired, amount, ZERO));
+    account.awaited = plus(account.awaited, ite(isAcquired, ZERO, amount));
+  }
+
+  private use(event: Event, when: Term, needed: Term, what: string): void {
+    if (when === FALSE) return;
+    const account = this.account(event.thread);
+    demand(this.round, [event, this.permission.at], and(when, less(account.held, needed)), [
+      `${what} needs `,
+      needed,
+      " of ",
+      this.total,
+      " shares; the thread holds ",
+      account.held,
+      ", and ",
+      account.awaited,
+      " more await an acquire fence.",
+    ]);
+    account.prepared = ite(
+      when,
+      extreme("min", account.prepared, atLeastZero(minus(account.held, needed))),
+      account.prepared,
+    );
+  }
+}

@@ -1,0 +1,115 @@
+/**
+ * Sufficiency of an atomic specification (Jacobs and Fasse), by trying every trace of one cell. A trace refutes it if
+ * all operations but one are enabled, and some set of others is enough to pay for that one: a set that has its past
+ * and every release, has nothing of its future, and can run in every order that agrees with happens-before.
+ */
+import { acquires, type Order, releases } from "../../core/index.js";
+
+export interface Operation {
+  op: string;
+  order: Order;
+  operand: number;
+  consumes: Amounts;
+  enabled: (result: number) => boolean;
+  produces: (result: number) => Amounts;
+}
+
+/** Global and local. A trace has no threads, so local units are pooled, which can only refute more. */
+export type Amounts = [number, number];
+
+interface Step {
+  operation: Operation;
+  result: number;
+  /** The steps that happen before this one, as a bit for each. */
+  past: number;
+}
+
+function written({ op, operand }: Operation, value: number): number {
+  const results: Record<string, number> = {
+    store: operand,
+    swap: operand,
+    compareExchange: operand,
+    fetchAdd: value + operand,
+    fetchSub: value - operand,
+    fetchAnd: value & operand,
+    fetchOr: value | operand,
+    fetchXor: value ^ operand,
+  };
+  return (results[op] ?? value) | 0;
+}
+
+const reads = ({ op }: Operation): boolean => op !== "store" && op !== "fence";
+const has = (set: number, index: number): boolean => (set & (1 << index)) !== 0;
+
+/** A description of a trace that refutes sufficiency, if one has at most `size` operations. */
+export function insufficiency(
+  initial: number,
+  global: number,
+  operations: Operation[],
+  size: number,
+): string | undefined {
+  function extend(trace: Step[], value: number, left: number): string | undefined {
+    const disabled = trace.flatMap(({ operation, result }, index) => (operation.enabled(result) ? [] : [index]));
+    if (disabled.length > 1) return undefined;
+    if (left === 0)
+      return disabled.length === 1 && isPaidFor(trace, disabled[0], global) ? describe(trace, disabled[0]) : undefined;
+    for (const operation of operations) {
+      for (const past of possiblePasts(trace, operation)) {
+        const step = { operation, result: reads(operation) ? value : 0, past };
+        const found = extend([...trace, step], written(operation, value), left - 1);
+        if (found) return found;
+      }
+    }
+    return undefined;
+  }
+  for (let length = 1; length <= size; length++) {
+    const found = extend([], initial, length);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/** The trace is in coherence order, so a past is any closed set of earlier steps that has the synchronisation. */
+function possiblePasts(trace: Step[], operation: Operation): number[] {
+  const head = trace.findLastIndex((step) => step.operation.op === "store");
+  const isAcquired = ({ operation: { op, order } }: Step, index: number): boolean =>
+    reads(operation) &&
+    acquires(operation.order) &&
+    index >= head &&
+    op !== "fence" &&
+    op !== "load" &&
+    releases(order);
+  return Array.from({ length: 1 << trace.length }, (_, past) => past).filter((past) =>
+    trace.every((step, index) => (has(past, index) ? (step.past & ~past) === 0 : !isAcquired(step, index))),
+  );
+}
+
+function isPaidFor(trace: Step[], culprit: number, global: number): boolean {
+  const indices = [...trace.keys()];
+  const subsets = Array.from({ length: 1 << trace.length }, (_, set) => set);
+  const affords = (done: number, next: number): boolean =>
+    [global, 0].every((start, resource) => {
+      const net = ({ operation, result }: Step): number =>
+        operation.produces(result)[resource] - operation.consumes[resource];
+      const balance = indices.reduce((sum, index) => sum + (has(done, index) ? net(trace[index]) : 0), start);
+      return balance >= trace[next].operation.consumes[resource];
+    });
+  const fits = (set: number): boolean =>
+    indices.every((index) => {
+      if (index === culprit) return !has(set, index);
+      const isNeeded = has(trace[culprit].past, index) || releases(trace[index].operation.order);
+      return has(set, index) ? !has(trace[index].past, culprit) : !isNeeded;
+    });
+  const runsInEveryOrder = (set: number): boolean =>
+    subsets.every((done) => {
+      const isReady = (index: number): boolean => has(set, index) && (trace[index].past & set & ~done) === 0;
+      const isPrefix = indices.every((index) => !has(done, index) || isReady(index));
+      return !isPrefix || indices.every((next) => has(done, next) || !isReady(next) || affords(done, next));
+    });
+  return subsets.some((set) => fits(set) && affords(set, culprit) && runsInEveryOrder(set));
+}
+
+function describe(trace: Step[], culprit: number): string {
+  const steps = trace.map(({ operation: { op, order }, result }) => `${order} ${op} at ${result}`);
+  return `The specification is not sufficient: in the trace [${steps.join(", ")}], operation ${culprit + 1} has its resources and is not enabled.`;
+}

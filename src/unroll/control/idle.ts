@@ -1,0 +1,272 @@
+/** Whether a turn is idle: it changes no cell and no live register, and so leaves the thread where it was. */
+import { type Fn, type Loop, liveAtHead, type Register } from "../../core/index.js";
+import {
+  type Block,
+  type Cell,
+  type Event,
+  identical,
+  is,
+  isAddress,
+  isWrite,
+  UNSEEN,
+  type Value,
+} from "../../events/index.js";
+import {
+  all,
+  and,
+  any,
+  constant,
+  displaced,
+  FALSE,
+  implies,
+  isValid,
+  latestTermId,
+  not,
+  or,
+  substitute,
+  type Term,
+  TRUE,
+  variable,
+  variablesOf,
+} from "../../terms/index.js";
+import { openRead, relyOnSettled } from "../memory/accesses.js";
+import { EXCHANGED } from "../memory/atomics.js";
+import type { Thread } from "../thread.js";
+import { cellsAt, type Omission, omissionOf } from "./omission.js";
+import { type Path, possibleOn, since } from "./path.js";
+
+export interface TurnHead {
+  path: Path;
+  live: [Register, Value][];
+  firstEvent: number;
+  lastTerm: number;
+  firstSpurious: number;
+  resized: number;
+}
+
+export interface TurnVerdict extends Omission {
+  idle: Term;
+  waiting?: Stuck & Pick<Event, "rewrites">;
+}
+
+/** The `reads` of a turn that `chooses` include the `nondet`s whose every value was tried. */
+type Stuck = Pick<Event, "reads" | "stuck" | "chooses" | "doubtful">;
+
+interface TurnEvents {
+  events: Event[];
+  /** Those that others could notice, and those of them that may happen if the loop goes round. */
+  shared: Event[];
+  possible: Event[];
+}
+
+export const BUSY: TurnVerdict = { idle: FALSE, counts: FALSE, kept: 0 };
+
+/** The most combinations of `nondet`s that are tried to tell whether a turn is idle under all of them. */
+const MAX_CHOICES = 64;
+
+export function beginTurn(t: Thread, loop: Loop): TurnHead {
+  const { path, registers } = t.state;
+  return {
+    path,
+    live: [...liveAtHead(t.activation.fn as Fn, loop)].map((register) => [register, registers[register]]),
+    firstEvent: t.events.length,
+    lastTerm: latestTermId(),
+    firstSpurious: t.spurious.length,
+    resized: t.round.resized,
+  };
+}
+
+export function judgeTurn(t: Thread, head: TurnHead): TurnVerdict {
+  let idle = TRUE;
+  for (const [register, before] of head.live) {
+    idle = and(idle, sameValue(t, before, t.state.registers[register]));
+    if (idle === FALSE) return BUSY;
+  }
+  const events = t.events.slice(head.firstEvent);
+  const fresh = new Set(events.filter((event) => event.kind === "alloc").map((event) => event.block));
+  // No one sees a block that the turn makes, unless it comes to lie in an older one.
+  const isPrivate = (block: Block | undefined): boolean =>
+    fresh.has(block) && (!block?.owner || isPrivate(block.owner));
+  const shared = events.filter(
+    (event) => !isPrivate(event.cell?.block ?? event.block) || event.operation === "mustFree",
+  );
+  const isPossible = (event: Event): boolean => t.fold(event.path) !== FALSE;
+  const possible = shared.filter(isPossible);
+  const resizes = (event: Event): boolean =>
+    t.round.resized > head.resized && event.kind === "write" && event.cell?.block.kind === "array";
+  const busyPaths = new Set<Term>();
+  for (const event of possible) {
+    const change = resizes(event) ? TRUE : t.fold(changes(t, event));
+    if (change === TRUE) busyPaths.add(event.path);
+    idle = and(idle, not(and(t.fold(event.path), change)));
+    if (idle === FALSE) return BUSY;
+  }
+  const whileIdle = possible.filter(({ path }) => ![...busyPaths].some((busy) => implies(path, busy)));
+  const repeats = since(head.path, t.state.path);
+  // A retry loop goes round only if its exchange failed. Unless that is seen here, its dead turns are unrolled.
+  const whenRepeating = (term: Term): Term => (isValid(or(not(repeats), term), head.lastTerm) ? TRUE : term);
+  idle = whenRepeating(idle);
+  const { counts, kept } = omissionOf(t, { events: shared, whileIdle, lastTerm: head.lastTerm });
+  const rewrites = whileIdle.some((event) => isWrite(event) && t.fold(event.writes ?? TRUE) !== FALSE);
+  return {
+    idle,
+    counts: whenRepeating(not(and(idle, counts))) === TRUE ? FALSE : counts,
+    kept,
+    waiting: { rewrites, ...stuck(t, head, { events, shared, possible }, and(repeats, idle)) },
+  };
+}
+
+/** Whether the turn has changed anything that compile time can follow. If not, no later turn's exit test will fold otherwise. */
+export function progresses(t: Thread, head: TurnHead): boolean {
+  const moves = (before: Value | undefined, after: Value): boolean => {
+    if (before === after || after.length > 1) return false;
+    const [{ atom, word }] = after;
+    const old = before?.length === 1 ? before[0] : undefined;
+    if (!word || !old?.word) return word ? word.value !== undefined : atom !== old?.atom;
+    return word.value === undefined
+      ? word !== old.word && displaced(word)[0] === displaced(old.word)[0]
+      : word.value !== old.word.value;
+  };
+  return (
+    head.live.some(([register, before]) => moves(before, t.state.registers[register])) ||
+    t.round.resized > head.resized ||
+    t.events
+      .slice(head.firstEvent)
+      .some(
+        (event) =>
+          event.kind === "write" &&
+          !event.order &&
+          event.cell?.initialisedBy !== event &&
+          moves(t.replaced.get(event), event.written as Value),
+      )
+  );
+}
+
+function sameValue(t: Thread, before: Value, after: Value): Term {
+  if (before === after) return TRUE;
+  const [a, b] = [before, after].map((value) => possibleOn(t.state.path, value));
+  const exchanged = (value: Value) =>
+    value.flatMap(({ atom, when }) =>
+      isAddress(atom) && atom.block.name === EXCHANGED && t.round.made.has(atom.block) ? { when, ...atom.block } : [],
+    );
+  const alike = exchanged(a).flatMap((first) =>
+    exchanged(b).map((second) => {
+      const fields = [...first.frozen].map(([key, value]) => same(t, value, second.frozen.get(key) as Value));
+      return all([first.when, second.when, ...fields]);
+    }),
+  );
+  return t.fold(any([same(t, a, b), ...alike]));
+}
+
+/** Two values that come from beyond a cut may differ, though both are `UNSEEN`. */
+function same(t: Thread, a: Value, b: Value): Term {
+  return and(identical(a, b), t.round.settings.haunted ? not(is(a, (atom) => atom === UNSEEN)) : TRUE);
+}
+
+/** When an event that happens leaves a trace. */
+function changes(t: Thread, event: Event): Term {
+  const { knowledge } = t.round;
+  const operation = event.operation?.replace(/Weak$/, "") ?? "";
+  if (event.order && cellsAt(knowledge, event).some(({ id }) => knowledge.knows("metered", id, operation))) return TRUE;
+  switch (event.kind) {
+    case "update":
+      if (!event.written) return FALSE;
+      return and(event.writes as Term, not(same(t, event.read as Value, event.written)));
+    case "write": {
+      const replaced = replacedBy(t, event);
+      return replaced ? not(same(t, replaced, event.written as Value)) : TRUE;
+    }
+    case "alloc":
+    case "free":
+    case "spawn":
+      return TRUE;
+    default:
+      return FALSE;
+  }
+}
+
+/** Where other threads write the cell too, it is for the solver to say which value comes just before a write. */
+function replacedBy(t: Thread, write: Event): Value | undefined {
+  const cell = write.cell as Cell;
+  const known = t.replaced.get(write);
+  if (known) relyOnSettled(t, cell, write);
+  if (known || t.quiet) return known;
+  if (!write.replaced) {
+    const { read, reading, codes } = openRead(t, cell);
+    Object.assign(write, { replaced: read, replacing: reading, codes });
+  }
+  return write.replaced;
+}
+
+/**
+ * A fair thread gets past spurious failures and unlucky `nondet`s. So it is stuck after a turn without a spurious
+ * failure, if under every choice the turn `waits`, or gets no further than an idle turn of an inner loop.
+ */
+function stuck(t: Thread, head: TurnHead, { events, shared, possible }: TurnEvents, waits: Term): Stuck {
+  const spurious = t.spurious.slice(head.firstSpurious);
+  const honest = new Map(spurious.map((failure) => [failure, FALSE]));
+  const honestly = (term: Term): Term => (honest.size > 0 ? substitute(term, honest) : term);
+  const asMade = all([honestly(waits), ...spurious.map(not)]);
+  const isOpen = (event: Event): boolean => Boolean(event.reading || event.replacing);
+  const nondets = events.filter(({ operation }) => operation === "nondet");
+  const unknown = nondets.length > 0 ? swayedReads(head, events, shared, nondets) : [];
+  if (asMade === FALSE || (unknown.length === 0 && choicesIn(head, nondets, [waits]).length === 0))
+    return { stuck: asMade, reads: possible.filter(isOpen) };
+
+  const inner = shared.filter(({ why }) => why === "waiting");
+  const leadsTo = (stop: Event): Event[] =>
+    shared.filter((event) => event.id < stop.id && and(event.path, stop.path) !== FALSE);
+  const isReachedIdly = (stop: Event): Term =>
+    all([stop.path, ...leadsTo(stop).map((event) => not(and(event.path, changes(t, event))))]);
+  const stays = honestly(any([waits, ...inner.map(isReachedIdly)]));
+  const reads = [...new Set([...possible, ...inner.flatMap(leadsTo)])].filter(isOpen);
+
+  let cases = [stays];
+  let doubtful = false;
+  const tried: Event[] = [];
+  for (const [nondet, choice] of choicesIn(head, nondets, [stays])) {
+    const values = t.round.structure.ranges.get(choice);
+    if (!values || cases.length * values.length > MAX_CHOICES) {
+      doubtful = true;
+      continue;
+    }
+    cases = cases.flatMap((term) => values.map((value) => substitute(term, new Map([[choice, constant(32, value)]]))));
+    tried.push(nondet);
+  }
+  const guessed = variablesOf(...cases).filter((each) => unknown.includes(each));
+  const guess = (term: Term): Term => substitute(term, new Map(guessed.map((each) => [each, variable(each.bits)])));
+  return {
+    stuck: all([asMade, ...(guessed.length > 0 ? cases.map(guess) : cases)]),
+    reads: [...reads, ...tried],
+    chooses: true,
+    doubtful: doubtful || guessed.length > 0,
+  };
+}
+
+/** What the turn reads from blocks of its own, if another choice may change that. No execution says what it would be. */
+function swayedReads(head: TurnHead, events: Event[], shared: Event[], nondets: Event[]): Term[] {
+  const noticed = new Set(shared);
+  const own = events.filter((event) => event.cell && !noticed.has(event));
+  const reads = own.filter(({ reading }) => reading);
+  const isSwayed = (read: Event): boolean =>
+    own.some(({ id, cell, path, writes = TRUE, writing }) => {
+      if (cell !== read.cell || id >= read.id || !writing) return false;
+      const { code, number = code, bigint = code } = writing;
+      return (
+        choicesIn(head, nondets, [implies(read.path, path) ? TRUE : path, writes, code, number, bigint]).length > 0
+      );
+    });
+  return reads.some(isSwayed) ? reads.flatMap(({ reading }) => Object.values(reading ?? {})) : [];
+}
+
+/** The variables of the turn's `nondets` that `terms` depend on. */
+function choicesIn(head: TurnHead, nondets: Event[], terms: Term[]): [Event, Term][] {
+  if (nondets.length === 0) return [];
+  const relevant = new Set(variablesOf(...terms));
+  return nondets.flatMap((nondet) => {
+    const word = nondet.read?.[0].word;
+    // A run-time range has variables too, but the choice is made last.
+    const [choice] = (word ? variablesOf(word) : []).toSorted((a, b) => b.id - a.id);
+    return choice && choice.id > head.lastTerm && relevant.has(choice) ? [[nondet, choice]] : [];
+  });
+}

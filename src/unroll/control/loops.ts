@@ -1,0 +1,135 @@
+/**
+ * Loops under the bound. A turn that takes no run-time exit is free. An idle turn ends in a `waiting` stop, since
+ * going round again would only repeat it, unless `omission.ts` says that a violation may need it to go on. Every other
+ * turn counts, and the one too many is cut.
+ */
+import { type Label, type Loop, remembered } from "../../core/index.js";
+import type { EventStructure } from "../../events/index.js";
+import { and, FALSE, not, or, type Term, TRUE, truth, variable } from "../../terms/index.js";
+import { LIMITS, LimitReached } from "../limits.js";
+import type { Thread } from "../thread.js";
+import { exitsOf } from "./exits.js";
+import { BUSY, beginTurn, judgeTurn, progresses, type TurnHead, type TurnVerdict } from "./idle.js";
+import { arriveAt, runStatements } from "./statements.js";
+
+const FIRST_ALLOWANCE = 40;
+const CUT = "The loop is cut at the bound.";
+
+export function runLoop(t: Thread, loop: Loop): void {
+  const { round, scope } = t;
+  const repeating = { what: loop, freeTurns: 0 };
+  round.repeating.push(repeating);
+  t.attempt(() => {
+    const run = new LoopRun(t, loop);
+    for (let turn = 0; t.alive; turn++) {
+      t.scope = { parent: scope, statement: loop, variant: turn };
+      if (run.turn() === "counted") continue;
+      if (++repeating.freeTurns > LIMITS.freeTurns)
+        throw new LimitReached(`more than ${LIMITS.freeTurns} turns of one loop`);
+      if (
+        repeating.freeTurns > remembered(round.knowledge.allowances, loop, () => FIRST_ALLOWANCE) &&
+        !t.quiet &&
+        !t.isAlone
+      ) {
+        round.postponed.add(loop);
+        t.stop(TRUE, "cut", CUT);
+      }
+    }
+  });
+  round.repeating.pop();
+  t.scope = scope;
+}
+
+class LoopRun {
+  /** The turns so far that were not free, an idle one included. */
+  private counted = 0;
+  /** When at least one, at least two, … of them were idle and have been kept. The first is not held against the bound. */
+  private idled: Term[] = [];
+  private last?: { counted: boolean; mayBeIdle: boolean };
+
+  constructor(
+    private readonly t: Thread,
+    private readonly loop: Loop,
+  ) {}
+
+  turn(): "free" | "counted" {
+    const { t, loop } = this;
+    const { knowledge, settings } = t.round;
+    const head = beginTurn(t, loop);
+    const counts = this.watchExits(head);
+    const exitsBefore = t.activation.exits.length;
+    const spent = this.counted === settings.bound ? not(this.idled[0] ?? FALSE) : truth(this.counted > settings.bound);
+
+    runStatements(t, loop.test);
+    if (!t.alive) return "counted";
+    arriveAt(t, loop);
+    // A library's loop over an array is no loop of the user's, whatever its callback decides.
+    const isExempt = t.activation.fn?.library === true && loop.test.length > 0 && !counts();
+    const overrun = isExempt ? undefined : this.limit(spent, counts());
+
+    runStatements(t, loop.body);
+    arriveAt(t, loop);
+    const verdict = t.alive ? judgeTurn(t, head) : BUSY;
+    const { idle } = verdict;
+    const isStale = t.alive && (!progresses(t, head) || verdict.kept > 0 || verdict.counts !== FALSE);
+    // A turn that stops for certain before its exit tests is taken to be like the one before.
+    const wasCutShort = !t.alive && t.activation.exits.length === exitsBefore && this.last?.counted === true;
+    const counted = isStale || wasCutShort || (isExempt ? knowledge.demoted.has(loop) : counts());
+    this.last = { counted, mayBeIdle: idle !== FALSE };
+    if (overrun) overrun.when = counted ? and(overrun.when, not(and(t.guard, idle))) : FALSE;
+    if (overrun && counted && idle === FALSE) knowledge.learn("counts", knowledge.scopeName(t.scope));
+    if (!t.alive) return "counted";
+
+    const isSpared = this.rest(verdict);
+    if (!counted) return "free";
+    t.stop(and(spent, not(isSpared)), "cut", CUT);
+    // Past the bound the stops together cover every execution, which their terms do not show.
+    t.stop(truth(this.counted++ > settings.bound), "cut", CUT);
+    return "counted";
+  }
+
+  /** Ends the thread after an idle turn that need not go on. Gives when the turn is the first that is kept. */
+  private rest({ idle, counts, kept, waiting }: TurnVerdict): Term {
+    const before = this.idled;
+    const isCovered = and(idle, not(counts));
+    const hasEnough = kept === 0 ? TRUE : (before[kept - 1] ?? FALSE);
+    // A turn that counts may as well be the last, or no deadlock would be found before the cut.
+    const mayRest = counts !== FALSE || kept > 1 ? and(idle, variable(1)) : FALSE;
+    this.t.stop(or(and(isCovered, hasEnough), mayRest), "waiting", undefined, waiting);
+    if (kept === 0) return FALSE;
+    this.idled = [TRUE, ...before].map((earlier, index) => or(before[index] ?? FALSE, and(earlier, isCovered)));
+    return and(isCovered, not(before[0] ?? FALSE));
+  }
+
+  /** Gives a test of whether an exit from the loop has depended on run time, so far in this turn. */
+  private watchExits(head: TurnHead): () => boolean {
+    const { t, loop } = this;
+    const { exits, guardedExits } = t.activation;
+    const [taken, guarded] = [exits.length, guardedExits.length];
+    const leaves = (label: Label): boolean => label === loop.label || exitsOf(loop).includes(label);
+    return () =>
+      exits.slice(taken).some(({ state }) => state.path !== head.path) ||
+      guardedExits.slice(guarded).some(leaves) ||
+      t.round.knowledge.demoted.has(loop);
+  }
+
+  /**
+   * Cuts the turn that is about to start if the bound is `spent`. One that may yet prove idle or free is tried instead,
+   * and then only the search for a cut allows the executions in which it was neither.
+   */
+  private limit(spent: Term, isCounted: boolean): EventStructure["overruns"][number] | undefined {
+    const { t, last } = this;
+    const { knowledge, settings, structure } = t.round;
+    if (spent === FALSE || (last && !last.counted && !isCounted)) return undefined;
+    // Where a greater bound is to follow, a cut that was not needed costs nothing.
+    const isLikely = last ? last.mayBeIdle && this.loop.test.length > 0 : true;
+    if (!(settings.exact || isLikely) || knowledge.knows("counts", knowledge.scopeName(t.scope))) {
+      t.stop(spent, "cut", CUT);
+      return undefined;
+    }
+    t.stop(and(spent, variable(1)), "assume", undefined, { declined: true });
+    const overrun = { when: and(t.guard, spent), site: t.site };
+    structure.overruns.push(overrun);
+    return overrun;
+  }
+}

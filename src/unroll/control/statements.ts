@@ -1,0 +1,88 @@
+/** Statements. Both arms of a branch that does not fold are taken, and merged where they meet. */
+import type { If, Label, Operand, Statement } from "../../core/index.js";
+import { literalValue, POISON, type Value } from "../../events/index.js";
+import { not, TRUE } from "../../terms/index.js";
+import { LIMITS, LimitReached } from "../limits.js";
+import { decided } from "../objects/intervals.js";
+import { perform } from "../steps.js";
+import type { Thread } from "../thread.js";
+import { truthy } from "../uses.js";
+import { exitsOf } from "./exits.js";
+import { runLoop } from "./loops.js";
+
+export function runStatements(t: Thread, statements: readonly Statement[]): void {
+  t.attempt(() => {
+    for (const statement of statements) {
+      if (!t.alive) return;
+      if (++t.round.steps > LIMITS.steps) throw new LimitReached(`more than ${LIMITS.steps} steps`);
+      arriveAt(t, statement);
+      runStatement(t, statement);
+    }
+  });
+}
+
+export function arriveAt(t: Thread, statement: Statement): void {
+  t.statement = statement;
+  t.site = t.activation.blame ?? statement.site;
+}
+
+function runStatement(t: Thread, statement: Statement): void {
+  switch (statement.kind) {
+    case "step": {
+      const args = statement.args.map((operand) => operandValue(t, operand));
+      const result = perform(t, statement.op, args);
+      if (statement.to !== undefined) t.state.registers[statement.to] = result;
+      return;
+    }
+    case "if":
+      branch(t, statement);
+      return;
+    case "block":
+      runBlock(t, statement.label, statement.body);
+      return;
+    case "loop":
+      labelled(t, statement.label, () => runLoop(t, statement));
+      return;
+    case "exit":
+      t.activation.exits.push({ label: statement.label, state: t.state });
+      t.alive = false;
+  }
+}
+
+function branch(t: Thread, statement: If): void {
+  const { test, yes, no } = statement;
+  const value = operandValue(t, test);
+  const isRunTime =
+    value.filter(({ atom }) => atom !== POISON).length > 1 ||
+    value.some(({ word }) => word && word.value === undefined);
+  if (isRunTime) t.activation.guardedExits.push(...exitsOf(statement));
+  const holds = decided(t, statement, truthy(t, value));
+  if (holds.value !== undefined) {
+    runStatements(t, holds === TRUE ? yes : no);
+    return;
+  }
+  t.fork([
+    { when: holds, run: () => void runStatements(t, yes) },
+    { when: not(holds), run: () => void runStatements(t, no) },
+  ]);
+}
+
+export function runBlock(t: Thread, label: Label, body: readonly Statement[]): void {
+  labelled(t, label, () => runStatements(t, body));
+}
+
+function labelled(t: Thread, label: Label, run: () => void): void {
+  const { path } = t.state;
+  const { exits } = t.activation;
+  const exitsBefore = exits.length;
+  t.attempt(run);
+  if (exits.length === exitsBefore) return;
+  const taken = exits.splice(exitsBefore);
+  const arrivals = taken.filter((exit) => exit.label === label).map((exit) => exit.state);
+  exits.push(...taken.filter((exit) => exit.label !== label));
+  t.converge(path, t.alive ? [...arrivals, t.state] : arrivals, exitsBefore);
+}
+
+function operandValue(t: Thread, operand: Operand): Value {
+  return typeof operand === "number" ? t.state.registers[operand] : literalValue(operand.value);
+}

@@ -1,0 +1,129 @@
+/** Threads. A child is unrolled at its `spawn`, and a certain `join` takes over what it knew. */
+import { remembered } from "../../core/index.js";
+import {
+  type Block,
+  booleanValue,
+  choose,
+  type Event,
+  is,
+  isAddress,
+  isFrontier,
+  just,
+  POISON,
+  UNSEEN,
+  type Value,
+} from "../../events/index.js";
+import { any, FALSE, implies, not, or, type Term } from "../../terms/index.js";
+import { LIMITS, LimitReached } from "../limits.js";
+import { allocate, freeze, frozenField, pointerTo } from "../memory/blocks.js";
+import { type Held, heldIn, type Memory, mergeMemory } from "../memory/held.js";
+import type { Finished } from "../round.js";
+import { NOTHING, Thread } from "../thread.js";
+import { dereference, forEachTarget } from "../uses.js";
+import { call, useFunction } from "./calls.js";
+
+/** The frozen field of a thread's record that says whether it runs to its end. */
+export const ENDS = "[[ends]]";
+
+export function spawn(t: Thread, closure: Value, operand: boolean): Value {
+  const { round } = t;
+  const { threads } = round.structure;
+  if (t.quiet) t.refuse("An annotation's function must not start a thread.");
+  if (threads.length >= LIMITS.threads) throw new LimitReached(`more than ${LIMITS.threads} threads`);
+  const body = useFunction(t, closure);
+  const id = threads.length;
+  const handle = allocate(t, "record", { name: "thread" });
+  handle.runs = id;
+  const event = t.emit("spawn", { other: id });
+  threads.push({
+    name: `thread ${id}`,
+    site: t.site,
+    agent: operand ? threads[t.id].agent : id,
+    events: [],
+    spawn: event,
+  });
+
+  const activation = { ...t.activation, frame: undefined, outermost: t.activation.depth + 1, exits: [] };
+  const child = new Thread(round, id, handle.id, { ...t.state, registers: [] }, activation, t.site);
+  Object.assign(child, { running: t.running, statement: t.statement, clock: including(t.clock, t.id, event.id) });
+  child.scope = { parent: t.scope, statement: t.statement, variant: -1 };
+  const { result, ends } = runThread(child, () => call(child, body, NOTHING, []));
+
+  threads[id].twinOf = remembered(round.twins, twinKey(t, body) ?? `${id}`, () => id);
+  threads[id].givesNothing = result.length === 1 && !isAddress(result[0].atom) && (result[0].word?.newest ?? 0) === 0;
+  freeze(t, handle, "result", result);
+  freeze(t, handle, ENDS, booleanValue(ends));
+  const clock = including(child.clock, id, child.lastEvent.id);
+  round.finished.set(handle, { id, spawn: event, memoryAtSpawn: t.state.memory, memory: child.state.memory, clock });
+  return pointerTo(t, handle);
+}
+
+/** The same for two spawns by one thread that start the same function on the same captured values. */
+function twinKey(t: Thread, [{ atom }, ...others]: Value): string | undefined {
+  const { knowledge, made, globals } = t.round;
+  if (others.length > 0 || !isAddress(atom) || !made.has(atom.block)) return undefined;
+  const captured = [...atom.block.frozen.values()].map((value) =>
+    value.map((option) => `${knowledge.code(option.atom)} ${option.when.id} ${option.word?.id}`),
+  );
+  return JSON.stringify([t.id, t.guard.id, globals.size, atom.block.fn, captured]);
+}
+
+export function runThread(t: Thread, body: () => Value): { result: Value; ends: Term } {
+  t.round.names[t.id] = t.name;
+  t.emit("start");
+  const { path } = t.state;
+  let result = t.attempt(body) ?? just(POISON);
+  // Beyond a cut the thread may get to its end, with any result.
+  const goesOn = t.round.settings.haunted ? any(t.events.filter(isFrontier).map(({ guard }) => guard)) : FALSE;
+  if (goesOn !== FALSE) {
+    result = choose(goesOn, just(UNSEEN), result);
+    Object.assign(t, { running: or(t.alive ? t.running : FALSE, goesOn), alive: true, state: { ...t.state, path } });
+  }
+  if (t.alive) t.round.structure.threads[t.id].end = t.emit("end");
+  return { result, ends: t.alive ? t.running : FALSE };
+}
+
+function including(clock: readonly number[], thread: number, event: number): number[] {
+  const later = [...clock];
+  later[thread] = event;
+  return later;
+}
+
+export function join(t: Thread, handle: Value): Value {
+  const threads = dereference(t, handle, (atom) => isAddress(atom) && atom.block.runs !== undefined, "a thread");
+  return forEachTarget(t, threads, ({ block }) => joinOne(t, block));
+}
+
+function joinOne(t: Thread, handle: Block): Value {
+  const { round } = t;
+  const ends = is(frozenField(t, handle, ENDS) ?? just(false), (atom) => atom === true);
+  const child = round.finished.get(handle);
+  // A thread that is unrolled later has no index yet.
+  const naming = (event: Event): unknown =>
+    round.deferred.push(() => {
+      event.other = round.made.has(handle) ? handle.runs : undefined;
+    });
+  if (!implies(t.guard, ends)) t.stop(not(ends), "blocked", undefined, { joinsAhead: !child }, naming);
+  const certain = child !== undefined && implies(child.spawn.path, t.state.path.term);
+  if (certain) learnFrom(t, child);
+  naming(t.emit("join", { certain }));
+  return frozenField(t, handle, "result") ?? just(POISON);
+}
+
+function learnFrom(t: Thread, child: Finished): void {
+  const { spawn: start } = child;
+  const sawSpawn = start.thread === t.id || start.id <= (t.clock[start.thread] ?? -1);
+  const atSpawn = sawSpawn ? child.memoryAtSpawn : undefined;
+  t.state.memory = joinedMemory(t.state.memory, child.memory, atSpawn, ({ cell }) => ({ cell }));
+  const length = Math.max(t.clock.length, child.clock.length);
+  t.clock = Array.from({ length }, (_, thread) => Math.max(t.clock[thread] ?? -1, child.clock[thread] ?? -1));
+}
+
+/** Takes each cell from the side that has changed it since `common`, and asks `clash` if both have. */
+export function joinedMemory(ours: Memory, theirs: Memory, common: Memory, clash: (ours: Held) => Held): Memory {
+  return mergeMemory(ours, theirs, (cell, mine, other) => {
+    const before = heldIn(common, cell);
+    if (other === before) return mine;
+    return mine === before ? other : clash(mine ?? { cell });
+  });
+}

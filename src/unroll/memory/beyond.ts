@@ -1,0 +1,32 @@
+/**
+ * Code that is not unrolled, as far as it bears on code that is. On a cycle, what lies behind a branch or a cut may
+ * supply the very value that leads there, so only the survey can say that a write does not exist.
+ */
+import { type Cell, type Event, isWordSort, NUMBER } from "../../events/index.js";
+import type { Position, Prospect, Survey } from "../../survey/index.js";
+import type { Contents } from "../knowledge.js";
+import type { Round } from "../round.js";
+import type { Thread } from "../thread.js";
+
+/** What a thread that ends at `stop`, or one that it starts, could have gone on to write to `cell`. */
+export type WritesBeyond = (stop: Event, cell: Cell) => readonly Prospect[];
+
+export function writesBeyond({ positions, knowledge }: Round, survey: Survey): WritesBeyond {
+  return (stop, { block, key }) => survey.writesAhead(positions.get(stop) as Position, knowledge.originOf(block), key);
+}
+
+/** Under C20 a race may cause itself, so a write that only the race would lead to must be allowed for. */
+export function mayBeWrittenByAnother(t: Thread, { block, key }: Cell): boolean {
+  const { settings, escaped, knowledge } = t.round;
+  if (!settings.survey || !escaped.has(block) || t.isAlone) return false;
+  return settings.survey.isWrittenByAnother(t.position, knowledge.originOf(block), key);
+}
+
+/** Whether a write beyond a cut may give the cell something else than a number or boolean like those in `contents`. */
+export function mayHoldStranger({ settings, knowledge }: Round, { block, key }: Cell, contents: Contents): boolean {
+  const types = [...contents.keys()].flatMap((atom) => {
+    if (isWordSort(atom)) return atom === NUMBER ? "number" : "bigint";
+    return typeof atom === "boolean" ? "boolean" : [];
+  });
+  return (settings.survey as Survey).mayHoldOtherThan(knowledge.originOf(block), key, types);
+}

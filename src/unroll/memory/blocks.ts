@@ -1,0 +1,135 @@
+/** Making blocks, and their frozen fields, which are set once and read without an event. */
+import { EXPOSED, LENGTH, REMOVED, remembered } from "../../core/index.js";
+import {
+  type Block,
+  type BlockKind,
+  CHANNELS,
+  choose,
+  isAddress,
+  just,
+  numberValue,
+  POISON,
+  PROTOTYPE,
+  type Value,
+} from "../../events/index.js";
+import { implies, TRUE } from "../../terms/index.js";
+import { possibleOn } from "../control/path.js";
+import { exposedKeys, exposeUnordered, isExposed, mostPushes, touchMember } from "../objects/eventless.js";
+import type { Round } from "../round.js";
+import type { Thread } from "../thread.js";
+import { plainRead, write } from "./accesses.js";
+import { channelsOf, unknownValue } from "./channels.js";
+import { holding } from "./held.js";
+
+export type Layout = Pick<Block, "name"> & Partial<Pick<Block, "fields" | "fn" | "width" | "size">>;
+
+export function allocate(t: Thread, kind: BlockKind, layout: Layout, prototype?: Value): Block {
+  const { round } = t;
+  const { name, fields = [], fn, width, size = 0 } = layout;
+  const place = round.knowledge.scopeName({ parent: t.scope, statement: t.statement, variant: 0 });
+  const times = round.timesNamed.get(`${place} ${kind}`) ?? 0;
+  round.timesNamed.set(`${place} ${kind}`, times + 1);
+  const block = round.knowledge.block(`${place} ${kind} ${times}`, (id) => {
+    return { id, kind, name, site: t.site, fields, fn, size, thread: t.id, guard: TRUE, frozen: new Map() };
+  });
+  const exposed = exposedKeys(round, block);
+  if (kind !== "record" || exposed) t.emit("alloc", { block });
+  Object.assign(block, { name, width, size, thread: t.id, guard: t.guard, after: t.lastEvent, frozen: new Map() });
+  block.owner = undefined;
+  round.knowledge.makers.set(block, t.name);
+  round.made.set(block, t.state.path);
+  round.eventless.publication.noteBirth(block, round.structure.events.length);
+  if (!t.quiet) round.structure.blocks.push(block);
+  for (const key of kind === "object" ? fields : Array.from({ length: size }, (_, index) => String(index))) {
+    t.state.memory = holding(t.state.memory, { cell: round.knowledge.cell(block, key), value: just(POISON) });
+  }
+  if (prototype) freeze(t, block, PROTOTYPE, prototype);
+  for (const key of exposed ?? []) expose(t, block, key);
+  return block;
+}
+
+function expose(t: Thread, block: Block, key: string): void {
+  const { knowledge } = t.round;
+  block.frozen.set(EXPOSED + key, just(true));
+  const cell = knowledge.cell(block, key);
+  if (block.kind !== "array") t.state.memory = holding(t.state.memory, { cell, value: just(cell.initial) });
+  if (block.kind !== "array" || key !== LENGTH) return;
+  const length = block.size;
+  block.size += mostPushes(t.round, block);
+  write(t, cell, numberValue(length));
+  for (let index = length; index < block.size; index++) write(t, knowledge.cell(block, String(index)), just(REMOVED));
+}
+
+export function pointerTo(t: Thread, block: Block): Value {
+  return just(t.round.knowledge.address(block));
+}
+
+export function markEscaped(round: Round, value: Value): void {
+  for (const { atom } of value) if (isAddress(atom)) round.escaped.add(atom.block);
+}
+
+export function freeze(t: Thread, block: Block, key: string, value: Value): void {
+  // A field that is set twice is set on two paths that exclude each other.
+  const other = block.frozen.get(key);
+  block.frozen.set(key, other ? choose(t.state.path.term, value, other) : value);
+  t.round.knowledge.stored(block, key, value, true);
+  markEscaped(t.round, value);
+  t.round.eventless.publication.link(t.id, block, value);
+}
+
+/** Freezes a field of a block that the program already holds, so that other paths and threads may find it unset. */
+export function freezeHere(t: Thread, block: Block, key: string, value: Value, byFreeze = false): void {
+  const { round } = t;
+  touchMember(t, block, key, { changed: 0, freezes: byFreeze });
+  const isCertain = implies(round.made.get(block)?.term ?? TRUE, t.state.path.term);
+  if (!isCertain && !block.frozen.has(key)) freeze(t, block, key, just(POISON));
+  freeze(t, block, key, value);
+  if (isExposed(round, block, key)) write(t, round.knowledge.cell(block, key), value);
+}
+
+/** A block's own frozen field, or poison. */
+export function readFrozen(t: Thread, block: Block, key: string): Value {
+  // What a closure captures is set as it is made.
+  if (block.fn !== undefined && /^\d/.test(key)) return frozenField(t, block, key) ?? just(POISON);
+  touchMember(t, block, key, { foresees: foresees(t, block, key) });
+  if (isExposed(t.round, block, key)) return plainRead(t, t.round.knowledge.cell(block, key));
+  return possibleOn(t.state.path, frozenField(t, block, key) ?? just(POISON));
+}
+
+/** Whether `frozenField` must go by what an earlier round found, as the block's maker may have more to do. */
+export function foresees(t: Thread, block: Block, key: string): boolean {
+  const { round } = t;
+  if (!round.made.has(block)) return true;
+  if (block.thread === t.id) return false;
+  const value = block.frozen.get(key);
+  // Where it is still unset the maker may yet set it, which nothing records while the block is private.
+  return (
+    !value || (value.some(({ atom }) => atom === POISON) && !round.eventless.publication.isPublished(round, block))
+  );
+}
+
+/** Undefined if the block has no such field. */
+export function frozenField(t: Thread, block: Block, key: string): Value | undefined {
+  const { round } = t;
+  if (key === "value" && round.exchanges.has(block)) round.inspected.add(block);
+  if (!foresees(t, block, key)) return block.frozen.get(key);
+  const contents = round.knowledge.contentsOf(block, key, true);
+  if (contents.size === 0) return undefined;
+  const borrow = () => ({ block, key, ...unknownValue(round.knowledge, contents) });
+  return remembered(round.borrowed, `${block.id} ${key}`, borrow).value;
+}
+
+/** Ties each frozen field that was read ahead of its time to what it was then set to. */
+export function repayBorrowed(round: Round): void {
+  exposeUnordered(round);
+  for (const [block, size] of round.borrowedSizes) round.knowledge.outdated ||= block.size !== size;
+  for (const { block, key, channels } of round.borrowed.values()) {
+    const value = round.made.has(block) ? block.frozen.get(key) : undefined;
+    if (!value) continue;
+    const actual = channelsOf(round.knowledge, value);
+    for (const channel of CHANNELS) {
+      const [variable, is] = [channels[channel], actual[channel]];
+      if (variable?.operator === "variable" && is) round.structure.promises.push({ variable, when: block.guard, is });
+    }
+  }
+}

@@ -1,0 +1,212 @@
+/**
+ * Shared state that is read without an event: lengths, frozen fields and top-level bindings. The unroller gives a use
+ * what it has seen so far, which is right if program order, spawns and certain joins order the use with every change.
+ * A change to a block that is not yet published needs no order: whoever holds the pointer holds its shape with it.
+ *
+ * A round that finds a use and a change unordered *exposes* that state. From the next round on it lies in a plain cell,
+ * so the model says what a use sees and whether it races. What cannot lie in a cell is refused.
+ */
+import { type Diagnostic, LENGTH, remembered, type Site, siteText } from "../../core/index.js";
+import { type Block, choose, type Event, just, POISON, type Value } from "../../events/index.js";
+import { implies } from "../../terms/index.js";
+import type { Knowledge } from "../knowledge.js";
+import type { Round } from "../round.js";
+import type { Thread } from "../thread.js";
+import { Publication } from "./publication.js";
+
+/** All that one thread does to one piece of state between two of its spawns or joins. */
+interface Stretch {
+  thread: number;
+  threadName: number;
+  clock: readonly number[];
+  /** The thread's last event before the stretch's first use. */
+  after: number;
+  /** How many threads there were. */
+  threads: number;
+  site: Site;
+  /** The greatest index whose presence is relied on, and the least that is added or removed. A field is index 0. */
+  relied: number;
+  changed: number;
+  /** A use that was given what an earlier round ended with, so it takes every change to come before it. */
+  foresees?: boolean;
+  /** A search for the member, which takes its absence to mean something. */
+  searches?: boolean;
+  /** A change by `freeze`, after which the member has no cell that a search could fall back on. */
+  freezes?: boolean;
+}
+
+type Touch = Partial<Pick<Stretch, "relied" | "changed" | "foresees" | "searches" | "freezes">>;
+
+export class EventlessUses {
+  readonly publication = new Publication();
+  readonly members = new Map<Block, Map<string, Stretch[]>>();
+  readonly globals = new Map<number, Stretch[]>();
+  readonly pushes = new Map<Block, number>();
+  /** What `inline` has marked and no field has taken yet, with the thread's last event and its branches then. */
+  readonly unplaced = new Map<Block, Pick<Event, "id" | "path" | "site">>();
+  /** What lies inline in each block, but not in its parts. */
+  readonly parts = new Map<Block, { key: string; part: Block }[]>();
+  refusal?: Diagnostic;
+}
+
+/** What outlives a round. */
+class Exposure {
+  readonly keys = new Map<Block, Set<string>>();
+  readonly pushes = new Map<Block, number>();
+  /** The size with which a round ended, of each array that was used before its maker had published it. */
+  readonly sizes = new Map<Block, number>();
+  /** For a top-level binding, the names of the threads that use it unordered with its definition. */
+  readonly earlyReaders = new Map<number, Set<number>>();
+}
+
+const exposures = new WeakMap<Knowledge, Exposure>();
+
+function exposureOf({ knowledge }: Round): Exposure {
+  return remembered(exposures, knowledge, () => new Exposure());
+}
+
+export function exposedKeys(round: Round, block: Block): ReadonlySet<string> | undefined {
+  return exposureOf(round).keys.get(block);
+}
+
+/** Where an array's length is exposed, so is each element that lies inline. */
+export function isExposed(round: Round, block: Block, key: string): boolean {
+  const keys = exposedKeys(round, block);
+  return keys !== undefined && (keys.has(key) || (block.kind === "array" && keys.has(LENGTH)));
+}
+
+/** The most pushes onto the array that any round has met. */
+export function mostPushes(round: Round, block: Block): number {
+  return exposureOf(round).pushes.get(block) ?? 0;
+}
+
+/** The size that the last round ended with, for a thread that is unrolled before the array can have reached it. */
+export function foreseenSize({ id, round }: Thread, block: Block): number | undefined {
+  if (!round.made.has(block)) return block.size;
+  if (block.thread === id || round.eventless.publication.isPublished(round, block)) return undefined;
+  return remembered(exposureOf(round).sizes, block, () => block.size);
+}
+
+export function touchMember(t: Thread, block: Block, key: string, touch: Touch): void {
+  const { publication, members } = t.round.eventless;
+  // A thread that is alone comes after every use so far, which matters only to one that foresaw this change.
+  if (t.quiet || (t.isAlone && (touch.changed === undefined || !members.has(block)))) return;
+  if (publication.isPrivate(t, block)) return;
+  const byKey = remembered(members, block, () => new Map<string, Stretch[]>());
+  record(
+    t,
+    remembered(byKey, key, () => []),
+    touch,
+  );
+}
+
+export function defineGlobal(t: Thread, global: number, value: Value): void {
+  const { globals, eventless } = t.round;
+  globals.set(global, choose(t.state.path.term, value, globals.get(global) ?? just(POISON)));
+  eventless.publication.publish(value);
+  if (!t.isAlone)
+    record(
+      t,
+      remembered(eventless.globals, global, () => []),
+      { changed: 0 },
+    );
+}
+
+export function readGlobal(t: Thread, global: number): Value {
+  const { round } = t;
+  if (!t.quiet && !t.isAlone) {
+    if (exposureOf(round).earlyReaders.get(global)?.has(t.name)) {
+      t.refuse(
+        "This thread may start before this top-level name is set.",
+        "Spawn the thread after the declaration, or inside `main`.",
+      );
+    }
+    record(
+      t,
+      remembered(round.eventless.globals, global, () => []),
+      {},
+    );
+  }
+  return round.globals.get(global) ?? just(POISON);
+}
+
+function record(t: Thread, log: Stretch[], { relied = 0, changed = Infinity, ...flags }: Touch): void {
+  const { id: thread, name: threadName, clock, site } = t;
+  const threads = t.round.structure.threads.length;
+  const last = log.at(-1);
+  if (last?.thread !== thread || last.clock !== clock || last.threads !== threads) {
+    log.push({ thread, threadName, clock, after: t.lastEvent.id, threads, site, relied, changed, ...flags });
+    return;
+  }
+  if (changed < last.changed) Object.assign(last, { changed, site });
+  last.relied = Math.max(last.relied, relied);
+  last.foresees ||= flags.foresees;
+  last.searches ||= flags.searches;
+  last.freezes ||= flags.freezes;
+}
+
+/** A stretch lies after the event `after`, so only a later event of its thread can pass it on. */
+function comesBefore(a: Stretch, b: Stretch): boolean {
+  return a.after < (b.clock[a.thread] ?? -1);
+}
+
+function* unordered(log: Stretch[]): Iterable<{ change: Stretch; use: Stretch }> {
+  for (const change of log.filter(({ changed }) => changed < Infinity)) {
+    if (change.foresees && !change.freezes) yield { change, use: change };
+    for (const use of log) {
+      if (use.thread === change.thread || use.relied < change.changed) continue;
+      if (!comesBefore(change, use) && (use.foresees || !comesBefore(use, change))) yield { change, use };
+    }
+  }
+}
+
+/** At the end of a round: learns what must be exposed, and has the round run again if any of it is new. */
+export function exposeUnordered(round: Round): void {
+  const { eventless, knowledge } = round;
+  const exposure = exposureOf(round);
+  const learn = <K, V>(table: Map<K, Set<V>>, about: K, fact: V): void => {
+    const known = remembered(table, about, () => new Set());
+    knowledge.outdated ||= !known.has(fact);
+    known.add(fact);
+  };
+  for (const [block, byKey] of eventless.members) {
+    for (const [key, log] of byKey) {
+      for (const { change, use } of unordered(log)) {
+        if (change.freezes && use.searches) eventless.refusal ??= lateMember(key, change, use);
+        else learn(exposure.keys, block, key);
+      }
+      // Without the shortcut the model judges all that threads share, unless it is a member, which can have no cell.
+      const isShared =
+        new Set(log.map(({ thread }) => thread)).size > 1 && log.some(({ changed }) => changed < Infinity);
+      if (!round.uses("frozen-fields") && isShared && !log.some(({ searches }) => searches))
+        learn(exposure.keys, block, key);
+    }
+  }
+  for (const [global, log] of eventless.globals) {
+    for (const { use } of unordered(log)) learn(exposure.earlyReaders, global, use.threadName);
+  }
+  for (const block of exposure.sizes.keys()) exposure.sizes.set(block, block.size);
+  for (const [block, pushes] of eventless.pushes) {
+    if (pushes <= mostPushes(round, block)) continue;
+    exposure.pushes.set(block, pushes);
+    knowledge.outdated ||= isExposed(round, block, LENGTH);
+  }
+}
+
+function lateMember(key: string, change: Stretch, use: Stretch): Diagnostic {
+  return {
+    site: change.site,
+    message: `The member "${key.replace(/^[gs]et /, "")}" is added while another thread may look for it at ${siteText(use.site)}.`,
+    help: "Spawn the thread after the member is added.",
+  };
+}
+
+/** What the last round refuses whether or not an execution gets there. */
+export function reviewEventless({ eventless, structure }: Round): Diagnostic | undefined {
+  for (const [block, { id, path, site }] of eventless.unplaced) {
+    const stopsFirst = (event: Event): boolean => event.kind === "stop" && event.id > id && implies(path, event.path);
+    if (structure.threads[block.thread].events.some(stopsFirst)) continue;
+    return { site, message: "This never becomes the value of a field or element.", help: "Leave out `inline`." };
+  }
+  return eventless.refusal;
+}
