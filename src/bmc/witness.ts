@@ -1,5 +1,5 @@
 /** One execution that the solver found, to be questioned by the model's definition and without the solver. */
-import type { Site } from "../core/index.js";
+import { type Site, spanKey } from "../core/index.js";
 import {
   type Allocation,
   type Block,
@@ -11,9 +11,10 @@ import {
   type Frame,
   isAddress,
   isPartlyInline,
+  isPattern,
   isPointer,
-  NUMBER,
   type Occurrence,
+  piecesOf,
   placeText,
   type Value,
 } from "../events/index.js";
@@ -124,7 +125,9 @@ export class Witness implements View {
 
   datum(value: Value): Datum {
     const [{ atom, word }] = evaluated(value, this.evaluate);
-    if (word) return atom === NUMBER ? Number(this.evaluate(word)) : this.evaluate(word);
+    if (isPattern(atom))
+      return { pieces: piecesOf(atom, this.evaluate(word as Term), (block) => this.blockIds.get(block)) };
+    if (word) return word.bits <= 32 ? Number(this.evaluate(word)) : this.evaluate(word);
     if (!isAddress(atom)) return typeof atom === "symbol" ? { poison: true } : atom;
     const block = this.blockIds.get(atom.block);
     return block === undefined ? { poison: true } : { block, offset: atom.offset, tag: atom.tag };
@@ -160,7 +163,7 @@ export class Witness implements View {
     for (const block of made.toSorted((a, b) => Number(Boolean(a.owner)) - Number(Boolean(b.owner))))
       names.set(block, nameOf(block));
     return made.map((block) => {
-      const { kind, thread, site, fields, size, width, fn, runs, owner } = block;
+      const { kind, thread, site, fields, size, width, fn, runs, owner, storage } = block;
       const frozen = [...block.frozen]
         .filter(([, value]) => !isPartlyInline(block, value) || isPointer(this.datum(value)))
         .map(([key, value]): [string, Datum] => [key, this.datum(value)]);
@@ -173,6 +176,12 @@ export class Witness implements View {
         site,
         fields: [...fields],
         size,
+        storage: storage && {
+          region: storage.region,
+          align: storage.align,
+          layout: storage.layout,
+          cells: storage.cells.all.map(spanKey),
+        },
         width,
         fn,
         runs,

@@ -55,6 +55,7 @@ export const FILTER = "(filter)";
 
 /** The name of the record that a compare-exchange gives. It is a value: two with the same fields are the same. */
 export const EXCHANGED = "(exchanged)";
+export const EXCHANGES_COMPARED = "Two results of an exchange have no identity to compare. Compare their fields.";
 
 /** The frozen field that holds a block's prototype. */
 export const PROTOTYPE_FIELD = "[[prototype]]";

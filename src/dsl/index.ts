@@ -78,8 +78,8 @@ export const uninit: <T>() => T = neverRun;
 
 /** The result of `read`, or poison where its reads race, as a seqlock's reader needs. Never a `race`. */
 export const speculate: <T>(read: () => T) => T = neverRun;
-/** A pointer with a tag from 0 to 7 in its low bits. Equality sees the tag; a dereference ignores it. */
-export const withTag: <T extends object>(pointer: T, tag: number) => T = neverRun;
+/** A pointer, or null, with a tag from 0 to 7 in its low bits. Equality sees the tag; a dereference ignores it. */
+export const withTag: <T extends object | null>(pointer: T, tag: number) => T = neverRun;
 /** The tag that `withTag` gave the pointer, or 0. */
 export const tagOf: (pointer: object | null) => number = neverRun;
 

@@ -1,4 +1,5 @@
 export * from "./execution.js";
+export * from "./patterns.js";
 export * from "./print.js";
 export * from "./structure.js";
 export * from "./value.js";

@@ -1,14 +1,18 @@
 import { literalText, siteText } from "../core/index.js";
 import { type Term, TRUE, termPrinter } from "../terms/index.js";
 import type { Event, EventStructure } from "./structure.js";
-import { type Atom, isAddress, type Value } from "./value.js";
+import { type Atom, isAddress, isPattern, isWordSort, type Value } from "./value.js";
 
 /** A listing for people: each thread's events with their guards, then the terms that they name. */
 export function printStructure(structure: EventStructure): string {
   const { name, definitions } = termPrinter();
   const condition = (when: Term): string => (when === TRUE ? "" : ` if ${name(when)}`);
   const valueText = (value: Value): string =>
-    value.map(({ atom, when, word }) => `${word ? name(word) : atomText(atom)}${condition(when)}`).join(" | ");
+    value
+      .map(
+        ({ atom, when, word }) => `${[atomText(atom), word && name(word)].filter(Boolean).join(" ")}${condition(when)}`,
+      )
+      .join(" | ");
 
   function eventLine(event: Event): string {
     const block = event.cell?.block ?? event.block;
@@ -32,5 +36,10 @@ export function printStructure(structure: EventStructure): string {
 
 function atomText(atom: Atom): string {
   if (isAddress(atom)) return `&${atom.block.id}+${atom.offset}${atom.tag ? `:${atom.tag}` : ""}`;
+  if (isWordSort(atom)) return "";
+  if (isPattern(atom)) {
+    const parts = atom.parts.map(({ at, bits, from, address }) => `${atomText(address)}[${from}+${bits}] at ${at}`);
+    return `{${[`poison ${atom.poison.toString(16)}`, `opaque ${atom.opaque.toString(16)}`, ...parts].join(", ")}}`;
+  }
   return typeof atom === "symbol" ? String(atom.description) : literalText(atom);
 }

@@ -1,5 +1,5 @@
 /** Every execution within the bound at once. No loops, calls or registers are left: only events under guards. */
-import { groupBy, type Order, type Site, type Width } from "../core/index.js";
+import { groupBy, type Order, type Partition, type Site, type Storage, type Width } from "../core/index.js";
 import type { Term } from "../terms/index.js";
 import type { BlockKind, EventKind, StopReason } from "./execution.js";
 import { type Atom, isAddress, POISON, type Value } from "./value.js";
@@ -17,6 +17,8 @@ export interface EventStructure {
   ranges: Map<Term, bigint[]>;
   /** A turn past the bound was tried in case it is idle, and was not. Only the search for a cut allows this. */
   overruns: { when: Term; site: Site }[];
+  /** Where an annotation's code was cut or refused. It counts as false there, which then proves nothing. */
+  unjudged: Event[];
 }
 
 export interface Strand {
@@ -51,6 +53,7 @@ export interface Block {
   owner?: Block;
   /** For a lane, its buffer and the size of an element. */
   lane?: { buffer: Block; bytes: number };
+  storage?: Storage & { image?: string; cells: Partition };
   frozen: Map<string, Value>;
 }
 
@@ -70,15 +73,17 @@ export interface Frame {
   readonly caller?: Frame;
 }
 
-/** A value as words, which is how the solver copies it: the atom's code, and the number or bigint. */
+/** A value as words, which is how the solver copies it: the atom's code, and by width the word that comes with it. */
 export interface Channels {
   code: Term;
-  number?: Term;
-  bigint?: Term;
+  [bits: number]: Term | undefined;
 }
 
-export const CHANNELS = ["code", "number", "bigint"] as const;
-export type Channel = (typeof CHANNELS)[number];
+export type Channel = "code" | number;
+
+export function channelsIn(channels: Channels | undefined): [Channel, Term][] {
+  return Object.entries(channels ?? {}).map(([name, term]) => [name === "code" ? name : Number(name), term]);
+}
 
 export interface Event {
   readonly id: number;

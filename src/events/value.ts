@@ -1,10 +1,16 @@
 /** Symbolic values. A value lists what it may be, so it is its own points-to set. */
-import type { Literal } from "../core/index.js";
+import { type Literal, MAX_BITS } from "../core/index.js";
 import { all, and, any, constant, equal, FALSE, ite, not, type Term, TRUE, truth } from "../terms/index.js";
 import type { Block } from "./structure.js";
 
-export const NUMBER = Symbol("number");
-export const BIGINT = Symbol("bigint");
+/** Stands for every integer of one width. The option's `word` says which. */
+export type WordSort = symbol & { readonly isWordSort: true };
+
+const SORTS = Array.from({ length: MAX_BITS + 1 }, (_, bits) => Symbol(`i${bits}`) as WordSort);
+const WIDTHS = new Map<unknown, number>(SORTS.map((sort, bits) => [sort, bits]));
+
+export const NUMBER = SORTS[32];
+export const BIGINT = SORTS[64];
 export const POISON = Symbol("poison");
 /**
  * A pointer that no write within the bound stores. Every atomic load of a pointer may give it, so that no branch on
@@ -19,13 +25,31 @@ export interface Address {
   readonly tag: number;
 }
 
-export type WordSort = typeof NUMBER | typeof BIGINT;
-export type Atom = WordSort | typeof POISON | typeof UNSEEN | Address | boolean | string | null | undefined;
+/**
+ * Stands for the words that are integers but for these bits. The option's `word` has the other bits, and 0 in these.
+ * There is one object for each, and no word fits two, so patterns compare by identity too.
+ */
+export interface Pattern {
+  readonly bits: number;
+  readonly poison: bigint;
+  readonly opaque: bigint;
+  readonly parts: readonly AddressPart[];
+}
+
+/** So many `bits` of an address, from its bit `from` up, lie `at` this bit of a word. */
+export interface AddressPart {
+  readonly at: number;
+  readonly bits: number;
+  readonly from: number;
+  readonly address: Address;
+}
+
+export type Atom = WordSort | typeof POISON | typeof UNSEEN | Address | Pattern | boolean | string | null | undefined;
 
 export interface Option {
   readonly atom: Atom;
   readonly when: Term;
-  /** With `NUMBER` and `BIGINT`. */
+  /** With a `WordSort` or a `Pattern`. */
   readonly word?: Term;
 }
 
@@ -33,15 +57,28 @@ export interface Option {
 export type Value = readonly Option[];
 
 export function isAddress(atom: Atom): atom is Address {
-  return typeof atom === "object" && atom !== null;
+  return typeof atom === "object" && atom !== null && "block" in atom;
+}
+
+export function isPattern(atom: Atom): atom is Pattern {
+  return typeof atom === "object" && atom !== null && "parts" in atom;
 }
 
 export function isWordSort(atom: Atom): atom is WordSort {
-  return atom === NUMBER || atom === BIGINT;
+  return WIDTHS.has(atom);
 }
 
-export function bitsOf(sort: WordSort): 32 | 64 {
-  return sort === NUMBER ? 32 : 64;
+/** The width of the word that comes with an atom, if one does. */
+export function bitsOf(atom: Atom): number | undefined {
+  return isPattern(atom) ? atom.bits : WIDTHS.get(atom);
+}
+
+/** The blocks whose address, or a part of it, the value may hold. */
+export function blocksOf(value: Value): Block[] {
+  return value.flatMap(({ atom }) => {
+    if (isPattern(atom)) return atom.parts.map(({ address }) => address.block);
+    return isAddress(atom) ? atom.block : [];
+  });
 }
 
 export function just(atom: Atom): Value {
@@ -49,14 +86,15 @@ export function just(atom: Atom): Value {
 }
 
 export function wordValue(word: Term): Value {
-  return [{ atom: word.bits === 32 ? NUMBER : BIGINT, when: TRUE, word }];
+  return [{ atom: SORTS[word.bits], when: TRUE, word }];
 }
 
 export function numberValue(value: number): Value {
   return wordValue(constant(32, value));
 }
 
-export function literalValue(literal: Literal): Value {
+export function literalValue(literal: Literal, bits?: number): Value {
+  if (bits) return wordValue(constant(bits, literal as number | bigint));
   if (typeof literal === "number") return numberValue(literal);
   return typeof literal === "bigint" ? wordValue(constant(64, literal)) : just(literal);
 }
@@ -115,6 +153,11 @@ export function satisfies(value: Value, test: (option: Option) => Term): Term {
 
 export function is(value: Value, test: (atom: Atom) => boolean): Term {
   return satisfies(value, ({ atom }) => truth(test(atom)));
+}
+
+/** When the value has a word of this width. */
+export function hasWord(value: Value, bits: number): Term {
+  return satisfies(value, ({ word }) => truth(word?.bits === bits));
 }
 
 /** When two values are the same, poison included. */

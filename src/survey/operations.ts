@@ -3,7 +3,7 @@ import {
   type AnnotationOp,
   acquires,
   type BinaryOperator,
-  isOrder,
+  isSized,
   LENGTH,
   type Op,
   REMOVED,
@@ -11,11 +11,14 @@ import {
   remembered,
   type Step,
 } from "../core/index.js";
+import { accessBytes, computeWord, performOnBytes } from "./bytes.js";
 import type { Constant } from "./constants.js";
 import {
   ANY_KEY,
   contentsOf,
   ELEMENT,
+  isPointer,
+  isSurely,
   keyOf,
   keysIn,
   mayMatch,
@@ -25,7 +28,7 @@ import {
   shapesIn,
   TEXT,
 } from "./shapes.js";
-import { GivenUp, type Walk } from "./walk.js";
+import type { Walk } from "./walk.js";
 
 const NONE: Sorts = new Set();
 const PROTOTYPE = "[[prototype]]";
@@ -39,12 +42,15 @@ export function perform(walk: Walk, op: Op, args: Sorts[]): Iterable<Sort> {
     return [shape.young];
   };
   const held = (): Sort[] => shapesIn(a).flatMap((shape) => contentsOf(shape, ELEMENT));
+  if (isSized(op)) return accessBytes(walk, op, args);
   switch (op.kind) {
     case "copy":
     case "inline":
-    case "withTag":
     case "offset":
       return a;
+    case "withTag":
+      // Null with a tag is a text.
+      return [...a].flatMap((sort): Sort[] => (isPointer(sort) ? [sort] : [null, TEXT]));
     case "unary":
       if (op.operator === "not") return [true];
       if (op.operator === "typeof") return [TEXT];
@@ -155,14 +161,16 @@ export function perform(walk: Walk, op: Op, args: Sorts[]): Iterable<Sort> {
     case "concat":
     case "extend":
     case "opaque":
+      return computeWord(walk, op, args);
     case "reserve":
     case "release":
     case "sizeOf":
     case "element":
     case "move":
     case "fill":
+      return performOnBytes(walk, op, args);
     case "self":
-      throw new GivenUp();
+      return [0n, ...walk.shapes.filter(({ own }) => own.has(RESULT)).map(({ old }) => old)];
     case "poison":
     case "unsupported":
       return NONE;
@@ -241,18 +249,14 @@ function cellsIn(pointers: Sorts): Shape[] {
   return shapesIn(pointers).filter(({ kind }) => kind === "atomic" || kind === "raw");
 }
 
-function isSurely(orders: Sorts, test: (order: string) => boolean): boolean {
-  return [...orders].every((order) => order !== TEXT && (!isOrder(order) || test(order)));
-}
-
 function readCell(walk: Walk, pointers: Sorts, orders: Sorts): void {
-  if (!isSurely(orders, acquires)) for (const shape of cellsIn(pointers)) walk.loose.add(shape);
+  if (!isSurely(orders, acquires)) for (const shape of cellsIn(pointers)) walk.loosen(shape, ELEMENT);
 }
 
 function writeCell(walk: Walk, pointers: Sorts, value: Iterable<Sort>, orders?: Sorts, constant?: Constant): void {
   const strength = !orders ? "plain" : isSurely(orders, releases) ? "Release" : "Relaxed";
   for (const shape of cellsIn(pointers)) {
-    if (strength === "Relaxed") walk.loose.add(shape);
+    if (strength === "Relaxed") walk.loosen(shape, ELEMENT);
     walk.write(pointers, shape, ELEMENT, strength, constant);
     walk.store(shape, ELEMENT, value);
   }

@@ -2,7 +2,17 @@
  * What a survey knows of values. A *shape* stands for all blocks that one statement makes under one chain of calls,
  * and holds whatever any of them is ever given. Of a number or a boolean only its sort is kept.
  */
-import type { Fn, FnId, Literal, Register, Statement } from "../core/index.js";
+import {
+  type Fn,
+  type FnId,
+  isOrder,
+  type Literal,
+  overlaps,
+  type Register,
+  remembered,
+  type Statement,
+  spanOf,
+} from "../core/index.js";
 import type { Constant } from "./constants.js";
 
 /** Any text at all. */
@@ -12,6 +22,9 @@ export const ELEMENT = "#";
 /** The key of a field whose name is not known. */
 export const ANY_KEY = "*";
 
+/** Past so many pointers into one shape, a further one may point anywhere in it. */
+const MAX_OFFSETS = 64;
+
 export type Sort = Literal | typeof TEXT | Pointer;
 export type Sorts = Set<Sort>;
 
@@ -19,6 +32,8 @@ export interface Pointer {
   readonly shape: Shape;
   /** It has never been in memory since its block was made. */
   readonly young: boolean;
+  /** In a block of bytes, if it is known. */
+  readonly offset?: number;
 }
 
 /** A function under one chain of calls. A recursive call leads back to the context that is already on the chain. */
@@ -48,20 +63,29 @@ export class Shape {
   readonly fields = new Map<string, Sorts>();
   /** The keys at which a lookup surely ends here. */
   readonly own = new Set<string>();
-  readonly young: Pointer = { shape: this, young: true };
-  readonly old: Pointer = { shape: this, young: false };
+  private readonly pointers = new Map<string, Pointer>();
+  readonly young: Pointer = this.pointer(0, true);
+  readonly old: Pointer = this.pointer(0, false);
+  /** Its bytes start as integers, and not as poison. */
+  hasImage = false;
   /** There may be more than one. */
   plural = false;
   /** A young pointer does not show that no other thread has the block. */
   mayBeShared = false;
 
   constructor(
-    readonly kind: "object" | "array" | "atomic" | "raw" | "record",
+    readonly kind: "object" | "array" | "atomic" | "raw" | "record" | "bytes",
     readonly context: Context,
     /** The statements among which it is made. */
     readonly body: readonly Statement[],
     readonly fn?: FnId,
   ) {}
+
+  pointer(wanted: number | undefined, young: boolean): Pointer {
+    const isListed = this.pointers.size < MAX_OFFSETS || this.pointers.has(`${wanted} ${young}`);
+    const offset = isListed ? wanted : undefined;
+    return remembered(this.pointers, `${offset} ${young}`, () => ({ shape: this, young, offset }));
+  }
 }
 
 export function isPointer(sort: Sort): sort is Pointer {
@@ -90,10 +114,18 @@ export function keysIn(sorts: Sorts): string[] {
 }
 
 export function mayMatch(a: string, b: string): boolean {
-  return a === b || a === ANY_KEY || b === ANY_KEY;
+  return a === b || a === ANY_KEY || b === ANY_KEY || overlaps(spanOf(a), spanOf(b));
 }
 
-export function contentsOf({ fields }: Shape, key: string): Sort[] {
+export function isSurely(orders: Sorts, test: (order: string) => boolean): boolean {
+  return [...orders].every((order) => order !== TEXT && (!isOrder(order) || test(order)));
+}
+
+export function contentsOf({ kind, fields, hasImage }: Shape, key: string): Sort[] {
+  if (kind === "bytes") {
+    const stored = [...fields].flatMap(([other, sorts]) => (mayMatch(other, key) ? [...sorts] : []));
+    return hasImage ? [0n, ...stored] : stored;
+  }
   const holders = key === ANY_KEY ? [...fields.values()] : [fields.get(key), fields.get(ANY_KEY)];
   return holders.flatMap((sorts) => [...(sorts ?? [])]);
 }

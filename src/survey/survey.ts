@@ -3,7 +3,7 @@
  * execution makes, and leaves none out. Whatever it cannot place may be written by anyone, in any way.
  */
 import { type Entry, groupBy, type Program, remembered, type Statement } from "../core/index.js";
-import { type Context, contentsOf, keyOf, mayMatch, type Shape, type Strand, shapesIn } from "./shapes.js";
+import { ANY_KEY, type Context, contentsOf, keyOf, mayMatch, type Shape, type Strand, shapesIn } from "./shapes.js";
 import { GivenUp, Walk, type Write } from "./walk.js";
 
 /** A write that may come. Without a `value` it may write anything. */
@@ -49,8 +49,9 @@ export class Survey {
   /** Coherence forbids a cycle through atomics unless two cells pass values on without synchronising. */
   get atomicsMayCycle(): boolean {
     if (!this.walk) return true;
-    const [first, ...others] = this.walk.loose;
-    return first !== undefined && (others.length > 0 || first.plural || first.kind === "raw");
+    const isSeveral = ([{ plural, kind }, keys]: [Shape, Set<string>]): boolean =>
+      plural || kind === "raw" || keys.size > 1 || keys.has(ANY_KEY);
+    return this.walk.loose.size > 1 || [...this.walk.loose].some(isSeveral);
   }
 
   /** What a thread at `at`, or one that it starts, may go on to write to a cell of the block `made` there. */
@@ -58,7 +59,11 @@ export class Survey {
     const [context, writes] = [this.contextOf(at.parent), this.writesOf(made, key)];
     const from = context?.firstWrites.get(at.statement);
     if (!context || !writes || from === undefined) return [{ strength: "plain", value: undefined }];
-    return writes.filter(({ index }) => from <= index && index < context.thread.end);
+    const ahead = writes.filter(({ index }) => from <= index && index < context.thread.end);
+    // A constant that is written to other bytes says nothing of the whole cell.
+    return ahead.map((write) =>
+      write.shape.kind === "bytes" && write.key !== key ? { ...write, value: undefined } : write,
+    );
   }
 
   /** Whether another thread than the one at `at` may write the cell, once there is more than one. */

@@ -62,7 +62,7 @@ export class Walk {
   readonly globals = new Map<number, Sorts>();
   readonly shapes: Shape[] = [];
   /** The atomics that are read without acquiring or written without releasing. */
-  readonly loose = new Set<Shape>();
+  readonly loose = new Map<Shape, Set<string>>();
   readonly root: Context;
   /** In the order of the text, with each child's at its `spawn`. A block's first values are left out. */
   writes: Write[] = [];
@@ -107,7 +107,7 @@ export class Walk {
       // The next turn would write the block after this one has stored it.
       if ((this.unshared.get(sort.shape) ?? Number.POSITIVE_INFINITY) < this.repeating.length) this.share(sort.shape);
       this.unshared.delete(sort.shape);
-      return sort.shape.old;
+      return sort.shape.pointer(sort.offset, false);
     });
     this.add(to, stored);
   }
@@ -126,8 +126,13 @@ export class Walk {
 
   /** Notes a write through `pointers`, unless it only gives `shape` a first value. */
   write(pointers: Sorts, shape: Shape, key: string, strength: Strength, value?: Constant): void {
-    const isFirst = !pointers.has(shape.old) && this.unshared.has(shape) && !shape.mayBeShared;
+    const mayBeOld = [...pointers].some((sort) => isPointer(sort) && sort.shape === shape && !sort.young);
+    const isFirst = !mayBeOld && this.unshared.has(shape) && !shape.mayBeShared;
     if (!isFirst) this.writes.push({ shape, key, strength, value, thread: this.context.thread });
+  }
+
+  loosen(shape: Shape, key: string): void {
+    remembered(this.loose, shape, () => new Set()).add(key);
   }
 
   /** An argument of the step under way. */
@@ -230,6 +235,8 @@ export class Walk {
     this.repeating.push({ thread: this.context.thread, from: this.writes.length });
     work();
     this.repeating.pop();
+    // A block that this loop has left unshared is older than any loop that comes next.
+    for (const [shape, depth] of this.unshared) this.unshared.set(shape, Math.min(depth, this.repeating.length));
   }
 
   private run(body: readonly Statement[]): void {
@@ -242,6 +249,7 @@ export class Walk {
       if (statement.kind === "step") {
         const args = statement.args.map((operand) => this.sortsOf(operand));
         const result = perform(this, statement.op, args);
+        if (statement.also !== undefined) this.add(context.registers[statement.also], [true]);
         if (statement.to === undefined) continue;
         this.add(context.registers[statement.to], result);
         const constants = statement.args.map((operand) => constantOf(context, operand));

@@ -1,10 +1,12 @@
-/** A Boolean is one bit wide and is 0 or 1. A word is signed and wraps. */
-export type Bits = 1 | 32 | 64;
+import type { IntegerOperator } from "../core/index.js";
 
-export type WordOperator = "add" | "sub" | "mul" | "div" | "rem" | "and" | "or" | "xor" | "shl" | "shr" | "ushr";
+/** A Boolean is one bit wide and is 0 or 1. A word is signed and wraps. */
+export type Bits = number;
+
+export type WordOperator = IntegerOperator;
 export type Operator = WordOperator | "not" | "both" | "ite" | "equal" | "less" | "resize";
 
-/** What each operator computes. Division by zero gives zero, and a shift count is taken modulo the width. */
+/** What each operator computes. Division by zero gives zero, and a shift reads only `countBits` of its count. */
 export function compute(operator: Operator, bits: Bits, [a, b, c]: readonly bigint[]): bigint {
   switch (operator) {
     case "not":
@@ -24,6 +26,11 @@ export function compute(operator: Operator, bits: Bits, [a, b, c]: readonly bigi
   }
 }
 
+/** Enough to count up to the width. */
+export function countBits(bits: Bits): number {
+  return 32 - Math.clz32(bits - 1);
+}
+
 function unwrapped(operator: WordOperator, bits: Bits, a: bigint, b: bigint): bigint {
   switch (operator) {
     case "add":
@@ -36,6 +43,10 @@ function unwrapped(operator: WordOperator, bits: Bits, a: bigint, b: bigint): bi
       return b === 0n ? 0n : a / b;
     case "rem":
       return b === 0n ? 0n : a % b;
+    case "udiv":
+      return b === 0n ? 0n : BigInt.asUintN(bits, a) / BigInt.asUintN(bits, b);
+    case "urem":
+      return b === 0n ? 0n : BigInt.asUintN(bits, a) % BigInt.asUintN(bits, b);
     case "and":
       return a & b;
     case "or":
@@ -43,10 +54,10 @@ function unwrapped(operator: WordOperator, bits: Bits, a: bigint, b: bigint): bi
     case "xor":
       return a ^ b;
     case "shl":
-      return a << (b & BigInt(bits - 1));
+      return a << BigInt.asUintN(countBits(bits), b);
     case "shr":
-      return a >> (b & BigInt(bits - 1));
+      return a >> BigInt.asUintN(countBits(bits), b);
     case "ushr":
-      return BigInt.asUintN(bits, a) >> (b & BigInt(bits - 1));
+      return BigInt.asUintN(bits, a) >> BigInt.asUintN(countBits(bits), b);
   }
 }

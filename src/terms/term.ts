@@ -19,7 +19,7 @@ interface Filed extends Term {
 }
 
 let lastId = 0;
-const constants = { 32: new Map<bigint, Term>(), 64: new Map<bigint, Term>() };
+const constants = new Map<Bits, Map<bigint, Term>>();
 
 function make(operator: Term["operator"], bits: Bits, args: readonly Term[], newest: number, value?: bigint): Filed {
   return { id: ++lastId, operator, bits, args, value, newest, users: undefined };
@@ -30,7 +30,7 @@ export const TRUE: Term = make("constant", 1, [], 0, 1n);
 
 /** Lets go of the constants made so far. They stay valid, but later terms no longer share them. */
 export function forgetTerms(): void {
-  for (const known of Object.values(constants)) known.clear();
+  constants.clear();
 }
 
 /** Variables made from now on have greater ids. */
@@ -45,7 +45,8 @@ export function truth(holds: boolean): Term {
 export function constant(bits: Bits, raw: bigint | number): Term {
   if (bits === 1) return truth(Boolean(raw));
   const value = BigInt.asIntN(bits, BigInt(raw));
-  return remembered(constants[bits], value, () => make("constant", bits, [], 0, value));
+  const known = remembered(constants, bits, () => new Map<bigint, Term>());
+  return remembered(known, value, () => make("constant", bits, [], 0, value));
 }
 
 export function variable(bits: Bits): Term {
@@ -68,7 +69,8 @@ function node(operator: Operator, bits: Bits, ...args: Term[]): Term {
         args.map((arg) => arg.value as bigint),
       ),
     );
-  const key = operator === "not" ? 0 : operator === "both" ? args[0].id : `${operator}${args.map((arg) => arg.id)}`;
+  const key =
+    operator === "not" ? 0 : operator === "both" ? args[0].id : `${bits}${operator}${args.map((arg) => arg.id)}`;
   file.users ??= new Map();
   return remembered(file.users, key, () => make(operator, bits, args, newest));
 }

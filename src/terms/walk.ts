@@ -5,7 +5,7 @@ import { rebuild, type Term, TRUE } from "./term.js";
 /** Gives each subterm a meaning from those of its arguments, once. `skip` hides a subterm's arguments. */
 export function fold<T>(
   root: Term,
-  known: Map<Term, T>,
+  known: Map<Term, T> | WeakMap<Term, T>,
   meaning: (term: Term, args: T[]) => T,
   skip?: (term: Term) => boolean,
 ): T {

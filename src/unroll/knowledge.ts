@@ -3,8 +3,8 @@
  * unrolled again until a round learns nothing that it has already relied on. A block is named by its thread, call
  * stack, loop turns and site, so names are finite and alike in every round. No term passes between rounds.
  */
-import { type Fn, type Loop, remembered, type Statement } from "../core/index.js";
-import { type Address, type Atom, type Block, type Cell, POISON, type Value } from "../events/index.js";
+import { type Fn, type Loop, remembered, type Statement, spanOf } from "../core/index.js";
+import { type Address, type Atom, type Block, type Cell, type Pattern, POISON, type Value } from "../events/index.js";
 import type { Position } from "../survey/index.js";
 import type { LimitReached } from "./limits.js";
 
@@ -34,6 +34,12 @@ export class Knowledge {
    */
   readonly allowances = new Map<Loop, number>();
 
+  /** The values that each step has been found to need an arm for. Undefined if they are too many to list. */
+  readonly candidates = new Map<Statement, Set<bigint> | undefined>();
+
+  /** The rounds so far. */
+  rounds = 0;
+
   /** The name of the thread that makes each block. */
   readonly makers = new Map<Block, number>();
 
@@ -43,6 +49,7 @@ export class Knowledge {
   private readonly blocks = new Map<string, Block>();
   private readonly cells = new Map<string, Cell>();
   private readonly addresses = new Map<string, Address>();
+  private readonly patterns = new Map<string, Pattern>();
   private readonly codes = new Map<Atom, bigint>();
   private readonly contents = new Map<string, Contents>();
   private readonly intervals = new Map<Cell, { interval: Interval; growths: number }>();
@@ -51,6 +58,7 @@ export class Knowledge {
 
   beginRound(): void {
     this.outdated = false;
+    this.rounds++;
     this.reliedOn.clear();
     for (const cell of this.cells.values()) cell.initialisedBy = undefined;
   }
@@ -67,8 +75,9 @@ export class Knowledge {
     return this.scopes.get(this.origins[block.id]) as Position;
   }
 
-  block(name: string, make: (id: number) => Block): Block {
-    return remembered(this.blocks, name, () => make(this.origins.push(Number.parseInt(name, 10)) - 1));
+  /** `origin` is the name of a scope. */
+  block(origin: number, name: string, make: (id: number) => Block): Block {
+    return remembered(this.blocks, name, () => make(this.origins.push(origin) - 1));
   }
 
   cell(block: Block, key: string): Cell {
@@ -78,6 +87,12 @@ export class Knowledge {
 
   address(block: Block, offset = 0, tag = 0): Address {
     return remembered(this.addresses, `${block.id} ${offset} ${tag}`, () => ({ block, offset, tag }));
+  }
+
+  pattern(pattern: Pattern): Pattern {
+    const { bits, poison, opaque, parts } = pattern;
+    const partNames = parts.map(({ at, bits, from, address }) => `${at} ${bits} ${from} ${this.code(address)}`);
+    return remembered(this.patterns, `${bits} ${poison} ${opaque} ${partNames}`, () => pattern);
   }
 
   code(atom: Atom): bigint {
@@ -103,12 +118,18 @@ export class Knowledge {
     return this.contents.get(place) ?? new Map();
   }
 
+  /** Like `contentsOf`, for a question whose answer does not go out of date. */
+  contentsSoFar({ block, key }: Cell): Contents | undefined {
+    return this.contents.get(placeKey(block, key, false));
+  }
+
   stored(block: Block, key: string, value: Value, frozen = false): void {
     const place = placeKey(block, key, frozen);
     const contents = remembered(this.contents, place, () => new Map());
+    const isAtomic = !frozen && holdsAtomic(block, key);
     for (const { atom, word } of value) {
       // An atomic's number is never folded, so a second one is nothing new.
-      const only = block.kind === "atomic" || block.kind === "raw" ? undefined : word?.value;
+      const only = isAtomic ? undefined : word?.value;
       if (contents.has(atom) && (contents.get(atom) === undefined || contents.get(atom) === only)) continue;
       contents.set(atom, contents.has(atom) ? undefined : only);
       this.outdated ||= this.reliedOn.has(place);
@@ -174,6 +195,11 @@ type Fact =
   | "reconnects"
   | "specified"
   | "watched";
+
+export function holdsAtomic({ kind, storage }: Block, key: string): boolean {
+  if (storage) return storage.cells.overlapping(spanOf(key))[0]?.isAtomic === true;
+  return kind === "atomic" || kind === "raw";
+}
 
 function placeKey(block: Block, key: string, frozen: boolean): string {
   return `${frozen ? "frozen" : "cell"} ${block.id} ${key}`;

@@ -1,4 +1,4 @@
-import type { Fn, Loop, ModelName, Program } from "../core/index.js";
+import type { Fn, Loop, ModelName, Partition, Program, Statement } from "../core/index.js";
 import type { Block, Cell, Channels, Event, EventStructure, Value } from "../events/index.js";
 import { MODELS, type Model } from "../models/index.js";
 import type { Position, Survey } from "../survey/index.js";
@@ -10,6 +10,7 @@ import type { Interval, Knowledge } from "./knowledge.js";
 import type { Memory } from "./memory/held.js";
 import { EventlessUses } from "./objects/eventless.js";
 import type { Shortcut } from "./shortcuts.js";
+import type { Thread } from "./thread.js";
 
 export interface Settings {
   bound: number;
@@ -43,6 +44,7 @@ export class Round {
     promises: [],
     ranges: new Map(),
     overruns: [],
+    unjudged: [],
   };
   readonly globals = new Map<number, Value>();
   /** The blocks made so far, and where. Any other belongs to a thread that is yet to be unrolled. */
@@ -57,6 +59,12 @@ export class Round {
   readonly settled: { cell: Cell; at: Event; reader: number }[] = [];
   /** Empty unless the program has a buffer. */
   readonly intervals = new Map<Term, Interval>();
+  /** The words whose values `Knowledge.candidates` must list. */
+  readonly enumerated: { statement: Statement; word: Term }[] = [];
+  /** Cells of bytes that came to be after their bytes had a value, and how to tell that value. */
+  readonly lateCells = new Map<Cell, (t: Thread, memory: Memory) => Value>();
+  /** The cells as an annotation's code has cut them, which must not reach the program. */
+  readonly quietCells = new Map<Block, Partition>();
   readonly eventless = new EventlessUses();
   readonly viewpoints = new Viewpoints();
   /** Frozen fields that were read before this round had set them. */

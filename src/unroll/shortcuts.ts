@@ -8,6 +8,7 @@ export const SHORTCUTS = [
   "settled-reads",
   "frozen-fields",
   "intervals",
+  "candidates",
   "survey",
 ] as const;
 export type Shortcut = (typeof SHORTCUTS)[number];

@@ -1,12 +1,14 @@
 /** What each operation of the core language does. `core/base` and `core/objects` specify it. */
-import type { Op } from "../core/index.js";
+import { isSized, type Op } from "../core/index.js";
 import { isAddress, just, POISON, type Value, wordValue } from "../events/index.js";
 import { and, ite, less, not, TRUE, variable } from "../terms/index.js";
 import { annotate } from "./annotations/annotations.js";
 import { call } from "./control/calls.js";
-import { join, spawn } from "./control/threads.js";
+import { join, self, spawn } from "./control/threads.js";
 import * as atomics from "./memory/atomics.js";
 import { allocate, freeze, freezeHere, markEscaped, pointerTo, readFrozen } from "./memory/blocks.js";
+import { accessBytes } from "./memory/byte-atomics.js";
+import * as bytes from "./memory/bytes.js";
 import * as arrays from "./objects/arrays.js";
 import { defineGlobal, readGlobal } from "./objects/eventless.js";
 import { markInline } from "./objects/inline.js";
@@ -15,12 +17,15 @@ import { binary, unary } from "./objects/operators.js";
 import * as raw from "./objects/raw.js";
 import { NOTHING, type Thread } from "./thread.js";
 import { dereference, forEachSize, forEachTarget, pointsTo, truthy, useNumber } from "./uses.js";
+import { element } from "./words/addresses.js";
+import { computeWord } from "./words/integers.js";
 
 /** A `nondet` with more values than this is a bit-vector. */
 const MAX_LISTED_RANGE = 64n;
 
 export function perform(t: Thread, op: Op, args: Value[]): Value {
   const [a = NOTHING, b = NOTHING, c = NOTHING] = args;
+  if (isSized(op)) return accessBytes(t, op, args);
   switch (op.kind) {
     case "copy":
       return a;
@@ -113,7 +118,7 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
     }
 
     case "assert":
-      t.stop(not(truthy(t, a)), "assertion", undefined, { text: args.slice(1) });
+      t.stop(not(truthy(t, a)), op.fault ?? "assertion", undefined, { text: args.slice(1) });
       return NOTHING;
     case "assume":
       t.stop(not(truthy(t, a)), "assume", undefined, op.limit ? { limit: true, text: [b] } : {});
@@ -134,14 +139,21 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
     case "concat":
     case "extend":
     case "opaque":
+      return computeWord(t, op, args);
     case "reserve":
+      return bytes.reserve(t, op, a);
     case "release":
+      return bytes.release(t, op.region, a);
     case "sizeOf":
+      return bytes.sizeOf(t, a);
     case "element":
+      return element(t, op, a, b);
     case "move":
+      return bytes.move(t, op.mayOverlap === true, a, b, c);
     case "fill":
+      return bytes.fill(t, a, b, c);
     case "self":
-      return t.refuse("Unrolling has no byte memory.");
+      return self(t);
     default:
       return annotate(t, op, args);
   }

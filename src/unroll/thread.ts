@@ -4,6 +4,7 @@
  */
 import type { Fn, Label, Site, Statement } from "../core/index.js";
 import {
+  type Cell,
   choose,
   chooseAmong,
   type Event,
@@ -19,7 +20,7 @@ import { and, any, FALSE, not, type Term, TRUE } from "../terms/index.js";
 import { assuming, narrowed, type Path, since, unless } from "./control/path.js";
 import type { Scope } from "./knowledge.js";
 import { LIMITS, LimitReached } from "./limits.js";
-import { type Memory, mergeMemory } from "./memory/held.js";
+import { BIRTH, heldIn, type Memory, mergeMemory } from "./memory/held.js";
 import type { Round } from "./round.js";
 
 export interface State {
@@ -62,6 +63,8 @@ export class Thread {
   /** The step or loop under way. */
   statement!: Statement;
   scope?: Scope;
+  /** What `spawn` gave for it. */
+  handle?: Value;
   /** False after an exit or a certain stop, until control merges again. */
   alive = true;
   /** Inside an annotation's function, which causes no event. */
@@ -100,11 +103,17 @@ export class Thread {
     const { threads } = this.round.structure;
     // A joined thread may have written anything beyond its cut.
     if (this.round.settings.haunted) return threads.length === 1;
-    return this.id === 0 && threads.every(({ events }, id) => id === 0 || (this.clock[id] ?? -1) >= events[0].id);
+    const isOver = (id: number): boolean => (this.clock[id] ?? -1) >= (threads[id].events.at(-1) as Event).id;
+    return this.id === 0 && threads.every((_, id) => id === 0 || isOver(id));
   }
 
   get position(): Position {
     return { parent: this.scope, statement: this.statement, variant: 0 };
+  }
+
+  /** What a cell holds if `memory` has no entry for it. */
+  unwritten(cell: Cell, memory: Memory = this.state.memory): Value {
+    return this.round.lateCells.get(cell)?.(this, memory) ?? just(cell.initial);
   }
 
   fold(condition: Term): Term {
@@ -144,6 +153,7 @@ export class Thread {
     const stop = this.emit("stop", { why, text: text === undefined ? undefined : [just(text)], ...details }, when);
     note?.(stop);
     if (!this.quiet) this.round.positions.set(stop, this.position);
+    else if (why === "unsupported" || why === "cut") this.round.structure.unjudged.push(stop);
     this.running = and(this.running, not(and(this.state.path.term, when)));
     if (when === TRUE) throw STOPPED;
   }
@@ -195,10 +205,13 @@ export class Thread {
   private merge(test: Term, yes: State, no: State): State {
     const registers = yes.registers.map((value, index) => choose(test, value, no.registers[index]));
     const memory = mergeMemory(yes.memory, no.memory, (cell, a, b) => {
+      const { block } = cell;
       // A thread has an entry for each cell that it allocates, so the side without one never made the block.
-      const madeHere = cell.block.thread === this.id && cell.initial === POISON && this.round.made.has(cell.block);
-      if (madeHere && !(a && b)) return a ?? b;
-      const [first, second] = [a, b].map((held) => (held ? held.value : just(cell.initial)));
+      const madeHere = block.thread === this.id && cell.initial === POISON && this.round.made.has(block);
+      const birth = block.storage ? this.round.knowledge.cell(block, BIRTH) : cell;
+      if (madeHere && !heldIn((a ? no : yes).memory, birth)) return a ?? b;
+      const first = a ? a.value : this.unwritten(cell, yes.memory);
+      const second = b ? b.value : this.unwritten(cell, no.memory);
       return { cell, value: first && second && choose(test, first, second) };
     });
     return { path: yes.path, registers, memory };

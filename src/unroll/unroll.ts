@@ -15,8 +15,10 @@ import { reviewReads } from "./memory/accesses.js";
 import { type WritesBeyond, writesBeyond } from "./memory/beyond.js";
 import { repayBorrowed } from "./memory/blocks.js";
 import { reviewEventless } from "./objects/eventless.js";
+import { reviewOwners } from "./objects/raw.js";
 import { Round, type Settings } from "./round.js";
 import { NOTHING, Thread } from "./thread.js";
+import { reviewCandidates } from "./words/candidates.js";
 
 export interface Unrolled {
   structure: EventStructure;
@@ -99,7 +101,9 @@ function runRound(round: Round, entry: Entry): void {
   runThread(main, () => enter(main, entry.fn, NOTHING, NOTHING, []));
   for (const work of round.deferred) work();
   reviewReads(round);
+  reviewOwners(round);
   reviewOmissions(round);
+  reviewCandidates(round);
   repayBorrowed(round);
 }
 

@@ -1,5 +1,5 @@
 /** Using a value: the options that make no sense for the use become stops, and the rest go on. */
-import { isOrder, type Order, remembered } from "../core/index.js";
+import { ADDRESS_BITS, isOrder, isTaggedNull, NO_POINTER, OPAQUE_USE, type Order, remembered } from "../core/index.js";
 import {
   type Address,
   type Atom,
@@ -13,6 +13,7 @@ import {
   gather,
   is,
   isAddress,
+  isPattern,
   NUMBER,
   type Option,
   POISON,
@@ -24,6 +25,7 @@ import {
 } from "../events/index.js";
 import { any, constant, constantsOf, equal, FALSE, not, type Term, truth, variable } from "../terms/index.js";
 import { possibleOn } from "./control/path.js";
+import { holdsAtomic } from "./knowledge.js";
 import { LIMITS, LimitReached } from "./limits.js";
 import type { Thread } from "./thread.js";
 
@@ -39,14 +41,49 @@ export function use(t: Thread, value: Value): Value {
 
 export function initialised(t: Thread, value: Value): Value {
   const possible = possibleOn(t.state.path, value);
-  return without(t, possible, (atom) => atom === POISON, "uninitialized", "An uninitialized value is used.");
+  const defined = without(t, possible, hasPoison, "uninitialized", "An uninitialized value is used.");
+  return without(t, defined, isOpaque, "unsupported", OPAQUE_USE);
+}
+
+export function hasPoison(atom: Atom): boolean {
+  return atom === POISON || (isPattern(atom) && atom.poison !== 0n);
+}
+
+/** A part of an address says no more than an opaque bit does. */
+export function isOpaque(atom: Atom): boolean {
+  return isPattern(atom) && (atom.opaque !== 0n || atom.parts.some(({ bits }) => bits !== ADDRESS_BITS));
+}
+
+/** A use of a machine word as a number. */
+export function useWord(t: Thread, value: Value, bits: number): Term {
+  const used = unlessUnseen(
+    t,
+    use(t, value),
+    () => [wordValue(variable(bits))],
+    (rest) => rest,
+  );
+  const numbers = without(t, seen(t, used), (atom) => isAddress(atom) || isPattern(atom), "unsupported", OPAQUE_USE);
+  return useAs(t, numbers, (atom) => bitsOf(atom) === bits, `a word of ${bits} bits`)[0].word as Term;
+}
+
+/** A use of a machine word as a pointer to something that is `wanted`. */
+export function usePointer(t: Thread, value: Value, wanted: (block: Block) => boolean, what: string): Value {
+  const words = seen(t, use(t, value));
+  const pointers = without(t, words, (atom) => !isAddress(atom), "invalid-access", NO_POINTER);
+  return without(
+    t,
+    pointers,
+    (atom) => !wanted((atom as Address).block),
+    "invalid-access",
+    `This is no pointer to ${what}.`,
+  );
 }
 
 /** A use that needs to know what the value is, and refuses what is not `wanted`. */
 export function useAs(t: Thread, value: Value, wanted: (atom: Atom) => boolean, what: string): Value {
   const used = use(t, value);
   const sorts = ([NUMBER, BIGINT] as const).filter((sort) => wanted(sort) && !used.some(({ atom }) => atom === sort));
-  const words = (): Value[] => sorts.map((sort) => wordValue(variable(bitsOf(sort))));
+  const words = (): Value[] => sorts.map((sort) => wordValue(variable(bitsOf(sort) as number)));
   const known = sorts.length > 0 ? unlessUnseen(t, used, words, (rest) => rest) : used;
   return without(t, seen(t, known), (atom) => !wanted(atom), "unsupported", `This needs ${what}.`);
 }
@@ -84,8 +121,16 @@ export function isNullish(atom: Atom): boolean {
 }
 
 export function dereference(t: Thread, value: Value, wanted: (atom: Atom) => boolean, what: string): Value {
-  const present = without(t, use(t, value), isNullish, "invalid-access", "A null pointer is dereferenced.");
+  const isNull = (atom: Atom): boolean => isNullish(atom) || isTaggedNull(atom);
+  const present = without(t, use(t, value), isNull, "invalid-access", "A null pointer is dereferenced.");
   return useAs(t, present, wanted, what);
+}
+
+/** A function or a thread, which machine code names by a word. */
+export function useRecord(t: Thread, value: Value, wanted: (block: Block) => boolean, what: string): Value {
+  const isWord = (atom: Atom): boolean => atom === BIGINT || isPattern(atom) || pointsTo("bytes")(atom);
+  const rest = without(t, use(t, value), isWord, "invalid-access", `This is null, or no pointer to ${what}.`);
+  return dereference(t, rest, (atom) => isAddress(atom) && wanted(atom.block), what);
 }
 
 export function pointsTo(...kinds: BlockKind[]): (atom: Atom) => boolean {
@@ -113,7 +158,7 @@ export function forEachOption(t: Thread, value: Value, run: (option: Option) => 
  */
 function compareArms({ id, round }: Thread, events: Event[], target: Block, reachedFrom: Map<Cell, Block>): void {
   for (const { cell } of events) {
-    if (!cell || (cell.block.kind !== "atomic" && cell.block.kind !== "raw")) continue;
+    if (!cell || !holdsAtomic(cell.block, cell.key)) continue;
     if (remembered(reachedFrom, cell, () => target) === target) continue;
     round.deferred.push(() => {
       round.structure.threads[id].twinOf = undefined;

@@ -28,6 +28,12 @@ export type Verdict = Pick<Result, "verdict"> & Partial<Result>;
 const UNDECIDED_CYCLE =
   "needs a cycle of program order and reads-from that could be neither derived nor refuted in time";
 
+function unjudgedVerdict({ why, site, help }: Event, message: string): Verdict {
+  if (why !== "cut") return { verdict: "unknown", reason: message, refusal: { message, site, help } };
+  const reason = `The bound cuts an annotation's function at ${siteText(site)}. Raise --bound.`;
+  return { verdict: "unknown", reason, cut: { site, onCycle: false } };
+}
+
 export class Inquiry {
   /** The last stage of XC20 that any question needed. */
   stage = 1;
@@ -205,6 +211,10 @@ export class Inquiry {
     const violation = { ...violationOf(witness, finding), derivation };
     this.stage = stage;
     if (finding.kind === "undecided") return { verdict: "unknown", reason: violation.message };
+    const isAnnotated = finding.kind === "annotation" || finding.kind === "ungrounded";
+    const unjudged =
+      isAnnotated && witness.analysis.structure.unjudged.find(({ guard }) => witness.holds(guard) === YES);
+    if (unjudged) return unjudgedVerdict(unjudged, witness.text(unjudged.text));
     if (finding.kind !== "unsupported") return { verdict: "violation", violation };
     const [{ site, help }] = finding.events;
     return { verdict: "unknown", reason: violation.message, refusal: { message: violation.message, site, help } };

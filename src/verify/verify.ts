@@ -137,7 +137,7 @@ class Deepening {
     this.isCycleTooHard ||= inquiry.isCycleUndecided;
     if (!isFinal && !isAuto && (expect !== "safe" || attempt.bound > 1)) return undefined;
     const found = expected ?? inquiry.violation();
-    if (found) return found.violation || found.refusal || isFinal ? staged(found) : undefined;
+    if (found) return found.violation || found.refusal || (found.cut ? isLast : isFinal) ? staged(found) : undefined;
     if (!isFinal && !isAuto) return undefined;
 
     const verdict = staged(this.safety(inquiry, cut));

@@ -58,7 +58,7 @@ function addGhosts(structure: EventStructure, writesBeyond: WritesBeyond, cells:
         const guard = and(any([...new Set(alike.map(({ stop }) => stop.guard))]), variable(1));
         const order = releases ? "Release" : undefined;
         const constants = alike.flatMap(({ value }) =>
-          value ? [wrapped(literalValue(value.value), cell.block.width)] : [],
+          value ? [wrapped(literalValue(value.value, value.bits), cell.block.width)] : [],
         );
         const ghost = {
           wild: true,

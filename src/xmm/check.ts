@@ -15,6 +15,7 @@ import {
   type Derivation,
   type Execution,
   isMarker,
+  isPatchwork,
   isPointer,
   isRead,
   isWrite,
@@ -48,7 +49,13 @@ export function derivationFault({ first, steps }: Derivation): string | undefine
 function piecesOf(graph: Execution): Piece[] {
   const identity = (block: number | undefined): number | undefined => graph.blocks[block ?? -1]?.identity ?? block;
   const text = (datum: Datum): string =>
-    isPointer(datum) ? `&${identity(datum.block)} ${datum.offset} ${datum.tag}` : `${typeof datum} ${datum}`;
+    isPointer(datum)
+      ? `&${identity(datum.block)} ${datum.offset} ${datum.tag}`
+      : isPatchwork(datum)
+        ? datum.pieces
+            .map((piece) => Object.values("block" in piece ? { ...piece, block: identity(piece.block) } : piece))
+            .join()
+        : `${typeof datum} ${datum}`;
   return graph.events
     .filter((event) => !isMarker(event))
     .flatMap((event) => {

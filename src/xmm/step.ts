@@ -4,7 +4,7 @@
  */
 import { type Circuit, type Encoding, type Extra, litOf, NO, YES } from "../bmc/index.js";
 import { acquires, groupBy, releases, remembered } from "../core/index.js";
-import { type Cell, CHANNELS, type Event, isMarker, isWrite, type Value } from "../events/index.js";
+import { type Cell, channelsIn, type Event, hasWord, isMarker, isWrite, type Value } from "../events/index.js";
 import type { Lit } from "../solver/index.js";
 import { acyclicButForMarked, isThreadEvent } from "./axioms.js";
 
@@ -192,11 +192,11 @@ export class Step {
 
   private sameValue(when: Lit, write: Event, image: Event): void {
     const { g, h } = this;
-    for (const channel of CHANNELS) {
-      const [mine, theirs] = [write.writing?.[channel], image.writing?.[channel]];
-      if (!mine || !theirs) continue;
-      const carries = (write.written as Value).find(({ word }) => word === mine && channel !== "code");
-      h.words.copy([-when, carries ? -h.holds(carries.when) : NO], h.word(mine), g.word(theirs));
+    for (const [channel, mine] of channelsIn(write.writing)) {
+      const theirs = image.writing?.[channel];
+      if (!theirs) continue;
+      const carries = channel === "code" ? YES : h.holds(hasWord(write.written as Value, channel));
+      h.words.copy([-when, -carries], h.word(mine), g.word(theirs));
     }
   }
 

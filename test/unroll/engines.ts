@@ -2,8 +2,8 @@ import { lower } from "../../src/lower/typescript/index.js";
 import { recheck, verify } from "../../src/verify/index.js";
 import { summary } from "../verify/prove.js";
 
-const IMPORTS = `import { Acquire, Atomic, Relaxed, Release, alloc, assert, dealloc, free, inline, mustFree, nondet, spawn }
-  from "wmbmc";`;
+const IMPORTS = `import { Acquire, Atomic, Relaxed, Release, alloc, assert, assume, dealloc, free, inline, mustFree, nondet,
+  spawn, tagOf, withTag } from "wmbmc";`;
 
 export const inMain = (body: string): string => `export function main() {\n${body}\n}`;
 

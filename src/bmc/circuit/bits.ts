@@ -1,6 +1,6 @@
 /** Two's-complement arithmetic on vectors of literals, lowest bit first. */
 import type { Lit } from "../../solver/index.js";
-import type { WordOperator } from "../../terms/index.js";
+import { countBits, type WordOperator } from "../../terms/index.js";
 import { type Circuit, NO, YES } from "./circuit.js";
 
 export type Vector = readonly Lit[];
@@ -37,6 +37,10 @@ export function operate(circuit: Circuit, operator: WordOperator, a: Vector, b: 
     case "div":
     case "rem":
       return divide(circuit, a, b)[operator];
+    case "udiv":
+      return divideUnsigned(circuit, a, b).div;
+    case "urem":
+      return divideUnsigned(circuit, a, b).rem;
     case "and":
       return a.map((bit, index) => circuit.and(bit, b[index]));
     case "or":
@@ -85,25 +89,27 @@ function multiply(circuit: Circuit, a: Vector, b: Vector): Vector {
 function divide(circuit: Circuit, a: Vector, b: Vector): { div: Vector; rem: Vector } {
   const negatedIf = (test: Lit, vector: Vector): Vector =>
     choose(circuit, test, subtract(circuit, zero(a), vector), vector);
-  const [dividend, divisor] = [negatedIf(sign(a), a), negatedIf(sign(b), b)];
+  const { div, rem } = divideUnsigned(circuit, negatedIf(sign(a), a), negatedIf(sign(b), b));
+  return { div: negatedIf(circuit.xor(sign(a), sign(b)), div), rem: negatedIf(sign(a), rem) };
+}
+
+function divideUnsigned(circuit: Circuit, a: Vector, b: Vector): { div: Vector; rem: Vector } {
+  // The remainder stays below the divisor, so with one more bit doubling it loses nothing.
+  const divisor = [...b, NO];
   const quotient: Lit[] = [];
-  // The remainder stays below the divisor, whose magnitude is at most the sign bit, so doubling it loses nothing.
-  let remainder = zero(a);
-  for (const bit of dividend.toReversed()) {
+  let remainder = zero(divisor);
+  for (const bit of a.toReversed()) {
     remainder = [bit, ...remainder.slice(0, -1)];
     const fits = -below(circuit, remainder, divisor);
     remainder = choose(circuit, fits, subtract(circuit, remainder, divisor), remainder);
     quotient.unshift(fits);
   }
   const unlessByZero = (vector: Vector): Vector => choose(circuit, circuit.any(b), vector, zero(a));
-  return {
-    div: unlessByZero(negatedIf(circuit.xor(sign(a), sign(b)), quotient)),
-    rem: unlessByZero(negatedIf(sign(a), remainder)),
-  };
+  return { div: unlessByZero(quotient), rem: unlessByZero(remainder.slice(0, -1)) };
 }
 
 function shift(circuit: Circuit, a: Vector, count: Vector, direction: number, fill: Lit): Vector {
-  return count.slice(0, Math.log2(a.length)).reduce((value, bit, power) => {
+  return count.slice(0, countBits(a.length)).reduce((value, bit, power) => {
     const moved = value.map((_, index) => value[index + direction * 2 ** power] ?? fill);
     return choose(circuit, bit, moved, value);
   }, a);

@@ -3,16 +3,17 @@ import { groupBy, remembered } from "../../core/index.js";
 import {
   accessesByCell,
   type Cell,
-  CHANNELS,
   type Channel,
+  channelsIn,
   type Event,
   type EventStructure,
+  isAddress,
+  isPattern,
   isWrite,
   precedes,
 } from "../../events/index.js";
 import { allowsCycles, type Model } from "../../models/index.js";
-import { constant, implies, type Term, TRUE } from "../../terms/index.js";
-import { type Copy, Ranges } from "../reductions/ranges.js";
+import { type Copy, constant, implies, Ranges, type Term, TRUE, variablesOf } from "../../terms/index.js";
 import { Symmetry } from "../reductions/symmetry.js";
 
 export interface Sources {
@@ -48,9 +49,8 @@ export class Analysis {
     this.events = structure.events.filter((event) => event.guard.value !== 0n);
     this.live = new Set(this.events);
     for (const read of structure.events) {
-      for (const channel of CHANNELS) {
-        const variable = (read.reading ?? read.replacing)?.[channel];
-        if (variable?.operator === "variable") this.readOf.set(variable, { read, channel });
+      for (const [channel, variable] of channelsIn(read.reading ?? read.replacing)) {
+        if (variable.operator === "variable") this.readOf.set(variable, { read, channel });
       }
     }
     for (let pass = 1; ; pass++) {
@@ -137,19 +137,38 @@ export class Analysis {
     for (const { variable, is } of this.structure.promises) {
       copies.set(variable, { sources: [is], invented: undefined, wild: false });
     }
-    const reads = (variables: Term[]): Event[] =>
-      variables.flatMap((variable) => this.readOf.get(variable)?.read ?? []);
-    this.ranges = new Ranges(this.structure.ranges, copies, (variables) => this.mayCycle(reads(variables)));
+    this.ranges = new Ranges(this.structure.ranges, copies, (variables) => this.mayGoRound(variables));
+  }
+
+  /** Whether a value may go round these variables, which feed each other. */
+  private mayGoRound(variables: Term[]): boolean {
+    const reads = variables.flatMap((variable) => this.readOf.get(variable)?.read ?? []);
+    if (!allowsCycles(this.model) || this.mayCycle(reads)) return allowsCycles(this.model);
+    // What a closure captures comes to another thread with no read of its own, by way of any read of a pointer.
+    const own = new Set(variables);
+    const usesForeign = (write: Event): boolean =>
+      variablesOf(...Object.values(write.writing ?? {})).some((variable) => {
+        const read = own.has(variable) ? this.readOf.get(variable)?.read : undefined;
+        return read !== undefined && read.thread !== write.thread && !precedes(read, write);
+      });
+    const writes = new Set(reads.flatMap((read) => (this.mayHappen(read) ? this.sourcesOf(read).writes : [])));
+    const isCarried = reads.length < variables.length || [...writes].some(usesForeign);
+    return isCarried && this.mayCycle(this.events.filter(({ reading }) => reading));
   }
 
   private copyOf(read: Event, channel: Channel): Copy {
     const { writes, unwritten } = this.mayHappen(read) ? this.sourcesOf(read) : { writes: [], unwritten: false };
     const sources = [...new Set(writes.flatMap((write) => write.writing?.[channel] ?? []))];
     const wild = this.ghostsOf(read.cell as Cell).some((ghost) => !precedes(read, ghost));
-    if (channel !== "code") return { sources, wild: wild || this.without.includes("value-sets"), invented: undefined };
+    const codes = [...(read.codes ?? [])];
+    if (channel !== "code") {
+      // Null is an integer in byte memory, and thin air invents no pointer in its place.
+      const isPointer = read.cell?.block.storage && codes.some(([, atom]) => isAddress(atom) || isPattern(atom));
+      if (isPointer && !wild) return { sources, wild, invented: new Set() };
+      return { sources, wild: wild || this.without.includes("value-sets"), invented: undefined };
+    }
     const initial = unwritten ? this.initialCode(read) : undefined;
     if (initial !== undefined) sources.push(constant(32, initial));
-    const codes = [...(read.codes ?? [])];
     const inventable = codes.filter(([, atom]) => wild || typeof atom === "boolean");
     return { sources, wild, invented: new Set(inventable.map(([code]) => code)), allowed: new Set(read.codes?.keys()) };
   }

@@ -249,7 +249,7 @@ export class Encoding implements View {
     if (shares?.variables.has(variable)) return shares.with.encode(variable);
     if (variable.bits === 1) return circuit.fresh();
     const owner = analysis.readOf.get(variable);
-    const count = owner?.channel === "number" && analysis.mayHappen(owner.read) && this.sums.countOf(owner.read);
+    const count = owner && analysis.mayHappen(owner.read) && this.sums.countOf(owner.read, owner.channel);
     if (count) return { bits: variable.bits, count };
     const range = analysis.ranges.of(variable);
     const word = words.fresh(variable.bits, range && [...range]);

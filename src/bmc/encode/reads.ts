@@ -1,15 +1,15 @@
 /** Reads-from, release sequences and the values that they carry, each built only when something asks for it. */
 import { remembered } from "../../core/index.js";
 import {
-  BIGINT,
+  blocksOf,
   type Cell,
   type Channel,
   type Channels,
   type Event,
+  hasWord,
   identical,
   is,
-  isAddress,
-  NUMBER,
+  just,
   precedes,
   UNSEEN,
   type Value,
@@ -98,9 +98,8 @@ export class Reads {
       }
       const term = write.writing?.[channel];
       if (!term) continue;
-      const sort = channel === "number" ? NUMBER : BIGINT;
-      const option = channel === "code" ? undefined : write.written?.find(({ atom }) => atom === sort);
-      words.copy([-reads, unbound, option ? -encoding.holds(option.when) : NO], word, encoding.word(term));
+      const carries = channel === "code" ? YES : encoding.holds(hasWord(write.written as Value, channel));
+      words.copy([-reads, unbound, -carries], word, encoding.word(term));
     }
     if (channel === "code" && analysis.ranges.circular.has(((read.reading ?? read.replacing) as Channels).code))
       this.needAllocation(read, word);
@@ -110,8 +109,8 @@ export class Reads {
   private needAllocation(read: Event, code: Word): void {
     const { encoding } = this;
     for (const [value, lit] of code.table ?? []) {
-      const atom = read.codes?.get(value);
-      if (isAddress(atom)) encoding.circuit.clause(-encoding.happens(read), -lit, encoding.holds(atom.block.guard));
+      for (const { guard } of blocksOf(just(read.codes?.get(value))))
+        encoding.circuit.clause(-encoding.happens(read), -lit, encoding.holds(guard));
     }
   }
 

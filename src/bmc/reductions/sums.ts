@@ -3,7 +3,7 @@
  * plus the deltas of the writes before it. That needs no reads-from, so the solver has no permutations to go through.
  */
 import { remembered } from "../../core/index.js";
-import { type Cell, type Event, NUMBER, precedes, type Value } from "../../events/index.js";
+import { type Cell, type Channel, type Event, isWordSort, precedes, type Value } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
 import { displaced, implies, type Term, TRUE } from "../../terms/index.js";
 import { NO } from "../circuit/circuit.js";
@@ -12,14 +12,17 @@ import type { Analysis } from "../encode/analysis.js";
 import type { Encoding } from "../encode/encoding.js";
 
 interface Additive {
+  /** The write that the sum starts from. Any before it is a store that it surely overwrites. */
+  start: Event;
   first: bigint;
   deltas: Map<Event, bigint>;
   /** For a write that takes back what an earlier one added whenever it happens, that earlier one. */
   undoes: Map<Event, Event>;
 }
 
-const onlyNumber = (value: Value | undefined): Term | undefined =>
-  value?.length === 1 && value[0].atom === NUMBER ? value[0].word : undefined;
+export function onlyWord(value: Value | undefined): Term | undefined {
+  return value?.length === 1 && isWordSort(value[0].atom) ? value[0].word : undefined;
+}
 
 export class Sums {
   /** No execution has a race, so no write comes between a plain read and the write that adds to it. */
@@ -29,12 +32,14 @@ export class Sums {
 
   constructor(private readonly encoding: Encoding) {}
 
-  countOf(read: Event): Count | undefined {
+  countOf(read: Event, channel: Channel): Count | undefined {
     const { encoding } = this;
     const { circuit } = encoding;
     const additive = encoding.uses("sums") ? this.additive(read.cell as Cell) : undefined;
-    if (!additive || encoding.analysis.isHypothetical(read) || encoding.analysis.sourcesOf(read).unwritten)
+    if (!additive || channel !== onlyWord(additive.start.written)?.bits || encoding.analysis.isHypothetical(read))
       return undefined;
+    const { writes, unwritten } = encoding.analysis.sourcesOf(read);
+    if (unwritten || writes.some((write) => write !== additive.start && !additive.deltas.has(write))) return undefined;
     const counts = (write: Event): Lit => {
       const isBefore = encoding.before(write, read);
       return isBefore === NO ? NO : circuit.and(this.writes(write), isBefore);
@@ -75,28 +80,38 @@ export class Sums {
 }
 
 function additiveCell(analysis: Analysis, cell: Cell, fuses: boolean): Additive | undefined {
-  const [start, ...writes] = analysis
+  const all = analysis
     .writesOf(cell)
     .toSorted((a, b) => Number(b === cell.initialisedBy) - Number(a === cell.initialisedBy));
-  const first = start === cell.initialisedBy ? onlyNumber(start?.written)?.value : undefined;
-  if (first === undefined || writes.some((write) => !analysis.surelyBefore(start, write))) return undefined;
+  const isStart = (write: Event): boolean =>
+    write.kind === "write" &&
+    onlyWord(write.written)?.value !== undefined &&
+    (write === all[0] || !(fuses && deltaOf(analysis, write, fuses) !== undefined));
+  const at = all.findLastIndex(isStart);
+  const [earlier, start, writes] = [all.slice(0, Math.max(at, 0)), all[at], all.slice(at + 1)];
+  if (!start || !earlier.every((write) => write.kind === "write" && !write.wild && analysis.surelyBefore(write, start)))
+    return undefined;
+  const follows = (write: Event): boolean =>
+    analysis.surelyBefore(start, write) && (start === cell.initialisedBy || implies(write.guard, start.guard));
+  if (!writes.every(follows)) return undefined;
+  const { bits, value: first = 0n } = onlyWord(start.written) as Term;
   const deltas = new Map<Event, bigint>();
   let magnitude = first < 0n ? -first : first;
   for (const write of writes) {
     const delta = deltaOf(analysis, write, fuses);
-    if (delta === undefined) return undefined;
+    if (delta === undefined || onlyWord(write.written)?.bits !== bits) return undefined;
     deltas.set(write, delta);
     magnitude += delta < 0n ? -delta : delta;
   }
-  return magnitude < 2n ** 31n ? { first, deltas, undoes: pair(deltas) } : undefined;
+  return magnitude < 1n << BigInt(bits - 1) ? { start, first, deltas, undoes: pair(deltas) } : undefined;
 }
 
 function deltaOf(analysis: Analysis, write: Event, fuses: boolean): bigint | undefined {
-  const written = onlyNumber(write.written);
+  const written = onlyWord(write.written);
   const read = write.kind === "update" ? write : fuses ? fusedRead(analysis, write) : undefined;
   // A compare-exchange that writes has replaced what it expected.
-  const replaced = onlyNumber(write.expected ?? read?.read);
-  if (!written || !replaced) return undefined;
+  const replaced = onlyWord(write.expected ?? read?.read);
+  if (!written || written.bits !== replaced?.bits) return undefined;
   if (written.value !== undefined && replaced.value !== undefined) return written.value - replaced.value;
   const [[base, offset], [oldBase, oldOffset]] = [displaced(written), displaced(replaced)];
   return base === oldBase ? offset - oldOffset : undefined;

@@ -32,12 +32,12 @@ function isSameCode(a: Event, b: Event): boolean {
 export class Symmetry {
   private readonly ranks = new Map<Event, Rank>();
   private readonly accesses: Map<Cell, Event[]>;
-  private readonly freed: Set<Block | undefined>;
+  private readonly frees: Map<Block | undefined, Event[]>;
   private readonly annotated: Set<Cell | undefined>;
 
   constructor(private readonly structure: EventStructure) {
     this.accesses = accessesByCell(structure.events);
-    this.freed = new Set(structure.events.filter(({ kind }) => kind === "free").map(({ block }) => block));
+    this.frees = groupBy(structure.events, ({ kind, block }) => (kind === "free" ? block : undefined));
     this.annotated = new Set(structure.events.flatMap(({ kind, cell }) => (kind === "note" && cell) || []));
     // Shares are lent to one particular thread.
     if (structure.annotations.some(({ kind }) => kind === "demand")) return;
@@ -87,7 +87,8 @@ export class Symmetry {
       if (event.id <= from || event.id >= to || event.kind === kind || (kind === "join" && event.why === "blocked"))
         return true;
       const block = event.cell?.block ?? event.block;
-      if (this.freed.has(block) || (block?.owner && this.freed.has(block.owner))) return false;
+      const frees = [block, block?.owner].flatMap((each) => this.frees.get(each) ?? []);
+      if (frees.some((free) => free.thread !== event.thread || free.id <= event.id)) return false;
       // Even a private access can break an annotation, or overlap another lane of its buffer.
       if (this.annotated.has(event.cell) || block?.lane) return false;
       const accesses =

@@ -9,6 +9,7 @@ import type { Lit } from "../../solver/index.js";
 import { arithmetic, constant, displaced, equal, type Term, TRUE } from "../../terms/index.js";
 import { NO } from "../circuit/circuit.js";
 import type { Encoding } from "../encode/encoding.js";
+import { onlyWord } from "./sums.js";
 
 export interface Handover {
   ticket: Event;
@@ -40,7 +41,8 @@ export class Tickets {
     if (!this.encoding.uses("tickets")) return [];
     return [...order.contested.keys()].flatMap((cell) => {
       const handovers = analysis.writesOf(cell).flatMap((write) => {
-        const ticket = write.writing?.number && this.ticketOf(displaced(write.writing.number)[0]);
+        const word = onlyWord(write.written);
+        const ticket = word && this.ticketOf(displaced(word)[0]);
         return ticket && ticket.cell !== cell ? [{ ticket, write }] : [];
       });
       return [...groupBy(handovers, ({ ticket }) => ticket.cell).values()];
@@ -59,7 +61,7 @@ export class Tickets {
   private readOf(variable: Term): Event | undefined {
     const { analysis } = this.encoding;
     const owner = analysis.readOf.get(variable);
-    return owner?.channel === "number" && analysis.mayHappen(owner.read) && !analysis.isHypothetical(owner.read)
+    return owner && owner.channel !== "code" && analysis.mayHappen(owner.read) && !analysis.isHypothetical(owner.read)
       ? owner.read
       : undefined;
   }
@@ -88,16 +90,16 @@ export class Tickets {
     if (!read || analysis.ranges.circular.has(variable) || analysis.ghostsOf(read.cell as Cell).length > 0)
       return undefined;
     const { writes, unwritten } = analysis.sourcesOf(read);
-    const isSimple = ({ writing, written }: Event): boolean =>
-      written?.length === 1 &&
-      writing?.number !== undefined &&
-      (writing.number.newest === 0 || this.ticketOf(displaced(writing.number)[0]) !== undefined);
+    const isSimple = ({ written }: Event): boolean => {
+      const word = onlyWord(written);
+      return word?.bits === variable.bits && (word.newest === 0 || this.ticketOf(displaced(word)[0]) !== undefined);
+    };
     if (unwritten || !writes.every(isSimple)) return undefined;
     return () => {
       const isEqual = circuit.fresh();
       circuit.later(() => {
         for (const [write, reads] of encoding.reads.from(read)) {
-          const value = arithmetic("add", write?.writing?.number as Term, constant(32, offset));
+          const value = arithmetic("add", onlyWord(write?.written) as Term, constant(variable.bits, offset));
           const matches = encoding.holds(equal(value, ticket));
           circuit.clause(-reads, -matches, isEqual);
           circuit.clause(-reads, matches, -isEqual);

@@ -15,6 +15,8 @@ export type Region = "heap" | "stack" | "static" | "constant";
 export const MAX_BLOCK_BYTES = 2 ** 30;
 export const MAX_MOVED_BYTES = 2 ** 16;
 
+export const NO_POINTER = "Null, or an integer that is no pointer, is dereferenced.";
+
 export interface Storage {
   region: Region;
   /** A power of two. */
@@ -57,4 +59,31 @@ export function spanKey({ offset, size }: Span): string {
 export function spanOf(key: string): Span {
   const [offset, size] = key.split(":").map(Number);
   return { offset, size };
+}
+
+export const OVERLAPPING_MOVE = "The source and the target of this copy overlap.";
+
+/** Why `span` of a block cannot be accessed, if it cannot. */
+export function accessFault(
+  name: string,
+  size: number,
+  region: Region | undefined,
+  span: Span,
+  writes: boolean,
+): string | undefined {
+  const bytes =
+    span.size === 1 ? `Byte ${span.offset} is` : `Bytes ${span.offset} to ${span.offset + span.size - 1} are`;
+  if (span.offset < 0 || span.offset + span.size > size) return `${bytes} outside ${name}, which has ${size}.`;
+  return writes && region === "constant" ? `${name} is a constant, and cannot be written.` : undefined;
+}
+
+/** Why a pointer to `offset` in a block of `region` cannot be released from `wanted`, if it cannot. */
+export function releaseFault(
+  name: string,
+  region: Region | undefined,
+  offset: number,
+  wanted: Region,
+): string | undefined {
+  if (region !== wanted) return `${name} is not on the ${wanted}, and cannot be freed.`;
+  return offset === 0 ? undefined : `The pointer is ${offset} bytes from the start of ${name}, and cannot be freed.`;
 }

@@ -46,11 +46,12 @@ export type AtomicOp =
   | ({ kind: "store" } & Sized)
   /**
    * (cell, operand, order) Gives the old value. With `bytes` it computes as `integer` does, or for `min` and `max` as
-   * `compare` and `select` do, `unsigned` or not; and writes the complement of that if it is `inverted`.
+   * `compare` and `select` do, `unsigned` or not; and writes the complement of that if it is `inverted`. All but a
+   * swap use an old value that is poison as a whole.
    */
   | ({ kind: "update"; operator: Arithmetic | "swap"; unsigned?: boolean; inverted?: boolean } & Sized)
   /** (cell, closure, order) An update by a function that causes no event. Gives the old value. */
-  | { kind: "modify" }
+  | ({ kind: "modify" } & Sized)
   /**
    * (cell, expected, next, success, failure) With `bytes`, it uses the result of `compare`, gives the old value, and
    * `also` whether it wrote. Without, it gives a record of `ok` and `value`, and `expected` wraps as `next` does.
@@ -64,6 +65,12 @@ export type AtomicOp =
   | { kind: "fence" }
   /** (closure) Calls it. Its plain reads are never a race, but make the result poison where they would be. */
   | { kind: "speculate" };
+
+export type SizedOp = Exclude<AtomicOp, { kind: "fence" | "speculate" }> & { bytes: number };
+
+export function isSized(op: Op): op is SizedOp {
+  return "bytes" in op && op.bytes !== undefined;
+}
 
 export type ThreadOp =
   /** (closure) Gives a thread. An `operand` thread is part of its parent: one of C's unsequenced operands. */
@@ -80,7 +87,7 @@ export type CheckOp =
   | { kind: "assume"; limit?: boolean }
   /** (condition, label?) */
   | { kind: "cover" }
-  /** (min, max) An empty range is a false `assume`. Unlike others, a `timeout` may make the same choice for ever. */
+  /** (min, max) Numbers. An empty range is a false `assume`. Unlike others, a `timeout` may make the same choice for ever. */
   | { kind: "nondet"; timeout?: boolean }
   /** (…parts) Adds a line to the trace, as `assert` shows its message. */
   | { kind: "log" }

@@ -16,6 +16,13 @@ export const INLINE = "[[inline]]";
  */
 export const EXPOSED = "[[exposed]] ";
 
+/** Null with each tag. With one that is not 0 it equals only itself, and like null cannot be gone through. */
+export const TAGGED_NULLS = Array.from({ length: 8 }, (_, tag) => (tag === 0 ? null : `(null tagged ${tag})`));
+
+export function isTaggedNull(value: unknown): boolean {
+  return typeof value === "string" && TAGGED_NULLS.includes(value);
+}
+
 /** `not` is by truthiness. `toNumber` and `toBigInt` convert numbers, bigints and booleans, truncating. */
 export type UnaryOperator = "not" | "negate" | "complement" | "abs" | "clz32" | "toNumber" | "toBigInt" | "typeof";
 
@@ -33,7 +40,7 @@ export type ObjectOp =
   | { kind: "unary"; operator: UnaryOperator }
   /** (left, right) */
   | { kind: "binary"; operator: BinaryOperator }
-  /** (pointer, tag) Null stays null with tag 0. A tag outside 0 to 7 is `invalid-access`. */
+  /** (pointer or null, tag) A tag outside 0 to 7 is `invalid-access`. */
   | { kind: "withTag" }
   /** (pointer or null) */
   | { kind: "tagOf" }

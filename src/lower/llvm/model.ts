@@ -108,3 +108,9 @@ export interface Runtime {
 }
 
 export type Moment = "start" | "threadStart" | "threadEnd" | "end";
+
+/**
+ * For `fix`: the operand for a call `__wmbmc_o(site)`, which stands where an order was written. Its value is that
+ * order's number in C, from 0 for relaxed to 5, and may be changed in place afterwards.
+ */
+export type OrderLiterals = (site: number) => { value: number };

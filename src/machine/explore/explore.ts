@@ -20,6 +20,7 @@ import {
 import { advance, harnessThread } from "../interpret/interpreter.js";
 import { hasEnded, type Premise, premisesOf, siteOf, type Thread, top } from "../interpret/thread.js";
 import { Halt, identical } from "../interpret/values.js";
+import { type Cells, withLearntCells } from "../words/cells.js";
 import { Fork, Sleep } from "./choices.js";
 import { Conflict } from "./races.js";
 import { MachineState, type Runner } from "./state.js";
@@ -67,7 +68,7 @@ interface BranchPoint {
 }
 
 export function explore(program: Program, entry: Entry, options: ExploreOptions): Exploration {
-  return new Search(program, entry, options).run();
+  return withLearntCells((cells) => new Search(program, entry, options, cells).run());
 }
 
 class Search {
@@ -81,6 +82,7 @@ class Search {
     program: Program,
     private readonly entry: Entry,
     private readonly options: ExploreOptions,
+    cells: Cells,
   ) {
     const { model, bound } = options;
     const reusesAddresses =
@@ -90,6 +92,7 @@ class Search {
       model,
       bound,
       reusesAddresses,
+      cells,
       unchecked: new Set(),
       covered: new Set(),
       entered: new Set([program.functions[entry.fn]]),

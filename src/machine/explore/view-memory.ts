@@ -25,6 +25,7 @@ import {
   use,
   type Value,
 } from "../interpret/values.js";
+import type { Cells } from "../words/cells.js";
 import { Chooser } from "./choices.js";
 import type { Access } from "./races.js";
 import type { MachineState, Runner } from "./state.js";
@@ -35,6 +36,7 @@ export interface Survey extends Pick<Context, "program" | "bound"> {
   model: "orc11" | "ra";
   /** Whether a pointer comparison may have to wait for a `free`. */
   reusesAddresses: boolean;
+  cells: Cells;
   unchecked: Set<string>;
   covered: Set<Note>;
   entered: Set<Fn>;
@@ -52,6 +54,7 @@ const CHANCE: Premise = {};
 
 export class ViewMemory implements Memory {
   readonly context: Context;
+  readonly cells: Cells;
   private readonly chooser: Chooser;
 
   constructor(
@@ -60,7 +63,8 @@ export class ViewMemory implements Memory {
     private readonly runner: Runner,
     decision?: number,
   ) {
-    const { program, bound } = survey;
+    const { program, bound, cells } = survey;
+    this.cells = cells;
     this.context = { program, bound, entered: survey.entered, heap: state.heap, thread: runner.thread, memory: this };
     this.chooser = new Chooser(state, runner, decision);
   }
@@ -74,7 +78,7 @@ export class ViewMemory implements Memory {
   }
 
   free(block: number): void {
-    noteEffect(this.context, "changes");
+    noteEffect(this.context, "changes", block);
     this.state.races.free(this.state.heap, block, this.access(true, "plain"));
     // Any thread but a joiner may be waiting to compare a pointer to the block.
     this.state.wake((awaits) => typeof awaits !== "number");

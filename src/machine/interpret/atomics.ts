@@ -10,8 +10,8 @@ import { asPointer, known, POISON, pointerTo, UNDEFINED, unknown, unsupported, u
 
 type CellOp = Exclude<AtomicOp, { kind: "fence" | "speculate" }>;
 
-const LOAD_ORDERS: readonly Order[] = ["Relaxed", "Acquire", "SeqCst"];
-const STORE_ORDERS: readonly Order[] = ["Relaxed", "Release", "SeqCst"];
+export const LOAD_ORDERS: readonly Order[] = ["Relaxed", "Acquire", "SeqCst"];
+export const STORE_ORDERS: readonly Order[] = ["Relaxed", "Release", "SeqCst"];
 
 export function makeAtomic(context: Context, op: ObjectOp & { kind: "atomic" }, initial: Value, size: Datum): Value {
   const width = asWidth(size);

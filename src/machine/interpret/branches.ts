@@ -39,7 +39,8 @@ function effectsOf(statement: Statement): Effects {
     const parts = partsOf(statement).map(effectsOf);
     const assigns = new Set(parts.flatMap((part) => [...part.assigns]));
     const exits = new Set(parts.flatMap((part) => [...part.exits]));
-    if (statement.kind === "step" && statement.to !== undefined) assigns.add(statement.to);
+    for (const register of statement.kind === "step" ? [statement.to, statement.also] : [])
+      if (register !== undefined) assigns.add(register);
     if (statement.kind === "exit") exits.add(statement.label);
     effects = { assigns, exits };
     cache.set(statement, effects);

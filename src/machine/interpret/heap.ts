@@ -1,6 +1,7 @@
 /** All that threads share without events: the shapes of blocks, their frozen fields, and top-level bindings. */
-import type { Site, Width } from "../../core/index.js";
-import { type BlockKind, type Datum, isPointer, type Place } from "../../events/index.js";
+import { imageAt, locate, type Site, type Storage, spanOf, type Width } from "../../core/index.js";
+import { type BlockKind, type Datum, isPatchwork, isPointer, type Place } from "../../events/index.js";
+import { wordOf } from "../words/bits.js";
 import { isPoison, POISON, type Value } from "./values.js";
 
 export interface Shape {
@@ -10,6 +11,11 @@ export interface Shape {
   size?: number;
   width?: Width;
   fn?: number;
+  storage?: Storage;
+  /** The same for the blocks of bytes that one step makes under the same calls. */
+  origin?: string;
+  /** What its bytes hold until they are written, where no event says so. */
+  image?: string;
   /** A block that is not yet stored anywhere, and that the block it is first stored in may come to own. */
   inline?: boolean;
   /** A result of `compareExchange`, which is a value: only its fields tell it from another. */
@@ -95,12 +101,14 @@ export class Heap {
 
   /** What a cell holds before its first write. */
   unwritten({ block, key }: Place): Datum {
-    const { kind, fields } = this.at(block);
+    const { kind, fields, image } = this.at(block);
+    if (image !== undefined) return wordOf(imageAt(image, spanOf(key)), 8 * spanOf(key).size);
     return kind === "object" && !fields.includes(key) ? undefined : POISON;
   }
 
   placeText({ block, key }: Place): string {
-    const { kind, name } = this.at(block);
+    const { kind, name, size, storage } = this.at(block);
+    if (storage) return name + locate(storage.layout, size, spanOf(key)).path;
     if (kind === "atomic" || key === name) return name;
     return kind === "object" ? `${name}.${key}` : `${name}[${key}]`;
   }
@@ -109,7 +117,7 @@ export class Heap {
   text(parts: readonly Value[]): string {
     const show = ({ datum }: Value): string => {
       if (isPointer(datum)) return `&${this.at(datum.block).name}`;
-      return isPoison(datum) ? "poison" : String(datum);
+      return isPoison(datum) ? "poison" : isPatchwork(datum) ? "?" : String(datum);
     };
     return parts.map(show).join("");
   }

@@ -17,6 +17,7 @@ import {
   THIS,
 } from "../../core/index.js";
 import { makeArrayOf } from "../objects/objects.js";
+import { exchangeWords } from "../words/atomics.js";
 import { finish } from "./atomics.js";
 import { checkAllExits, checkBodyEntry, checkCall, checkExit, firstTurn, nextTurn } from "./bound.js";
 import { partWays } from "./branches.js";
@@ -26,7 +27,7 @@ import { type Call, type Frame, newThread, type Scope, type Thread, top } from "
 import { Halt, type HaltReason, known, truthy, UNDEFINED, unknown, type Value } from "./values.js";
 
 /** Compile time knows what these give, whatever it knows of their arguments. */
-const ALWAYS_KNOWN: ReadonlySet<Op["kind"]> = new Set(["closure", "atomic", "push"]);
+const ALWAYS_KNOWN: ReadonlySet<Op["kind"]> = new Set(["closure", "atomic", "push", "reserve"]);
 
 const FAILURES: ReadonlySet<HaltReason> = new Set(["assertion", "uninitialized", "invalid-access", "assume"]);
 
@@ -84,8 +85,14 @@ function execute(context: Context, frame: Frame, statement: Statement): void {
   }
 }
 
-function step(context: Context, frame: Frame, { op, args }: Step): void {
+function step(context: Context, frame: Frame, { op, args, also }: Step): void {
   const values = args.map((operand) => operandValue(frame, operand));
+  if (op.kind === "compareExchange" && op.bytes) {
+    const { ok, value } = exchangeWords(context, op, values);
+    if (also !== undefined) frame.registers[also] = unknown(ok);
+    completeStep(frame, unknown(value));
+    return;
+  }
   const result = perform(context, op, values);
   if ("fn" in result) {
     enter(context, result);

@@ -5,6 +5,7 @@
  */
 import type { AnnotationOp, CheckOp, Fn, Order, Program } from "../../core/index.js";
 import type { Datum, Place, Pointer } from "../../events/index.js";
+import type { Cells } from "../words/cells.js";
 import type { Heap } from "./heap.js";
 import type { Call, Thread } from "./thread.js";
 import type { Value } from "./values.js";
@@ -31,6 +32,7 @@ export interface Exchange {
 export type Note = AnnotationOp | (CheckOp & { kind: "log" | "observe" | "cover" });
 
 export interface Memory {
+  readonly cells: Cells;
   /** The id of the thread's next block. */
   nextBlock(): number;
   allocate(block: number): void;

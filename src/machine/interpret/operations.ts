@@ -1,9 +1,12 @@
 /** The meaning of each operation, as `core/base` and `core/objects` specify it. */
-import { EXCHANGED, type Op } from "../../core/index.js";
+import { EXCHANGED, EXCHANGES_COMPARED, isSized, isTaggedNull, type Op, TAGGED_NULLS } from "../../core/index.js";
 import { type Datum, isPointer, type Pointer } from "../../events/index.js";
 import { binary, unary } from "../objects/arithmetic.js";
 import { touchGlobal } from "../objects/eventless.js";
 import * as objects from "../objects/objects.js";
+import { accessBytes } from "../words/atomics.js";
+import { performOnBytes } from "../words/bytes.js";
+import { computeWord } from "../words/integers.js";
 import { accessCell, asOrder, makeAtomic } from "./atomics.js";
 import type { Heap } from "./heap.js";
 import type { Context } from "./memory.js";
@@ -31,6 +34,7 @@ export const THREAD_RESULT = "result";
 export function perform(context: Context, op: Op, args: readonly Value[]): Value | Call {
   const { heap, memory } = context;
   const [first = UNDEFINED, second = UNDEFINED, third] = args;
+  if (isSized(op)) return accessBytes(context, op, args);
   switch (op.kind) {
     case "copy":
       return first;
@@ -52,7 +56,7 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
     case "withTag":
       return known(withTag(use(first.datum), asNumber(second.datum)));
     case "tagOf":
-      return known(first.datum === null ? 0 : asPointer(first.datum).tag);
+      return known(isNull(first.datum) ? TAGGED_NULLS.indexOf(first.datum) : asPointer(first.datum).tag);
     case "object":
       return objects.makeInstance(context, { kind: "object", name: op.name, fields: op.fields }, first);
     case "record":
@@ -126,9 +130,10 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
     case "spawn":
       return spawn(context, first);
     case "join":
-      return join(context, asPointer(first.datum).block);
+      return join(context, objects.asRecord(heap, first.datum));
     case "assert":
-      if (!truthy(first.datum)) throw new Halt("assertion", heap.text(args.slice(1)) || "An assertion fails.");
+      if (!truthy(first.datum))
+        throw new Halt(op.fault ?? "assertion", heap.text(args.slice(1)) || "An assertion fails.");
       return UNDEFINED;
     case "assume":
       if (!truthy(first.datum))
@@ -149,14 +154,22 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
     case "concat":
     case "extend":
     case "opaque":
+      return known(
+        computeWord(
+          heap,
+          op,
+          args.map(({ datum }) => datum),
+        ),
+      );
     case "reserve":
     case "release":
     case "sizeOf":
     case "element":
     case "move":
     case "fill":
+      return performOnBytes(context, op, args);
     case "self":
-      return unsupported("The machine has no byte memory.");
+      return context.thread.record === undefined ? known(0n) : pointerTo(context.thread.record);
     default:
       memory.note(op, args);
       return UNDEFINED;
@@ -166,22 +179,28 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
 /** Whether two values are pointers that only reuse of a freed block's address could make equal. */
 export function mayAlias(heap: Heap, left: Datum, right: Datum): boolean {
   if (!isPointer(left) || !isPointer(right) || left.block === right.block || left.tag !== right.tag) return false;
-  return heap.at(left.block).kind !== "record" && heap.at(right.block).kind !== "record";
+  return [left, right].every(({ block }) => !["record", "bytes"].includes(heap.at(block).kind));
 }
 
 function equal({ heap, memory }: Context, left: Datum, right: Datum): boolean {
+  if ([left, right].every((datum) => isPointer(datum) && heap.at(datum.block).exchanged))
+    unsupported(EXCHANGES_COMPARED);
   if (identical(use(left), use(right))) return true;
   return mayAlias(heap, left, right) && memory.aliases(asPointer(left), asPointer(right));
 }
 
 function typeOf(heap: Heap, datum: Datum): string {
+  if (isTaggedNull(datum)) return "object";
   return isPointer(datum) && heap.at(datum.block).fn !== undefined ? "function" : typeof use(datum);
 }
 
 function withTag(pointer: Datum, tag: number): Datum {
   if (tag < 0 || tag > 7) invalidAccess(`A tag goes from 0 to 7, and this one is ${tag}.`);
-  if (pointer === null) return tag === 0 ? null : unsupported("Null cannot carry a tag.");
-  return { ...asPointer(pointer), tag };
+  return isNull(pointer) ? TAGGED_NULLS[tag] : { ...asPointer(pointer), tag };
+}
+
+function isNull(datum: Datum): datum is string | null {
+  return datum === null || isTaggedNull(datum);
 }
 
 function offset(heap: Heap, pointer: Pointer, cells: number): Pointer {

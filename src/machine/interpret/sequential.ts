@@ -1,6 +1,7 @@
 /** A plain run on one flat memory, in which a spawned thread runs to its end at its `spawn`. */
 import type { Entry, Fault, Literal, Program, Site } from "../../core/index.js";
 import type { Datum, Place } from "../../events/index.js";
+import { type Cells, withLearntCells } from "../words/cells.js";
 import { Heap, placeKey } from "./heap.js";
 import { advance, harnessThread } from "./interpreter.js";
 import type { Exchange, Memory, Note } from "./memory.js";
@@ -25,7 +26,12 @@ export interface SequentialRun {
 const MAX_STEPS = 5_000_000;
 
 export function runSequential(program: Program, entry: Entry, options: SequentialOptions = {}): SequentialRun {
-  const memory = new FlatMemory(harnessThread(entry), options.nondet ?? Math.min);
+  return withLearntCells((cells) =>
+    runOnce(program, new FlatMemory(harnessThread(entry), cells, options.nondet ?? Math.min), options),
+  );
+}
+
+function runOnce(program: Program, memory: FlatMemory, options: SequentialOptions): SequentialRun {
   const { heap, running, logs, observed } = memory;
   try {
     for (let steps = options.maxSteps ?? MAX_STEPS; running.length > 0; steps--) {
@@ -47,12 +53,13 @@ class FlatMemory implements Memory {
   readonly observed: Record<string, Literal> = {};
   /** Each thread but the last stands just after the `spawn` of the next. */
   readonly running: Thread[];
-  private readonly cells = new Map<string, Value>();
+  private readonly contents = new Map<string, Value>();
   private readonly freed = new Set<number>();
   private threads = 1;
 
   constructor(
     harness: Thread,
+    readonly cells: Cells,
     readonly choose: (min: number, max: number) => number,
   ) {
     this.running = [harness];
@@ -70,15 +77,15 @@ class FlatMemory implements Memory {
   }
 
   isWritten(place: Place): boolean {
-    return this.cells.has(placeKey(place));
+    return this.contents.has(placeKey(place));
   }
 
   read(place: Place): Value {
-    return this.cells.get(this.liveKey(place)) ?? known(this.heap.unwritten(place));
+    return this.contents.get(this.liveKey(place)) ?? known(this.heap.unwritten(place));
   }
 
   write(place: Place, value: Value): void {
-    this.cells.set(this.liveKey(place), value);
+    this.contents.set(this.liveKey(place), value);
   }
 
   beginUpdate(place: Place): Datum {

@@ -1,6 +1,7 @@
 /** The machine's values, and the checks that stop a thread when it meets a value of the wrong sort. */
-import type { Fault } from "../../core/index.js";
-import { type Datum, isPointer, type Pointer } from "../../events/index.js";
+import { type Fault, isTaggedNull, OPAQUE_USE } from "../../core/index.js";
+import { type Datum, isPatchwork, isPointer, type Pointer } from "../../events/index.js";
+import { bitsOf, bitText } from "../words/bits.js";
 
 export interface Value {
   readonly datum: Datum;
@@ -48,7 +49,9 @@ export function isPoison(datum: Datum): boolean {
 }
 
 export function use(datum: Datum): Datum {
-  if (isPoison(datum)) throw new Halt("uninitialized", "An uninitialised value is used.");
+  const kinds = isPatchwork(datum) ? datum.pieces.map(({ kind }) => kind) : [];
+  if (isPoison(datum) || kinds.includes("poison")) throw new Halt("uninitialized", "An uninitialised value is used.");
+  if (kinds.includes("opaque")) unsupported(OPAQUE_USE);
   return datum;
 }
 
@@ -63,7 +66,7 @@ export function asNumber(datum: Datum): number {
 
 export function asPointer(datum: Datum): Pointer {
   const used = use(datum);
-  if (used === null || used === undefined) invalidAccess(`An access goes through ${used}.`);
+  if (used === null || used === undefined || isTaggedNull(used)) invalidAccess(`An access goes through ${used}.`);
   return isPointer(used) ? used : unsupported(`An object is needed here, not a ${typeof used}.`);
 }
 
@@ -72,5 +75,7 @@ export function identical(left: Datum, right: Datum): boolean {
   if (isPointer(left) && isPointer(right)) {
     return left.block === right.block && left.offset === right.offset && left.tag === right.tag;
   }
+  if (isPatchwork(left) && isPatchwork(right))
+    return bitsOf(left).map(bitText).join() === bitsOf(right).map(bitText).join();
   return left === right || (isPoison(left) && isPoison(right));
 }

@@ -1,6 +1,6 @@
 /** Blocks, their fields and their prototypes. */
-import { INLINE, LENGTH, REMOVED } from "../../core/index.js";
-import { type Datum, isPointer, type Place, PROTOTYPE } from "../../events/index.js";
+import { INLINE, isTaggedNull, LENGTH, REMOVED } from "../../core/index.js";
+import { type Datum, isPatchwork, isPointer, type Place, PROTOTYPE } from "../../events/index.js";
 import type { Heap, Shape } from "../interpret/heap.js";
 import type { Context } from "../interpret/memory.js";
 import { type Call, type Purpose, siteOf } from "../interpret/thread.js";
@@ -65,14 +65,23 @@ export function makeArrayOf(context: Context, name: string, elements: readonly V
   return pointerTo(block);
 }
 
+/** A function or a thread, which machine code names by a word. */
+export function asRecord(heap: Heap, datum: Datum): number {
+  const isWord = typeof use(datum) === "bigint" || isPatchwork(datum);
+  if (isWord || heap.at(asPointer(datum).block).kind === "bytes")
+    invalidAccess("This is no pointer to a function or a thread.");
+  return asPointer(datum).block;
+}
+
 export function callOf(heap: Heap, self: Value, receiver: Value, args: readonly Value[], purpose?: Purpose): Call {
-  const { fn } = heap.at(asPointer(self.datum).block);
+  const { fn } = heap.at(asRecord(heap, self.datum));
   return fn === undefined ? unsupported("Only a function can be called.") : { fn, self, receiver, args, purpose };
 }
 
 export function get(context: Context, target: Value, name: Datum, receiver: Value): Value | Call {
   const { heap, memory } = context;
-  if (typeof target.datum === "string" && name === LENGTH) return known(target.datum.length);
+  if (typeof target.datum === "string" && !isTaggedNull(target.datum) && name === LENGTH)
+    return known(target.datum.length);
   const { block } = asPointer(target.datum);
   const key = keyOf(name);
   const { kind } = heap.at(block);

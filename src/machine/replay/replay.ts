@@ -122,7 +122,8 @@ export class Replay implements Stage {
     check("kind", made.kind === listed.kind);
     check("fields", made.fields.toSorted().join() === listed.fields.toSorted().join());
     // An array is listed as it is at the end, which this execution may not reach.
-    check("size", made.kind !== "raw" || made.size === listed.size);
+    check("size", (made.kind !== "raw" && made.kind !== "bytes") || made.size === listed.size);
+    check("storage", made.storage?.region === listed.storage?.region && made.storage?.align === listed.storage?.align);
     check("width", made.width === undefined || made.width === listed.width);
     check("function", made.fn === listed.fn);
     check("thread to join", made.runs === undefined || made.runs === listed.runs);

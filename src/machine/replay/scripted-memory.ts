@@ -15,6 +15,7 @@ import type { Exchange, Memory, Note } from "../interpret/memory.js";
 import { mayAlias } from "../interpret/operations.js";
 import { type Call, newThread, siteOf, type Thread } from "../interpret/thread.js";
 import { identical, isPoison, known, type Value } from "../interpret/values.js";
+import { type Cells, listedCells } from "../words/cells.js";
 import { agree, type Script } from "./script.js";
 
 /** What the threads of one replay share. */
@@ -28,6 +29,7 @@ export interface Stage {
 }
 
 export class ScriptedMemory implements Memory {
+  readonly cells: Cells;
   /** The event of the update whose write is yet to be computed. */
   private updating?: Occurrence;
 
@@ -35,7 +37,9 @@ export class ScriptedMemory implements Memory {
     private readonly stage: Stage,
     private readonly script: Script,
     private readonly thread: Thread,
-  ) {}
+  ) {
+    this.cells = listedCells(stage.execution, (does) => script.reject(does, script.peek()));
+  }
 
   owesWrite(): boolean {
     return this.updating?.kind === "update";

@@ -3,7 +3,7 @@
  * it is run. That is one value only if every write is ordered with the viewpoint, so any other read is refused.
  */
 import { type Diagnostic, remembered, type Site, siteText } from "../../core/index.js";
-import { type Cell, concurrent, type Event } from "../../events/index.js";
+import { type Block, type Cell, concurrent, type Event, precedes } from "../../events/index.js";
 import type { Round } from "../round.js";
 import type { Thread } from "../thread.js";
 import { type Quietly, quietlyAt } from "./quietly.js";
@@ -12,6 +12,10 @@ export class Viewpoints {
   readonly of = new Map<Thread, Event>();
   /** Where each cell is read from each viewpoint. */
   readonly cells = new Map<Cell, Map<Event, Site>>();
+  /** Each change of an array's length: the event before it, the old length, and the index that comes or goes. */
+  readonly resizes = new Map<Block, { after: Event; size: number; index: number }[]>();
+  /** The blocks that annotations' functions make for themselves. */
+  readonly own = new Set<Block>();
   refusal?: Diagnostic;
 }
 
@@ -32,7 +36,27 @@ export function viewFrom(t: Thread): Quietly {
 
 export function lookAtCell(t: Thread, cell: Cell): void {
   const from = t.round.viewpoints.of.get(t);
-  if (from) remembered(t.round.viewpoints.cells, cell, () => new Map()).set(from, t.site);
+  if (!from) return;
+  remembered(t.round.viewpoints.cells, cell, () => new Map()).set(from, t.site);
+  if (t.round.viewpoints.own.has(cell.block) || (cell.block.after?.id ?? 0) <= from.id) return;
+  t.refuse("An annotation's function must not read what is made after the annotation.", "Assert it where it is used.");
+}
+
+export function noteResize(t: Thread, block: Block, index: number): void {
+  if (t.quiet) return;
+  remembered(t.round.viewpoints.resizes, block, () => []).push({ after: t.lastEvent, size: block.size, index });
+}
+
+/** The length at the viewpoint, as far as it bears on the elements up to `relied`. */
+export function lengthInView(t: Thread, block: Block, relied: number): number {
+  const { of, resizes } = t.round.viewpoints;
+  const from = of.get(t);
+  if (!from) return block.size;
+  const changes = resizes.get(block) ?? [];
+  const isOrdered = (after: Event): boolean =>
+    after.thread === from.thread || after.id < (from.clock[after.thread] ?? -1) || precedes(from, after);
+  if (changes.some(({ after, index }) => index <= relied && !isOrdered(after))) refuseOpenRead(t);
+  return changes.find(({ after }) => after.id >= from.id)?.size ?? block.size;
 }
 
 /** A function that merely stopped here would count as false, and break its annotation. */

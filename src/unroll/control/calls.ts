@@ -1,16 +1,16 @@
 /** Calls are inlined, with one arm for each function that the callee may be. */
 import { FIRST_ARGUMENT, type Fn, groupBy, RESULT, RETURN, SELF, THIS } from "../../core/index.js";
-import { type Address, gather, isAddress, type Value } from "../../events/index.js";
+import { type Address, gather, type Value } from "../../events/index.js";
 import { any, TRUE } from "../../terms/index.js";
 import { LIMITS, LimitReached } from "../limits.js";
 import { arrayOf } from "../objects/arrays.js";
 import { type Activation, NOTHING, STOPPED, type Thread } from "../thread.js";
-import { dereference } from "../uses.js";
+import { useRecord } from "../uses.js";
 import { possibleOn } from "./path.js";
 import { runBlock } from "./statements.js";
 
 export function useFunction(t: Thread, callee: Value): Value {
-  return dereference(t, callee, (atom) => isAddress(atom) && atom.block.fn !== undefined, "a function");
+  return useRecord(t, callee, ({ fn }) => fn !== undefined, "a function");
 }
 
 export function call(t: Thread, callee: Value, receiver: Value, args: readonly Value[]): Value {

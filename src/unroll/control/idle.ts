@@ -7,6 +7,7 @@ import {
   identical,
   is,
   isAddress,
+  isFrontier,
   isWrite,
   UNSEEN,
   type Value,
@@ -200,7 +201,8 @@ function replacedBy(t: Thread, write: Event): Value | undefined {
 
 /**
  * A fair thread gets past spurious failures and unlucky `nondet`s. So it is stuck after a turn without a spurious
- * failure, if under every choice the turn `waits`, or gets no further than an idle turn of an inner loop.
+ * failure, if under every choice the turn `waits`, or gets no further than an idle turn of an inner loop or a false
+ * assumption.
  */
 function stuck(t: Thread, head: TurnHead, { events, shared, possible }: TurnEvents, waits: Term): Stuck {
   const spurious = t.spurious.slice(head.firstSpurious);
@@ -213,7 +215,10 @@ function stuck(t: Thread, head: TurnHead, { events, shared, possible }: TurnEven
   if (asMade === FALSE || (unknown.length === 0 && choicesIn(head, nondets, [waits]).length === 0))
     return { stuck: asMade, reads: possible.filter(isOpen) };
 
-  const inner = shared.filter(({ why }) => why === "waiting");
+  // A choice that an assumption rules out is no way out.
+  const inner = shared.filter(
+    (stop) => stop.why === "waiting" || (stop.why === "assume" && !stop.limit && !isFrontier(stop)),
+  );
   const leadsTo = (stop: Event): Event[] =>
     shared.filter((event) => event.id < stop.id && and(event.path, stop.path) !== FALSE);
   const isReachedIdly = (stop: Event): Term =>
@@ -251,10 +256,8 @@ function swayedReads(head: TurnHead, events: Event[], shared: Event[], nondets: 
   const isSwayed = (read: Event): boolean =>
     own.some(({ id, cell, path, writes = TRUE, writing }) => {
       if (cell !== read.cell || id >= read.id || !writing) return false;
-      const { code, number = code, bigint = code } = writing;
-      return (
-        choicesIn(head, nondets, [implies(read.path, path) ? TRUE : path, writes, code, number, bigint]).length > 0
-      );
+      const terms = [implies(read.path, path) ? TRUE : path, writes, ...Object.values(writing)];
+      return choicesIn(head, nondets, terms).length > 0;
     });
   return reads.some(isSwayed) ? reads.flatMap(({ reading }) => Object.values(reading ?? {})) : [];
 }

@@ -123,7 +123,7 @@ class LoopRun {
     if (spent === FALSE || (last && !last.counted && !isCounted)) return undefined;
     // Where a greater bound is to follow, a cut that was not needed costs nothing.
     const isLikely = last ? last.mayBeIdle && this.loop.test.length > 0 : true;
-    if (!(settings.exact || isLikely) || knowledge.knows("counts", knowledge.scopeName(t.scope))) {
+    if (t.quiet || !(settings.exact || isLikely) || knowledge.knows("counts", knowledge.scopeName(t.scope))) {
       t.stop(spent, "cut", CUT);
       return undefined;
     }

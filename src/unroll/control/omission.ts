@@ -6,7 +6,7 @@
  */
 import { acquires, groupBy, releases } from "../../core/index.js";
 import {
-  type Block,
+  blocksOf,
   type Cell,
   concurrent,
   type Event,
@@ -182,14 +182,14 @@ function reviewPointers(round: Round): void {
     const { order, failure, expected, speculative, read = [], written = [] } = event;
     if (!order && !speculative) return [];
     // An exchange that succeeds has read what the thread had already.
-    const isLoose = expected ? looked.has(event) && !acquires(failure) : !acquires(order);
+    const isLooked = looked.has(event) || event.cell?.block.kind === "bytes";
+    const isLoose = expected ? isLooked && !acquires(failure) : !acquires(order);
     return [...(isLoose ? read : []), ...(releases(order) ? [] : written)];
   });
-  const blocksIn = (value: Value): Block[] => value.flatMap(({ atom }) => (isAddress(atom) ? atom.block : []));
-  const loose = new Set(blocksIn(passed));
+  const loose = new Set(blocksOf(passed));
   for (const block of loose) {
     knowledge.learn("loose", block.id);
-    for (const inner of [...block.frozen.values()].flatMap(blocksIn)) loose.add(inner);
+    for (const inner of [...block.frozen.values()].flatMap(blocksOf)) loose.add(inner);
   }
 }
 

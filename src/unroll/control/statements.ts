@@ -3,6 +3,7 @@ import type { If, Label, Operand, Statement } from "../../core/index.js";
 import { literalValue, POISON, type Value } from "../../events/index.js";
 import { not, TRUE } from "../../terms/index.js";
 import { LIMITS, LimitReached } from "../limits.js";
+import { exchangeWords } from "../memory/byte-atomics.js";
 import { decided } from "../objects/intervals.js";
 import { perform } from "../steps.js";
 import type { Thread } from "../thread.js";
@@ -30,8 +31,11 @@ function runStatement(t: Thread, statement: Statement): void {
   switch (statement.kind) {
     case "step": {
       const args = statement.args.map((operand) => operandValue(t, operand));
-      const result = perform(t, statement.op, args);
-      if (statement.to !== undefined) t.state.registers[statement.to] = result;
+      const { op, to, also } = statement;
+      const [result, second] =
+        op.kind === "compareExchange" && op.bytes ? exchangeWords(t, op, args) : [perform(t, op, args)];
+      if (to !== undefined) t.state.registers[to] = result;
+      if (also !== undefined && second) t.state.registers[also] = second;
       return;
     }
     case "if":
@@ -84,5 +88,5 @@ function labelled(t: Thread, label: Label, run: () => void): void {
 }
 
 function operandValue(t: Thread, operand: Operand): Value {
-  return typeof operand === "number" ? t.state.registers[operand] : literalValue(operand.value);
+  return typeof operand === "number" ? t.state.registers[operand] : literalValue(operand.value, operand.bits);
 }

@@ -2,6 +2,7 @@
 import { remembered } from "../../core/index.js";
 import {
   type Block,
+  blocksOf,
   booleanValue,
   choose,
   type Event,
@@ -9,17 +10,18 @@ import {
   isAddress,
   isFrontier,
   just,
+  literalValue,
   POISON,
   UNSEEN,
   type Value,
 } from "../../events/index.js";
-import { any, FALSE, implies, not, or, type Term } from "../../terms/index.js";
+import { any, FALSE, implies, not, or, type Term, TRUE } from "../../terms/index.js";
 import { LIMITS, LimitReached } from "../limits.js";
 import { allocate, freeze, frozenField, pointerTo } from "../memory/blocks.js";
 import { type Held, heldIn, type Memory, mergeMemory } from "../memory/held.js";
 import type { Finished } from "../round.js";
 import { NOTHING, Thread } from "../thread.js";
-import { dereference, forEachTarget } from "../uses.js";
+import { forEachTarget, useRecord } from "../uses.js";
 import { call, useFunction } from "./calls.js";
 
 /** The frozen field of a thread's record that says whether it runs to its end. */
@@ -46,11 +48,13 @@ export function spawn(t: Thread, closure: Value, operand: boolean): Value {
   const activation = { ...t.activation, frame: undefined, outermost: t.activation.depth + 1, exits: [] };
   const child = new Thread(round, id, handle.id, { ...t.state, registers: [] }, activation, t.site);
   Object.assign(child, { running: t.running, statement: t.statement, clock: including(t.clock, t.id, event.id) });
+  child.handle = pointerTo(t, handle);
   child.scope = { parent: t.scope, statement: t.statement, variant: -1 };
   const { result, ends } = runThread(child, () => call(child, body, NOTHING, []));
 
   threads[id].twinOf = remembered(round.twins, twinKey(t, body) ?? `${id}`, () => id);
-  threads[id].givesNothing = result.length === 1 && !isAddress(result[0].atom) && (result[0].word?.newest ?? 0) === 0;
+  threads[id].givesNothing =
+    result.length === 1 && blocksOf(result).length === 0 && (result[0].word?.newest ?? 0) === 0;
   freeze(t, handle, "result", result);
   freeze(t, handle, ENDS, booleanValue(ends));
   const clock = including(child.clock, id, child.lastEvent.id);
@@ -66,6 +70,14 @@ function twinKey(t: Thread, [{ atom }, ...others]: Value): string | undefined {
     value.map((option) => `${knowledge.code(option.atom)} ${option.when.id} ${option.word?.id}`),
   );
   return JSON.stringify([t.id, t.guard.id, globals.size, atom.block.fn, captured]);
+}
+
+/** Its parent can tell a thread that names itself from any twin. */
+export function self({ id, handle, round }: Thread): Value {
+  round.deferred.push(() => {
+    round.structure.threads[id].twinOf = undefined;
+  });
+  return handle ?? literalValue(0n);
 }
 
 export function runThread(t: Thread, body: () => Value): { result: Value; ends: Term } {
@@ -90,7 +102,7 @@ function including(clock: readonly number[], thread: number, event: number): num
 }
 
 export function join(t: Thread, handle: Value): Value {
-  const threads = dereference(t, handle, (atom) => isAddress(atom) && atom.block.runs !== undefined, "a thread");
+  const threads = useRecord(t, handle, ({ runs }) => runs !== undefined, "a thread");
   return forEachTarget(t, threads, ({ block }) => joinOne(t, block));
 }
 
@@ -104,16 +116,20 @@ function joinOne(t: Thread, handle: Block): Value {
       event.other = round.made.has(handle) ? handle.runs : undefined;
     });
   if (!implies(t.guard, ends)) t.stop(not(ends), "blocked", undefined, { joinsAhead: !child }, naming);
-  const certain = child !== undefined && implies(child.spawn.path, t.state.path.term);
+  // A clock holds on every path, and the child's has what came before its spawn, which happens without the child too.
+  const { term: path } = t.state.path;
+  const certain = child !== undefined && implies(child.spawn.path, path) && (path === TRUE || hasSeen(t, child.spawn));
   if (certain) learnFrom(t, child);
   naming(t.emit("join", { certain }));
   return frozenField(t, handle, "result") ?? just(POISON);
 }
 
+function hasSeen(t: Thread, { thread, id }: Event): boolean {
+  return thread === t.id || id <= (t.clock[thread] ?? -1);
+}
+
 function learnFrom(t: Thread, child: Finished): void {
-  const { spawn: start } = child;
-  const sawSpawn = start.thread === t.id || start.id <= (t.clock[start.thread] ?? -1);
-  const atSpawn = sawSpawn ? child.memoryAtSpawn : undefined;
+  const atSpawn = hasSeen(t, child.spawn) ? child.memoryAtSpawn : undefined;
   t.state.memory = joinedMemory(t.state.memory, child.memory, atSpawn, ({ cell }) => ({ cell }));
   const length = Math.max(t.clock.length, child.clock.length);
   t.clock = Array.from({ length }, (_, thread) => Math.max(t.clock[thread] ?? -1, child.clock[thread] ?? -1));

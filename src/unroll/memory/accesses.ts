@@ -6,10 +6,12 @@
 import { acquires, type Order, releases, remembered } from "../../core/index.js";
 import {
   type Block,
+  bitsOf,
+  blocksOf,
   type Cell,
   concurrent,
   type Event,
-  isAddress,
+  isPattern,
   isRead,
   isWordSort,
   isWrite,
@@ -21,6 +23,7 @@ import {
 } from "../../events/index.js";
 import { implies } from "../../terms/index.js";
 import { lookAtCell, refuseOpenRead } from "../annotations/viewpoint.js";
+import { holdsAtomic } from "../knowledge.js";
 import { boundRead, boundWrite } from "../objects/intervals.js";
 import type { Round } from "../round.js";
 import type { Thread } from "../thread.js";
@@ -34,7 +37,7 @@ import { heldIn, holding } from "./held.js";
 export function settledValue(t: Thread, cell: Cell): Value | undefined {
   const { round, lastEvent } = t;
   const held = heldIn(t.state.memory, cell);
-  const value = held ? held.value : just(cell.initial);
+  const value = held ? held.value : t.unwritten(cell);
   if (t.quiet) return value;
   const known = (write: Event): boolean => write.thread === t.id || write.id <= (t.clock[write.thread] ?? -1);
   const writers = round.writes.get(cell) ?? [];
@@ -57,13 +60,15 @@ export function openRead(t: Thread, cell: Cell): Pick<Event, "cell" | "reading" 
   if (t.quiet) refuseOpenRead(t);
   const { knowledge, settings } = t.round;
   const contents = new Map(knowledge.contentsOf(cell.block, cell.key));
-  for (const atom of contents.keys()) if (isAddress(atom) && liesAhead(t, atom.block)) contents.delete(atom);
+  for (const atom of contents.keys())
+    if (blocksOf(just(atom)).some((block) => liesAhead(t, block))) contents.delete(atom);
   if (contents.size === 0) contents.set(cell.initial, undefined);
-  if (cell.block.kind === "atomic" || cell.block.kind === "raw" || settings.survey || !t.round.uses("settled-reads")) {
+  if (holdsAtomic(cell.block, cell.key) || settings.survey || !t.round.uses("settled-reads")) {
     for (const atom of [...contents.keys()]) {
       if (typeof atom === "boolean") contents.set(!atom, undefined);
-      else if (isWordSort(atom)) contents.set(atom, undefined);
-      else if (atom !== POISON) contents.set(UNSEEN, undefined);
+      else if (bitsOf(atom)) contents.set(atom, undefined);
+      if (isPattern(atom) ? atom.parts.length > 0 : !isWordSort(atom) && typeof atom !== "boolean" && atom !== POISON)
+        contents.set(UNSEEN, undefined);
     }
   }
   if (settings.survey && mayHoldStranger(t.round, cell, contents)) contents.set(UNSEEN, undefined);

@@ -68,11 +68,11 @@ export function writeCell(t: Thread, pointer: Value, value: Value, order?: Order
 }
 
 export function load(t: Thread, pointer: Value, orders: Value): Value {
-  return forEachOrder(t, orders, "load", (order) =>
-    forEachCell(t, pointer, (cell) =>
-      withoutStranger(t, t.emit("read", { ...atomicRead(t, cell), order, operation: "load" }).read as Value),
-    ),
-  );
+  return forEachOrder(t, orders, "load", (order) => forEachCell(t, pointer, (cell) => loadCell(t, cell, order)));
+}
+
+export function loadCell(t: Thread, cell: Cell, order: Order): Value {
+  return withoutStranger(t, t.emit("read", { ...atomicRead(t, cell), order, operation: "load" }).read as Value);
 }
 
 export function store(t: Thread, pointer: Value, value: Value, orders: Value): Value {
@@ -81,26 +81,29 @@ export function store(t: Thread, pointer: Value, value: Value, orders: Value): V
 
 export function update(t: Thread, operator: Arithmetic | "swap", pointer: Value, given: Value, orders: Value): Value {
   if (operator === "swap") return readModifyWrite(t, "swap", pointer, orders, () => given, given);
-  const operation = `fetch${operator[0].toUpperCase()}${operator.slice(1)}`;
   const operand = use(t, given);
   const next = (old: Value, width?: Width): Value => combine(t, operator, old, wrapped(operand, width), width);
-  return readModifyWrite(t, operation, pointer, orders, next, operand);
+  return readModifyWrite(t, updateName(operator), pointer, orders, next, operand);
+}
+
+export function updateName(operator: Arithmetic | "swap"): string {
+  return operator === "swap" ? operator : `fetch${operator[0].toUpperCase()}${operator.slice(1)}`;
 }
 
 export function modify(t: Thread, pointer: Value, closure: Value, orders: Value): Value {
-  return readModifyWrite(t, "modify", pointer, orders, (old) => {
-    const start = t.events.length;
-    const next = call(t, closure, NOTHING, [old]);
-    const isPure = ({ kind, order }: Event): boolean =>
-      kind === "stop" || kind === "note" || (kind === "read" && !order);
-    const effects = t.events.slice(start).filter((event) => !isPure(event));
-    const help = "Compute the new value from the old one and plain fields, or write a compareExchange loop.";
-    t.stop(or(...effects.map((event) => event.path)), "unsupported", "modify needs a pure function.", { help });
-    return next;
-  });
+  return readModifyWrite(t, "modify", pointer, orders, (old) => pureCall(t, closure, old));
 }
 
-/** If computing the next value stops the thread, the update has read and not written. */
+export function pureCall(t: Thread, closure: Value, old: Value): Value {
+  const start = t.events.length;
+  const next = call(t, closure, NOTHING, [old]);
+  const isPure = ({ kind, order }: Event): boolean => kind === "stop" || kind === "note" || (kind === "read" && !order);
+  const effects = t.events.slice(start).filter((event) => !isPure(event));
+  const help = "Compute the new value from the old one and plain fields, or write a compareExchange loop.";
+  t.stop(or(...effects.map((event) => event.path)), "unsupported", "modify needs a pure function.", { help });
+  return next;
+}
+
 function readModifyWrite(
   t: Thread,
   operation: string,
@@ -111,15 +114,28 @@ function readModifyWrite(
 ): Value {
   return forEachOrder(t, orders, "update", (order) =>
     forEachCell(t, pointer, (cell) => {
-      const reading = atomicRead(t, cell);
-      const event = t.emit("update", { ...reading, order, failure: order, operation, operand, writes: FALSE });
-      const { running } = t;
-      const written = wrapped(next(reading.read, cell.block.width), cell.block.width);
-      event.writes = t.running === running ? TRUE : t.running;
-      recordWrite(t, event, written);
-      return withoutStranger(t, reading.read);
+      const { width } = cell.block;
+      return updateCell(t, cell, order, operation, (old) => wrapped(next(old, width), width), operand);
     }),
   );
+}
+
+/** Gives the old value. If computing the next one stops the thread, the update has read and not written. */
+export function updateCell(
+  t: Thread,
+  cell: Cell,
+  order: Order,
+  operation: string,
+  next: (old: Value) => Value,
+  operand?: Value,
+): Value {
+  const reading = atomicRead(t, cell);
+  const event = t.emit("update", { ...reading, order, failure: order, operation, operand, writes: FALSE });
+  const { running } = t;
+  const written = next(reading.read);
+  event.writes = t.running === running ? TRUE : t.running;
+  recordWrite(t, event, written);
+  return withoutStranger(t, reading.read);
 }
 
 function combine(t: Thread, operator: Arithmetic, old: Value, operand: Value, width?: Width): Value {

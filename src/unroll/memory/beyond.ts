@@ -25,7 +25,7 @@ export function mayBeWrittenByAnother(t: Thread, { block, key }: Cell): boolean 
 /** Whether a write beyond a cut may give the cell something else than a number or boolean like those in `contents`. */
 export function mayHoldStranger({ settings, knowledge }: Round, { block, key }: Cell, contents: Contents): boolean {
   const types = [...contents.keys()].flatMap((atom) => {
-    if (isWordSort(atom)) return atom === NUMBER ? "number" : "bigint";
+    if (isWordSort(atom)) return atom === NUMBER && !block.storage ? "number" : "bigint";
     return typeof atom === "boolean" ? "boolean" : [];
   });
   return (settings.survey as Survey).mayHoldOtherThan(knowledge.originOf(block), key, types);

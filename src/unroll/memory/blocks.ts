@@ -3,9 +3,9 @@ import { EXPOSED, LENGTH, REMOVED, remembered } from "../../core/index.js";
 import {
   type Block,
   type BlockKind,
-  CHANNELS,
+  blocksOf,
+  channelsIn,
   choose,
-  isAddress,
   just,
   numberValue,
   POISON,
@@ -27,9 +27,11 @@ export function allocate(t: Thread, kind: BlockKind, layout: Layout, prototype?:
   const { round } = t;
   const { name, fields = [], fn, width, size = 0 } = layout;
   const place = round.knowledge.scopeName({ parent: t.scope, statement: t.statement, variant: 0 });
-  const times = round.timesNamed.get(`${place} ${kind}`) ?? 0;
-  round.timesNamed.set(`${place} ${kind}`, times + 1);
-  const block = round.knowledge.block(`${place} ${kind} ${times}`, (id) => {
+  // A block of bytes keeps its cells from round to round, and so must keep its size.
+  const sort = `${place} ${kind} ${kind === "bytes" ? size : ""}`;
+  const times = round.timesNamed.get(sort) ?? 0;
+  round.timesNamed.set(sort, times + 1);
+  const block = round.knowledge.block(place, `${sort} ${times}`, (id) => {
     return { id, kind, name, site: t.site, fields, fn, size, thread: t.id, guard: TRUE, frozen: new Map() };
   });
   const exposed = exposedKeys(round, block);
@@ -39,8 +41,9 @@ export function allocate(t: Thread, kind: BlockKind, layout: Layout, prototype?:
   round.knowledge.makers.set(block, t.name);
   round.made.set(block, t.state.path);
   round.eventless.publication.noteBirth(block, round.structure.events.length);
-  if (!t.quiet) round.structure.blocks.push(block);
-  for (const key of kind === "object" ? fields : Array.from({ length: size }, (_, index) => String(index))) {
+  if (t.quiet) round.viewpoints.own.add(block);
+  else round.structure.blocks.push(block);
+  for (const key of kind === "array" || kind === "raw" ? Array.from({ length: size }, (_, at) => String(at)) : fields) {
     t.state.memory = holding(t.state.memory, { cell: round.knowledge.cell(block, key), value: just(POISON) });
   }
   if (prototype) freeze(t, block, PROTOTYPE, prototype);
@@ -65,7 +68,7 @@ export function pointerTo(t: Thread, block: Block): Value {
 }
 
 export function markEscaped(round: Round, value: Value): void {
-  for (const { atom } of value) if (isAddress(atom)) round.escaped.add(atom.block);
+  for (const block of blocksOf(value)) round.escaped.add(block);
 }
 
 export function freeze(t: Thread, block: Block, key: string, value: Value): void {
@@ -127,9 +130,9 @@ export function repayBorrowed(round: Round): void {
     const value = round.made.has(block) ? block.frozen.get(key) : undefined;
     if (!value) continue;
     const actual = channelsOf(round.knowledge, value);
-    for (const channel of CHANNELS) {
-      const [variable, is] = [channels[channel], actual[channel]];
-      if (variable?.operator === "variable" && is) round.structure.promises.push({ variable, when: block.guard, is });
+    for (const [channel, variable] of channelsIn(channels)) {
+      const is = actual[channel];
+      if (variable.operator === "variable" && is) round.structure.promises.push({ variable, when: block.guard, is });
     }
   }
 }

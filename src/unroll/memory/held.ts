@@ -7,6 +7,9 @@ export interface Held {
   readonly value?: Value;
 }
 
+/** A block of bytes gains cells as it goes, so one entry with this key stands for its allocation. */
+export const BIRTH = "0:0";
+
 type Trie = readonly (Trie | Held | undefined)[];
 export type Memory = Trie | undefined;
 

@@ -5,6 +5,7 @@
 import { LENGTH, REMOVED } from "../../core/index.js";
 import { type Address, type Block, type Cell, just, numberValue, type Value } from "../../events/index.js";
 import { any, constant, equal, FALSE, implies, not } from "../../terms/index.js";
+import { lengthInView, noteResize } from "../annotations/viewpoint.js";
 import { LIMITS, LimitReached } from "../limits.js";
 import { plainRead, write } from "../memory/accesses.js";
 import { allocate, pointerTo } from "../memory/blocks.js";
@@ -26,7 +27,8 @@ function cellOf(t: Thread, block: Block, key: number | string): Cell {
 
 /** How many elements there may be. With `index`, the caller only needs to know whether that one is among them. */
 export function roomOf(t: Thread, block: Block, index: number = Number.POSITIVE_INFINITY): number {
-  const foreseen = t.quiet && t.round.made.has(block) ? undefined : foreseenSize(t, block);
+  if (t.quiet && t.round.made.has(block)) return hasLengthCell(t, block) ? block.size : lengthInView(t, block, index);
+  const foreseen = foreseenSize(t, block);
   touchMember(t, block, LENGTH, { relied: index, foresees: foreseen !== undefined });
   if (foreseen !== undefined) t.round.borrowedSizes.set(block, foreseen);
   return foreseen ?? block.size;
@@ -62,6 +64,7 @@ export function push(t: Thread, array: Value, value: Value): Value {
     t.round.resized++;
     if (hasLengthCell(t, block)) return pushExposed(t, block, value);
     touchMember(t, block, LENGTH, { changed: roomOf(t, block) });
+    noteResize(t, block, block.size);
     setOwn(t, block, String(block.size++), value);
     return numberValue(block.size);
   });
@@ -89,6 +92,7 @@ export function pop(t: Thread, array: Value): Value {
       const element = getMember(t, block, String(last), NOTHING);
       t.round.resized++;
       touchMember(t, block, LENGTH, { changed: last });
+      noteResize(t, block, last);
       setOwn(t, block, String(last), just(REMOVED));
       if (exposed) write(t, cellOf(t, block, LENGTH), numberValue(last));
       else block.size--;

@@ -1,5 +1,12 @@
 /** What the unary and binary operators do with symbolic values. */
-import type { BinaryOperator, UnaryOperator, Width } from "../../core/index.js";
+import {
+  type BinaryOperator,
+  EXCHANGED,
+  EXCHANGES_COMPARED,
+  isTaggedNull,
+  type UnaryOperator,
+  type Width,
+} from "../../core/index.js";
 import {
   type Atom,
   BIGINT,
@@ -66,6 +73,7 @@ export function unary(t: Thread, operator: UnaryOperator, value: Value): Value {
 }
 
 function typeName(atom: Atom): string {
+  if (isTaggedNull(atom)) return "object";
   if (isWordSort(atom)) return atom === NUMBER ? "number" : "bigint";
   return isAddress(atom) && atom.block.fn !== undefined ? "function" : typeof atom;
 }
@@ -170,11 +178,13 @@ function shiftBigint(operator: "shl" | "shr", value: Term, count: Term): Term {
 export function strictlyEqual(t: Thread, a: Value, b: Value): Term {
   const unclear = or(and(is(a, isComputedText), is(b, isText)), and(is(b, isComputedText), is(a, isText)));
   t.stop(unclear, "unsupported", "A text that is computed at run time cannot be compared.");
+  const isExchanged = (atom: Atom): boolean => isAddress(atom) && atom.block.name === EXCHANGED;
+  t.stop(and(is(a, isExchanged), is(b, isExchanged)), "unsupported", EXCHANGES_COMPARED);
   return t.fold(or(identical(a, b), unseenMatch(t, a, b), unseenMatch(t, b, a), alias(t, a, b), alias(t, b, a)));
 }
 
 /** What has not been seen may be anything that `a` is not otherwise known to be. */
-function unseenMatch(t: Thread, a: Value, b: Value): Term {
+export function unseenMatch(t: Thread, a: Value, b: Value): Term {
   const unseen = a.find(({ atom }) => atom === UNSEEN);
   const covered = (atom: Atom): boolean =>
     a.some((option) => option.atom === atom || (!doubtsUnseen(t) && isNullish(atom) && isNullish(option.atom)));

@@ -4,7 +4,7 @@
  * thread.
  */
 import { remembered } from "../../core/index.js";
-import { type Block, type Event, isAddress, isWrite, type Value } from "../../events/index.js";
+import { type Block, blocksOf, type Event, isWrite, type Value } from "../../events/index.js";
 import type { Round } from "../round.js";
 import type { Thread } from "../thread.js";
 
@@ -67,7 +67,7 @@ export class Publication {
 
   /** A pointer to a block that is yet to be made is a copy of one that its maker will publish, and no sooner. */
   private blocksIn(value: Value, at: number): Block[] {
-    return value.flatMap(({ atom }) => (isAddress(atom) && this.isMade(atom.block, at) ? [atom.block] : []));
+    return blocksOf(value).filter((block) => this.isMade(block, at));
   }
 
   private isMade(block: Block, at: number): boolean {

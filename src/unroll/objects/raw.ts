@@ -1,5 +1,5 @@
 /** Pointer arithmetic, tags, and the end of a block's life. */
-import { INLINE } from "../../core/index.js";
+import { INLINE, isTaggedNull, TAGGED_NULLS } from "../../core/index.js";
 import {
   type Address,
   type Block,
@@ -13,6 +13,7 @@ import {
 import { and, constant, equal, not, truth } from "../../terms/index.js";
 import { write } from "../memory/accesses.js";
 import { allocate, frozenField, pointerTo } from "../memory/blocks.js";
+import type { Round } from "../round.js";
 import type { Thread } from "../thread.js";
 import {
   dereference,
@@ -72,7 +73,7 @@ export function withTag(t: Thread, pointer: Value, tag: Value): Value {
     t,
     pointer,
     () => [just(UNSEEN)],
-    (seen) => tagged(t, usePointer(t, seen), tag),
+    (seen) => tagged(t, useTaggable(t, seen), tag),
   );
 }
 
@@ -80,7 +81,7 @@ function tagged(t: Thread, pointers: Value, tag: Value): Value {
   return forEachInteger(t, useNumber(t, tag), [0, MAX_TAG], `A tag is from 0 to ${MAX_TAG}.`, (bits) =>
     forEachOption(t, pointers, ({ atom }) => {
       if (isAddress(atom)) return just(t.round.knowledge.address(atom.block, atom.offset, bits));
-      return bits === 0 ? just(atom) : t.refuse("Null cannot carry a tag.", "Use a sentinel object in its place.");
+      return just(TAGGED_NULLS[bits]);
     }),
   );
 }
@@ -88,12 +89,14 @@ function tagged(t: Thread, pointers: Value, tag: Value): Value {
 export function tagOf(t: Thread, pointer: Value): Value {
   const anyTag = (): Value[] => Array.from({ length: MAX_TAG + 1 }, (_, tag) => numberValue(tag));
   return unlessUnseen(t, pointer, anyTag, (seen) =>
-    forEachOption(t, usePointer(t, seen), ({ atom }) => numberValue(isAddress(atom) ? atom.tag : 0)),
+    forEachOption(t, useTaggable(t, seen), ({ atom }) =>
+      numberValue(isAddress(atom) ? atom.tag : TAGGED_NULLS.indexOf(atom as string)),
+    ),
   );
 }
 
-function usePointer(t: Thread, value: Value): Value {
-  return useAs(t, value, (atom) => isAddress(atom) || atom === null, "a pointer or null");
+function useTaggable(t: Thread, value: Value): Value {
+  return useAs(t, value, (atom) => isAddress(atom) || atom === null || isTaggedNull(atom), "a pointer or null");
 }
 
 export function free(t: Thread, pointer: Value): Value {
@@ -120,5 +123,11 @@ function release(t: Thread, { block, offset: from }: Address, operation: string)
 }
 
 export function mayBeFreed(t: Thread, block: Block): boolean {
-  return t.round.knowledge.knows("freed", block.id) || (block.owner !== undefined && mayBeFreed(t, block.owner));
+  return t.round.knowledge.knows("freed", block.id);
+}
+
+/** A part is freed with its owner, which it may get only after other threads have used it. */
+export function reviewOwners({ structure, knowledge }: Round): void {
+  for (const { id, owner } of structure.blocks)
+    if (owner && knowledge.knows("freed", owner.id)) knowledge.learn("freed", id);
 }

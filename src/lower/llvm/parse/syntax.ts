@@ -196,7 +196,8 @@ export interface Placed {
 
 /** `result` is the local that it defines. Its `type` is void if it defines none, and opaque if it is unknown. */
 export type Instruction = (Computation | Effect) & Placed & { result?: string };
-export type Terminator = Exit & Placed & { result?: string };
+/** `loop` is its `!llvm.loop`. */
+export type Terminator = Exit & Placed & { result?: string; loop?: MetadataId };
 
 export interface Block {
   label: string;

@@ -3,9 +3,10 @@
  * at most once, which bounds how often the reads that feed each other are revisited. Where one can, a number may
  * come out of thin air and is any word.
  */
-import { remembered } from "../../core/index.js";
-import { compute, fold, type Term, variablesOf } from "../../terms/index.js";
-import { components } from "./components.js";
+import { components, remembered } from "../core/index.js";
+import { compute } from "./meaning.js";
+import type { Term } from "./term.js";
+import { fold, variablesOf } from "./walk.js";
 
 /** Undefined: any word. */
 export type Range = ReadonlySet<bigint> | undefined;
@@ -42,7 +43,8 @@ export class Ranges {
       remembered(supports, source, () => variablesOf(source).filter((variable) => copies.has(variable)));
     const feeders = (variable: Term): Term[] => [...new Set(copies.get(variable)?.sources.flatMap(supportOf))];
     for (const component of components(copies.keys(), feeders)) {
-      this.solve(component, component.length > 1 && mayCycle(component));
+      const isLoop = component.length > 1 || feeders(component[0]).includes(component[0]);
+      this.solve(component, isLoop && mayCycle(component));
     }
   }
 

@@ -1,0 +1,103 @@
+/** Accesses of byte memory by size. An atomic one is an access of one cell, like any other. */
+import { MISALIGNED, type Order, type SizedOp } from "../../core/index.js";
+import { booleanValue, type Cell, is, POISON, type Value, wordValue } from "../../events/index.js";
+import { and, constant, FALSE, not, or, type Term, variable } from "../../terms/index.js";
+import type { Thread } from "../thread.js";
+import { forEachOrder, initialised, use, without } from "../uses.js";
+import { compare, equalWords } from "../words/addresses.js";
+import { asWord } from "../words/forms.js";
+import { integer, select } from "../words/integers.js";
+import { atomicRead, recordWrite, write } from "./accesses.js";
+import { loadCell, pureCall, updateCell, updateName } from "./atomics.js";
+import { cellsOf } from "./byte-cells.js";
+import { forEachSpan, readBytes, writeBytes } from "./bytes.js";
+import { withoutRunaways } from "./runaways.js";
+
+function forEachAtomic(
+  t: Thread,
+  { bytes, kind }: Pick<SizedOp, "bytes" | "kind">,
+  pointer: Value,
+  run: (cell: Cell) => Value | undefined,
+): Value {
+  return forEachSpan(t, pointer, bytes, kind !== "load", (block, span) => {
+    if (span.offset % bytes !== 0) t.refuse(MISALIGNED);
+    return run(cellsOf(t, block, span, true)[0].cell);
+  });
+}
+
+export function accessBytes(t: Thread, op: SizedOp, args: Value[]): Value {
+  const [pointer, operand, orders] = args;
+  const bits = 8 * op.bytes;
+  const updates = (operation: string, next: (old: Value) => Value, shown?: Value): Value =>
+    forEachOrder(t, orders, "update", (order) =>
+      forEachAtomic(t, op, pointer, (cell) =>
+        updateCell(t, cell, order, operation, (old) => withoutRunaways(t, cell, next(old)), shown),
+      ),
+    );
+  switch (op.kind) {
+    case "read":
+      return readBytes(t, pointer, op.bytes);
+    case "write":
+      return writeBytes(t, pointer, op.bytes, operand, op.first === true);
+    case "load":
+      return forEachOrder(t, operand, "load", (order) =>
+        forEachAtomic(t, op, pointer, (cell) => loadCell(t, cell, order)),
+      );
+    case "store": {
+      const value = asWord(t, operand, bits);
+      return forEachOrder(t, orders, "store", (order) =>
+        forEachAtomic(t, op, pointer, (cell) => void write(t, cell, withoutRunaways(t, cell, value), order)),
+      );
+    }
+    case "update": {
+      const value = asWord(t, operand, bits);
+      return updates(updateName(op.operator), (old) => updated(t, op, old, value), value);
+    }
+    case "modify":
+      return updates("modify", (old) => pureCall(t, operand, old));
+    case "compareExchange":
+      return exchangeWords(t, op, args)[0];
+  }
+}
+
+function updated(t: Thread, op: SizedOp & { kind: "update" }, read: Value, operand: Value): Value {
+  const { operator, unsigned, inverted } = op;
+  const bits = 8 * op.bytes;
+  if (operator === "swap") return operand;
+  const old = without(t, read, (atom) => atom === POISON, "uninitialized", "An uninitialized value is used.");
+  if (operator === "min" || operator === "max") {
+    const isLess = compare(t, unsigned ? "below" : "less", bits, old, operand);
+    return operator === "min" ? select(t, bits, isLess, old, operand) : select(t, bits, isLess, operand, old);
+  }
+  const result = integer(t, { operator, bits }, old, operand);
+  return inverted ? integer(t, { operator: "xor", bits }, result, wordValue(constant(bits, -1))) : result;
+}
+
+/** The old value, and whether it was replaced. */
+export function exchangeWords(t: Thread, op: { bytes?: number; weak?: boolean }, args: Value[]): [Value, Value] {
+  const [pointer, given, replacement, successes, failures] = args;
+  const { bytes = 0, weak } = op;
+  const expected = use(t, asWord(t, given, 8 * bytes));
+  const operation = weak ? "compareExchangeWeak" : "compareExchange";
+  const spurious = weak ? variable(1) : FALSE;
+  if (weak) t.spurious.push(spurious);
+  const outcomes: { when: Term; ok: Term }[] = [];
+  const attempt = (cell: Cell, order: Order, failure: Order): Value => {
+    const operand = withoutRunaways(t, cell, asWord(t, replacement, 8 * bytes));
+    const reading = atomicRead(t, cell);
+    const ok = and(
+      is(equalWords(t, reading.read, expected), (atom) => atom === true),
+      not(spurious),
+    );
+    recordWrite(t, t.emit("update", { ...reading, order, failure, operation, operand, expected, writes: ok }), operand);
+    outcomes.push({ when: t.state.path.term, ok });
+    return initialised(t, reading.read);
+  };
+  const old = forEachOrder(t, successes, "update", (order) =>
+    forEachOrder(t, failures, "load", (failure) =>
+      forEachAtomic(t, { bytes, kind: "compareExchange" }, pointer, (cell) => attempt(cell, order, failure)),
+    ),
+  );
+  const ok = outcomes.length === 1 ? outcomes[0].ok : or(...outcomes.map((each) => and(each.when, each.ok)));
+  return [old, booleanValue(ok)];
+}
