@@ -24,6 +24,10 @@ export interface ProveOptions {
   bound?: number | "auto";
   params?: Record<string, number | boolean | string>;
   conditions?: string[];
+  /** Folders of C headers. */
+  includes?: string[];
+  /** What follows `--`. */
+  compilerFlags?: string[];
   harness?: string;
   complete?: boolean;
   deny?: WarningKind[];
@@ -76,9 +80,11 @@ function settingsOf(files: Files, options: ProveOptions): Settings {
   return {
     files: [files].flat().map((file) => (typeof file === "string" ? file : relative(".", fileURLToPath(file)) || ".")),
     models: models.length > 0 ? models : undefined,
-    params: Object.fromEntries(Object.entries(params).map(([name, value]) => [name, String(value)])),
+    params: { ...params },
     deny: deny?.map((kind) => oneOf("warning", kind, WARNING_KINDS)),
     conditions: options.conditions && [options.conditions].flat(),
+    includes: options.includes && [options.includes].flat(),
+    compilerFlags: options.compilerFlags && [options.compilerFlags].flat(),
     bound,
     harness,
     complete,

@@ -28,6 +28,7 @@ export const adviceFlags = {
   write: Flags.boolean({ summary: "Make the changes in the source files." }),
   bound: Flags.string({ helpValue: "K", summary: "The loop and recursion bound. Default: 4." }),
   define: shared.define,
+  include: shared.include,
   conditions: shared.conditions,
   harness: Flags.string({ helpValue: "NAME", summary: "Only this entry point." }),
   alternatives: Flags.integer({
@@ -44,12 +45,19 @@ export const adviceFlags = {
 
 type AdviceFlags = Interfaces.InferredFlags<typeof adviceFlags> & { check?: boolean };
 
-export async function runAdvice(aim: Aim, file: string, flags: AdviceFlags): Promise<ExitStatus> {
+export async function runAdvice(
+  aim: Aim,
+  file: string,
+  flags: AdviceFlags,
+  compilerFlags?: string[],
+): Promise<ExitStatus> {
   const settings = {
     files: [file],
     bound: given(flags.bound, shared.readBound),
     params: given(flags.define, shared.readParams),
     conditions: given(flags.conditions, shared.readConditions),
+    includes: flags.include,
+    compilerFlags,
     harness: flags.harness,
     timeout: given(flags.timeout, shared.readSeconds),
     solver: given(flags.solver, shared.readSolver),

@@ -17,7 +17,18 @@ export const jobs = Flags.string({
 export const timeout = Flags.string({ helpValue: "SECONDS", summary: "For each check, whose result is then unknown." });
 export const config = Flags.string({ helpValue: "FILE", summary: `Default: ${CONFIG_FILE}, if there is one.` });
 export const solver = Flags.string({ helpValue: "NAME", summary: `One of ${SOLVERS.join(", ")}.` });
-export const define = Flags.string({ ...REPEATED, char: "D", helpValue: "NAME=VALUE", summary: "Set a param." });
+export const define = Flags.string({
+  ...REPEATED,
+  char: "D",
+  helpValue: "NAME[=VALUE]",
+  summary: "Set a param, or define a macro of C.",
+});
+export const include = Flags.string({
+  ...REPEATED,
+  char: "I",
+  helpValue: "FOLDER",
+  summary: "Look for C headers here.",
+});
 export const conditions = Flags.string({
   ...REPEATED,
   char: "C",
@@ -64,9 +75,18 @@ export function readSeconds(text: string): number {
   return seconds > 0 && Number.isFinite(seconds) ? seconds : refuse("--timeout", "a positive number of seconds", text);
 }
 
-export function readParams(texts: string[]): Record<string, string> {
-  const pair = (text: string): string[] => /^([^=]+)=(.*)$/s.exec(text)?.slice(1) ?? refuse("-D", "NAME=VALUE", text);
+export function readParams(texts: string[]): Record<string, string | null> {
+  const pair = (text: string): [string, string | null] => {
+    const [, name, value] = /^([^=]+)(?:=(.*))?$/s.exec(text) ?? refuse("-D", "NAME=VALUE", text);
+    return [name, value ?? null];
+  };
   return Object.fromEntries(texts.map(pair));
+}
+
+/** What follows `--` is the compiler's, and is kept from oclif, which would take it for files. */
+export function splitArguments(argv: string[]): { own: string[]; compilerFlags?: string[] } {
+  const at = argv.indexOf("--");
+  return at < 0 ? { own: argv } : { own: argv.slice(0, at), compilerFlags: argv.slice(at + 1) };
 }
 
 export function readConditions(lists: string[]): string[] {

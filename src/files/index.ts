@@ -1,2 +1,3 @@
 export * from "./observations.js";
+export * from "./scratch.js";
 export * from "./text-edits.js";

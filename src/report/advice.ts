@@ -1,11 +1,13 @@
 /** The reports of `fix` and `optimize`. */
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from "diff";
 import { siteText } from "../core/index.js";
+import { spellingAt } from "../events/index.js";
 import type { Advice, Aim, Change, Evidence, Need, Proof, Solution } from "../repair/index.js";
 import type { Style } from "./frame.js";
 import { jsonSite, jsonViolation } from "./json.js";
 import { type Cell, type Colour, indented, type Paint } from "./paint.js";
 import { counted, harnessTitle, type Sources, safeText, warnsOfLoadBuffering } from "./run.js";
+import { atomicName } from "./story/describe.js";
 import { DOUBTFUL_MARK, joinLines, MARKS, violationLines } from "./text.js";
 
 export interface Report {
@@ -34,9 +36,11 @@ export function paintedDiff({ paint }: Style, diff: string): string {
 
 function changeText({ role, site, from, to }: Change): string {
   const place = siteText(site);
-  if (role === "order" || (from !== "Relaxed" && to !== "Relaxed")) return `${to} for ${from} at ${place}`;
+  const { order, fence } = spellingAt(site);
+  if (role === "order" || (from !== "Relaxed" && to !== "Relaxed"))
+    return `${order(to)} for ${order(from)} at ${place}`;
   if (to === "Relaxed") return `no fence ${role === "gap" ? "beside" : "at"} ${place}`;
-  return `fence(${to}) ${role === "gap" ? "beside" : "at"} ${place}`;
+  return `${fence(to)} ${role === "gap" ? "beside" : "at"} ${place}`;
 }
 
 function changesText(changes: Change[]): string {
@@ -84,8 +88,12 @@ function failureText(aim: Aim, evidence: Evidence): string {
   const title = titleOf(evidence);
   if (aim === "optimize") return `${title} fails as it is written; wmbmc fix may find what it lacks`;
   const fixed = evidence.violation.execution?.events.find(({ order }) => order && order !== "SeqCst");
-  if (!fixed) return `the bug is in the logic: ${title} fails even with SeqCst everywhere`;
-  const why = `the ${fixed.operation} at ${siteText(fixed.site)} stays ${fixed.order}`;
+  if (!fixed?.order) {
+    const [site] = evidence.violation.sites;
+    return `the bug is in the logic: ${title} fails even with ${site ? spellingAt(site).order("SeqCst") : "SeqCst"} everywhere`;
+  }
+  const what = fixed.kind === "fence" ? "fence" : atomicName(fixed);
+  const why = `the ${what} at ${siteText(fixed.site)} stays ${spellingAt(fixed.site).order(fixed.order)}`;
   return `${title} fails even with the strongest orders that wmbmc may write, under which ${why}`;
 }
 

@@ -1,13 +1,13 @@
 /** What every report is made from, and what it all comes to. */
 import { type Diagnostic, type Entry, type Site, siteText } from "../core/index.js";
+import type { BuildOptions } from "../lower/index.js";
 import type { Result, Violation } from "../verify/index.js";
 
 /** One harness under one model, bound and set of parameters. */
-export interface Subject {
+export interface Subject extends BuildOptions {
   file: string;
   site: Site;
   params: Record<string, string>;
-  conditions?: string[];
   expect?: Entry["expect"];
 }
 

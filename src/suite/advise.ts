@@ -1,4 +1,5 @@
 /** Runs `fix` and `optimize` on a plan, with the solver in the pool. */
+import { languageOf } from "../lower/index.js";
 import type { Pool } from "../pool/index.js";
 import type { Advice, Aim, Change, Checker, Requirement } from "../repair/index.js";
 import { type Check, expectedKind, type Sources, standingOf } from "../report/index.js";
@@ -83,8 +84,10 @@ async function advice(jobs: Job[], sources: Sources, wish: Wish, checker: Checke
   const checks = jobs.map(
     ({ entry, params, program, options }) => ({ name: entry.name, params, program, options }) as Requirement,
   );
-  const [{ file, conditions }] = jobs;
-  return advise({ ...wish, file, build: { conditions }, sources, checks }, checker);
+  const [{ file, build }] = jobs;
+  const { uneditable } = languageOf(file);
+  if (uneditable) throw new BadInput({ file, ...uneditable });
+  return advise({ ...wish, file, build, sources, checks }, checker);
 }
 
 function checkerOf({ file }: Job, pool: Pool, tick: () => void, onProgress?: (doing: string) => void): Checker {

@@ -3,7 +3,7 @@ export * from "./bad-input.js";
 export { Cache } from "./cache.js";
 export * from "./disk.js";
 export * from "./emit.js";
-export { matchFiles, nothingFound, SOURCE_EXTENSIONS } from "./find.js";
+export { matchFiles, NATIVE_EXTENSIONS, nothingFound, SOURCE_EXTENSIONS } from "./find.js";
 export * from "./litmus.js";
 export { type Job, type Plan, patternsOf, planOf } from "./plan.js";
 export { internalProblem, type Outcome, type Runner, runJob, runOf } from "./prove.js";

@@ -1,14 +1,14 @@
 /** From settings to jobs: every harness of every file, under each model, bound and set of parameters. */
 import { type Diagnostic, type Entry, MODEL_NAMES, type Program } from "../core/index.js";
 import { observing } from "../files/index.js";
-import { type Lowered, type LowerOptions, languageOf } from "../lower/index.js";
+import { type BuildOptions, type Lowered, type LowerOptions, languageOf } from "../lower/index.js";
 import { MODELS } from "../models/index.js";
 import type { Sources } from "../report/index.js";
 import type { Options } from "../verify/index.js";
 import { BadInput, suggestion } from "./bad-input.js";
 import { type Cache, loweringKey } from "./cache.js";
-import { identityOf, matchSources, namesWmbmc, nothingFound, SOURCE_EXTENSIONS } from "./find.js";
-import { CONFIG_FILE, DEFAULT_BOUND, DEFAULT_MODEL, type Settings } from "./settings.js";
+import { identityOf, type Match, matchSources, namesWmbmc, nothingFound, sourceExtensions } from "./find.js";
+import { buildOf, CONFIG_FILE, DEFAULT_BOUND, DEFAULT_MODEL, type ParamValue, type Settings } from "./settings.js";
 
 type Params = Record<string, string>;
 
@@ -16,7 +16,7 @@ export interface Job {
   file: string;
   /** Those that were set and that the file has. */
   params: Params;
-  conditions?: string[];
+  build?: BuildOptions;
   program: Program;
   entry: Entry;
   options: Options;
@@ -31,8 +31,11 @@ export interface Plan {
   comparesModels: boolean;
 }
 
+type Harness = Omit<Job, "options">;
+
 interface LoweredFile {
-  harnesses: Omit<Job, "options">[];
+  isNative: boolean;
+  harnesses: Harness[];
   errors: Diagnostic[];
   paramNames: string[];
   sources: Sources;
@@ -52,30 +55,29 @@ export async function planOf(settings: Settings, cache?: Cache, onFile?: (file: 
     const help = `Name a file, a folder or a glob, or list "files" in ${CONFIG_FILE}; wmbmc init writes one.`;
     throw new BadInput({ message: "There is nothing to prove.", help });
   }
-  const combinations = combinationsOf(settings);
-  const conditions = settings.conditions ?? settings.config?.conditions;
   const lowered = new Map<string, LoweredFile>();
   const problems: Diagnostic[] = [];
   for (const match of patterns.map(matchSources)) {
     let empty = true;
     for (const file of match.files) {
       onFile?.(file);
-      const found = lowered.get(identityOf(file)) ?? (await lowerFile(file, combinations, conditions, cache));
+      const found = lowered.get(identityOf(file)) ?? (await lowerFile(file, settings, cache));
       if (!match.named && isBystander(file, found)) continue;
       lowered.set(identityOf(file), found);
       empty &&= found.harnesses.length + found.errors.length === 0;
     }
-    if (match.files.length === 0) problems.push(nothingFound(match, SOURCE_EXTENSIONS));
-    else if (empty) problems.push(noEntryPoint(match.pattern, match.named));
+    if (match.files.length === 0) problems.push(nothingFound(match, sourceExtensions(match.pattern)));
+    else if (empty) problems.push(noEntryPoint(match));
   }
   const files = [...lowered.values()];
   problems.push(...files.flatMap(({ errors }) => errors));
   const harnesses = files.flatMap((file) => file.harnesses);
+  if (files.length > 0) checkNativeOnly(settings, files);
   // A file that could not be read may be the one with the name.
   if (problems.length === 0) checkNames(settings, files);
-  const chosen = harnesses.filter(({ entry }) => settings.harness === undefined || entry.name === settings.harness);
+  const chosen = harnesses.filter((harness) => isChosen(harness, settings.harness));
   return {
-    jobs: chosen.flatMap((harness) => optionsOf(settings, harness.entry).map((options) => ({ ...harness, options }))),
+    jobs: chosen.flatMap((harness) => optionsOf(settings, harness).map((options) => ({ ...harness, options }))),
     problems: distinct(problems),
     sources: Object.assign({}, ...files.map(({ sources }) => sources)),
     comparesModels: (settings.models ?? settings.config?.models ?? []).length > 1,
@@ -97,15 +99,26 @@ function isBystander(file: string, { errors, sources }: LoweredFile): boolean {
   return !Object.values(sources).some(passesOn);
 }
 
-function noEntryPoint(pattern: string, named: boolean): Diagnostic {
+function noEntryPoint({ pattern, named, files }: Match): Diagnostic {
   const message = named ? `${pattern} has no entry point.` : `No file in ${pattern} has an entry point.`;
-  return { file: pattern, message, help: 'Write export function main() { … } or harness("name", () => { … }).' };
+  return { file: pattern, message, help: languageOf(files[0]).entryHelp };
 }
 
-function combinationsOf({ params, config }: Settings): Params[] {
+/** For native source, `*` and `?` in the wanted name are wildcards. */
+function isChosen({ file, entry }: Harness, wanted: string | undefined): boolean {
+  if (wanted === undefined || wanted === entry.name) return true;
+  if (!languageOf(file).isNative) return false;
+  const pattern = wanted.replace(/\*+|\W/g, (sign) => (sign[0] === "*" ? ".*" : sign === "?" ? "." : `\\${sign}`));
+  return new RegExp(`^${pattern}$`).test(entry.name);
+}
+
+function combinationsOf({ params, config }: Settings, isNative: boolean): Params[] {
+  // To the preprocessor, `true` is just a name, which `#if` takes for 0.
+  const text = (value: ParamValue | null): string =>
+    String(isNative && typeof value === "boolean" ? +value : (value ?? 1));
   let combinations: Params[] = [{}];
   for (const [name, values] of Object.entries({ ...config?.params, ...params })) {
-    combinations = combinations.flatMap((rest) => [values].flat().map((value) => ({ ...rest, [name]: String(value) })));
+    combinations = combinations.flatMap((rest) => [values].flat().map((value) => ({ ...rest, [name]: text(value) })));
   }
   return combinations;
 }
@@ -120,25 +133,41 @@ async function loweredWith(file: string, options: LowerOptions, cache?: Cache): 
 }
 
 /** Lowers the file once for each combination that differs in a parameter that it has. */
-async function lowerFile(
-  file: string,
-  combinations: Params[],
-  conditions?: string[],
-  cache?: Cache,
-): Promise<LoweredFile> {
-  const first = await loweredWith(file, { params: combinations[0], conditions }, cache);
-  const { paramNames, sources } = first;
+async function lowerFile(file: string, settings: Settings, cache?: Cache): Promise<LoweredFile> {
+  const { isNative } = languageOf(file);
+  const combinations = combinationsOf(settings, isNative);
+  const { conditions, ...forCompiler } = buildOf(settings);
+  const build = isNative ? forCompiler : { conditions };
+  // Only a compiler knows all that it depends on. Results are still cached, by the program that it gives.
+  const lowerWith = (params: Params): Promise<Lowered> =>
+    loweredWith(file, { params, ...build }, isNative ? undefined : cache);
+  const first = await lowerWith(combinations[0]);
+  const { paramNames } = first;
   const own = (params: Params): Params =>
     Object.fromEntries(Object.entries(params).filter(([name]) => paramNames.includes(name)));
-  const found: LoweredFile = { harnesses: [], errors: [], paramNames, sources };
+  const found: LoweredFile = { isNative, harnesses: [], errors: [], paramNames, sources: {} };
   for (const [at, params] of distinct(combinations.map(own)).entries()) {
-    const { program, errors } = at === 0 ? first : await loweredWith(file, { params, conditions }, cache);
+    const { program, errors, sources } = at === 0 ? first : await lowerWith(params);
+    Object.assign(found.sources, sources);
     found.errors.push(...errors);
     if (program && errors.length === 0) {
-      found.harnesses.push(...program.entries.map((entry) => ({ file, params, conditions, program, entry })));
+      found.harnesses.push(...program.entries.map((entry) => ({ file, params, build, program, entry })));
     }
   }
   return found;
+}
+
+/** Refuses what only a compiler could take. */
+function checkNativeOnly({ params = {}, compilerFlags = [] }: Settings, files: LoweredFile[]): void {
+  const hasNative = files.some(({ isNative }) => isNative);
+  const isParam = (name: string): boolean => files.some((file) => !file.isNative && file.paramNames.includes(name));
+  const bare = Object.keys(params).find((name) => params[name] === null && (!hasNative || isParam(name)));
+  if (bare !== undefined)
+    throw new BadInput({ message: `-D takes NAME=VALUE for a param, not ${JSON.stringify(bare)}.` });
+  if (compilerFlags.length > 0 && !hasNative) {
+    const message = "What follows -- goes to the C compiler, and no file is C.";
+    throw new BadInput({ message, help: "Name files before --. Write a name that starts with a dash as ./-name." });
+  }
 }
 
 function checkNames({ files: named, params, harness, config }: Settings, files: LoweredFile[]): void {
@@ -148,19 +177,22 @@ function checkNames({ files: named, params, harness, config }: Settings, files: 
   const problems = wanted
     .filter((name) => !paramNames.includes(name))
     .map((name) => ({ message: `No param is named ${JSON.stringify(name)}.`, help: suggestion(name, paramNames) }));
-  const harnessNames = distinct(files.flatMap((file) => file.harnesses.map(({ entry }) => entry.name)));
-  if (harness !== undefined && !harnessNames.includes(harness)) {
-    const help = suggestion(harness, harnessNames);
+  const harnesses = files.flatMap((file) => file.harnesses);
+  if (harness !== undefined && !harnesses.some((each) => isChosen(each, harness))) {
+    const help = suggestion(harness, distinct(harnesses.map(({ entry }) => entry.name)));
     problems.push({ message: `No harness is named ${JSON.stringify(harness)}.`, help });
   }
   if (problems.length > 0) throw new BadInput(...problems);
 }
 
-function optionsOf(settings: Settings, entry: Entry): Options[] {
+function optionsOf(settings: Settings, { file, entry }: Harness): Options[] {
   const { config = {}, engine, solver, without } = settings;
-  const { complete = config.complete, deny = config.deny, timeout = config.timeout } = settings;
+  const { complete = config.complete, deny: denied = config.deny, timeout = config.timeout } = settings;
   const fallback = engine === "machine" ? MACHINE_MODELS[0] : DEFAULT_MODEL;
-  const models = settings.models ?? (entry.model ? [entry.model] : (config.models ?? [fallback]));
+  const named = settings.models ?? (entry.model ? [entry.model] : config.models);
+  const models = named ?? [fallback];
+  const deniesCycles = !named && languageOf(file).isNative;
+  const deny = deniesCycles ? distinct([...(denied ?? []), "load-buffering" as const]) : denied;
   const own = settings.bound ?? entry.bound;
   const bounds = own === undefined ? (config.bounds ?? [DEFAULT_BOUND]) : [own];
   const axiomatic = engine === "machine" && models.find((model) => !MACHINE_MODELS.includes(model));

@@ -17,8 +17,8 @@ export interface Outcome {
 }
 
 export async function runJob(job: Job, { pool, cache, onProgress }: Runner): Promise<Outcome> {
-  const { file, params, conditions, program, entry, options } = job;
-  const subject = { file, params, conditions, site: entry.site, expect: entry.expect };
+  const { file, params, build, program, entry, options } = job;
+  const subject = { file, params, ...build, site: entry.site, expect: entry.expect };
   const stored = cache?.get(jobKey(job));
   if (stored) return { check: { ...subject, result: stored, cached: true } };
 

@@ -1,5 +1,6 @@
 import { dirname, isAbsolute, join } from "node:path";
 import type { ModelName, WarningKind } from "../core/index.js";
+import type { BuildOptions } from "../lower/index.js";
 import type { ReportFormat } from "../report/index.js";
 import type { Options } from "../verify/index.js";
 import { statOf } from "./disk.js";
@@ -11,15 +12,14 @@ export const DEFAULT_MODEL: ModelName = "xc20";
 export const DEFAULT_BOUND = 4;
 
 /** What to prove, and how. */
-export interface Settings extends Pick<Options, "complete" | "deny" | "engine" | "solver" | "without"> {
+export interface Settings extends BuildOptions, Pick<Options, "complete" | "deny" | "engine" | "solver" | "without"> {
   /** Files, folders and globs. */
   files: string[];
   /** These override a harness's options. */
   models?: ModelName[];
   bound?: Bound;
-  params?: Record<string, string>;
-  /** For the `exports` and `imports` of packages. */
-  conditions?: string[];
+  /** Null is a name with no value, as in `-D NDEBUG`. */
+  params?: Record<string, ParamValue | null>;
   harness?: string;
   /** In seconds, for each check. */
   timeout?: number;
@@ -28,12 +28,11 @@ export interface Settings extends Pick<Options, "complete" | "deny" | "engine" |
 }
 
 /** `wmbmc.config.json`, as `schemas/config.schema.json` describes it. */
-export interface Config {
+export interface Config extends BuildOptions {
   files?: string[];
   models?: ModelName[];
   bounds?: Bound[];
   params?: Record<string, ParamValue | ParamValue[]>;
-  conditions?: string[];
   timeout?: number;
   complete?: boolean;
   deny?: WarningKind[];
@@ -45,6 +44,16 @@ export interface Config {
 
 export type ParamValue = number | boolean | string;
 
+/** A flag's folders are searched before the config's, and its compiler flags come later, so both win. */
+export function buildOf({ conditions, includes = [], compilerFlags = [], config = {} }: Settings): BuildOptions {
+  const unlessEmpty = (list: string[]): string[] | undefined => (list.length > 0 ? list : undefined);
+  return {
+    conditions: conditions ?? config.conditions,
+    includes: unlessEmpty([...includes, ...(config.includes ?? [])]),
+    compilerFlags: unlessEmpty([...(config.compilerFlags ?? []), ...compilerFlags]),
+  };
+}
+
 export const CONFIG_FILE = "wmbmc.config.json";
 
 /** Reads `file`, or else the working folder's config if it has one. Its paths become relative to that folder. */
@@ -52,10 +61,11 @@ export async function loadConfig(file?: string): Promise<Config> {
   if (file === undefined) return statOf(CONFIG_FILE) ? loadConfig(CONFIG_FILE) : {};
   const config = await readDocument<Config>(file, "config");
   const beside = (path: string): string => (isAbsolute(path) ? path : join(dirname(file), path));
-  const { files, cache, reports = {} } = config;
+  const { files, includes, cache, reports = {} } = config;
   return {
     ...config,
     files: files?.map(beside),
+    includes: includes?.map(beside),
     cache: typeof cache === "string" ? beside(cache) : cache,
     reports: Object.fromEntries(Object.entries(reports).map(([format, path]) => [format, beside(path)])),
   };

@@ -1,6 +1,7 @@
 import { Command, Flags } from "@oclif/core";
 import type { ExitStatus } from "../../report/index.js";
 import { adviceArgs, adviceFlags, runAdvice } from "../advice.js";
+import { splitArguments } from "../flags.js";
 
 export default class Optimize extends Command {
   static override summary = "Find the weakest orders under which the harnesses still pass.";
@@ -8,6 +9,7 @@ export default class Optimize extends Command {
     "Prints a unified diff. Exits with 0 if there is advice, 1 if a harness fails as it is written, " +
     "2 for bad input, and 3 if a proof is undecided.";
   static override examples = ["<%= config.bin %> optimize arc.ts --write", "<%= config.bin %> optimize arc.ts --check"];
+  static override usage = "optimize FILE [FLAGS] [-- COMPILER FLAGS]";
   static override args = adviceArgs;
   static override flags = {
     ...adviceFlags,
@@ -15,7 +17,8 @@ export default class Optimize extends Command {
   };
 
   async run(): Promise<ExitStatus> {
-    const { args, flags } = await this.parse(Optimize);
-    return runAdvice("optimize", args.file, flags);
+    const { own, compilerFlags } = splitArguments(this.argv);
+    const { args, flags } = await this.parse(Optimize, own);
+    return runAdvice("optimize", args.file, flags, compilerFlags);
   }
 }

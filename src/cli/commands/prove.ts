@@ -5,6 +5,7 @@ import { DEFAULT_JOBS, sharedPool as pool } from "../../pool/index.js";
 import type { ExitStatus } from "../../report/index.js";
 import {
   BadInput,
+  buildOf,
   Cache,
   CONFIG_FILE,
   EMIT_FORMATS,
@@ -14,6 +15,7 @@ import {
   jobsOfShard,
   loadConfig,
   matchFiles,
+  NATIVE_EXTENSIONS,
   type Plan,
   patternsOf,
   planOf,
@@ -30,6 +32,8 @@ import { explain } from "../run-command.js";
 import { print, remark, showProblems, showProgress } from "../terminal.js";
 import { nextChange } from "../watch.js";
 
+const WATCHED_EXTENSIONS = [...SOURCE_EXTENSIONS, ...NATIVE_EXTENSIONS, ".h"];
+
 type ProveFlags = Interfaces.InferredFlags<typeof Prove.flags>;
 
 export default class Prove extends Command {
@@ -41,8 +45,9 @@ export default class Prove extends Command {
     "<%= config.bin %> prove arc.ts --bound 4",
     "<%= config.bin %> prove arc.ts -D threads=3 --trace arc.html",
     "<%= config.bin %> prove proofs --model sc,rc11,xc20",
+    "<%= config.bin %> prove queue.c -I include -D NDEBUG -- -std=c11",
   ];
-  static override usage = "prove [FILE...] [FLAGS]";
+  static override usage = "prove [FILE...] [FLAGS] [-- COMPILER FLAGS]";
   static override strict = false;
   static override args = {
     file: Args.string({ description: `Files, folders or globs. Default: those of ${CONFIG_FILE}.`, ignoreStdin: true }),
@@ -55,8 +60,9 @@ export default class Prove extends Command {
       summary: `One of ${MODEL_NAMES.join(", ")}; several give a table. Default: xc20.`,
     }),
     define: shared.define,
+    include: shared.include,
     conditions: shared.conditions,
-    harness: Flags.string({ helpValue: "NAME", summary: "Only this entry point." }),
+    harness: Flags.string({ helpValue: "NAME", summary: "Only this entry point. For C, also a glob." }),
     complete: Flags.boolean({ summary: "Count a safe result that is not complete as unknown." }),
     deny: Flags.string({ ...REPEATED, helpValue: "KIND", summary: "Make thin-air or load-buffering a violation." }),
     timeout: shared.timeout,
@@ -84,11 +90,13 @@ export default class Prove extends Command {
 
   /** What the last run was given and what it read, for `--watch`. */
   private patterns: string[] = [];
+  private includes: string[] = [];
   private sourceFiles: string[] = [];
 
   async run(): Promise<ExitStatus> {
-    const { argv, flags } = await this.parse(Prove);
-    const settings = await settingsOf(argv as string[], flags);
+    const { own, compilerFlags } = shared.splitArguments(this.argv);
+    const { argv, flags } = await this.parse(Prove, own);
+    const settings = { ...(await settingsOf(argv as string[], flags)), compilerFlags };
     return flags.watch ? this.watch(settings, flags) : this.prove(settings, flags);
   }
 
@@ -99,6 +107,7 @@ export default class Prove extends Command {
     const shard = given(flags.shard, shared.readShard);
     pool.size = given(flags.jobs, shared.readJobs) ?? config.jobs ?? DEFAULT_JOBS;
     this.patterns = patternsOf(settings);
+    this.includes = buildOf(settings).includes ?? [];
     // Statistics are of this run, not of an earlier one.
     const cache = Cache.from(flags["no-cache"] || flags.stats ? false : (flags["cache-dir"] ?? config.cache));
     const plan = await planOf(settings, cache, (file) => showProgress(`Reading ${file}`));
@@ -122,8 +131,9 @@ export default class Prove extends Command {
         flags.config ?? CONFIG_FILE,
         ...this.sourceFiles,
         ...new Set(this.sourceFiles.map((file) => `${dirname(file)}/*`)),
+        ...this.includes,
         ...this.patterns,
-      ].flatMap((pattern) => matchFiles(pattern, SOURCE_EXTENSIONS).files);
+      ].flatMap((pattern) => matchFiles(pattern, WATCHED_EXTENSIONS).files);
     for (;;) {
       const began = Date.now();
       await this.prove(settings, flags).catch((error) => showProblems(explain(error)));
@@ -142,6 +152,7 @@ async function settingsOf(files: string[], flags: ProveFlags): Promise<Settings>
     bound: given(flags.bound, shared.readBound),
     params: given(flags.define, shared.readParams),
     conditions: given(flags.conditions, shared.readConditions),
+    includes: flags.include,
     harness: flags.harness,
     complete: flags.complete,
     deny: given(flags.deny, (lists) => shared.readNames("warning", lists, WARNING_KINDS)),

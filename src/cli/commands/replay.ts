@@ -2,7 +2,7 @@ import { Args, Command, Flags } from "@oclif/core";
 import { siteText } from "../../core/index.js";
 import { type ExitStatus, joinLines, jsonDocument, jsonText, jsonViolation, MARKS } from "../../report/index.js";
 import { replay } from "../../suite/index.js";
-import { define, given, json, readParams } from "../flags.js";
+import { define, given, include, json, readParams, splitArguments } from "../flags.js";
 import { paintFor, print } from "../terminal.js";
 
 const FATES = {
@@ -17,18 +17,26 @@ export default class Replay extends Command {
     "Exits with 1 if the violation still happens in that execution, 0 if not, and 3 if only the solver can tell. " +
     "Only prove covers the others.";
   static override examples = ["<%= config.bin %> replay race.json"];
+  static override usage = "replay TRACE [FLAGS] [-- COMPILER FLAGS]";
   static override args = {
     trace: Args.string({ description: "A file from prove --trace FILE.json.", required: true, ignoreStdin: true }),
   };
   static override flags = {
     define,
+    include,
     source: Flags.string({ helpValue: "FILE", summary: "The harness's file, if it is not where the trace says." }),
     json,
   };
 
   async run(): Promise<ExitStatus> {
-    const { args, flags } = await this.parse(Replay);
-    const changes = { file: flags.source, params: given(flags.define, readParams) };
+    const { own, compilerFlags } = splitArguments(this.argv);
+    const { args, flags } = await this.parse(Replay, own);
+    const changes = {
+      file: flags.source,
+      params: given(flags.define, readParams),
+      includes: flags.include,
+      compilerFlags,
+    };
     const { trace, fate, reason, violation } = await replay(args.trace, changes);
     const { file, harness, model, params } = trace;
     const { happens, mark, words, status } = FATES[fate];

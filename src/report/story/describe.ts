@@ -1,5 +1,5 @@
 /** One event in the user's words. */
-import { datumText, type Execution, type Occurrence, type Place, placeText } from "../../events/index.js";
+import { type Execution, type Occurrence, type Place, placeText, spellingAt, valueText } from "../../events/index.js";
 
 export function threadName(execution: Execution, thread: number): string {
   const { name, agent } = execution.threads[thread];
@@ -21,13 +21,20 @@ export function isFailedExchange({ kind, operation = "" }: Occurrence): boolean 
 
 /** What the source calls an access: "load", "fetchAdd", "write". */
 export function operationName(event: Occurrence): string {
-  if (isFailedExchange(event)) return `failed ${event.operation}`;
   if (!event.order || event.kind === "fence") return event.kind;
-  return event.operation ?? (event.kind === "read" ? "load" : event.kind === "write" ? "store" : event.kind);
+  return isFailedExchange(event) ? `failed ${atomicName(event)}` : atomicName(event);
+}
+
+export function atomicName({ operation, kind, site }: Occurrence): string {
+  return spellingAt(site).operation(operation ?? (kind === "read" ? "load" : kind === "write" ? "store" : kind));
+}
+
+export function strengthOf({ order, site }: Occurrence): string | undefined {
+  return order && spellingAt(site).strength(order);
 }
 
 export function eventText(execution: Execution, event: Occurrence): string {
-  const mode = event.order ?? (event.speculative && "speculative");
+  const mode = strengthOf(event) ?? (event.speculative && "speculative");
   return mode ? `${actionText(execution, event)} (${mode})` : actionText(execution, event);
 }
 
@@ -36,7 +43,7 @@ export function actionText(execution: Execution, event: Occurrence): string {
   const place = event.place ? placeText(execution, event.place) : "";
   const block = event.block === undefined ? "" : execution.blocks[event.block].name;
   const other = event.other === undefined ? "" : threadName(execution, event.other);
-  const [read, written] = [datumText(execution, event.read), datumText(execution, event.written)];
+  const [read, written] = [event.read, event.written].map((datum) => valueText(execution, event, datum));
   switch (event.kind) {
     case "read":
       return `${operationName(event)} ${place}: ${read}`;
@@ -83,7 +90,7 @@ function stopText({ why, text }: Occurrence): string {
 
 /** An event within a sentence: "the Relaxed store of flag (mp.ts:7)". */
 export function mention(execution: Execution, event: Occurrence): string {
-  const what = [event.order, operationName(event)].filter(Boolean).join(" ");
+  const what = [strengthOf(event), operationName(event)].filter(Boolean).join(" ");
   const block = event.block === undefined ? undefined : execution.blocks[event.block].name;
   const object = event.place ? placeText(execution, event.place) : block;
   return `the ${what}${object ? ` of ${object}` : ""} (${lineText(event)})`;

@@ -1,7 +1,7 @@
 /** Why two events are unordered: the chain between them that has the fewest weak ends. */
 import type { ModelName } from "../../core/index.js";
-import type { Execution, Occurrence } from "../../events/index.js";
-import { isFailedExchange, mention, mentionWithThread, operationName } from "./describe.js";
+import { type Execution, type Occurrence, spellingAt } from "../../events/index.js";
+import { atomicName, isFailedExchange, mention, mentionWithThread, operationName } from "./describe.js";
 import { causesOf, type Edge, incoming, isSynchronising, type Link, linksOf, threadOrder } from "./edges.js";
 
 export interface Explanation {
@@ -116,8 +116,9 @@ function linkLines(execution: Execution, link: Link): string[] {
 
 function remedy(event: Occurrence, needed: "Release" | "Acquire", side: string): string {
   const order = event.order === "Relaxed" ? needed : "AcqRel";
-  const what = isFailedExchange(event) ? `failure order of the ${event.operation}` : operationName(event);
-  return `make the ${what} at line ${event.site.line} ${order}, or put fence(${needed}) ${side} it.`;
+  const what = isFailedExchange(event) ? `failure order of the ${atomicName(event)}` : operationName(event);
+  const spelling = spellingAt(event.site);
+  return `make the ${what} at line ${event.site.line} ${spelling.order(order)}, or put ${spelling.fence(needed)} ${side} it.`;
 }
 
 export function capital(text: string): string {

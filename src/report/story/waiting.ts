@@ -1,5 +1,5 @@
 /** Who waits for what in a deadlock. */
-import { datumText, type Execution, isRead, type Occurrence, placeText } from "../../events/index.js";
+import { type Execution, isRead, type Occurrence, placeText, valueText } from "../../events/index.js";
 import { lineText, mentionWithThread, threadName } from "./describe.js";
 import { eventsByThread, samePlace } from "./edges.js";
 import type { Explanation } from "./unordered.js";
@@ -39,7 +39,7 @@ function readsOfLastTurn(events: Occurrence[], stop: Occurrence): Occurrence[] {
 }
 
 function lastSeen(execution: Execution, read: Occurrence): string {
-  const value = `${read.place && placeText(execution, read.place)} stays ${datumText(execution, read.read)}`;
+  const value = `${read.place && placeText(execution, read.place)} stays ${valueText(execution, read, read.read)}`;
   if (read.from === undefined) return `${value}: nothing has written it.`;
   return `${value}: it last saw ${mentionWithThread(execution, execution.events[read.from])}.`;
 }

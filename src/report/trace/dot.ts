@@ -1,7 +1,7 @@
 /** An execution for Graphviz. Every node is pinned, so that each thread is a column and time runs down the page. */
 import type { Execution } from "../../events/index.js";
 import { printable } from "../escape.js";
-import { actionText, lineText, threadName } from "../story/describe.js";
+import { actionText, lineText, strengthOf, threadName } from "../story/describe.js";
 import {
   consecutive,
   type Edge,
@@ -75,7 +75,9 @@ export async function svgOf(dot: string): Promise<string> {
 
 function labelOf(execution: Execution, { number, event }: Scene): string[] {
   const line = lineText(event).replace(/^.*[\\/]/, "");
-  return [`#${number} ${actionText(execution, event)}`, event.order ? `${event.order}, ${line}` : line].map(shortened);
+  return [`#${number} ${actionText(execution, event)}`, event.order ? `${strengthOf(event)}, ${line}` : line].map(
+    shortened,
+  );
 }
 
 function shortened(line: string): string {

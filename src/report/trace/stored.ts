@@ -1,21 +1,21 @@
 /** The JSON trace, as `schemas/trace.schema.json` describes it. */
 import { createHash } from "node:crypto";
 import type { ModelName } from "../../core/index.js";
-import type { Datum, Execution } from "../../events/index.js";
+import { type Datum, type Execution, isPatchwork, type Patchwork } from "../../events/index.js";
+import type { BuildOptions } from "../../lower/index.js";
 import type { Violation } from "../../verify/index.js";
 import { jsonText } from "../escape.js";
 import type { Counterexample, Sources } from "../run.js";
 
 export const TRACE_VERSION = 1;
 
-export interface StoredTrace {
+export interface StoredTrace extends BuildOptions {
   version: typeof TRACE_VERSION;
   file: string;
   harness: string;
   model: ModelName;
   bound: number;
   params: Record<string, string>;
-  conditions?: string[];
   /** The `digestOf` each source of the run. */
   digests?: string[];
   violation: Violation;
@@ -26,11 +26,11 @@ export function digestOf(source: string): string {
 }
 
 export function traceJson({ check, violation }: Counterexample, sources: Sources): string {
-  const { file, params, conditions, result } = check;
+  const { file, params, conditions, includes, compilerFlags, result } = check;
   const { harness, model, bound } = result;
   const stored = mapData(violation, encode);
   const digests = Object.values(sources).map(digestOf);
-  const subject = { file, harness, model, bound, params, conditions };
+  const subject = { file, harness, model, bound, params, conditions, includes, compilerFlags };
   return jsonText({ version: TRACE_VERSION, ...subject, digests, violation: stored }, 1);
 }
 
@@ -42,13 +42,21 @@ export function traceFromJson(document: StoredTrace): StoredTrace {
 /** JSON has neither bigints nor undefined. */
 function encode(datum: Datum): unknown {
   if (datum === undefined) return { undefined: true };
+  if (isPatchwork(datum)) return mapPieces(datum, String);
   return typeof datum === "bigint" ? { bigint: String(datum) } : datum;
 }
 
 function decode(stored: Datum): unknown {
   if (typeof stored !== "object" || stored === null) return stored;
   if ("bigint" in stored) return BigInt(stored.bigint as string);
+  if (isPatchwork(stored)) return mapPieces(stored, BigInt);
   return "undefined" in stored ? undefined : stored;
+}
+
+function mapPieces({ pieces }: Patchwork, convert: (value: bigint) => unknown): unknown {
+  return {
+    pieces: pieces.map((piece) => (piece.kind === "integer" ? { ...piece, value: convert(piece.value) } : piece)),
+  };
 }
 
 function mapData(violation: Violation, convert: (datum: Datum) => unknown): Violation {

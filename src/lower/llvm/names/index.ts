@@ -1,6 +1,11 @@
 /** What the source calls things, and where they are, from debug info. None of it changes what a program does. */
-import type { Layout, Site } from "../../../core/index.js";
-import type { Global, IrFunction, MetadataId, Module, Placed } from "../parse/index.js";
+import { type Layout, remembered, type Site } from "../../../core/index.js";
+import { type Global, type IrFunction, type MetadataId, type Module, type Placed, utf8 } from "../parse/index.js";
+import { Paths } from "../paths.js";
+import { Positions } from "../texts.js";
+import { Layouts } from "./layouts.js";
+import { type Node, Nodes, textIn } from "./nodes.js";
+import { Sites } from "./sites.js";
 
 export interface Named {
   name: string;
@@ -13,6 +18,8 @@ export interface Named {
 export interface Names {
   /** Of an instruction or terminator of `owner`: the innermost position in the user's source, if there is one. */
   siteOf(instruction: Placed, owner: IrFunction): Site;
+  /** Where the loop of a terminator's `loop` starts. */
+  loopSite(id: MetadataId): Site | undefined;
   /** Whether it is defined in a system header or one of wmbmc's own. */
   isLibrary(definition: IrFunction): boolean;
   /** Of a function, variable or alias. Without debug info it has its name and line in the IR. */
@@ -24,19 +31,47 @@ export interface Names {
 }
 
 export interface NameOptions {
-  /** The main source file, as the user named it. */
+  /** The main source file, as the user named it. With it, no site is in the IR, which the user never sees. */
   mainFile?: string;
   /** Folders of headers that are not the user's. By default, the usual ones. */
   systemFolders?: string[];
+  /** The text of a file, by `Site.file`. With it, columns count characters and sites have a length. */
+  textOf?(file: string): string | undefined;
 }
 
-export function namesOf(module: Module, _options: NameOptions = {}): Names {
-  const siteOf = ({ line, column }: Placed): Site => ({ file: module.file, line, column });
+export function namesOf(module: Module, { mainFile, systemFolders, textOf }: NameOptions = {}): Names {
+  const nodes = new Nodes(module);
+  const layouts = new Layouts(nodes);
+  const paths = new Paths(mainFile, systemFolders);
+  const sites = new Sites(nodes, paths, new Positions((file) => (paths.isLibrary(file) ? undefined : textOf?.(file))));
+  const globals = new Map<Global, Named>();
+
+  const unplaced = ({ line, column }: Placed): Site =>
+    sites.unique(mainFile === undefined ? { file: module.file, line, column } : { file: mainFile, line: 1, column: 1 });
+  const typed = (variable: Node | undefined): Pick<Named, "layout" | "pointee"> => {
+    const layout = layouts.of(nodes.child(variable, "type"));
+    return { layout, pointee: layouts.pointeeOf(layout) };
+  };
+  const global = (symbol: Global): Named =>
+    remembered(globals, symbol, () => {
+      const attached = nodes.at(symbol.debug);
+      const node = nodes.child(attached, "var") ?? attached;
+      const site = sites.ofDeclaration(node) ?? unplaced(symbol);
+      return { name: textIn(node, "name") ?? utf8(symbol.name), site, ...(symbol.kind === "variable" && typed(node)) };
+    });
+
   return {
-    siteOf,
-    isLibrary: () => false,
-    global: (global) => ({ name: global.name, site: siteOf(global) }),
-    local: () => undefined,
-    pointeeAt: () => undefined,
+    siteOf: (instruction, owner) =>
+      sites.ofLocation(nodes.at(instruction.debug)) ??
+      (nodes.at(owner.debug) ? global(owner).site : unplaced(instruction)),
+    loopSite: (id) => sites.ofLocation(nodes.list({ kind: "reference", id }).find(({ name }) => name === "DILocation")),
+    isLibrary: (definition) => sites.isLibrary(nodes.at(definition.debug)),
+    global,
+    local(id) {
+      const node = nodes.at(id);
+      const [name, site] = [textIn(node, "name"), sites.ofDeclaration(node)];
+      return name !== undefined && site ? { name, site, ...typed(node) } : undefined;
+    },
+    pointeeAt: (layout, offset) => layouts.pointeeAt(layout, offset),
   };
 }

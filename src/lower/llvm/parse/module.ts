@@ -11,6 +11,8 @@ import { ValueReader } from "./values.js";
 
 export const MAX_IR_BYTES = 256 * 2 ** 20;
 
+/** How bitcode starts, bare or wrapped. */
+const BITCODE = ["4243c0de", "dec0170b"];
 const LINKAGES =
   "private internal available_externally linkonce weak common appending extern_weak linkonce_odr weak_odr external".split(
     " ",
@@ -18,12 +20,13 @@ const LINKAGES =
 const DEFINITION = /[ \t]*(?:([%@!])("[^"\n]*"|[-\w$.\\]+)[ \t]*=|(define|declare)\b[^@\n]*@("[^"\n]*"|[-\w$.\\]+))/y;
 const SETTING = /[ \t]*(source_filename|target datalayout|target triple)[ \t]*=[ \t]*"([^"\n]*)"/y;
 const IGNORED = /[ \t\r]*(?:$|;|attributes #|\$[^\n]*= comdat|\^\d|uselistorder)/my;
+const REFERENCE = /"[^"]*"|;[^\n]*|!(\d+)/g;
 const BODY_END = /\n[ \t]*\}/g;
 
 /** `file` names the text in messages. Throws `Unreadable`. */
 export function parseModule(text: string | Buffer, file: string): Module {
   const bytes = Buffer.from(text);
-  if (/^(BC\xc0\xde|\xde\xc0\x17\x0b)/.test(bytes.toString("latin1", 0, 4)))
+  if (BITCODE.includes(bytes.toString("hex", 0, 4)))
     throw new Unreadable({ file, message: `${file} is LLVM bitcode.`, help: "Give its text, which llvm-dis makes." });
   return new IndexedModule(new Source(file, bytes.toString("latin1").replace(/^\xef\xbb\xbf/, "   ")));
 }
@@ -44,6 +47,7 @@ class IndexedModule implements Module {
     this.types = new Types(source);
     let done = 0;
     for (const start of source.starts) if (start >= done) done = this.index(start);
+    this.checkWhole();
   }
 
   names(): string[] {
@@ -86,7 +90,7 @@ class IndexedModule implements Module {
     }
     const end = start + whole.length;
     if (sigil === "!") {
-      this.metadataOffsets.set(Number(variable), end);
+      if (/^\d+$/.test(variable)) this.metadataOffsets.set(Number(variable), end);
       return start;
     }
     const { text: name } = new Tokens(source, sigil ? start : end - symbol.length - 1).next;
@@ -100,6 +104,16 @@ class IndexedModule implements Module {
       );
     if (keyword !== "define" || match(/[^\n;]*\}[ \t\r]*$/my)) return start;
     return match(BODY_END) ? BODY_END.lastIndex : source.fail(start, `The text ends inside @${name}.`);
+  }
+
+  /** Metadata comes last and is read leniently, so a text that is cut off there would otherwise pass. */
+  private checkWhole(): void {
+    for (const { 1: id, index } of this.source.text.matchAll(REFERENCE)) {
+      if (id !== undefined && !this.metadataOffsets.has(Number(id)))
+        this.source.fail(index, `!${id} is not defined. The text may be cut off.`);
+    }
+    const last = [...this.metadataOffsets.keys()].at(-1);
+    if (last !== undefined) this.metadata(last);
   }
 
   private set(setting: string, text: string, offset: number): void {

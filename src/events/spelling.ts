@@ -1,0 +1,52 @@
+/** Orders, operations and values in the words of the language that a site is in. */
+import { locate, type Order, type Site, spanOf } from "../core/index.js";
+import { type Datum, datumText, type Execution, type Occurrence } from "./execution.js";
+
+export interface Spelling {
+  /** As the source writes it. */
+  order(order: Order): string;
+  /** As it stands in prose, before an operation. */
+  strength(order: Order): string;
+  fence(order: Order): string;
+  /** Of an atomic access, from `Occurrence.operation`. */
+  operation(name: string): string;
+}
+
+const TYPESCRIPT: Spelling = {
+  order: (order) => order,
+  strength: (order) => order,
+  fence: (order) => `fence(${order})`,
+  operation: (name) => name,
+};
+
+const snakeCase = (name: string): string => name.replace(/\B[A-Z]/g, "_$&").toLowerCase();
+const C_OPERATIONS = new Map([
+  ["swap", "exchange"],
+  ["compareExchange", "compare_exchange_strong"],
+  ["modify", "update"],
+]);
+
+const C: Spelling = {
+  order: (order) => `memory_order_${snakeCase(order)}`,
+  strength: snakeCase,
+  fence: (order) => `atomic_thread_fence(${C.order(order)})`,
+  operation: (name) => `atomic_${C_OPERATIONS.get(name) ?? snakeCase(name)}`,
+};
+
+export function spellingAt({ file }: Site): Spelling {
+  return /\.(?:[chi]|inc|inl|def|ll)$/.test(file) ? C : TYPESCRIPT;
+}
+
+/** What an event read or wrote. A word of byte memory is shown as the type of its cell has it. */
+export function valueText(execution: Pick<Execution, "blocks">, { place, site }: Occurrence, datum: Datum): string {
+  if (typeof datum !== "number" && typeof datum !== "bigint") return datumText(execution, datum);
+  const block = place && execution.blocks[place.block];
+  if (!place || !block?.storage) return spellingAt(site) === C ? String(datum) : datumText(execution, datum);
+  const span = spanOf(place.key);
+  const { layout } = locate(block.storage.layout, block.size, span);
+  const shownAs = layout?.kind === "scalar" ? layout.shownAs : undefined;
+  if (!shownAs) return String(datum);
+  const unsigned = BigInt.asUintN(8 * span.size, BigInt(datum));
+  if (shownAs === "unsigned") return String(unsigned);
+  return unsigned === 0n ? "NULL" : `0x${unsigned.toString(16)}`;
+}

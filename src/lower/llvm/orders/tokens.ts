@@ -1,0 +1,60 @@
+/** The memory orders that are written in a C file. */
+import type { Order, Site } from "../../../core/index.js";
+import { LINE_END } from "../texts.js";
+
+/** C's names, in the order of their numbers. Compilers make `consume` an acquire. */
+const NAMES = ["relaxed", "consume", "acquire", "release", "acq_rel", "seq_cst"];
+const MEANINGS: Order[] = ["Relaxed", "Acquire", "Acquire", "Release", "AcqRel", "SeqCst"];
+const STANDARD = NAMES.map((name) => `memory_order_${name}`);
+const BUILT_IN = NAMES.map((name) => `__ATOMIC_${name.toUpperCase()}`);
+
+export interface OrderToken {
+  site: Site;
+  start: number;
+  text: string;
+  written: Order;
+}
+
+const LEXEME = new RegExp(
+  [
+    /\/\*[\s\S]*?(?:\*\/|$)|\/\/(?:\\\r?\n|[^\r\n])*|\\\r?\n/,
+    /"(?:\\\r\n|\\[\s\S]|[^"\\\r\n])*"?|'(?:\\[\s\S]|[^'\\\r\n])*'?/,
+    // A number may have a quote between its digits.
+    /\d(?:'?\w)*|[\w$\u0080-\uffff]+|[\r\n]|\S/,
+  ]
+    .map(({ source }) => source)
+    .join("|"),
+  "g",
+);
+const BLANK = /^(?:\/[*/]|\\\s)/;
+
+const numberIn = (text: string): number => Math.max(STANDARD.indexOf(text), BUILT_IN.indexOf(text));
+
+/** Of directives, only the body of a macro counts, and not if the macro is itself named like an order. */
+export function orderTokens(file: string, source: string): OrderToken[] {
+  const tokens: OrderToken[] = [];
+  let opening: string[] = [];
+  let [line, lineStart] = [1, 0];
+  for (const { 0: text, index: start } of source.matchAll(LEXEME)) {
+    if (text === "\n" || text === "\r") opening = [];
+    else if (opening.length < 3 && !BLANK.test(text)) opening.push(text);
+    if (numberIn(text) < 0) continue;
+    if (opening[0] === "#" && (opening[1] !== "define" || numberIn(opening[2]) >= 0)) continue;
+    const lines = source.slice(lineStart, start).split(LINE_END);
+    const before = lines[lines.length - 1].length;
+    [line, lineStart] = [line + lines.length - 1, start - before];
+    const site = { file, line, column: before + 1, length: text.length };
+    tokens.push({ site, start, text, written: MEANINGS[numberIn(text)] });
+  }
+  return tokens;
+}
+
+/** The number that C has for `order`. */
+export function numberFor(token: OrderToken, order: Order): number {
+  return order === token.written ? numberIn(token.text) : MEANINGS.lastIndexOf(order);
+}
+
+/** `order`, written in the token's way. */
+export function textFor(token: OrderToken, order: Order): string {
+  return (STANDARD.includes(token.text) ? STANDARD : BUILT_IN)[numberFor(token, order)];
+}
