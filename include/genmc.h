@@ -39,7 +39,7 @@ __VERIFIER_thread_t __VERIFIER_spawn_symmetric(void *(*start)(void *), void *arg
 void *__VERIFIER_join(__VERIFIER_thread_t thread);
 void __VERIFIER_join_symmetric(__VERIFIER_thread_t thread);
 
-/* Hazard pointers. A retired block is freed at any later time at which none protects it. */
+/* Hazard pointers are not modelled: an execution that uses them is refused. */
 typedef struct {
   void *protects;
 } __VERIFIER_hp_t;
@@ -66,12 +66,6 @@ void __VERIFIER_spin_end(bool leaves);
 
 /* Code that a thread may run or skip. */
 #define __VERIFIER_optional(...) do { if (__VERIFIER_nondet_bool()) { __VA_ARGS__; } } while (0)
-
-/* Persistent memory is ordinary memory here, and no crash is modelled: the recovery routine is never run. */
-#define __VERIFIER_persistent_storage(...) __VA_ARGS__
-void *__VERIFIER_palloc(size_t size);
-void __VERIFIER_pbarrier(void);
-void __VERIFIER_recovery_routine(void);
 
 #ifdef __cplusplus
 }

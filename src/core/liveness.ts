@@ -8,6 +8,8 @@ import {
   RETURN,
   type Register,
   type Statement,
+  type Step,
+  stepsOf,
 } from "./program.js";
 
 type Live = ReadonlySet<Register>;
@@ -24,7 +26,16 @@ export function liveAtEntry(fn: Fn): Live {
   return remembered(known, fn, () => liveAtHeads(fn)).get(fn) as Live;
 }
 
-function liveAtHeads(fn: Fn): Map<Loop | Fn, Live> {
+/** The pure steps whose results nothing uses but other such steps. */
+export function deadSteps(fn: Fn, isPure: (step: Step) => boolean): Set<Step> {
+  const needed = new Set<Step>();
+  liveAtHeads(fn, isPure, needed);
+  return new Set(stepsOf(fn.body).filter((step) => !needed.has(step)));
+}
+
+const isCopy = ({ op }: Step): boolean => op.kind === "copy";
+
+function liveAtHeads(fn: Fn, isPure = isCopy, neededSteps?: Set<Step>): Map<Loop | Fn, Live> {
   const heads = new Map<Loop | Fn, Live>();
   const afterLabel = new Map<Label, Live>([[RETURN, new Set([RESULT])]]);
   let grew = true;
@@ -37,7 +48,9 @@ function liveAtHeads(fn: Fn): Map<Loop | Fn, Live> {
         case "step": {
           if (statement.also !== undefined) live.delete(statement.also);
           const needed = statement.to !== undefined && live.delete(statement.to);
-          if (needed || statement.op.kind !== "copy") statement.args.forEach(use);
+          if (!needed && isPure(statement)) break;
+          neededSteps?.add(statement);
+          statement.args.forEach(use);
           break;
         }
         case "if":

@@ -207,9 +207,9 @@ test.each([
 });
 
 test.each([
-  ["<=", "safe"],
-  ["<", "annotation"],
-])("an annotation's function sees the length that an array ends with: %s", async (relation, outcome) => {
+  ["<= 2 +", "safe"],
+  ["<=", "annotation"],
+])("an annotation's function sees the length that an array has at the annotation: %s", async (relation, outcome) => {
   const body = `const x = new Atomic(0), threads: object[] = []; invariant(x, (v) => v ${relation} threads.length);
     for (let i = 0; i < 2; i++) threads.push(spawn(() => x.fetchAdd(1, Relaxed)));`;
   expect(await outcomeOf(body)).toBe(outcome);

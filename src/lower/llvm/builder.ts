@@ -1,6 +1,6 @@
 /**
  * One core function under construction. Every result is a fresh register, so an operand keeps its value however much
- * is emitted after it. `registers.ts` packs the registers afterwards, so they cost nothing here.
+ * is emitted after it. They are never reused, as the survey knows one set of values for each.
  */
 import {
   type Comparison,
@@ -156,6 +156,14 @@ export class Builder {
   /** One word of these, the lowest first. */
   concat(parts: { value: Operand; bits: number }[]): Operand {
     if (parts.length === 1) return parts[0].value;
+    if (parts.every(({ value }) => literalOf(value) !== undefined)) {
+      const join = (high: bigint, { value, bits }: (typeof parts)[number]): bigint =>
+        (high << BigInt(bits)) | BigInt.asUintN(bits, literalOf(value) as bigint);
+      return word(
+        parts.reduceRight(join, 0n),
+        parts.reduce((sum, { bits }) => sum + bits, 0),
+      );
+    }
     const values = parts.map((part) => part.value);
     return this.step({ kind: "concat", widths: parts.map((part) => part.bits) }, values);
   }
@@ -231,6 +239,15 @@ export class Builder {
     this.body.push({ kind: "exit", site: this.site, label });
   }
 
+  /** Emits at another site. */
+  at<T>(site: Site, emit: () => T): T {
+    const { site: before } = this;
+    this.site = site;
+    const result = emit();
+    this.site = before;
+    return result;
+  }
+
   append(statements: readonly Statement[]): undefined {
     for (const statement of statements) this.body.push(statement);
   }
@@ -240,9 +257,12 @@ export class Builder {
     const { body, site } = this;
     const inner: Statement[] = [];
     this.body = inner;
-    emit?.();
-    this.body = body;
-    this.site = site;
+    try {
+      emit?.();
+    } finally {
+      this.body = body;
+      this.site = site;
+    }
     return inner;
   }
 }

@@ -16,8 +16,6 @@ export interface Argument {
   type: Type;
   /** For a pointer into a constant string: the text from there to its NUL. It gets memory only if `operand` is read. */
   text?: string;
-  /** The global or function that it is the address of. */
-  symbol?: string;
 }
 
 export interface Call {
@@ -30,8 +28,6 @@ export interface Call {
   resultType: Type;
   /** The width of each word of the result: none for `void`, and several for a struct. */
   resultBits: number[];
-  /** The source's name of the calling function. */
-  caller: string;
   /** For a heap block: the variable or field that the result is first stored in, and the type that it points to. */
   destination(): { name?: string; layout?: Layout };
 }
@@ -47,17 +43,10 @@ export interface Assembly {
   constraints: string;
 }
 
-/** A block of the runtime's own. Its name is its identity, and what reports call it. */
+/** A block of the runtime's own, which starts as zeros. Its name is its identity, and what reports call it. */
 export interface RuntimeBlock {
   name: string;
   size: number;
-  /** 8 unless given. */
-  align?: number;
-  /** As for `reserve`. All zero unless given. */
-  image?: string;
-  layout?: Layout;
-  /** Runs once the block and all globals exist. */
-  initialize?(b: Builder, pointer: Operand): void;
 }
 
 export interface Externals {
@@ -69,6 +58,8 @@ export interface Externals {
   variableOf(name: string): RuntimeBlock | undefined;
   /** The functions whose models call `leaveThread`. */
   leavingThread: readonly string[];
+  /** The functions whose models use `Runtime.call`. */
+  callsBack: readonly string[];
 }
 
 export type Hook = (b: Builder) => void;
@@ -81,25 +72,25 @@ export interface Runtime {
   global(b: Builder, block: RuntimeBlock): Operand;
   /** A pointer to this thread's own copy of a block. */
   threadLocal(b: Builder, block: RuntimeBlock): Operand;
-  /** A value that the harness computes once, when all globals exist and before the start-up hooks. It needs no memory. */
-  value(b: Builder, name: string, compute: (b: Builder) => Operand): Operand;
+  /** What `-D` gives for a name. */
+  param(name: string): string | undefined;
+  /** Whether this thread is the harness. */
+  isMain(b: Builder): Operand;
   /** A library function, for a `closure` step. It returns what `emit` gives. */
   library(name: string, parameters: number, emit: (b: Builder) => Operand | undefined): FnId;
-  /** A pointer to a function that the program names. */
-  functionPointer(b: Builder, symbol: string): Operand;
   /** Calls the program's code through a pointer. If the callee leaves the thread, so does the caller. */
   call(b: Builder, callee: Operand, args: Operand[]): Operand;
   /**
-   * The life of a thread, for the function that `spawn` is given: it makes a context, runs the `threadStart` hooks, calls
-   * `routine`, runs the `threadEnd` hooks and frees the thread-locals. Gives what the routine returned or left with.
+   * The life of a thread, for the function that `spawn` is given: it makes a context, calls
+   * `routine`, runs the `threadEnd` hooks and frees the thread-locals. Gives what the routine returned, in `bits`, or left
+   * with, as 64 bits.
    */
-  runThread(b: Builder, routine: Operand, args: Operand[]): Operand;
+  runThread(b: Builder, routine: Operand, args: Operand[], bits: number): Operand;
   /** Returns from every function up to `runThread` or the harness. The result has 64 bits. */
   leaveThread(b: Builder, result: Operand): void;
   /**
    * Adds code to a moment of the program, once for each name. It may be added at any time during lowering.
-   * - `start`: in the harness, before the constructors.
-   * - `threadStart` and `threadEnd`: in each spawned thread. `threadEnd` is also run by a harness that leaves its thread.
+   * - `threadEnd`: as each spawned thread ends.
    * - `end`: in the harness once `main` has returned, before the destructors.
    */
   on(moment: Moment, name: string, hook: Hook): void;
@@ -107,7 +98,7 @@ export interface Runtime {
   runExit(b: Builder): void;
 }
 
-export type Moment = "start" | "threadStart" | "threadEnd" | "end";
+export type Moment = "threadEnd" | "end";
 
 /**
  * For `fix`: the operand for a call `__wmbmc_o(site)`, which stands where an order was written. Its value is that

@@ -1,0 +1,45 @@
+/** The models of what a C program calls and does not define. `docs/c.md` lists them. */
+import type { Assembly, Externals, Model } from "../model.js";
+import { atomicCall } from "./atomic-calls.js";
+import { argument } from "./calls.js";
+import { HEAP } from "./heap.js";
+import { INTRINSICS } from "./intrinsics.js";
+import { LOCKS } from "./locks.js";
+import { MUTEX } from "./mutex.js";
+import { PROCESS } from "./process.js";
+import { SLEEPERS } from "./sleepers.js";
+import { STRINGS } from "./strings.js";
+import { THREADS } from "./threads.js";
+import { VERIFIER } from "./verifier.js";
+
+const MODELS = new Map(
+  [HEAP, INTRINSICS, LOCKS, MUTEX, PROCESS, SLEEPERS, STRINGS, THREADS, VERIFIER].flatMap((models) =>
+    Object.entries(models),
+  ),
+);
+
+/** The types that an intrinsic's name ends in. */
+const OVERLOADS = /(\.(v?\d*[if]\d+|p\d+\w*))+$/;
+const DOES_NOTHING = /^(\s|;|pause|yield|nop|rep[\s;]+nop)*$/i;
+
+/** Each output must be tied to an input, which it then equals. */
+function assemblyModelOf({ text, constraints }: Assembly): Model | undefined {
+  const all = constraints.split(",").filter((each) => each !== "" && !each.startsWith("~"));
+  const isOutput = (each: string): boolean => each.startsWith("=") && !each.startsWith("=*");
+  const inputs = all.filter((each) => !isOutput(each));
+  const sources = all.flatMap((each, at) => (isOutput(each) ? inputs.indexOf(String(at)) : []));
+  if (!DOES_NOTHING.test(text) || sources.includes(-1)) return undefined;
+  return (call) => call.resultBits.map((bits, at) => argument(call, sources[at], bits));
+}
+
+export const EXTERNALS: Externals = {
+  modelOf(name, isDefined) {
+    // A program's own `malloc` or `strlen` is its code like any other.
+    if (isDefined && !name.startsWith("__VERIFIER_")) return undefined;
+    return MODELS.get(name.startsWith("llvm.") ? name.replace(OVERLOADS, "") : name) ?? atomicCall(name);
+  },
+  assemblyModelOf,
+  variableOf: (name) => (["stdin", "stdout", "stderr"].includes(name) ? { name, size: 8 } : undefined),
+  leavingThread: ["pthread_exit", "thrd_exit", "exit", "_exit", "_Exit"],
+  callsBack: ["pthread_once", "call_once"],
+};

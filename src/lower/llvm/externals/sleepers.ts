@@ -1,0 +1,223 @@
+/**
+ * Condition variables and futexes, by the algorithm of `wmbmc/sync`. A queue of sleepers is three counts in one word:
+ * the tickets drawn, the tickets woken, and the sweeps, which are wakes that run out of tickets.
+ */
+import { type Operand, type Order, POINTER_BITS } from "../../../core/index.js";
+import { type Builder, FALSE, literalOf, NULL, TRUE, text } from "../builder.js";
+import { Refusal } from "../functions/words.js";
+import type { Call, Model } from "../model.js";
+import {
+  AtomicWord,
+  argument,
+  assume,
+  demand,
+  ERRORS,
+  each,
+  equals,
+  failWith,
+  flipCoin,
+  int,
+  type Models,
+  result,
+  spinUntil,
+  succeeding,
+  unless,
+  zero,
+} from "./calls.js";
+import { inThrd, Mutex } from "./mutex.js";
+
+const COUNT_BITS = 8;
+const MAX_COUNT = 2 ** COUNT_BITS - 1;
+const [TICKETS, WOKEN, SWEEPS] = [0, 1, 2];
+
+function countOf(b: Builder, queue: Operand, which: number): Operand {
+  const shifted = b.integer("ushr", 32, queue, int(which * COUNT_BITS));
+  return which === SWEEPS ? shifted : b.integer("and", 32, shifted, int(MAX_COUNT));
+}
+
+function waiting(b: Builder, queue: Operand): Operand {
+  return b.integer("sub", 32, countOf(b, queue, TICKETS), countOf(b, queue, WOKEN));
+}
+
+function woken(b: Builder, queue: Operand, most: Operand): Operand {
+  return b.select(32, b.compare("below", 32, most, waiting(b, queue)), most, waiting(b, queue));
+}
+
+/** Gives how many it wakes. */
+function wake({ b, runtime }: Call, queue: AtomicWord, most: Operand, order: Order): Operand {
+  const next = (inner: Builder, old: Operand, limit: Operand): Operand => {
+    const sweep = inner.select(
+      32,
+      inner.compare("below", 32, waiting(inner, old), limit),
+      int(1 << (SWEEPS * COUNT_BITS)),
+      int(0),
+    );
+    return inner.integer(
+      "add",
+      32,
+      inner.integer("add", 32, old, sweep),
+      inner.integer("shl", 32, woken(inner, old, limit), int(COUNT_BITS)),
+    );
+  };
+  return woken(b, queue.modify(runtime, "(wake)", order, next, most), most);
+}
+
+/** `atStart` is what the queue held as the wait began. One that may time out does so instead of hanging. */
+function sleep(b: Builder, queue: AtomicWord, atStart: Operand, order: Order, isTimed: Operand): void {
+  const drawn = queue.update("add", int(1), "Relaxed");
+  // The twin draws its ticket before the sweep.
+  assume(b, b.compare("equal", 32, countOf(b, drawn, SWEEPS), countOf(b, atStart, SWEEPS)));
+  const ticket = countOf(b, drawn, TICKETS);
+  b.branch(equals(b, ticket, MAX_COUNT), () =>
+    b.unsupported(`More than ${MAX_COUNT} sleeps on one address are not supported.`),
+  );
+  const isWoken = (): Operand => b.compare("below", 32, ticket, countOf(b, queue.load(order), WOKEN));
+  b.branch(
+    isTimed,
+    () => assume(b, isWoken()),
+    () => spinUntil(b, isWoken),
+  );
+}
+
+/** Whether the wait ends without a wake. */
+function endsEarly({ b, runtime }: Call, isTimed: Operand): Operand {
+  if (runtime.param("spuriousWakeups") !== "false") return flipCoin(b);
+  return b.choose(
+    isTimed,
+    () => flipCoin(b),
+    () => FALSE,
+  );
+}
+
+function timesOut({ b, runtime }: Call, isTimed: Operand): Operand {
+  return b.choose(
+    isTimed,
+    () => (runtime.param("spuriousWakeups") === "false" ? TRUE : flipCoin(b, true)),
+    () => FALSE,
+  );
+}
+
+const MORE_RELOCKS =
+  "-D spuriousRelocks=2 lets a wait end once more without a signal after another thread has had its mutex.";
+
+function waitOnCondition(call: Call, isTimed: Operand): Operand {
+  const { b, runtime } = call;
+  const [queue, relocks] = [0, 4].map((offset) => new AtomicWord(b, argument(call, 0), offset));
+  const mutex = new Mutex(call, argument(call, 1));
+  const unlock = (): unknown =>
+    demand(b, equals(b, mutex.unlock(), 0), "This thread waits with a mutex that it does not hold.");
+  const early = (): Operand => b.select(32, timesOut(call, isTimed), int(ERRORS.ETIMEDOUT), int(0));
+  const relocked = (): Operand => {
+    const unlocks = mutex.unlocks.load("Relaxed");
+    unlock();
+    mutex.lock();
+    // The twin kept the mutex.
+    assume(b, b.not(b.compare("equal", 32, mutex.unlocks.load("Relaxed"), b.integer("add", 32, unlocks, int(1)))));
+    // Two waiters could pass the mutex to and fro for ever.
+    const limit = int(Number.parseInt(runtime.param("spuriousRelocks") ?? "1", 10) || 0);
+    b.effect({ kind: "assume", limit: true }, [
+      b.compare("less", 32, relocks.update("add", int(1), "Relaxed"), limit),
+      text(MORE_RELOCKS),
+    ]);
+    return early();
+  };
+  const signalled = (): Operand => {
+    const atStart = queue.load("Relaxed");
+    unlock();
+    sleep(b, queue, atStart, "Relaxed", isTimed);
+    mutex.lock();
+    return int(0);
+  };
+  // If no other thread has the mutex during a wait, the waiter may as well keep it. Its turn is then idle.
+  return b.choose(endsEarly(call, isTimed), early, () => b.choose(endsEarly(call, isTimed), relocked, signalled));
+}
+
+const MAX_FUTEXES = 4;
+const FUTEXES = { name: "futex queues", size: 16 * MAX_FUTEXES };
+const [FUTEX_WAIT, FUTEX_WAKE] = [0, 1];
+/** Without the flags for a private futex and for its clock. */
+const FUTEX_COMMAND = 127;
+/** On x86-64, and on AArch64. */
+const SYS_FUTEX = [202n, 98n];
+
+/** Each address claims the first free row of a table. */
+function queueFor(call: Call, address: Operand, row = 0): Operand {
+  const { b, runtime } = call;
+  if (row === MAX_FUTEXES) return b.unsupported(`More than ${MAX_FUTEXES} futexes are not supported.`) ?? NULL;
+  const place = b.offset(runtime.global(b, FUTEXES), 16 * row);
+  const claimed = (inner: Builder, old: Operand, wanted: Operand): Operand =>
+    inner.select(POINTER_BITS, inner.isZero(old, POINTER_BITS), wanted, old);
+  const holder = claimed(
+    b,
+    new AtomicWord(b, place, 0, 8).modify(runtime, "(claim row)", "Relaxed", claimed, address),
+    address,
+  );
+  return b.choose(
+    b.compare("equal", POINTER_BITS, holder, address),
+    () => b.offset(place, 8),
+    () => queueFor(call, address, row + 1),
+  );
+}
+
+function waitOnFutex(call: Call, queue: AtomicWord): Operand {
+  const { b, args } = call;
+  const isTimed = args.length > 4 ? b.not(b.isZero(argument(call, 4), POINTER_BITS)) : FALSE;
+  const atStart = queue.load("Acquire");
+  const holds = b.compare("equal", 32, new AtomicWord(b, argument(call, 1)).load("Relaxed"), argument(call, 3, 32));
+  const early = (): Operand =>
+    b.choose(
+      timesOut(call, isTimed),
+      () => failWith(call, int(ERRORS.ETIMEDOUT)),
+      () => int(0),
+    );
+  const slept = (): Operand => {
+    sleep(b, queue, atStart, "Acquire", isTimed);
+    return int(0);
+  };
+  return b.choose(
+    holds,
+    () => b.choose(endsEarly(call, isTimed), early, slept),
+    () => failWith(call, int(ERRORS.EAGAIN)),
+  );
+}
+
+const syscall: Model = (call) => {
+  const { b } = call;
+  if (!SYS_FUTEX.includes(literalOf(argument(call, 0)) ?? -1n))
+    throw new Refusal("The only system call that wmbmc knows is futex.");
+  const command = b.integer("and", 32, argument(call, 2, 32), int(FUTEX_COMMAND));
+  const isWait = equals(b, command, FUTEX_WAIT);
+  unless(b, b.or(isWait, equals(b, command, FUTEX_WAKE)), () =>
+    b.unsupported("Of futex, only FUTEX_WAIT and FUTEX_WAKE are supported."),
+  );
+  const queue = new AtomicWord(b, queueFor(call, argument(call, 1)));
+  return result(
+    call,
+    b.choose(
+      isWait,
+      () => waitOnFutex(call, queue),
+      () => wake(call, queue, argument(call, 3, 32), "Release"),
+    ),
+  );
+};
+
+const signalling = (most: number): Model =>
+  succeeding((call) => wake(call, new AtomicWord(call.b, argument(call, 0)), int(most), "Relaxed"));
+
+export const SLEEPERS: Models = {
+  ...each(
+    "pthread_cond_init cnd_init",
+    succeeding((call) => zero(call.b, argument(call, 0), 4, 4)),
+  ),
+  pthread_cond_wait: (call) => result(call, waitOnCondition(call, FALSE)),
+  ...each("pthread_cond_timedwait pthread_cond_clockwait", (call) => result(call, waitOnCondition(call, TRUE))),
+  cnd_wait: (call) => inThrd(call, waitOnCondition(call, FALSE)),
+  cnd_timedwait: (call) => inThrd(call, waitOnCondition(call, TRUE)),
+  ...each("pthread_cond_signal cnd_signal", signalling(1)),
+  ...each("pthread_cond_broadcast cnd_broadcast", signalling(MAX_COUNT + 1)),
+  ...each(
+    "pthread_cond_destroy cnd_destroy pthread_condattr_init pthread_condattr_destroy pthread_condattr_setclock",
+    succeeding(),
+  ),
+  syscall,
+};

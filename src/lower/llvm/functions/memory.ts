@@ -1,0 +1,124 @@
+/** The instructions and intrinsics that access memory. */
+import { type Arithmetic, type Operand, type Order, POINTER_BITS, type Span } from "../../../core/index.js";
+import { type Builder, order } from "../builder.js";
+import type { Effect, Ordering, Type, Value } from "../parse/index.js";
+import type { Scope } from "./scope.js";
+import type { Location, Promoted, Slots } from "./slots.js";
+import { bytesFor, Refusal } from "./words.js";
+
+export type MemoryEffect = Extract<Effect, { kind: "load" | "store" | "cmpxchg" | "atomicrmw" | "fence" }>;
+
+const ORDERS: Record<Ordering, Order> = {
+  unordered: "Relaxed",
+  monotonic: "Relaxed",
+  acquire: "Acquire",
+  release: "Release",
+  acq_rel: "AcqRel",
+  seq_cst: "SeqCst",
+};
+
+interface Update {
+  operator: Arithmetic | "swap";
+  unsigned?: boolean;
+  inverted?: boolean;
+}
+
+export const UPDATES = new Map<string, Update>([
+  ...(["add", "sub", "and", "or", "xor", "min", "max"] as const).map((operator): [string, Update] => [
+    operator,
+    { operator },
+  ]),
+  ["xchg", { operator: "swap" }],
+  ["nand", { operator: "and", inverted: true }],
+  ["umin", { operator: "min", unsigned: true }],
+  ["umax", { operator: "max", unsigned: true }],
+]);
+
+function inMemory(b: Builder, pointer: Operand): Location {
+  return {
+    read: ({ offset, size }) => b.read(b.offset(pointer, offset), size),
+    write: ({ offset, size }, value) => b.write(b.offset(pointer, offset), size, value),
+  };
+}
+
+function locationOf(scope: Scope, slots: Slots, pointer: Value): Location {
+  return slots.promoted(pointer) ?? inMemory(scope.b, scope.pointer(pointer));
+}
+
+function atomicBytes(scope: Scope, type: Type): number {
+  const bytes = scope.bitsOf(type) / 8;
+  if (![1, 2, 4, 8, 16].includes(bytes)) throw new Refusal("An atomic must have 1, 2, 4, 8 or 16 bytes.");
+  return bytes;
+}
+
+export function access(scope: Scope, slots: Slots, effect: MemoryEffect): Operand[] {
+  const { b } = scope;
+  // A signal fence orders nothing between threads.
+  if (effect.kind === "fence" && effect.syncscope === "singlethread") return [];
+  if (effect.syncscope) throw new Refusal("An atomic operation with a scope of its own is not supported.");
+  const orderOf = (ordering: Ordering): Operand => order(ORDERS[ordering]);
+  switch (effect.kind) {
+    case "load": {
+      const { pointer, type, ordering } = effect;
+      if (ordering)
+        return [b.step({ kind: "load", bytes: atomicBytes(scope, type) }, [scope.pointer(pointer), orderOf(ordering)])];
+      const location = locationOf(scope, slots, pointer);
+      return scope
+        .scalarsOf(type)
+        .map(({ offset, bits }) => b.resize(location.read({ offset, size: bytesFor(bits) }), 8 * bytesFor(bits), bits));
+    }
+    case "store": {
+      const { pointer, value, ordering } = effect;
+      const words = scope.all(value);
+      if (ordering) {
+        b.effect({ kind: "store", bytes: atomicBytes(scope, value.type) }, [
+          scope.pointer(pointer),
+          words[0],
+          orderOf(ordering),
+        ]);
+        return [];
+      }
+      const location = locationOf(scope, slots, pointer);
+      for (const [at, { offset, bits }] of scope.scalarsOf(value.type).entries())
+        location.write({ offset, size: bytesFor(bits) }, b.resize(words[at], bits, 8 * bytesFor(bits)));
+      return [];
+    }
+    case "cmpxchg": {
+      const { pointer, expected, replacement, weak, success, failure } = effect;
+      const values = [scope.pointer(pointer), scope.one(expected), scope.one({ ...replacement, type: expected.type })];
+      const bytes = atomicBytes(scope, expected.type);
+      return b.pair({ kind: "compareExchange", bytes, weak }, [...values, orderOf(success), orderOf(failure)]);
+    }
+    case "atomicrmw": {
+      const { pointer, value, ordering, operator } = effect;
+      const update = UPDATES.get(operator);
+      if (!update)
+        throw new Refusal(`The atomic operation ${operator} is not supported.`, "Write a compare-exchange loop.");
+      const args = [scope.pointer(pointer), scope.one(value), orderOf(ordering)];
+      return [b.step({ kind: "update", ...update, bytes: atomicBytes(scope, value.type) }, args)];
+    }
+    case "fence":
+      b.effect({ kind: "fence" }, [orderOf(effect.ordering)]);
+      return [];
+  }
+}
+
+/** `memcpy`, `memmove` or `memset`, whose second argument is a byte. */
+export function transfer(scope: Scope, slots: Slots, kind: string, [to, from, length]: Value[]): void {
+  const { b } = scope;
+  const [target, source] = [slots.promoted(to), kind === "set" ? undefined : slots.promoted(from)];
+  if (length.kind === "int" && (target || source)) {
+    const whole: Span = { offset: 0, size: Number(length.value) };
+    const reader = kind === "set" ? undefined : locationOf(scope, slots, from);
+    const byte = kind === "set" ? b.resize(scope.one(from), scope.bitsOf(from.type), 8) : undefined;
+    const spans = whole.size === 0 ? [] : ((target ?? source) as Promoted).cut(whole);
+    const words = spans.map((span) => reader?.read(span) ?? b.concat(Array(span.size).fill({ value: byte, bits: 8 })));
+    const writer = locationOf(scope, slots, to);
+    for (const [at, span] of spans.entries()) writer.write(span, words[at]);
+    return;
+  }
+  const size = b.resize(scope.one(length), scope.bitsOf(length.type), POINTER_BITS);
+  if (kind === "set")
+    b.effect({ kind: "fill" }, [scope.pointer(to), b.resize(scope.one(from), scope.bitsOf(from.type), 8), size]);
+  else b.effect({ kind: "move", mayOverlap: kind === "move" }, [scope.pointer(to), scope.pointer(from), size]);
+}
