@@ -11,8 +11,8 @@ const ENGINES = {
   solver: { params: {}, options: { model: "rc11" }, flags: "--model rc11" },
   machine: {
     params: { MACHINE: "1" },
-    options: { model: "orc11", engine: "machine" },
-    flags: "--model orc11 --engine machine -D MACHINE=1",
+    options: { model: "ra", engine: "machine" },
+    flags: "--model ra --engine machine -D MACHINE=1",
   },
 };
 const SANITIZERS = ["-fsanitize=undefined,address", "-fno-sanitize-recover=all"];

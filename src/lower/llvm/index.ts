@@ -25,7 +25,7 @@ export function lower(file: string, options: LowerOptions = {}): Lowered {
   const known = { paramNames: macros.map(([name]) => name), sources };
   try {
     return {
-      ...(extname(file) === ".ll" ? lowerIr(file, sources) : lowerC(file, defines, options, sources)),
+      ...(extname(file) === ".ll" ? lowerIr(file, options, sources) : lowerC(file, defines, options, sources)),
       ...known,
     };
   } catch (error) {
@@ -51,12 +51,13 @@ function load(sources: Sources, file: string): string | undefined {
   return text;
 }
 
-function lowerIr(file: string, sources: Sources): Outcome {
+function lowerIr(file: string, { params }: LowerOptions, sources: Sources): Outcome {
   const bytes = Object.hasOwn(sources, file) ? Buffer.from(sources[file]) : readBytes(file, MAX_IR_BYTES);
   if (!Buffer.isBuffer(bytes)) return { errors: [bytes] };
   if (!bytes.includes(0)) load(sources, file);
   const module = parseModule(bytes, file);
-  return { program: lowerModule(module, namesOf(module, { textOf: (name) => load(sources, name) })), errors: [] };
+  const names = namesOf(module, { textOf: (name) => load(sources, name) });
+  return { program: lowerModule(module, names, undefined, params), errors: [] };
 }
 
 function lowerC(file: string, defines: string[], options: LowerOptions, sources: Sources): Outcome {
@@ -78,5 +79,5 @@ function lowerC(file: string, defines: string[], options: LowerOptions, sources:
   const module = parseModule(orders?.adjustable(compile, plain).ir ?? plain.ir, COMPILED);
   const textOf = (name: string): string | undefined => (Object.hasOwn(sources, name) ? sources[name] : undefined);
   const names = namesOf(module, { mainFile: file, systemFolders, textOf });
-  return { program: lowerModule(module, names, orders?.literals), errors: [], orders };
+  return { program: lowerModule(module, names, orders?.literals, options.params), errors: [], orders };
 }

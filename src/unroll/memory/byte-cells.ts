@@ -23,6 +23,8 @@ export interface Placed {
   cell: Cell;
 }
 
+type Inheritance = (t: Thread, memory: Memory) => Value;
+
 export interface Filled {
   span: Span;
   value: Value;
@@ -40,7 +42,7 @@ export function cellsOf(t: Thread, block: Block, span: Span, isAtomic = false): 
   if (admission === "clash") t.refuse(ATOMIC_CLASH, "Give all atomic accesses of a variable its own size.");
   if (admission === "recut" || (admission === "added" && image !== undefined)) {
     knowledge.outdated ||= !t.quiet;
-    const former = old.map(placed);
+    const former = old.map(placed).map((each) => ({ ...each, inherits: lateCells.get(each.cell) }));
     const made = [span, ...old].flatMap((each) => partition.overlapping(each)).filter((each) => !old.includes(each));
     for (const { span: part, cell } of [...new Set(made)].map(placed)) {
       lateCells.set(cell, inherited(block, part, former));
@@ -53,22 +55,23 @@ export function cellsOf(t: Thread, block: Block, span: Span, isAtomic = false): 
 }
 
 /** How to tell the value of a new cell. Where the thread cannot know it, the round is lost anyway and any will do. */
-function inherited(block: Block, span: Span, former: Placed[]): (t: Thread, memory: Memory) => Value {
+function inherited(block: Block, span: Span, former: (Placed & { inherits?: Inheritance })[]): Inheritance {
   const image = block.storage?.image;
+  const firstValue = (part: Span): Value => (image === undefined ? just(POISON) : imageValue(image, part));
   const sources = former.filter((each) => overlaps(each.span, span));
   const gaps = new Partition(sources.map((each) => each.span));
   gaps.admit(span, false);
   const blanks = gaps.overlapping(span).filter((part) => !sources.some((each) => overlaps(each.span, part)));
   return (t, memory) => {
-    const known = sources.map(({ span: part, cell }) => {
+    const known = sources.map(({ span: part, cell, inherits }) => {
       const held = heldIn(memory, cell);
       const isOwn = block.thread === t.id || image !== undefined;
-      const unwritten = image === undefined ? t.unwritten(cell, memory) : imageValue(image, part);
+      const unwritten = inherits?.(t, memory) ?? firstValue(part);
       return { span: part, value: (held ? held.value : isOwn && unwritten) || wordValue(variable(8 * part.size)) };
     });
     const first = blanks.map((part) => ({
       span: part,
-      value: image === undefined ? just(POISON) : imageValue(image, part),
+      value: firstValue(part),
     }));
     return assembled(
       t,

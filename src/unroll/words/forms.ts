@@ -8,6 +8,7 @@ import {
   gather,
   isAddress,
   isPattern,
+  isWordSort,
   just,
   type Option,
   offsetBitsOf,
@@ -94,6 +95,16 @@ export interface Sized {
 
 /** `compute` of each combination of the operands' options. It is told when that one holds. */
 export function combined(t: Thread, operands: Sized[], compute: (forms: Form[], when: Term) => Value): Value {
+  if (
+    operands.every(({ value, bits }) => value.length === 1 && isWordSort(value[0].atom) && value[0].word?.bits === bits)
+  ) {
+    const result = compute(
+      operands.map(({ value }) => plain(value[0].word as Term)),
+      TRUE,
+    );
+    if (result.length === 1 && result[0].when === TRUE) return result;
+    return gather(result);
+  }
   let cases: { forms?: Form[]; when: Term }[] = [{ forms: [], when: TRUE }];
   for (const { value, bits } of operands) {
     const options = possibleOn(t.state.path, value);

@@ -57,12 +57,10 @@ function onWords(
 function zeroCount(leading: boolean): Model {
   return onWords(1, (width, [value], isZeroUndefined) => {
     const { b, bits } = width;
-    if (isZeroUndefined)
-      demand(b, b.not(b.isZero(value, bits)), "The leading or trailing zeros of 0 are counted, which is undefined.");
     const farthestFirst = leading ? width.bitsOf(value) : width.bitsOf(value).reverse();
     return farthestFirst.reduce(
       (count, bit, at) => width.choose(bit, width.literal(bits - 1 - at), count),
-      width.literal(bits),
+      isZeroUndefined ? b.poison() : width.literal(bits),
     );
   });
 }

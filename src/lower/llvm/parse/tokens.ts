@@ -50,6 +50,7 @@ const KINDS: Record<string, Token["kind"]> = {
   c: "bytes",
 };
 const CLOSERS: Record<string, string> = { "(": ")", "[": "]", "{": "}", "<": ">" };
+const END = { kind: "end", text: "" } as const;
 const MAX_DEPTH = 200;
 
 function unescaped(text: string): string {
@@ -82,7 +83,8 @@ export class Tokens {
     const offset = this.position;
     const match = this.match(TOKEN);
     if (!match && offset < source.text.length) source.fail(offset, "This is no token of LLVM IR.");
-    this.next = { ...(match ? classified(match) : { kind: "end", text: "" }), offset, startsLine };
+    const { kind, text } = match ? classified(match) : END;
+    this.next = { kind, text, offset, startsLine };
     return taken;
   }
 
@@ -159,7 +161,7 @@ export class Tokens {
 function classified([whole, sigil, quoted, fraction, bare, colon]: RegExpExecArray): Pick<Token, "kind" | "text"> {
   const raw = quoted ?? fraction ?? bare;
   if (raw === undefined) return { kind: "sign", text: whole };
-  const text = unescaped(raw);
+  const text = raw.includes("\\") ? unescaped(raw) : raw;
   if (sigil === "!" && quoted !== undefined) return { kind: "string", text };
   if (sigil) return { kind: KINDS[sigil] ?? "word", text };
   if (colon) return { kind: "label", text };

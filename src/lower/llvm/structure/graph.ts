@@ -37,8 +37,8 @@ export function unitsOf(b: Builder, region: Set<Node>, entry: Node): Unit[] {
     const [first] = members;
     if (members.length === 1 && !successors(first).includes(first)) return { entry: first };
     const loop = new Set(members);
-    const arrivals = [...region].filter((node) => !loop.has(node)).flatMap(successors);
-    const entries = [...new Set(arrivals.filter((to) => loop.has(to)))];
+    const arrivals = new Set([...region].filter((node) => !loop.has(node)).flatMap(successors));
+    const entries = members.filter((member) => arrivals.has(member));
     return { entry: entries.length === 1 ? entries[0] : dispatcher(b, region, loop, entries), loop };
   });
 }
@@ -48,11 +48,16 @@ function dispatcher(b: Builder, region: Set<Node>, loop: Set<Node>, entries: Nod
   const { site } = entries[0];
   const header: Node = { statements: [], site, edges: [] };
   b.site = site;
-  for (const edge of [...region].flatMap(({ edges }) => edges)) {
-    const index = entries.indexOf(edge.to);
-    if (index < 0) continue;
-    edge.before = [...(edge.before ?? []), ...b.collect(() => b.copy(word(index, 32), selector))];
-    edge.to = header;
+  const rank = new Map([...loop].map((node, index) => [node, index]));
+  for (const from of region) {
+    for (const edge of from.edges) {
+      const index = entries.indexOf(edge.to);
+      // Each way through the header is a turn, so a way forward stays. With the first entry goes every cycle through it.
+      const isForward = index > 0 && (rank.get(from) ?? Infinity) < (rank.get(edge.to) as number);
+      if (index < 0 || isForward) continue;
+      edge.before = [...(edge.before ?? []), ...b.collect(() => b.copy(word(index, 32), selector))];
+      edge.to = header;
+    }
   }
   header.statements = b.collect(() => {
     header.edges = entries.map((to, index) => ({
