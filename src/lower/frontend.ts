@@ -47,6 +47,8 @@ export interface OrderSite {
   allowed: Order[];
   /** For an order that has a name, the operations that are given that name. */
   operations: Site[];
+  /** For the failure order of an exchange, the index of its success order, if the language wants that no weaker. */
+  success?: number;
 }
 
 export interface OrderSites {

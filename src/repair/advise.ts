@@ -1,5 +1,5 @@
 /** `fix` and `optimize` are one search: the first among orders at least as strong as those written, the second at most. */
-import { atLeast, type Order } from "../core/index.js";
+import { atLeast, ORDERS, type Order } from "../core/index.js";
 import type { Execution } from "../events/index.js";
 import { type BuildOptions, languageOf } from "../lower/index.js";
 import { MODELS } from "../models/index.js";
@@ -7,7 +7,7 @@ import type { Advice, Aim, Change, Need, Solution } from "./advice.js";
 import { exchangesOf } from "./alternatives.js";
 import { Coverage } from "./coverage.js";
 import { type Checker, type Counterexample, Judge, type Requirement } from "./judge.js";
-import { type Assignment, costOf, type Domains, stepsDown } from "./orders.js";
+import { type Assignment, brokenPair, costOf, type Domains, stepsDown } from "./orders.js";
 import { Search } from "./search.js";
 import { Stuck, Subject } from "./subject.js";
 
@@ -90,6 +90,7 @@ class Adviser {
     for (const [site, domain] of request.explains ? this.domains().entries() : []) {
       for (const order of stepsDown(orders[site], domain)) {
         const weaker = orders.with(site, order);
+        if (brokenPair(subject.pairs, weaker)) continue;
         const found = await judge.refute(weaker);
         // A stronger order can break a history's linearizability, so what a failure covers may yet pass.
         if (!found) return this.solution(weaker);
@@ -130,7 +131,11 @@ class Adviser {
     const isOffered = (order: Order): boolean =>
       this.judge.requirements.every(({ options }) => MODELS[options.model].orders.includes(order));
     return this.subject.sites.map(({ role, written }, site) => {
-      const allowed = this.coverage.allowedAt(site) ?? [];
+      // A success order must be able to rise with its failure order, even if the exchange has only been seen to fail.
+      const follows = this.subject.pairs.some(
+        ([success, failure]) => success === site && this.coverage.allowedAt(failure),
+      );
+      const allowed = this.coverage.allowedAt(site) ?? (follows ? ORDERS : []);
       const fits = (order: Order): boolean => {
         if (this.request.aim === "fix") return atLeast(order, written);
         return (role === "gap" || this.coverage.isCovered(site)) && (exchanging || atLeast(written, order));
@@ -146,6 +151,7 @@ class Adviser {
     try {
       for (const exchange of exchangesOf(subject.sites, orders, this.domains(true))) {
         if (proved.length >= request.alternatives) break;
+        if (brokenPair(subject.pairs, exchange)) continue;
         if (!search.isRuledOut(exchange) && !(await judge.refute(exchange)))
           proved.push(this.changes(orders, exchange));
       }

@@ -3,7 +3,7 @@
  * assignment, some site must have an order that the failing one does not imply.
  */
 import { atLeast, type Order } from "../core/index.js";
-import type { Assignment, Domains } from "./orders.js";
+import { type Assignment, brokenPair, type Domains, type Pair, suits } from "./orders.js";
 
 type Weight = (site: number, order: Order) => number;
 
@@ -20,6 +20,7 @@ export function cheapest(
   failing: readonly Assignment[],
   weight: Weight,
   tick: () => void,
+  pairs: readonly Pair[] = [],
 ): Assignment | undefined {
   let best: { orders: Assignment; weight: number } | undefined;
   const clauses = failing.map((orders) => ({
@@ -40,7 +41,10 @@ export function cheapest(
       .sort((a, b) => a.length - b.length);
     if (total + leastExtra(unmet) >= (best?.weight ?? Number.POSITIVE_INFINITY)) return;
     if (unmet.length === 0) {
-      best = { orders: open.map(([lightest]) => lightest), weight: total };
+      const orders = open.map(([lightest]) => lightest);
+      const broken = brokenPair(pairs, orders);
+      if (broken) mend(open, broken);
+      else best = { orders, weight: total };
       return;
     }
     const rest = [...open];
@@ -50,11 +54,20 @@ export function cheapest(
     }
   }
 
-  const sorted = domains.map((domain, site) => domain.toSorted((a, b) => weight(site, a) - weight(site, b)));
-  search(
-    sorted,
-    sorted.reduce((sum, [lightest], site) => sum + weight(site, lightest), 0),
-  );
+  /** Either the failure order stays and the success order suits it, or the failure order changes. */
+  function mend(open: (readonly Order[])[], [success, failure]: Pair): void {
+    const [kept, ...others] = open[failure];
+    const suitable = open[success].filter((order) => suits(order, kept));
+    if (suitable.length > 0) start(open.with(success, suitable).with(failure, [kept]));
+    if (others.length > 0) start(open.with(failure, others));
+  }
+
+  function start(open: (readonly Order[])[]): void {
+    const total = open.reduce((sum, [lightest], site) => sum + weight(site, lightest), 0);
+    search(open, total);
+  }
+
+  start(domains.map((domain, site) => domain.toSorted((a, b) => weight(site, a) - weight(site, b))));
   return best?.orders;
 }
 

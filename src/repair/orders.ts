@@ -23,6 +23,24 @@ export function weightOf({ role, written }: OrderSite, order: Order): number {
   return COSTS[order] * UNIT + (order === written ? 0 : isWholeFence ? 2 : 1);
 }
 
+/** The sites of an exchange's two orders. C wants the failure order no stronger than the other. */
+export type Pair = readonly [success: number, failure: number];
+
+export function suits(success: Order, failure: Order): boolean {
+  return COSTS[failure] <= COSTS[success];
+}
+
+/** Source that breaks the rule as it is written is not held to it. */
+export function pairsOf(sites: readonly OrderSite[]): Pair[] {
+  return sites.flatMap(({ success, written }, failure): Pair[] =>
+    success !== undefined && suits(sites[success].written, written) ? [[success, failure]] : [],
+  );
+}
+
+export function brokenPair(pairs: readonly Pair[], orders: Assignment): Pair | undefined {
+  return pairs.find(([success, failure]) => !suits(orders[success], orders[failure]));
+}
+
 export function strongestFirst(orders: readonly Order[]): Order[] {
   return orders.toSorted((a, b) => COSTS[b] - COSTS[a]);
 }

@@ -23,10 +23,16 @@ export class Search {
 
   /** With no solution, a counterexample that the strongest orders do not prevent. */
   async run(): Promise<{ orders: Assignment; failure?: Counterexample }> {
-    const { sites, written } = this.subject;
+    const { sites, written, pairs } = this.subject;
     let last: { orders: Assignment; failure?: Counterexample } = { orders: written };
     for (;;) {
-      const orders = cheapest(this.domains(), this.failing, (site, order) => weightOf(sites[site], order), this.tick);
+      const orders = cheapest(
+        this.domains(),
+        this.failing,
+        (site, order) => weightOf(sites[site], order),
+        this.tick,
+        pairs,
+      );
       if (!orders) return last;
       const found = await this.judge.refute(orders);
       if (!found) return { orders };

@@ -1,7 +1,7 @@
 /** One file under changing orders: as a program to replay executions on, and as source text to prove. */
 import { type Entry, type Program, remembered } from "../core/index.js";
 import type { BuildOptions, Frontend, OrderSite, OrderSites } from "../lower/index.js";
-import type { Assignment } from "./orders.js";
+import { type Assignment, type Pair, pairsOf } from "./orders.js";
 
 export interface Harness {
   name: string;
@@ -18,6 +18,7 @@ export class Stuck extends Error {}
 export class Subject {
   readonly sites: readonly OrderSite[];
   readonly written: Assignment;
+  readonly pairs: readonly Pair[];
   private readonly orders: OrderSites;
   private readonly adjustable = new Map<string, { program: Program; orders?: OrderSites }>();
   /** Lowered from text. Only those of the latest assignment are kept. */
@@ -32,6 +33,7 @@ export class Subject {
   ) {
     this.orders = this.adjustableFor(params).orders as OrderSites;
     this.sites = this.orders.sites;
+    this.pairs = pairsOf(this.sites);
     this.written = this.sites.map(({ written }) => written);
   }
 

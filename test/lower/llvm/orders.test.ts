@@ -36,6 +36,17 @@ withClang("orders in C", () => {
     expect({ "t.c": read("t.c"), "inc/flag.h": read("inc/flag.h") }).toEqual(after);
   });
 
+  test.each([
+    { aim: "fix", written: RELAXED },
+    { aim: "optimize", written: SEQ_CST },
+  ])("$aim leaves a failure order no stronger than the success order", ({ aim, written }) => {
+    const exchange = `!atomic_compare_exchange_strong_explicit(&box.flag, &(unsigned long){0}, 0, ${written}, ${written})`;
+    const files = message(RELEASE, "LOAD");
+    const { run, read } = project({ ...files, "t.c": files["t.c"].replace(/atomic_load.*LOAD\)/, exchange) });
+    expect(run(aim, "t.c", "-I", "inc", "--write").status).toBe(0);
+    expect(read("t.c")).toMatch(/0, memory_order_(acquire|release), memory_order_acquire\)/);
+  });
+
   test("one fix serves every value of a macro", () => {
     const choice = `#if WAY\n#define LOAD ${RELAXED}\n#else\n#include "other.h"\n#endif`;
     const { run } = project({

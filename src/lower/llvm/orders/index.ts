@@ -27,12 +27,13 @@ export class WrittenOrders implements OrderSites {
     const files = Object.keys(sources).sort();
     this.tokens = files.flatMap((file) => orderTokens(file, sources[file]));
     this.values = this.tokens.map((token) => ({ value: numberFor(token, token.written) }));
-    this.sites = this.tokens.map(({ site, written }) => ({
+    this.sites = this.tokens.map(({ site, written, isSecond }, at) => ({
       role: "order",
       site,
       written,
       allowed: [...ORDERS],
       operations: [],
+      ...(isSecond && { success: at - 1 }),
     }));
   }
 

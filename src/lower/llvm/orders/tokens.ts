@@ -13,6 +13,8 @@ export interface OrderToken {
   start: number;
   text: string;
   written: Order;
+  /** Only a comma lies between it and the order before, as in a compare-exchange. */
+  isSecond: boolean;
 }
 
 const LEXEME = new RegExp(
@@ -34,17 +36,25 @@ const numberIn = (text: string): number => Math.max(STANDARD.indexOf(text), BUIL
 export function orderTokens(file: string, source: string): OrderToken[] {
   const tokens: OrderToken[] = [];
   let opening: string[] = [];
+  let [older, last, latest] = ["", "", ""];
   let [line, lineStart] = [1, 0];
   for (const { 0: text, index: start } of source.matchAll(LEXEME)) {
     if (text === "\n" || text === "\r") opening = [];
     else if (opening.length < 3 && !BLANK.test(text)) opening.push(text);
+    if (text.trim() !== "" && !BLANK.test(text)) [older, last, latest] = [last, latest, text];
     if (numberIn(text) < 0) continue;
     if (opening[0] === "#" && (opening[1] !== "define" || numberIn(opening[2]) >= 0)) continue;
     const lines = source.slice(lineStart, start).split(LINE_END);
     const before = lines[lines.length - 1].length;
     [line, lineStart] = [line + lines.length - 1, start - before];
     const site = { file, line, column: before + 1, length: text.length };
-    tokens.push({ site, start, text, written: MEANINGS[numberIn(text)] });
+    tokens.push({
+      site,
+      start,
+      text,
+      written: MEANINGS[numberIn(text)],
+      isSecond: last === "," && numberIn(older) >= 0 && tokens.length > 0,
+    });
   }
   return tokens;
 }
