@@ -57,12 +57,12 @@ void __VERIFIER_spin_end(bool leaves);
 /* Marks of an access. */
 #define __VERIFIER_local_write(...) do { __VA_ARGS__; } while (0)
 #define __VERIFIER_final_write(...) do { __VA_ARGS__; } while (0)
-#define __VERIFIER_helped_CAS(...) do { (void)(__VA_ARGS__); } while (0)
-#define __VERIFIER_helping_CAS(...) do { (void)(__VA_ARGS__); } while (0)
-#define __VERIFIER_speculative_read(...) (__VA_ARGS__)
-#define __VERIFIER_confirming_read(...) (__VA_ARGS__)
-#define __VERIFIER_confirming_CAS(...) (__VA_ARGS__)
-#define __VERIFIER_final_CAS(...) (__VA_ARGS__)
+#define __VERIFIER_helped_CAS(...) do { __VA_ARGS__; } while (0)
+#define __VERIFIER_helping_CAS(...) do { __VA_ARGS__; } while (0)
+#define __VERIFIER_speculative_read(...) __extension__({ __VA_ARGS__; })
+#define __VERIFIER_confirming_read(...) __extension__({ __VA_ARGS__; })
+#define __VERIFIER_confirming_CAS(...) __extension__({ __VA_ARGS__; })
+#define __VERIFIER_final_CAS(...) __extension__({ __VA_ARGS__; })
 
 /* Code that a thread may run or skip. */
 #define __VERIFIER_optional(...) do { if (__VERIFIER_nondet_bool()) { __VA_ARGS__; } } while (0)

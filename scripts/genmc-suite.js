@@ -1,6 +1,7 @@
 // Runs GenMC's own tests, unchanged, under rc11, and prints each that does not get GenMC's verdict.
 //   node scripts/genmc-suite.js PATH/tests [--only REGEXP] [--every-size] [--seconds LIMIT] [--jobs N]
 // Also: --build DIR, --bound K (where a test has no -unroll), --from INDEX and --programs N (a part of the list),
+// --deadlocks (look for them in every test, and not only where GenMC is given -check-liveness),
 // --verbose (print the agreements too), --list (run nothing). Nothing is random, so --seed has no effect.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
@@ -17,6 +18,7 @@ const settings = readSettings({
     only: { type: "string", default: "" },
     "every-size": { type: "boolean" },
     verbose: { type: "boolean" },
+    deadlocks: { type: "boolean" },
     list: { type: "boolean" },
   },
   operand: "folder of GenMC's tests",
@@ -65,6 +67,7 @@ function* testsIn(folder) {
           file: join(path, "variants", variant),
           wanted: folder.startsWith("correct/") ? "safe" : "violation",
           bound: Number(/-unroll=(\d+)/.exec(checker)?.[1] ?? settings.bound),
+          allow: settings.deadlocks || checker.includes("-check-liveness") ? [] : ["deadlock"],
           ignoresRaces: checker.includes("-disable-race-detection"),
           lowerOptions,
         };
@@ -94,7 +97,7 @@ if (settings.list) {
 const prove = await startProver(settings);
 const agrees = ({ answer, wanted }) => answer.verdict === wanted;
 await inParallel(tests, settings.jobs, async (test) => {
-  test.answer = await prove(test.file, test.lowerOptions, { model: "rc11", bound: test.bound });
+  test.answer = await prove(test.file, test.lowerOptions, { model: "rc11", bound: test.bound, allow: test.allow });
   if (settings.verbose || !agrees(test))
     console.log(`${agrees(test) ? "ok  " : "DIFF"} ${test.name} ${flagsOf(test)}: ${describe(test.answer)}`);
 });

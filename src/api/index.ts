@@ -1,7 +1,14 @@
 /** wmbmc as a library: `import { prove } from "wmbmc/api"`. */
 import { relative } from "node:path";
 import { fileURLToPath } from "node:url";
-import { MODEL_NAMES, type ModelName, WARNING_KINDS, type WarningKind } from "../core/index.js";
+import {
+  ALLOWED_KINDS,
+  type AllowedKind,
+  MODEL_NAMES,
+  type ModelName,
+  WARNING_KINDS,
+  type WarningKind,
+} from "../core/index.js";
 import { sharedPool as pool } from "../pool/index.js";
 import {
   checkText,
@@ -31,6 +38,7 @@ export interface ProveOptions {
   harness?: string;
   complete?: boolean;
   deny?: WarningKind[];
+  allow?: AllowedKind[];
   /** In seconds, for each harness. */
   timeout?: number;
   engine?: "solver" | "machine";
@@ -69,7 +77,7 @@ async function runSuite(files: Files, options: ProveOptions): Promise<Run> {
 
 /** A caller in JavaScript has no types to stop a bad option. */
 function settingsOf(files: Files, options: ProveOptions): Settings {
-  const { model = [], bound, params = {}, harness, complete, deny, timeout, engine } = options;
+  const { model = [], bound, params = {}, harness, complete, deny, allow, timeout, engine } = options;
   if (bound !== undefined && bound !== "auto" && !(Number.isInteger(bound) && bound >= 0)) {
     throw new BadInput({ message: `A bound is a whole number or "auto", not ${bound}.` });
   }
@@ -82,6 +90,7 @@ function settingsOf(files: Files, options: ProveOptions): Settings {
     models: models.length > 0 ? models : undefined,
     params: { ...params },
     deny: deny?.map((kind) => oneOf("warning", kind, WARNING_KINDS)),
+    allow: allow?.map((kind) => oneOf("violation to allow", kind, ALLOWED_KINDS)),
     conditions: options.conditions && [options.conditions].flat(),
     includes: options.includes && [options.includes].flat(),
     compilerFlags: options.compilerFlags && [options.compilerFlags].flat(),

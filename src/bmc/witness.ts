@@ -17,6 +17,7 @@ import {
   piecesOf,
   placeText,
   type Value,
+  valueText,
 } from "../events/index.js";
 import { Evaluation, type Relation } from "../models/index.js";
 import type { Lit } from "../solver/index.js";
@@ -106,8 +107,11 @@ export class Witness implements View {
     return litOf(this.sum(summands) < 0n);
   }
 
-  valueText(value: Value): string {
-    return datumText(this.execution, this.datum(value));
+  /** With `access`, as the type of its cell has it. */
+  valueText(value: Value, access?: Event): string {
+    const occurrence = access && this.execution.events[this.idOf(access) ?? -1];
+    const datum = this.datum(value);
+    return occurrence ? valueText(this.execution, occurrence, datum) : datumText(this.execution, datum);
   }
 
   cellText({ cell }: Event): string {

@@ -22,6 +22,8 @@ export interface Entry {
   expect?: "safe" | ViolationKind;
   bound?: number;
   model?: ModelName;
+  /** The program is over when the harness returns, so an execution need not see the other threads end. */
+  endsAlone?: boolean;
 }
 
 export interface Fn {

@@ -25,6 +25,10 @@ export const VIOLATION_KINDS = [
 ] as const;
 export type ViolationKind = (typeof VIOLATION_KINDS)[number];
 
+/** The violations that a run can be told not to look for. Nothing else follows from one. */
+export const ALLOWED_KINDS = ["deadlock"] as const;
+export type AllowedKind = (typeof ALLOWED_KINDS)[number];
+
 /** The violations that stop the thread that commits them. */
 export type Fault = "uninitialized" | "invalid-access" | "assertion";
 

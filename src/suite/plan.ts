@@ -187,7 +187,12 @@ function checkNames({ files: named, params, harness, config }: Settings, files: 
 
 function optionsOf(settings: Settings, { file, entry }: Harness): Options[] {
   const { config = {}, engine, solver, without } = settings;
-  const { complete = config.complete, deny: denied = config.deny, timeout = config.timeout } = settings;
+  const {
+    allow = config.allow,
+    complete = config.complete,
+    deny: denied = config.deny,
+    timeout = config.timeout,
+  } = settings;
   const fallback = engine === "machine" ? MACHINE_MODELS[0] : DEFAULT_MODEL;
   const named = settings.models ?? (entry.model ? [entry.model] : config.models);
   const models = named ?? [fallback];
@@ -201,6 +206,6 @@ function optionsOf(settings: Settings, { file, entry }: Harness): Options[] {
   }
   return bounds.flatMap((bound) => {
     const seconds = timeout ?? (bound === "auto" ? AUTO_SECONDS : undefined);
-    return models.map((model) => ({ model, bound, complete, deny, engine, solver, without, seconds }));
+    return models.map((model) => ({ model, bound, complete, deny, allow, engine, solver, without, seconds }));
   });
 }

@@ -1,5 +1,5 @@
 import { dirname, isAbsolute, join } from "node:path";
-import type { ModelName, WarningKind } from "../core/index.js";
+import type { AllowedKind, ModelName, WarningKind } from "../core/index.js";
 import type { BuildOptions } from "../lower/index.js";
 import type { ReportFormat } from "../report/index.js";
 import type { Options } from "../verify/index.js";
@@ -12,7 +12,9 @@ export const DEFAULT_MODEL: ModelName = "xc20";
 export const DEFAULT_BOUND = 4;
 
 /** What to prove, and how. */
-export interface Settings extends BuildOptions, Pick<Options, "complete" | "deny" | "engine" | "solver" | "without"> {
+export interface Settings
+  extends BuildOptions,
+    Pick<Options, "complete" | "deny" | "allow" | "engine" | "solver" | "without"> {
   /** Files, folders and globs. */
   files: string[];
   /** These override a harness's options. */
@@ -36,6 +38,7 @@ export interface Config extends BuildOptions {
   timeout?: number;
   complete?: boolean;
   deny?: WarningKind[];
+  allow?: AllowedKind[];
   jobs?: number;
   /** A folder, or false for none. */
   cache?: string | boolean;

@@ -181,7 +181,17 @@ export function perform(walk: Walk, op: Op, args: Sorts[]): Iterable<Sort> {
 }
 
 /** The operations that give nothing, and change nothing that a thread can read. */
-type Silent = AnnotationOp["kind"] | "free" | "dealloc" | "fence" | "assert" | "assume" | "cover" | "log" | "observe";
+type Silent =
+  | AnnotationOp["kind"]
+  | "free"
+  | "dealloc"
+  | "fence"
+  | "assert"
+  | "assume"
+  | "initialised"
+  | "cover"
+  | "log"
+  | "observe";
 
 function words(...operands: Sorts[]): Sort[] {
   const has = (sort: Sort): boolean => operands.some((sorts) => sorts.has(sort));

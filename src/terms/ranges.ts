@@ -82,12 +82,24 @@ export class Ranges {
       if (term.operator === "ite") return unite([a?.has(1n) ? b : new Set(), a?.has(0n) ? c : new Set()]);
       const second = args.length > 1 ? b : new Set([0n]);
       if (!a || !second || a.size * second.size > MAX_PAIRS) return term.bits === 1 ? EITHER : masked(term);
-      const { operator, bits } = term;
-      return unite([
-        new Set([...a].flatMap((left) => [...second].map((right) => compute(operator, bits, [left, right])))),
-      ]);
+      return combined(term, a, second);
     });
   }
+}
+
+function combined({ operator, bits }: Term, lefts: ReadonlySet<bigint>, rights: ReadonlySet<bigint>): Range {
+  const values = new Set<bigint>();
+  if (operator === "equal") {
+    const shared = [...lefts].filter((value) => rights.has(value)).length;
+    if (shared > 0) values.add(1n);
+    return lefts.size * rights.size > shared ? values.add(0n) : values;
+  }
+  for (const left of lefts) {
+    for (const right of rights) values.add(compute(operator, bits, [left, right]));
+    if (values.size > MAX_VALUES) return undefined;
+    if (bits === 1 && values.size === 2) break;
+  }
+  return values;
 }
 
 /** Masking any word leaves few values. */

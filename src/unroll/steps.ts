@@ -16,7 +16,7 @@ import * as objects from "./objects/objects.js";
 import { binary, unary } from "./objects/operators.js";
 import * as raw from "./objects/raw.js";
 import { NOTHING, type Thread } from "./thread.js";
-import { dereference, forEachSize, forEachTarget, pointsTo, truthy, useNumber } from "./uses.js";
+import { dereference, forEachSize, forEachTarget, pointsTo, truthy, useNumber, written } from "./uses.js";
 import { element } from "./words/addresses.js";
 import { computeWord } from "./words/integers.js";
 
@@ -119,6 +119,9 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
 
     case "assert":
       t.stop(not(truthy(t, a)), op.fault ?? "assertion", undefined, { text: args.slice(1) });
+      return NOTHING;
+    case "initialised":
+      written(t, a);
       return NOTHING;
     case "assume":
       t.stop(not(truthy(t, a)), "assume", undefined, op.limit ? { limit: true, text: [b] } : {});

@@ -29,6 +29,8 @@ import { holdsAtomic } from "./knowledge.js";
 import { LIMITS, LimitReached } from "./limits.js";
 import type { Thread } from "./thread.js";
 
+const UNINITIALIZED = "An uninitialized value is used.";
+
 export function without(t: Thread, value: Value, bad: (atom: Atom) => boolean, why: StopReason, text: string): Value {
   if (!value.some(({ atom }) => bad(atom))) return value;
   t.stop(is(value, bad), why, text);
@@ -41,8 +43,13 @@ export function use(t: Thread, value: Value): Value {
 
 export function initialised(t: Thread, value: Value): Value {
   const possible = possibleOn(t.state.path, value);
-  const defined = without(t, possible, hasPoison, "uninitialized", "An uninitialized value is used.");
+  const defined = without(t, possible, hasPoison, "uninitialized", UNINITIALIZED);
   return without(t, defined, isOpaque, "unsupported", OPAQUE_USE);
+}
+
+/** The value, unless it is poison as a whole. */
+export function written(t: Thread, value: Value): Value {
+  return without(t, possibleOn(t.state.path, value), (atom) => atom === POISON, "uninitialized", UNINITIALIZED);
 }
 
 export function hasPoison(atom: Atom): boolean {

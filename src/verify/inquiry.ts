@@ -3,6 +3,7 @@ import {
   allEnd,
   deadlock,
   type Finding,
+  type FindingKind,
   type Goal,
   goalOf,
   learnQueues,
@@ -21,7 +22,7 @@ import { cutOnCycle, cuts, type Decision, hasCycle, someCut, Warnings } from "..
 import type { Attempt } from "./attempt.js";
 import { firstCause, violationOf } from "./first-cause.js";
 import type { Result, Violation } from "./result.js";
-import { vacuityText } from "./vacuity.js";
+import { unendedText, vacuityText } from "./vacuity.js";
 
 export type Verdict = Pick<Result, "verdict"> & Partial<Result>;
 
@@ -39,6 +40,7 @@ export class Inquiry {
   stage = 1;
   /** Time ran out in the search for a cut on a cycle. */
   isCycleUndecided = false;
+  readonly remarks: string[] = [];
   /** The violations that C20 has and XC20 has not. */
   private readonly excused: Goal[] = [];
 
@@ -59,11 +61,11 @@ export class Inquiry {
   }
 
   /** A violation, a refusal, or why it is unknown whether there is one. */
-  violation(): Verdict | undefined {
+  violation(allowed: readonly FindingKind[] = []): Verdict | undefined {
     const { session } = this.attempt;
     const { watch } = this.attempt.job;
     let undecided: Verdict | undefined;
-    for (const question of QUESTIONS) {
+    for (const question of QUESTIONS.filter(({ kinds }) => !allowed.includes(kinds[0]))) {
       const goal = goalOf([question]);
       if (question === deadlock) watch.time(question.about, () => learnQueues(session, watch.share(2, 2)));
       const decision = this.inTime(() =>
@@ -102,7 +104,10 @@ export class Inquiry {
       Boolean(this.inTime(() => this.ask(about, goal, true))?.witness);
     if (!isReached("an execution that ends", (view) => allEnd(view))) {
       const assumption = this.reachedAssumption((stop) => !isFrontier(stop))?.site;
-      return vacuityText({ bound: this.attempt.bound, limit, cut, assumption });
+      const obstacles = { bound: this.attempt.bound, limit, cut, assumption };
+      const end = this.attempt.job.entry.endsAlone && structure.threads[0].end;
+      if (!end || !isReached("the end of main", (view) => view.happens(end))) return vacuityText(obstacles);
+      this.remarks.push(unendedText(obstacles));
     }
     const notes = groupBy(structure.annotations, ({ kind, at }) => (kind === "cover" ? siteText(at.site) : undefined));
     const missed = [...new Set([...covers.map(siteText), ...notes.keys()])].find(

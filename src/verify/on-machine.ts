@@ -4,7 +4,7 @@ import { type Exploration, explore } from "../machine/index.js";
 import { MODELS } from "../models/index.js";
 import type { Verdict } from "./inquiry.js";
 import type { Options, Result } from "./result.js";
-import { vacuityText } from "./vacuity.js";
+import { unendedText, unsoughtTexts, vacuityText } from "./vacuity.js";
 
 export function exploreOnMachine(program: Program, entry: Entry, options: Options): Result {
   const { model } = options;
@@ -32,15 +32,19 @@ function refused(refusal: NonNullable<Result["refusal"]>): Verdict {
 function judge(exploration: Exploration, entry: Entry, options: Options, bound: number): Verdict {
   const { violations, unsupported, unchecked, uncovered, ended, cut, assumption } = exploration;
   if (unsupported) return refused(unsupported);
-  const violation = violations.find(({ kind }) => kind === entry.expect) ?? violations[0];
+  const violation =
+    violations.find(({ kind }) => kind === entry.expect) ??
+    violations.find(({ kind }) => !options.allow?.some((each) => each === kind));
   if (violation) return { verdict: "violation", violation: { ...violation, events: [] } };
+  const isOver = entry.endsAlone && exploration.harnessEnded;
+  const remarks = [...(ended ? [] : [unendedText({ bound, cut, assumption })]), ...unsoughtTexts(options)];
   const reason = [
     unchecked.length > 0 && `The machine does not check ${unchecked.join(", ")}.`,
-    !ended && vacuityText({ bound, cut, assumption }),
+    !ended && !isOver && vacuityText({ bound, cut, assumption }),
     uncovered.length > 0 && `No execution within the bound meets the cover at ${siteText(uncovered[0])}.`,
     options.complete && cut && `The proof is not complete: the bound cuts ${siteText(cut)}.`,
   ].find((text) => typeof text === "string");
   return reason
     ? { verdict: "unknown", reason }
-    : { verdict: "safe", complete: !cut, cut: cut && { site: cut, onCycle: false } };
+    : { verdict: "safe", complete: !cut, cut: cut && { site: cut, onCycle: false }, remarks };
 }

@@ -1,6 +1,6 @@
 /** Holds a counterexample against a program that may have been edited since. It needs no solver. */
 import type { Entry, ModelName, Program, ViolationKind } from "../core/index.js";
-import { type Execution, isAccess, type Occurrence, ordersText } from "../events/index.js";
+import { type Execution, isAccess, type Occurrence, ordersText, spellingAt } from "../events/index.js";
 import { type Adoption, adopt } from "../machine/index.js";
 import { Evaluation, MODELS, noLoadBuffering } from "../models/index.js";
 import type { Violation } from "./result.js";
@@ -112,9 +112,10 @@ function restated(violation: Violation, { execution, ids }: Adoption): Violation
   for (const [at, id] of kept.entries()) {
     const [{ order: before, operation }, { order }] = [stored.events[id], execution.events[events[at]]];
     if (!before || !order) continue;
-    const article = (first: string): string => (order.startsWith("A") ? `${first}n` : first);
-    const mention = new RegExp(`\\b([Aa])n? ${before} (?=${operation?.replace(/\W/g, "")}\\b)`);
-    message = message.replace(mention, (_, first) => `${article(first)} ${order} `);
+    const spelling = spellingAt(execution.events[events[at]].site);
+    const [old, now] = [before, order].map(spelling.strength);
+    const mention = new RegExp(`\\b([Aa])n? ${old} (?=${spelling.operation(operation ?? "").replace(/\W/g, "")}\\b)`);
+    message = message.replace(mention, (_, first) => `${first}${/^a/i.test(now) ? "n" : ""} ${now} `);
   }
   return { kind, message, sites, events, execution };
 }

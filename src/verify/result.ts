@@ -1,5 +1,5 @@
 /** What `verify` is asked and what it answers. All of it is plain data, so it crosses to workers. */
-import type { Diagnostic, ModelName, Site, ViolationKind, WarningKind } from "../core/index.js";
+import type { AllowedKind, Diagnostic, ModelName, Site, ViolationKind, WarningKind } from "../core/index.js";
 import type { Derivation, Execution } from "../events/index.js";
 import type { SolverName } from "../solver/index.js";
 
@@ -10,6 +10,8 @@ export interface Options {
   /** A safe result that is not complete counts as unknown. */
   complete?: boolean;
   deny?: WarningKind[];
+  /** Violations that are not looked for. */
+  allow?: AllowedKind[];
   /** Explore executions one by one on an operational machine, without the solver: `orc11` and `ra` only. */
   engine?: "solver" | "machine";
   solver?: SolverName;

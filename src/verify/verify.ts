@@ -9,6 +9,7 @@ import { Inquiry, type Verdict } from "./inquiry.js";
 import { exploreOnMachine } from "./on-machine.js";
 import type { Options, Progress, Result, Stats } from "./result.js";
 import { Stopwatch } from "./stopwatch.js";
+import { unsoughtTexts } from "./vacuity.js";
 
 /** An unrolling of more steps than this is not worth repeating for a smaller bound. */
 const CHEAP_STEPS = 200_000;
@@ -136,7 +137,7 @@ class Deepening {
     const isFinal = isLast || !cut;
     this.isCycleTooHard ||= inquiry.isCycleUndecided;
     if (!isFinal && !isAuto && (expect !== "safe" || attempt.bound > 1)) return undefined;
-    const found = expected ?? inquiry.violation();
+    const found = expected ?? inquiry.violation(this.options.allow);
     if (found) return found.violation || found.refusal || (found.cut ? isLast : isFinal) ? staged(found) : undefined;
     if (!isFinal && !isAuto) return undefined;
 
@@ -168,7 +169,7 @@ class Deepening {
       complete: !reason && !cut && !limit,
       cut,
       warnings,
-      remarks,
+      remarks: [...remarks, ...inquiry.remarks, ...unsoughtTexts(this.options)],
     };
   }
 

@@ -106,7 +106,7 @@ function describe(witness: Witness, stops: Event[]): string {
     if (stop.why === "blocked")
       return `${threadText(witness, stop)} waits for ever to join ${witness.execution.threads[stop.other as number].name}`;
     const reads = readsOf(witness, stop).filter((read) => witness.happens(read) === YES);
-    const seen = reads.map((read) => `${witness.cellText(read)} stays ${witness.valueText(seenBy(read))}`);
+    const seen = reads.map((read) => `${witness.cellText(read)} stays ${witness.valueText(seenBy(read), read)}`);
     return `${threadText(witness, stop)} waits for ever${seen.length > 0 ? ` while ${[...new Set(seen)].join(" and ")}` : ""}`;
   });
   return sentence(clauses.join("; "));

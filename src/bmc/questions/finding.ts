@@ -1,5 +1,5 @@
 import type { ViolationKind } from "../../core/index.js";
-import type { Event } from "../../events/index.js";
+import { type Event, spellingAt } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
 import type { View } from "../view.js";
 import type { Witness } from "../witness.js";
@@ -33,7 +33,10 @@ export function accessText(witness: Witness, event: Event): string {
   const by = `by ${threadText(witness, event)}`;
   if (event.kind === "alloc") return `the allocation of ${witness.blockText(event.block)} ${by}`;
   const plain = event.kind === "write" ? "write" : "read";
-  const operation = event.order ? `${event.order} ${event.operation}` : (event.operation ?? plain);
+  const spelling = spellingAt(event.site);
+  const operation = event.order
+    ? `${spelling.strength(event.order)} ${spelling.operation(event.operation ?? plain)}`
+    : (event.operation ?? plain);
   return `${/^[aeiou]/i.test(operation) ? "an" : "a"} ${operation} of ${witness.cellText(event)} ${by}`;
 }
 

@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
 import { Args, Command, Flags, type Interfaces } from "@oclif/core";
-import { MODEL_NAMES, WARNING_KINDS } from "../../core/index.js";
+import { ALLOWED_KINDS, MODEL_NAMES, WARNING_KINDS } from "../../core/index.js";
 import { DEFAULT_JOBS, sharedPool as pool } from "../../pool/index.js";
 import type { ExitStatus } from "../../report/index.js";
 import {
@@ -65,6 +65,7 @@ export default class Prove extends Command {
     harness: Flags.string({ helpValue: "NAME", summary: "Only this entry point. For C, also a glob." }),
     complete: Flags.boolean({ summary: "Count a safe result that is not complete as unknown." }),
     deny: Flags.string({ ...REPEATED, helpValue: "KIND", summary: "Make thin-air or load-buffering a violation." }),
+    allow: Flags.string({ ...REPEATED, helpValue: "KIND", summary: "With deadlock, do not look for one." }),
     timeout: shared.timeout,
     ...outputFlags,
     engine: Flags.option({ options: ["solver", "machine"] as const })({
@@ -156,6 +157,7 @@ async function settingsOf(files: string[], flags: ProveFlags): Promise<Settings>
     harness: flags.harness,
     complete: flags.complete,
     deny: given(flags.deny, (lists) => shared.readNames("warning", lists, WARNING_KINDS)),
+    allow: given(flags.allow, (lists) => shared.readNames("violation to allow", lists, ALLOWED_KINDS)),
     timeout: given(flags.timeout, shared.readSeconds),
     engine: flags.engine,
     solver: given(flags.solver, shared.readSolver),

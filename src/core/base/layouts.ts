@@ -17,13 +17,13 @@ export interface Located {
 
 /** Where `span` lies in a block of `size` bytes. A span of no bytes is a pointer's target: the outermost part there. */
 export function locate(layout: Layout | undefined, size: number, span: Span): Located {
-  if (!layout || span.offset < 0) return { path: span.offset === 0 ? "" : offsetText(span.offset) };
+  if (!layout || span.offset < 0) return { path: offsetText(span.offset) };
   const repeats = layout.size > 0 && size >= 2 * layout.size && !endsOpen(layout);
   return descend(repeats ? { kind: "array", element: layout, size } : layout, span);
 }
 
 function offsetText(offset: number): string {
-  return offset < 0 ? String(offset) : `+${offset}`;
+  return offset > 0 ? `+${offset}` : offset < 0 ? String(offset) : "";
 }
 
 /** Whether it ends in an array that takes whatever room the block has left. */

@@ -83,6 +83,8 @@ export type ThreadOp =
 export type CheckOp =
   /** (condition, …message) The parts of the message are shown one after the other, and are not uses. */
   | { kind: "assert"; fault?: "invalid-access" }
+  /** (value) The fault `uninitialized` if it is poison as a whole. Nothing else about it is used. */
+  | { kind: "initialised" }
   /** (condition, why?) If a `limit` can fail, a proof is not complete. */
   | { kind: "assume"; limit?: boolean }
   /** (condition, label?) */

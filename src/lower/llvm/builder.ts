@@ -109,6 +109,10 @@ export class Builder {
 
   /** Wraps. The operands are words, not booleans. */
   integer(operator: IntegerOperator, bits: number, left: Operand, right: Operand, checked = false): Operand {
+    const [x, y] = [literalOf(left), literalOf(right)];
+    const wraps = !checked && (operator === "add" || operator === "sub" || operator === "mul");
+    if (wraps && x !== undefined && y !== undefined)
+      return word({ add: x + y, sub: x - y, mul: x * y }[operator], bits);
     const isBitwise = operator === "and" || operator === "or" || operator === "xor";
     const isShift = operator === "shl" || operator === "shr" || operator === "ushr";
     const args = isBitwise && typeof left !== "number" ? [right, left] : [left, right];

@@ -20,6 +20,8 @@ export interface LinkOptions {
   params?: Record<string, string>;
 }
 
+const MAX_SHOWN_LITERAL = 20;
+
 export class Linker {
   readonly functions: Fn[] = [];
   readonly runtime: ProgramRuntime;
@@ -144,7 +146,9 @@ export class Linker {
   private blockOf(variable: Variable): StaticBlock {
     const { dataLayout } = this.module;
     const { type, constant, threadLocal, align = alignOf(dataLayout, type) } = variable;
-    const { name, site, layout } = this.names.global(variable);
+    const { name: given, site, layout } = this.names.global(variable);
+    const literal = given.startsWith(".str") ? this.textAt({ kind: "global", name: variable.name, type }) : undefined;
+    const name = literal === undefined ? given : JSON.stringify(literal.slice(0, MAX_SHOWN_LITERAL));
     const { bytes: image, computed } = imageOf(dataLayout, variable.initializer as Value);
     const fill = (b: Builder): undefined => {
       const scope = new Scope(this, b);

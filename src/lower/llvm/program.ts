@@ -31,7 +31,10 @@ export function lowerModule(
   linker.lowerAll();
   linker.runtime.define(b);
   b.append(run);
-  return { functions: linker.functions, entries: [{ name: "main", site, fn: linker.functions.push(b.fn) - 1 }] };
+  return {
+    functions: linker.functions,
+    entries: [{ name: "main", site, fn: linker.functions.push(b.fn) - 1, endsAlone: true }],
+  };
 }
 
 function runMain(scope: Scope, main: IrFunction): void {

@@ -46,6 +46,7 @@ export interface Exploration {
   states: Record<string, number>[];
   /** Some run has every thread end. */
   ended: boolean;
+  harnessEnded?: boolean;
   cut?: Site;
   /** An `assume` that fails in some run. */
   assumption?: Site;
@@ -76,7 +77,9 @@ class Search {
   private readonly pending: BranchPoint[] = [];
   private readonly violations = new Map<ViolationKind, Finding>();
   private readonly states = new Map<string, Record<string, number>>();
-  private readonly facts: Pick<Exploration, "ended" | "cut" | "assumption" | "unsupported"> = { ended: false };
+  private readonly facts: Pick<Exploration, "ended" | "harnessEnded" | "cut" | "assumption" | "unsupported"> = {
+    ended: false,
+  };
 
   constructor(
     program: Program,
@@ -143,6 +146,7 @@ class Search {
     try {
       while (!hasEnded(runner.thread)) advance(context);
       runner.status = "ended";
+      if (runner.thread.id === 0) this.facts.harnessEnded = true;
       state.wake((awaits) => awaits === runner.thread.id);
     } catch (thrown) {
       if (thrown instanceof Fork) return thrown;

@@ -17,6 +17,7 @@ import {
   Halt,
   identical,
   invalidAccess,
+  isPoison,
   known,
   POISON,
   pointerTo,
@@ -135,6 +136,8 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
       if (!truthy(first.datum))
         throw new Halt(op.fault ?? "assertion", heap.text(args.slice(1)) || "An assertion fails.");
       return UNDEFINED;
+    case "initialised":
+      return isPoison(first.datum) ? known(use(first.datum)) : UNDEFINED;
     case "assume":
       if (!truthy(first.datum))
         throw new Halt(op.limit && context.bound !== undefined ? "cut" : "assume", "An assumption is false.");

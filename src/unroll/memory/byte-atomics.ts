@@ -1,9 +1,9 @@
 /** Accesses of byte memory by size. An atomic one is an access of one cell, like any other. */
 import { MISALIGNED, type Order, type SizedOp } from "../../core/index.js";
-import { booleanValue, type Cell, is, POISON, type Value, wordValue } from "../../events/index.js";
+import { booleanValue, type Cell, is, type Value, wordValue } from "../../events/index.js";
 import { and, constant, FALSE, not, or, type Term, variable } from "../../terms/index.js";
 import type { Thread } from "../thread.js";
-import { forEachOrder, initialised, use, without } from "../uses.js";
+import { forEachOrder, initialised, use, written } from "../uses.js";
 import { compare, equalWords } from "../words/addresses.js";
 import { asWord } from "../words/forms.js";
 import { integer, select } from "../words/integers.js";
@@ -64,7 +64,7 @@ function updated(t: Thread, op: SizedOp & { kind: "update" }, read: Value, opera
   const { operator, unsigned, inverted } = op;
   const bits = 8 * op.bytes;
   if (operator === "swap") return operand;
-  const old = without(t, read, (atom) => atom === POISON, "uninitialized", "An uninitialized value is used.");
+  const old = written(t, read);
   if (operator === "min" || operator === "max") {
     const isLess = compare(t, unsigned ? "below" : "less", bits, old, operand);
     return operator === "min" ? select(t, bits, isLess, old, operand) : select(t, bits, isLess, operand, old);

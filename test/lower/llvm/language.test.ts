@@ -6,14 +6,38 @@ import { outcomesOf, SOLVER, testTwins } from "./outcomes.js";
 withClang("C", () => {
   describe("values", () =>
     testTwins([
-      ["unsigned division", "assert((unsigned)hide(-7) / 10u == @ && (uint8_t)hide(250) % 7 == 5);", "429496728u", "0", "assertion"],
-      ["any word", "unsigned char n = __VERIFIER_nondet_uchar(); assert(n / 3 * 3 + n % 3 == n && n @ 255);", "<=", "<", "assertion"],
-      ["128 bits", "unsigned __int128 n = (unsigned __int128)hide(3) << 100; assert(n * n == 0 && n >> @ == 3);", "100", "99", "assertion"],
+      [
+        "unsigned division",
+        "assert((unsigned)hide(-7) / 10u == @ && (uint8_t)hide(250) % 7 == 5);",
+        "429496728u",
+        "0",
+        "assertion",
+      ],
+      [
+        "any word",
+        "unsigned char n = __VERIFIER_nondet_uchar(); assert(n / 3 * 3 + n % 3 == n && n @ 255);",
+        "<=",
+        "<",
+        "assertion",
+      ],
+      [
+        "128 bits",
+        "unsigned __int128 n = (unsigned __int128)hide(3) << 100; assert(n * n == 0 && n >> @ == 3);",
+        "100",
+        "99",
+        "assertion",
+      ],
       ["signed overflow", "int n = hide(INT_MAX - 1); assert(n + @ > 0);", "1", "2", "invalid-access"],
       ["a wide shift", "assert((1u << hide(@)) > 0);", "31", "32", "invalid-access"],
       ["division by zero", "assert(6 / hide(@) == 3);", "2", "0", "invalid-access"],
       ["the least number by -1", "int n = hide(INT_MIN); assert(n / @);", "2", "(int)hide(-1)", "invalid-access"],
-      ["a union", "union { uint32_t n; uint8_t b[4]; } u = { hide(0x01020304) }; assert(u.b[hide(1)] == @);", "3", "2", "assertion"],
+      [
+        "a union",
+        "union { uint32_t n; uint8_t b[4]; } u = { hide(0x01020304) }; assert(u.b[hide(1)] == @);",
+        "3",
+        "2",
+        "assertion",
+      ],
       ["bit-fields", "struct { int a : 3, b : 5; } s; s.a = hide(-2); assert(s.@ == -2);", "a", "b", "uninitialized"],
       [
         "padding and pointers are copied",
@@ -50,7 +74,7 @@ withClang("C", () => {
         "16",
         "invalid-access",
       ],
-      ["floats are carried", "double d = hide(2) * 0.5, e = d; printf(\"%f\", e); assert(@);", "1", "e > 0", "refused"],
+      ["floats are carried", 'double d = hide(2) * 0.5, e = d; printf("%f", e); assert(@);', "1", "e > 0", "refused"],
       ["where a block lies is unknown", "int a[2], b[2]; assert(@ < a + 1);", "a", "b", "refused"],
       [
         "variable arguments",
@@ -77,7 +101,13 @@ withClang("C", () => {
         "'x'",
         "assertion",
       ],
-      ["empty assembly", 'int n = 3; __asm__ volatile("@" : "+r"(n) : : "memory"); assert(n == 3);', "", "incl %0", "refused"],
+      [
+        "empty assembly",
+        'int n = 3; __asm__ volatile("@" : "+r"(n) : : "memory"); assert(n == 3);',
+        "",
+        "incl %0",
+        "refused",
+      ],
       ["an unknown function", "extern int other(void); if (hide(@)) other();", "0", "1", "refused"],
     ]));
 
@@ -91,9 +121,27 @@ withClang("C", () => {
         "assertion",
       ],
       ["a computed goto", "void *to[] = { &&a, &&b }; goto *to[hide(@)]; a: abort(); b:;", "1", "0", "assertion"],
-      ["fall-through", "int n = 0; switch (hide(@)) { case 1: n++; case 2: n++; break; default: n = 9; } assert(n == 2);", "1", "2", "assertion"],
-      ["an assertion is no exit", "for (int i = 0; i < 20; i++) { int n = hide(i); assert(n < @); }", "20", "19", "assertion"],
-      ["nor is a continue", "int n = 0; for (int i = 0; i < 9; i++) { if (hide(i) > 2) continue; n++; } assert(n == @);", "3", "4", "assertion"],
+      [
+        "fall-through",
+        "int n = 0; switch (hide(@)) { case 1: n++; case 2: n++; break; default: n = 9; } assert(n == 2);",
+        "1",
+        "2",
+        "assertion",
+      ],
+      [
+        "an assertion is no exit",
+        "for (int i = 0; i < 20; i++) { int n = hide(i); assert(n < @); }",
+        "20",
+        "19",
+        "assertion",
+      ],
+      [
+        "nor is a continue",
+        "int n = 0; for (int i = 0; i < 9; i++) { if (hide(i) > 2) continue; n++; } assert(n == @);",
+        "3",
+        "4",
+        "assertion",
+      ],
       [
         "function pointers",
         "static int one(void) { return 1; } static int (*table[2])(void) = { one }; int main(void) { assert(table[hide(@)]()); }",
@@ -118,20 +166,33 @@ withClang("C", () => {
     ["while (s < n && n < 9) s++;", 4],
     ["do s++; while (s < n);", 4],
   ])("%s takes as many turns as the bound", async (loop, most) => {
-    const upTo = (limit: number) => outcomesOf(`int s = 0, n = wmbmc_nondet(1, ${limit}); ${loop} assert(s == n);`, SOLVER);
+    const upTo = (limit: number) =>
+      outcomesOf(`int s = 0, n = wmbmc_nondet(1, ${limit}); ${loop} assert(s == n);`, SOLVER);
     expect([await upTo(most), await upTo(most + 1)]).toEqual([["safe"], ["bounded"]]);
   });
 
   describe("memory errors", () =>
     testTwins([
       ["past an array", "int a[2] = { 1, 1 }; assert(a[hide(@)]);", "1", "2", "invalid-access"],
-      ["past a field", "struct { int a[2], b; } s = { { 1, 1 }, 1 }; assert(s.a[hide(@)]);", "1", "2", "invalid-access"],
+      [
+        "past a field",
+        "struct { int a[2], b; } s = { { 1, 1 }, 1 }; assert(s.a[hide(@)]);",
+        "1",
+        "2",
+        "invalid-access",
+      ],
       ["before a block", "int *p = calloc(2, 4); assert(!p[hide(@)]);", "0", "-1", "invalid-access"],
       ["null", "int n = 1, *p = hide(@) ? &n : 0; assert(*p);", "1", "0", "invalid-access"],
       ["a constant", 'char copy[] = "a", *p = @; *p = 0;', "copy", '"a"', "invalid-access"],
       ["a local on one path", "int n; if (hide(@)) n = 1; assert(n);", "1", "0", "uninitialized"],
       ["heap on one path", "int *p = malloc(8); if (hide(@)) p[1] = 1; assert(p[1]);", "1", "0", "uninitialized"],
-      ["a local of the last turn", "for (int i = 0; i < 2; i++) { int n; if (i < @) n = 1; assert(n); }", "2", "1", "uninitialized"],
+      [
+        "a local of the last turn",
+        "for (int i = 0; i < 2; i++) { int n; if (i < @) n = 1; assert(n); }",
+        "2",
+        "1",
+        "uninitialized",
+      ],
       ["a free inside", "char *p = malloc(8); free(p + hide(@));", "0", "1", "invalid-access"],
       ["a free of the stack", "int n; void *p = @; free(p);", "0", "&n", "invalid-access"],
       ["a second free", "void *p = malloc(1); free(p); if (hide(@)) free(p);", "0", "1", "double-free"],
@@ -144,9 +205,27 @@ withClang("C", () => {
         "",
         "use-after-free",
       ],
-      ["a size from memory", "int n = hide(3); char *p = malloc(n); memset(p, 1, n); assert(p[@]);", "2", "3", "invalid-access"],
-      ["a variable-length array", "int a = 1, *p = &a; { int b[hide(2)]; b[1] = 1; p = @; } assert(*p);", "&a", "b + 1", "use-after-free"],
-      ["an overlap", 'char s[4] = "abc"; @(s + 1, s, 2); assert(s[2] == \'b\');', "memmove", "memcpy", "invalid-access"],
+      [
+        "a size from memory",
+        "int n = hide(3); char *p = malloc(n); memset(p, 1, n); assert(p[@]);",
+        "2",
+        "3",
+        "invalid-access",
+      ],
+      [
+        "a variable-length array",
+        "int a = 1, *p = &a; { int b[hide(2)]; b[1] = 1; p = @; } assert(*p);",
+        "&a",
+        "b + 1",
+        "use-after-free",
+      ],
+      [
+        "an overlap",
+        "char s[4] = \"abc\"; @(s + 1, s, 2); assert(s[2] == 'b');",
+        "memmove",
+        "memcpy",
+        "invalid-access",
+      ],
       ["a leak", "void *p = malloc(1); wmbmc_must_free(p); if (hide(@)) free(p);", "1", "0", "leak"],
       [
         "an index into a large array",

@@ -14,7 +14,8 @@ const beside = (declarations: string, child: string, parent: string, begin = "")
 const MUTEX = "static pthread_mutex_t m = PTHREAD_MUTEX_INITIALIZER; static int n;";
 const CONDITION = `${MUTEX} static pthread_cond_t c = PTHREAD_COND_INITIALIZER;`;
 const locked = (work: string): string => `pthread_mutex_lock(&m); ${work} pthread_mutex_unlock(&m);`;
-const futex = (operation: string, value: number): string => `syscall(SYS_futex, &word, ${operation}, ${value}, 0, 0, 0);`;
+const futex = (operation: string, value: number): string =>
+  `syscall(SYS_futex, &word, ${operation}, ${value}, 0, 0, 0);`;
 
 withClang("concurrent C", () => {
   describe("orders", () =>
@@ -22,7 +23,11 @@ withClang("concurrent C", () => {
       [
         [
           "message passing",
-          beside("static int data; static atomic_int flag;", "data = 1; store(&flag, 1, @);", "while (!load(&flag, ACQ)); assert(data);"),
+          beside(
+            "static int data; static atomic_int flag;",
+            "data = 1; store(&flag, 1, @);",
+            "while (!load(&flag, ACQ)); assert(data);",
+          ),
           "REL",
           "RLX",
           "race",
@@ -40,14 +45,22 @@ withClang("concurrent C", () => {
         ],
         [
           "a signal fence",
-          beside("static int data; static atomic_int flag;", "data = 1; @(REL); store(&flag, 1, RLX);", "if (load(&flag, ACQ)) assert(data);"),
+          beside(
+            "static int data; static atomic_int flag;",
+            "data = 1; @(REL); store(&flag, 1, RLX);",
+            "if (load(&flag, ACQ)) assert(data);",
+          ),
           "atomic_thread_fence",
           "atomic_signal_fence",
           "race",
         ],
         [
           "an access before its allocation",
-          beside("static int *_Atomic slot;", "store(&slot, malloc(4), @);", "int *p = load(&slot, ACQ); if (p) *p = 1;"),
+          beside(
+            "static int *_Atomic slot;",
+            "store(&slot, malloc(4), @);",
+            "int *p = load(&slot, ACQ); if (p) *p = 1;",
+          ),
           "REL",
           "RLX",
           "race",
@@ -88,7 +101,13 @@ withClang("concurrent C", () => {
   describe("on both engines", () =>
     testTwins([
       ["neighbouring bytes", twice("static char bytes[2];", "bytes[@] = 1;"), "(long)arg", "0", "race"],
-      ["a wide write over a narrow one", beside("static union { short s[4]; int n; } u;", "u.s[@] = 1;", "u.n = 2;"), "2", "1", "race"],
+      [
+        "a wide write over a narrow one",
+        beside("static union { short s[4]; int n; } u;", "u.s[@] = 1;", "u.n = 2;"),
+        "2",
+        "1",
+        "race",
+      ],
       [
         "atomics of two sizes",
         beside("static union { _Atomic short s[4]; atomic_int n; } u;", "u.s[@] = 1;", "u.n = 2;"),
@@ -122,7 +141,13 @@ withClang("concurrent C", () => {
         "assertion",
       ],
       ["a mutex", twice(MUTEX, "@", "assert(n == 2);"), locked("n++;"), "n++;", "race"],
-      ["an unlock by another", beside(MUTEX, "@;", "", "pthread_mutex_lock(&m);"), "", "pthread_mutex_unlock(&m)", "invalid-access"],
+      [
+        "an unlock by another",
+        beside(MUTEX, "@;", "", "pthread_mutex_lock(&m);"),
+        "",
+        "pthread_mutex_unlock(&m)",
+        "invalid-access",
+      ],
       [
         "a second lock",
         `static pthread_mutex_t m = @; int main(void) { ${locked(locked(""))} }`,
@@ -130,22 +155,42 @@ withClang("concurrent C", () => {
         "PTHREAD_MUTEX_INITIALIZER",
         "deadlock",
       ],
-      ["a mutex that is not initialised", `pthread_mutex_t m; @; ${locked("")}`, "pthread_mutex_init(&m, 0)", "", "uninitialized"],
+      [
+        "a mutex that is not initialised",
+        `pthread_mutex_t m; @; ${locked("")}`,
+        "pthread_mutex_init(&m, 0)",
+        "",
+        "uninitialized",
+      ],
       [
         "a read-write lock",
-        twice("static pthread_rwlock_t l = PTHREAD_RWLOCK_INITIALIZER; static int n;", "pthread_rwlock_@lock(&l); n++; pthread_rwlock_unlock(&l);"),
+        twice(
+          "static pthread_rwlock_t l = PTHREAD_RWLOCK_INITIALIZER; static int n;",
+          "pthread_rwlock_@lock(&l); n++; pthread_rwlock_unlock(&l);",
+        ),
         "wr",
         "rd",
         "race",
       ],
       [
         "a barrier",
-        twice("static pthread_barrier_t wall; static int n[2];", "n[(long)arg] = 1; pthread_barrier_wait(&wall); assert(n[!arg]);", "", "pthread_barrier_init(&wall, 0, @);"),
+        twice(
+          "static pthread_barrier_t wall; static int n[2];",
+          "n[(long)arg] = 1; pthread_barrier_wait(&wall); assert(n[!arg]);",
+          "",
+          "pthread_barrier_init(&wall, 0, @);",
+        ),
         "2",
         "3",
         "deadlock",
       ],
-      ["a semaphore", twice("static sem_t s; static int n;", "sem_wait(&s); n++; sem_post(&s);", "", "sem_init(&s, 0, @);"), "1", "2", "race"],
+      [
+        "a semaphore",
+        twice("static sem_t s; static int n;", "sem_wait(&s); n++; sem_post(&s);", "", "sem_init(&s, 0, @);"),
+        "1",
+        "2",
+        "race",
+      ],
       [
         "once",
         twice("static pthread_once_t once; static int n; static void set(void) { n++; }", "@; assert(n == 1);"),
@@ -186,8 +231,24 @@ withClang("concurrent C", () => {
   describe("sleeping", () =>
     testTwins(
       [
-        ["a wait needs its loop", beside(CONDITION, locked("@ (!n) pthread_cond_wait(&c, &m); assert(n);"), locked("n = 1; pthread_cond_signal(&c);")), "while", "if", "assertion"],
-        ["and its signal", beside(CONDITION, locked("while (!n) pthread_cond_wait(&c, &m);"), locked("n = 1; @;")), "pthread_cond_broadcast(&c)", "", "deadlock"],
+        [
+          "a wait needs its loop",
+          beside(
+            CONDITION,
+            locked("@ (!n) pthread_cond_wait(&c, &m); assert(n);"),
+            locked("n = 1; pthread_cond_signal(&c);"),
+          ),
+          "while",
+          "if",
+          "assertion",
+        ],
+        [
+          "and its signal",
+          beside(CONDITION, locked("while (!n) pthread_cond_wait(&c, &m);"), locked("n = 1; @;")),
+          "pthread_cond_broadcast(&c)",
+          "",
+          "deadlock",
+        ],
         [
           "a timed wait may time out",
           `${CONDITION} int main(void) { struct timespec t = { 0 }; ${locked("int e = pthread_cond_timedwait(&c, &m, &t); assert(e == 0 || e == @);")} }`,
@@ -197,17 +258,25 @@ withClang("concurrent C", () => {
         ],
         [
           "a futex",
-          beside("static atomic_int word, other;", `while (!word) ${futex("FUTEX_WAIT_PRIVATE", 0)}`, `word = 1; ${futex("FUTEX_WAKE_PRIVATE", 1).replace("word", "@")}`),
+          beside(
+            "static atomic_int word, other;",
+            `while (!word) ${futex("FUTEX_WAIT_PRIVATE", 0)}`,
+            `word = 1; ${futex("FUTEX_WAKE_PRIVATE", 1).replace("word", "@")}`,
+          ),
           "word",
           "other",
           "deadlock",
         ],
       ],
-      SOLVER,
+      [{ model: "rc11" }],
     ));
 
   test("without spurious wake-ups a wait needs no loop", async () => {
-    const text = beside(CONDITION, locked("if (!n) pthread_cond_wait(&c, &m); assert(n);"), locked("n = 1; pthread_cond_signal(&c);"));
+    const text = beside(
+      CONDITION,
+      locked("if (!n) pthread_cond_wait(&c, &m); assert(n);"),
+      locked("n = 1; pthread_cond_signal(&c);"),
+    );
     expect(await outcomesOf(text, SOLVER, { spuriousWakeups: "false" })).toEqual(["safe"]);
   });
 
@@ -216,7 +285,11 @@ withClang("concurrent C", () => {
     ["long", "xc20", "safe thin-air"],
     ["char", "rc11", "safe"],
   ])("thin air in a %s under %s is %s", async (type, model, outcome) => {
-    const text = beside(`static _Atomic ${type} x, y;`, "store(&y, load(&x, RLX), RLX);", "long r = load(&y, RLX); store(&x, r, RLX); assert(r != 42);");
+    const text = beside(
+      `static _Atomic ${type} x, y;`,
+      "store(&y, load(&x, RLX), RLX);",
+      "long r = load(&y, RLX); store(&x, r, RLX); assert(r != 42);",
+    );
     expect(await outcomesOf(text, [{ model }])).toEqual([outcome]);
   });
 

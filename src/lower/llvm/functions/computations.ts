@@ -144,8 +144,9 @@ function address(scope: Scope, work: Address, isAccessed: boolean): Operand {
     const position = b.resize(scope.one(index), scope.bitsOf(index.type), POINTER_BITS, true);
     const base = b.offset(pointer, pending);
     pending = 0n;
-    // Compilers fold constant addresses into indices that are outside their arrays, and then drop this mark.
-    if (!work.inbounds && index.kind === "int") {
+    // A constant may lead out of the block, as `container_of` does from a list's head. Compilers also fold constant
+    // addresses into indices that are outside their arrays, and then drop the mark.
+    if (literalOf(position) !== undefined && (!work.inbounds || length === undefined)) {
       pointer = b.integer(
         "add",
         POINTER_BITS,

@@ -1,6 +1,6 @@
 /** The instructions of one function, apart from those that end a block. */
 import { locate, type Operand } from "../../../core/index.js";
-import type { Block, Call, Instruction, Value } from "../parse/index.js";
+import { type Block, bitsOf, type Call, type Instruction, type Type, type Value } from "../parse/index.js";
 import { type Destination, lowerCall } from "./calls.js";
 import { compute } from "./computations.js";
 import { calleeName } from "./escapes.js";
@@ -45,7 +45,12 @@ export class Instructions {
       case "declare":
       case "phi":
         return undefined;
-      case "load":
+      case "load": {
+        const words = access(scope, slots, instruction);
+        if (!instruction.ordering && this.isAssigned(result, instruction.type))
+          scope.b.effect({ kind: "initialised" }, words);
+        return words;
+      }
       case "store":
       case "cmpxchg":
       case "atomicrmw":
@@ -103,6 +108,13 @@ export class Instructions {
       default:
         return lowerCall(scope, call, () => this.destinationOf(result));
     }
+  }
+
+  /** Whether the value goes straight to a scalar variable. Bytes and parts of structs may be copied while undefined. */
+  private isAssigned(result: string, type: Type): boolean {
+    const place = this.stored.get(result);
+    const { layout } = (place && this.slots.variableAt(place))?.named ?? {};
+    return layout?.kind === "scalar" && layout.size > 1 && bitsOf(type) === 8 * layout.size;
   }
 
   private destinationOf(result: string): ReturnType<Destination> {

@@ -6,6 +6,8 @@ type Field = (Layout & { kind: "record" })["fields"][number];
 
 const POINTERS = ["DW_TAG_pointer_type", "DW_TAG_reference_type", "DW_TAG_rvalue_reference_type"];
 const RECORDS = ["DW_TAG_structure_type", "DW_TAG_union_type", "DW_TAG_class_type"];
+/** wmbmc's models use the bytes of these in their own way, so the library's fields would mislead. */
+const MODELLED = /^(pthread_\w+|mtx|cnd|sem)_t$/;
 const POINTER_BYTES = 8;
 /** A layout shares its parts, but a trace writes each in full. A record with more gets no fields. */
 const MAX_PARTS = 2000;
@@ -55,7 +57,8 @@ export class Layouts {
     if (tag === "DW_TAG_array_type") return this.array(type, this.of(base));
     if (RECORDS.includes(tag)) return textIn(type, "flags")?.includes("FwdDecl") ? undefined : this.record(type, size);
     // A typedef, a qualifier or an enumeration.
-    return this.of(base);
+    const layout = this.of(base);
+    return layout?.kind === "record" && MODELLED.test(textIn(type, "name") ?? "") ? { ...layout, fields: [] } : layout;
   }
 
   /** A length that is open, or known only at run time, counts as 0. */
