@@ -4,7 +4,7 @@
  * come out of thin air and is any word.
  */
 import { components, remembered } from "../core/index.js";
-import { compute } from "./meaning.js";
+import { type Bits, compute, type Operator } from "./meaning.js";
 import type { Term } from "./term.js";
 import { fold, variablesOf } from "./walk.js";
 
@@ -82,12 +82,12 @@ export class Ranges {
       if (term.operator === "ite") return unite([a?.has(1n) ? b : new Set(), a?.has(0n) ? c : new Set()]);
       const second = args.length > 1 ? b : new Set([0n]);
       if (!a || !second || a.size * second.size > MAX_PAIRS) return term.bits === 1 ? EITHER : masked(term);
-      return combined(term, a, second);
+      return combined(term.operator, term.bits, a, second);
     });
   }
 }
 
-function combined({ operator, bits }: Term, lefts: ReadonlySet<bigint>, rights: ReadonlySet<bigint>): Range {
+function combined(operator: Operator, bits: Bits, lefts: ReadonlySet<bigint>, rights: ReadonlySet<bigint>): Range {
   const values = new Set<bigint>();
   if (operator === "equal") {
     const shared = [...lefts].filter((value) => rights.has(value)).length;
