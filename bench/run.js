@@ -1,8 +1,9 @@
 // Whole-process time and peak memory, beside peers that are built outside this checkout. It needs GNU time.
 //   npm run bench -- [--genmc PATH] [--herd PATH --herd-lib FOLDER --litmus FOLDER] [--runs 3] [--limit 120]
-//                    [--only REGEXP] [--plot FILE.svg]
+//                    [--only REGEXP] [--plot FILE.svg] [--twins | --against CHECKOUT]
+// With --twins the peer is wmbmc on the C twin, and with --against another built checkout on the same TypeScript.
 import { spawnSync } from "node:child_process";
-import { readdirSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { plot } from "./plot.js";
@@ -12,6 +13,8 @@ const text = { type: "string" };
 const { values: options } = parseArgs({
   options: {
     genmc: text,
+    twins: { type: "boolean" },
+    against: text,
     herd: text,
     "herd-lib": text,
     litmus: text,
@@ -41,14 +44,19 @@ function measure(command, { most = limit, fails = false } = {}) {
   return runs.sort((a, b) => a.seconds - b.seconds)[runs.length >> 1];
 }
 
-const wmbmc = (...args) => [process.execPath, "bin/run.js", ...args];
+const wmbmc = (checkout, ...args) => [process.execPath, join(checkout, "bin/run.js"), ...args];
 
-function prove({ file, harness, params = {}, fails }, threads) {
+function prove({ file, harness, params = {}, fails }, threads, checkout = ".") {
   const defines = Object.entries({ threads, ...params }).flatMap(([name, value]) => ["-D", `${name}=${value}`]);
-  const result = measure(
-    wmbmc("prove", file, "--no-cache", "--json", ...defines, ...(harness ? ["--harness", harness] : [])),
-    { fails },
-  );
+  return decide(join(checkout, file), [...defines, ...(harness ? ["--harness", harness] : [])], fails, checkout);
+}
+
+function proveTwin({ twin, defines = [], fails }, threads) {
+  return decide(`bench/peers/${twin}.c`, ["--model", "xc20", `-DN=${threads}`, ...defines], fails, ".");
+}
+
+function decide(file, flags, fails, checkout) {
+  const result = measure(wmbmc(checkout, "prove", file, "--no-cache", "--json", ...flags), { fails });
   if (!result.output) return result;
   const [{ verdict, complete, stats }] = JSON.parse(result.output).results;
   if (verdict !== (fails ? "violation" : "safe")) throw new Error(`${file} gave no verdict:\n${result.output}`);
@@ -64,6 +72,13 @@ function genmc({ twin, defines = [], fails }, threads, most) {
   );
 }
 
+function peerOf({ goal, alone, ...workload }, threads, ours) {
+  if (options.against) return prove(workload, threads, options.against);
+  if (options.twins) return existsSync(`bench/peers/${workload.twin}.c`) ? proveTwin(workload, threads) : undefined;
+  // A peer that is far behind is stopped once it has shown the ratio that was aimed at.
+  return alone ? undefined : genmc(workload, threads, goal && ours.seconds ? Math.ceil(goal * ours.seconds) : limit);
+}
+
 function timeText(result) {
   if (!result) return "";
   return result.over ? `> ${result.over} s` : `${result.seconds.toFixed(2)} s${result.bounded ? " (bounded)" : ""}`;
@@ -76,13 +91,9 @@ function row(name, ours, peer) {
 }
 
 console.log("| Workload | wmbmc | MiB | Peer | Peer ÷ wmbmc |\n|---|---|---|---|---|");
-for (const { name, threads, goal, alone, ...workload } of WORKLOADS.filter(({ name }) => wanted(name))) {
+for (const { name, threads, ...workload } of WORKLOADS.filter(({ name }) => wanted(name))) {
   const ours = prove(workload, threads);
-  // A peer that is far behind is stopped once it has shown the ratio that was aimed at.
-  const peer = alone
-    ? undefined
-    : genmc(workload, threads, goal && ours.seconds ? Math.ceil(goal * ours.seconds) : limit);
-  row(`${name}, ${threads} threads`, ours, peer);
+  row(`${name}, ${threads} threads`, ours, peerOf(workload, threads, ours));
 }
 
 if (wanted("start-up")) {
@@ -102,7 +113,7 @@ if (options.litmus && wanted("litmus")) {
     options.herd && measure([options.herd, "-set-libdir", options["herd-lib"], "-model", "rc11.cat", ...files]);
   row(
     `${files.length} litmus tests under rc11, beside herd7`,
-    { ...measure(wmbmc("litmus", ...files, "--model", "rc11")), megabytes: undefined },
+    { ...measure(wmbmc(".", "litmus", ...files, "--model", "rc11")), megabytes: undefined },
     herd,
   );
 }

@@ -23,6 +23,29 @@ test.each(["fix", "optimize"] as const)("%s leaves Core Arc as Rust has it", asy
   expect([changes, sources]).toEqual([[], {}]);
 });
 
+test("optimize keeps the orders that guard an access in an idle turn", async () => {
+  const source = `${IMPORTS} export function main() {
+    const data = { value: 0 }, stop = new Atomic(0), parked = new Atomic(0), resume = new Atomic(0);
+    spawn(() => {
+      stop.store(1, Relaxed);
+      while (parked.load(Acquire) === 0);
+      data.value = 1;
+      resume.store(1, Release);
+    });
+    for (;;) {
+      const asked = stop.load(Relaxed);
+      if (asked) {
+        parked.store(1, Release);
+        while (resume.load(Acquire) === 0);
+      }
+      assert(data.value >= 0);
+      if (asked) break;
+    }
+  }`;
+  const { changes, needs } = await solutionOf("optimize", source);
+  expect([changes, needs.map(({ evidence }) => evidence.violation.kind)]).toEqual([[], Array(4).fill("race")]);
+});
+
 const [SEND, RECEIVE] = ["box.full.store(1, Release)", "box.full.load(Acquire)"];
 
 test.each([

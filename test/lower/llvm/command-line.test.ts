@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { readdirSync } from "node:fs";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { project } from "../../cli/project.js";
 import { withClang } from "./clang.js";
 import { ACQUIRE, FLAG_H, message, RELAXED, RELEASE } from "./message.js";
@@ -129,6 +129,32 @@ withClang("C on the command line", () => {
     expect(stdout).toContain(`make the atomic_store at line 2 ${RELEASE}, or put atomic_thread_fence(${RELEASE})`);
     expect(stdout).toContain("atomic_store box.flag = 18446744073709551615 (relaxed)");
     expect(stdout).toContain("write box.letter = NULL");
+  });
+
+  describe("a thread that outlives main", () => {
+    const files = {
+      "c.json": '{ "allow": ["deadlock"] }',
+      "t.c": `#include <genmc.h>
+_Atomic int stop;
+static void *run(void *unused) { WAIT; return 0; }
+int main(void) { __VERIFIER_thread_t t = __VERIFIER_spawn(run, 0); END; }`,
+    };
+    const prove = (wait: string, end: string, ...args: string[]) =>
+      project(files).json("prove", "t.c", "-D", `WAIT=${wait}`, "-D", `END=${end}`, ...args).results[0];
+
+    test("is a deadlock if it spins, unless that is allowed", () => {
+      expect(prove("while (!stop)", "0").violation.kind).toBe("deadlock");
+      const allowed = { verdict: "safe", remarks: expect.arrayContaining(["A deadlock was not looked for."]) };
+      expect(prove("while (!stop)", "0", "--allow", "deadlock")).toMatchObject(allowed);
+      expect(prove("while (!stop)", "0", "--config", "c.json")).toMatchObject(allowed);
+      expect(prove("while (!stop)", "*(int *)0 = 1", "--allow", "deadlock").verdict).toBe("violation");
+    });
+
+    test("makes the program vacuous only if main waits for it", () => {
+      const remarks = [expect.stringContaining("some thread has not ended when main returns")];
+      expect(prove("__VERIFIER_assume(stop)", "0")).toMatchObject({ verdict: "safe", remarks });
+      expect(prove("__VERIFIER_assume(stop)", "__VERIFIER_join(t)").reason).toContain("vacuous");
+    });
   });
 
   test("load buffering is denied unless a model is named", () => {

@@ -185,6 +185,8 @@ withClang("C", () => {
       ["null", "int n = 1, *p = hide(@) ? &n : 0; assert(*p);", "1", "0", "invalid-access"],
       ["a constant", 'char copy[] = "a", *p = @; *p = 0;', "copy", '"a"', "invalid-access"],
       ["a local on one path", "int n; if (hide(@)) n = 1; assert(n);", "1", "0", "uninitialized"],
+      ["an undefined value that is only assigned", "int *p = @, n = *p;", "calloc(1, 4)", "malloc(4)", "uninitialized"],
+      ["undefined bytes are copied", "@ *p = malloc(4), n = *p;", "char", "short", "uninitialized"],
       ["heap on one path", "int *p = malloc(8); if (hide(@)) p[1] = 1; assert(p[1]);", "1", "0", "uninitialized"],
       [
         "a local of the last turn",
