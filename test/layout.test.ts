@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 
 /** A folder imports only folders before it. */
 const LAYERS =
-  "dsl core files terms events models lower machine survey unroll solver bmc xmm verify pool repair report suite api cli".split(
+  "dsl core files solver terms events models lower machine survey unroll bmc xmm verify pool repair report suite api cli".split(
     " ",
   );
 /** These stay independent of the encoder. */

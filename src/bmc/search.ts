@@ -25,7 +25,16 @@ export interface Tally {
   solving: number;
 }
 
-/** With a deadline, the solver comes up to look at the clock after this many conflicts. */
+/** What every search of one verification shares. */
+export interface Workbench {
+  solver: () => Solver;
+  tally: Tally;
+  without?: readonly string[];
+  /** Called now and then while the solver works. */
+  pause?: () => void;
+}
+
+/** With a deadline or a pause, the solver comes up to look at the clock after this many conflicts. */
 const CONFLICTS_PER_LOOK = 5000;
 
 export class Search {
@@ -34,11 +43,14 @@ export class Search {
   deadline?: number;
   private refuted = false;
 
-  constructor(
-    private readonly solver: Solver,
-    private readonly tally: Tally,
-  ) {
-    this.circuit = new Circuit((clause) => solver.add(clause));
+  private readonly solver: Solver;
+  private readonly tally: Tally;
+  private counted = { variables: 0, clauses: 0 };
+
+  constructor(private readonly bench: Workbench) {
+    this.solver = bench.solver();
+    this.tally = bench.tally;
+    this.circuit = new Circuit((clause) => this.solver.add(clause));
   }
 
   readonly holds = (lit: Lit): boolean => (Math.abs(lit) === YES ? lit === YES : this.solver.holds(lit));
@@ -96,17 +108,29 @@ export class Search {
   }
 
   dispose(): void {
-    this.tally.variables += this.circuit.variables;
-    this.tally.clauses += this.circuit.clauses;
+    this.count();
     this.solver.dispose();
+  }
+
+  private count(): void {
+    const { variables, clauses } = this.circuit;
+    this.tally.variables += variables - this.counted.variables;
+    this.tally.clauses += clauses - this.counted.clauses;
+    this.counted = { variables, clauses };
   }
 
   private solve(assumptions: readonly Lit[]): boolean {
     this.circuit.settle();
+    this.count();
+    const { pause } = this.bench;
     for (;;) {
+      pause?.();
       const started = performance.now();
       if (this.deadline !== undefined && started > this.deadline) throw new OutOfTime();
-      const answer = this.solver.solve(assumptions, this.deadline === undefined ? undefined : CONFLICTS_PER_LOOK);
+      const answer = this.solver.solve(
+        assumptions,
+        this.deadline === undefined && !pause ? undefined : CONFLICTS_PER_LOOK,
+      );
       this.tally.queries++;
       this.tally.solving += (performance.now() - started) / 1000;
       if (answer !== "unknown") return answer === "sat";

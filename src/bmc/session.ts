@@ -1,20 +1,12 @@
 /** One structure under one model, ready for questions. */
 import { type Axiom, noLoadBuffering } from "../models/index.js";
-import type { Solver } from "../solver/index.js";
 import { YES } from "./circuit/circuit.js";
 import type { Analysis } from "./encode/analysis.js";
 import { Encoding } from "./encode/encoding.js";
 import type { Extra } from "./encode/lemmas.js";
 import { type Question, races, withinBound } from "./questions/index.js";
-import { type Goal, Search, type Tally } from "./search.js";
+import { type Goal, Search, type Workbench } from "./search.js";
 import type { Witness } from "./witness.js";
-
-/** What every search of one verification shares. */
-export interface Workbench {
-  solver: () => Solver;
-  tally: Tally;
-  without?: readonly string[];
-}
 
 export interface FindOptions {
   extras?: readonly Extra[];
@@ -35,7 +27,7 @@ export class Session {
     readonly analysis: Analysis,
     readonly bench: Workbench,
   ) {
-    this.search = new Search(bench.solver(), bench.tally);
+    this.search = new Search(bench);
     this.encoding = new Encoding(analysis, this.search.circuit, { without: bench.without });
     this.acyclic = this.extra(noLoadBuffering);
   }

@@ -1,5 +1,14 @@
 /** Every execution within the bound at once. No loops, calls or registers are left: only events under guards. */
-import { groupBy, type Order, type Partition, type Site, type Storage, type Width } from "../core/index.js";
+import {
+  type Fn,
+  groupBy,
+  type Loop,
+  type Order,
+  type Partition,
+  type Site,
+  type Storage,
+  type Width,
+} from "../core/index.js";
 import type { Term } from "../terms/index.js";
 import type { BlockKind, EventKind, StopReason } from "./execution.js";
 import { type Atom, isAddress, POISON, type Value } from "./value.js";
@@ -124,6 +133,8 @@ export interface Event {
   operand?: Value;
   /** What a compare-exchange expects. */
   expected?: Value;
+  /** The variable by which a weak one fails spuriously. */
+  spurious?: Term;
   /** The cell that a fence is tied to. */
   at?: Value;
   /** Stands for all writes of its cell beyond a cut, in the place of the first: a later read may read one of them. */
@@ -132,6 +143,8 @@ export interface Event {
   among?: Value[];
 
   why?: StopReason;
+  /** A cut short of the bound, of a loop or recursion that is taken to need no more turns. */
+  shallow?: Loop | Fn;
   /** A stop at a use of `UNSEEN`. */
   unseen?: boolean;
   /** A stop at the bound, in place of trying whether the next turn is idle. */
@@ -148,6 +161,8 @@ export interface Event {
   reads?: Event[];
   /** The waiting turn may write. */
   rewrites?: boolean;
+  /** The waiting turn may be a retry, which is not idle. */
+  retries?: boolean;
   /** When a waiting turn is idle whatever its `nondet`s choose and without spurious failure. */
   stuck?: Term;
   /** The turn has a `nondet` or a weak compare-exchange, so `stuck` may speak of reads that it did not make. */

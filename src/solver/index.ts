@@ -1,3 +1,4 @@
+export { Cdcl } from "./cdcl.js";
 export * from "./choose.js";
 export type * from "./solver.js";
 export * from "./text.js";

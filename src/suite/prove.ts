@@ -23,8 +23,10 @@ export async function runJob(job: Job, { pool, cache, onProgress }: Runner): Pro
   if (stored) return { check: { ...subject, result: stored, cached: true } };
 
   let partial: Result | undefined;
+  let latest: Update | undefined;
   const follow = (update: Update): void => {
     partial = update.partial ?? partial;
+    latest = update;
     onProgress?.(job, update.doing);
   };
   const ending = await pool.run("verify", [program, entry, options], { seconds: options.seconds, onProgress: follow });
@@ -32,8 +34,17 @@ export async function runJob(job: Job, { pool, cache, onProgress }: Runner): Pro
     cache?.put(jobKey(job), ending.value);
     return { check: { ...subject, result: ending.value }, problem: ending.value.refusal };
   }
-  const result = (ending.kind === "timed-out" && partial) || unknown(job, reasonOf(ending, options.seconds), partial);
-  const stats = { ...result.stats, seconds: ending.seconds };
+  const result = (ending.kind === "timed-out" && partial) || unknown(job, ending, partial, latest);
+  // The step that was under way has had no chance to say how long it took.
+  const unfinished = latest?.stats && {
+    [`unfinished: ${latest.doing}`]: Math.max(ending.seconds - latest.stats.seconds, 0),
+  };
+  const known = latest?.stats ?? result.stats;
+  const stats = {
+    ...known,
+    seconds: ending.seconds,
+    ...(unfinished && { phases: { ...known.phases, ...unfinished } }),
+  };
   return { check: { ...subject, result: { ...result, stats } }, problem: failureOf(ending, file) };
 }
 
@@ -56,16 +67,21 @@ export function internalProblem(message: string, file?: string): Problem {
   return { file, message, internal: true, help: "This is a bug in wmbmc. Please report it, with the input." };
 }
 
-function unknown({ entry, options }: Job, reason: string, partial?: Result): Result {
+function unknown(
+  { entry, options }: Job,
+  ending: Exclude<Ending<unknown>, { kind: "done" }>,
+  partial?: Result,
+  latest?: Update,
+): Result {
   return {
     harness: entry.name,
     model: options.model,
     bound: options.bound === "auto" ? (partial?.bound ?? 0) : options.bound,
     verdict: "unknown",
     complete: false,
-    reason,
+    reason: reasonOf(ending, options.seconds),
     warnings: [],
-    remarks: [],
+    remarks: (ending.kind === "timed-out" && latest?.learnt) || [],
     stats: partial?.stats ?? { events: 0, seconds: 0 },
   };
 }

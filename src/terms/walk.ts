@@ -37,9 +37,15 @@ export function evaluator(valueOfVariable: (variable: Term) => bigint): (term: T
 }
 
 export function substitute(root: Term, replacements: ReadonlyMap<Term, Term>): Term {
+  return substitution(replacements)(root);
+}
+
+/** For several terms that share their parts. */
+export function substitution(replacements: ReadonlyMap<Term, Term>): (root: Term) => Term {
+  const known = new Map(replacements);
   const oldest = Math.min(...[...replacements.keys()].map((term) => term.newest));
   const untouched = (term: Term): boolean => term.newest < oldest;
-  return fold(root, new Map(replacements), (term, args) => (untouched(term) ? term : rebuild(term, args)), untouched);
+  return (root) => fold(root, known, (term, args) => (untouched(term) ? term : rebuild(term, args)), untouched);
 }
 
 export function variablesOf(...roots: Term[]): Term[] {

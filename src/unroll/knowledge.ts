@@ -37,6 +37,9 @@ export class Knowledge {
   /** The values that each step has been found to need an arm for. Undefined if they are too many to list. */
   readonly candidates = new Map<Statement, Set<bigint> | undefined>();
 
+  /** Whether atomics fold beside other threads, where they are not `rivalled`. */
+  foldsAtomics = false;
+
   /** The rounds so far. */
   rounds = 0;
 
@@ -173,6 +176,8 @@ export class Knowledge {
  * - `news`: the end of some call in a history may be passed on through memory.
  * - `plain`: a cell that has a plain access once it is initialised.
  * - `reconnects`: a cell, and a thread whose idle write changes what its readers synchronise with.
+ * - `rivalled`: an atomic, and a thread that reads it while another may write it.
+ * - `speculated`: a cell that is read inside `speculate`.
  * - `specified`: a cell with an atomic specification.
  * - `watched`: a cell whose writes an annotation compares with each other.
  */
@@ -193,6 +198,8 @@ type Fact =
   | "news"
   | "plain"
   | "reconnects"
+  | "rivalled"
+  | "speculated"
   | "specified"
   | "watched";
 

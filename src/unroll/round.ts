@@ -12,17 +12,23 @@ import { EventlessUses } from "./objects/eventless.js";
 import type { Shortcut } from "./shortcuts.js";
 import type { Thread } from "./thread.js";
 
+export type Repeating = Loop | Fn;
+
 export interface Settings {
   bound: number;
   model: ModelName;
   /** Never cuts a turn that would have proved idle or free, at the price of unrolling it. */
   exact?: boolean;
+  /** After how many counted turns or calls each is cut, if the bound has not done so. */
+  depthOf?: (what: Repeating) => number;
   /** Names from `SHORTCUTS` to switch off. */
   without?: readonly string[];
   /** With it, a plain read is not settled if a write that was not unrolled could race with it. */
   survey?: Survey;
   /** Ghosts are to be added beyond the cuts, so a read may give what nothing here writes. */
   haunted?: boolean;
+  /** C20 only stands in for a model whose cycles are derived, in which no race is its own cause. */
+  forDerived?: boolean;
 }
 
 /** A thread that has been unrolled to its end. */
@@ -57,6 +63,8 @@ export class Round {
   readonly writes = new Map<Cell, Event[]>();
   /** Reads that took the last value written, to be checked against the writes that are unrolled later. */
   readonly settled: { cell: Cell; at: Event; reader: number }[] = [];
+  /** Reads of atomics whose value the thread knows, unless another thread writes them meanwhile. */
+  readonly knownAtomics: Round["settled"] = [];
   /** Empty unless the program has a buffer. */
   readonly intervals = new Map<Term, Interval>();
   /** The words whose values `Knowledge.candidates` must list. */
@@ -88,7 +96,7 @@ export class Round {
   /** What is done for the last round alone: running the code of annotations. */
   readonly conclusions: (() => void)[] = [];
   /** The loops and recursions under way, with the free turns that each has taken. */
-  readonly repeating: { what: Loop | Fn; freeTurns: number }[] = [];
+  readonly repeating: { what: Repeating; freeTurns: number }[] = [];
   /** Loops that were cut only because they used up their allowance of free turns. */
   readonly postponed = new Set<Loop>();
   /** How often an array has changed its length. */

@@ -4,8 +4,10 @@
  */
 export const SHORTCUTS = [
   "idle-turns",
+  "retries",
   "repeated-accesses",
   "settled-reads",
+  "settled-atomics",
   "frozen-fields",
   "intervals",
   "candidates",

@@ -38,6 +38,7 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
     case "define":
       defineGlobal(t, op.global, a);
       markEscaped(t.round, a);
+      t.keep(a);
       return NOTHING;
     case "global":
       return readGlobal(t, op.global);

@@ -4,6 +4,7 @@
  */
 import type { Fn, Label, Site, Statement } from "../core/index.js";
 import {
+  type Block,
   type Cell,
   choose,
   chooseAmong,
@@ -20,7 +21,7 @@ import { and, any, FALSE, not, type Term, TRUE } from "../terms/index.js";
 import { assuming, narrowed, type Path, since, unless } from "./control/path.js";
 import type { Scope } from "./knowledge.js";
 import { LIMITS, LimitReached } from "./limits.js";
-import { BIRTH, heldIn, type Memory, mergeMemory } from "./memory/held.js";
+import { BIRTH, heldIn, holding, type Memory, mergeMemory } from "./memory/held.js";
 import type { Round } from "./round.js";
 
 export interface State {
@@ -33,6 +34,8 @@ export interface Activation {
   readonly fn?: Fn;
   readonly caller?: Activation;
   readonly depth: number;
+  /** How many events its thread had when it began. */
+  readonly firstEvent: number;
   /** Calls from below this depth are the thread's own start, which no trace shows. */
   readonly outermost: number;
   readonly path: Path;
@@ -75,6 +78,9 @@ export class Thread {
   readonly replaced = new Map<Event, Value>();
   /** The variables by which a weak compare-exchange fails spuriously. */
   readonly spurious: Term[] = [];
+  /** The last update of a settled atomic that may or may not write, and what the cell holds if it does not and does. */
+  exchanged?: { cell: Cell; held: Value; writes: Term; outcomes: [Value, Value] };
+  readonly kept: { value: Value; block?: Block; path: Term; after: Event }[] = [];
 
   constructor(
     readonly round: Round,
@@ -114,6 +120,11 @@ export class Thread {
   /** What a cell holds if `memory` has no entry for it. */
   unwritten(cell: Cell, memory: Memory = this.state.memory): Value {
     return this.round.lateCells.get(cell)?.(this, memory) ?? just(cell.initial);
+  }
+
+  /** Notes a value that is kept without an event: in a frozen field of `block`, or in a top-level binding. */
+  keep(value: Value, block?: Block): void {
+    if (!this.quiet) this.kept.push({ value, block, path: this.state.path.term, after: this.lastEvent });
   }
 
   fold(condition: Term): Term {
@@ -183,6 +194,7 @@ export class Thread {
     for (const { when, run } of arms) {
       this.state = { path: narrowed(entry.path, when), registers: [...entry.registers], memory: entry.memory };
       this.alive = true;
+      this.learnOfExchange();
       const value = this.attempt(run) ?? NOTHING;
       if (this.alive) ends.push({ when, state: this.state, value });
     }
@@ -200,6 +212,14 @@ export class Thread {
     const merged = states.reduceRight((no, yes) => this.merge(since(entry, yes.path), yes, no));
     const path = gone.length > 0 && states.length === 1 ? merged.path : unless(entry, any(gone));
     this.state = { ...merged, path };
+  }
+
+  private learnOfExchange(): void {
+    if (!this.exchanged) return;
+    const { cell, held, writes, outcomes } = this.exchanged;
+    const outcome = heldIn(this.state.memory, cell)?.value === held ? this.fold(writes).value : undefined;
+    if (outcome !== undefined)
+      this.state.memory = holding(this.state.memory, { cell, value: outcomes[Number(outcome)] });
   }
 
   private merge(test: Term, yes: State, no: State): State {

@@ -14,6 +14,7 @@ import { LIMITS, LimitReached } from "./limits.js";
 import { reviewReads } from "./memory/accesses.js";
 import { type WritesBeyond, writesBeyond } from "./memory/beyond.js";
 import { repayBorrowed } from "./memory/blocks.js";
+import { beginFolding, reviewAtomics } from "./memory/uncontended.js";
 import { reviewEventless } from "./objects/eventless.js";
 import { reviewOwners } from "./objects/raw.js";
 import { Round, type Settings } from "./round.js";
@@ -59,12 +60,17 @@ export interface Haunted {
   writesBeyond: WritesBeyond;
 }
 
-/** Undefined if the model has no cycle that a write beyond a cut could lie on. */
-export function haunt(program: Program, entry: Entry, settings: Settings): Haunted | undefined {
-  const survey = surveyOf(program, entry, settings);
+/** Whether the model has a cycle that a write beyond a cut could lie on. */
+export function mayCycleBeyond(program: Program, entry: Entry, settings: Settings): boolean {
+  const { cycles } = MODELS[settings.model];
   // XC20 only promises a write that exists already, so a plain read on a cycle has raced without one before.
-  if (MODELS[settings.model].cycles === "derived" && !survey.atomicsMayCycle) return undefined;
-  const round = fixpoint(program, entry, { ...settings, model: "c20", survey, haunted: true });
+  return cycles === "derived" ? surveyOf(program, entry, settings).atomicsMayCycle : cycles === "any";
+}
+
+export function haunt(program: Program, entry: Entry, settings: Settings): Haunted {
+  const survey = surveyOf(program, entry, settings);
+  const forDerived = MODELS[settings.model].cycles === "derived";
+  const round = fixpoint(program, entry, { ...settings, model: "c20", survey, haunted: true, forDerived });
   return { structure: round.structure, writesBeyond: writesBeyond(round, survey) };
 }
 
@@ -79,7 +85,7 @@ function fixpoint(program: Program, entry: Entry, settings: Settings): Round {
     const round = new Round(program, settings, knowledge);
     try {
       runRound(round, entry);
-      if (knowledge.outdated) continue;
+      if (knowledge.outdated || beginFolding(round)) continue;
       if (round.postponed.size === 0) return round;
       for (const loop of round.postponed)
         knowledge.allowances.set(loop, 50 * (knowledge.allowances.get(loop) as number));
@@ -95,12 +101,13 @@ function fixpoint(program: Program, entry: Entry, settings: Settings): Round {
 
 function runRound(round: Round, entry: Entry): void {
   round.structure.threads.push({ name: "main", site: entry.site, agent: 0, events: [] });
-  const activation = { depth: 0, outermost: 2, path: ALWAYS, counted: 0, exits: [], guardedExits: [] };
+  const activation = { depth: 0, firstEvent: 0, outermost: 2, path: ALWAYS, counted: 0, exits: [], guardedExits: [] };
   const main = new Thread(round, 0, -1, { path: ALWAYS, registers: [], memory: undefined }, activation, entry.site);
   main.statement = round.program.functions[entry.fn].body[0];
   runThread(main, () => enter(main, entry.fn, NOTHING, NOTHING, []));
   for (const work of round.deferred) work();
   reviewReads(round);
+  reviewAtomics(round);
   reviewOwners(round);
   reviewOmissions(round);
   reviewCandidates(round);

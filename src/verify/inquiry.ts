@@ -12,13 +12,13 @@ import {
   races,
   stopsFor,
   type View,
+  type Witness,
   YES,
 } from "../bmc/index.js";
 import { groupBy, type Site, siteText, type WarningKind } from "../core/index.js";
 import { type Event, isFrontier } from "../events/index.js";
-import { allowsCycles, MODELS } from "../models/index.js";
-import { haunt } from "../unroll/index.js";
-import { cutOnCycle, cuts, type Decision, hasCycle, someCut, Warnings } from "../xmm/index.js";
+import { haunt, mayCycleBeyond, type Repeating } from "../unroll/index.js";
+import { type Cut, cuts, cutsOnCycle, type Decision, hasCycle, someCut, Warnings } from "../xmm/index.js";
 import type { Attempt } from "./attempt.js";
 import { firstCause, violationOf } from "./first-cause.js";
 import type { Result, Violation } from "./result.js";
@@ -26,8 +26,16 @@ import { unendedText, vacuityText } from "./vacuity.js";
 
 export type Verdict = Pick<Result, "verdict"> & Partial<Result>;
 
+interface Reach {
+  cut?: Result["cut"];
+  /** What must be unrolled further before anything is said of the bound. */
+  shallow?: Repeating[] | "all";
+}
+
 const UNDECIDED_CYCLE =
   "needs a cycle of program order and reads-from that could be neither derived nor refuted in time";
+
+const NOTABLE: FindingKind[] = ["race", "use-after-free", "assertion", "deadlock"];
 
 function unjudgedVerdict({ why, site, help }: Event, message: string): Verdict {
   if (why !== "cut") return { verdict: "unknown", reason: message, refusal: { message, site, help } };
@@ -38,8 +46,7 @@ function unjudgedVerdict({ why, site, help }: Event, message: string): Verdict {
 export class Inquiry {
   /** The last stage of XC20 that any question needed. */
   stage = 1;
-  /** Time ran out in the search for a cut on a cycle. */
-  isCycleUndecided = false;
+  readonly ruledOut: string[] = [];
   readonly remarks: string[] = [];
   /** The violations that C20 has and XC20 has not. */
   private readonly excused: Goal[] = [];
@@ -75,6 +82,7 @@ export class Inquiry {
       if (!decision) undecided ??= { verdict: "unknown", reason: `A violation ${UNDECIDED_CYCLE}.` };
       else if (decision.stage === 1) session.ruleOut(question);
       else this.excused.push(goalOf([question], ({ kind }) => kind !== "unsupported" && kind !== "undecided"));
+      if (decision && question.kinds.some((kind) => NOTABLE.includes(kind))) this.ruledOut.push(question.about);
       this.stage = Math.max(this.stage, decision?.stage ?? 1);
     }
     return undecided;
@@ -87,8 +95,10 @@ export class Inquiry {
   overlookedTurn(): Site | undefined {
     const { session, job } = this.attempt;
     if (this.stage < 3 || job.bench.without?.includes("idle-turns")) return undefined;
-    const matters = ({ rewrites, reads = [] }: Event): boolean =>
-      this.stage > 4 || rewrites === true || (this.stage === 4 && reads.filter(({ cell }) => cell).length > 1);
+    const matters = ({ rewrites, retries, reads = [] }: Event): boolean =>
+      this.stage > 4 ||
+      rewrites === true ||
+      (this.stage === 4 && (retries === true || reads.filter(({ cell }) => cell).length > 1));
     return stopsFor(session.encoding, ["waiting"]).find(matters)?.site;
   }
 
@@ -122,29 +132,47 @@ export class Inquiry {
     return missed && `No execution within the bound meets the cover at ${missed}.`;
   }
 
-  /** Where an execution may go past the bound. If `effort` is not enough to rule out a cycle, there may be one. */
-  cut(effort: "some" | "all"): Result["cut"] {
-    const { session, job, bound, isLast } = this.attempt;
+  /** Where an execution may go past what is unrolled. If `effort` is not enough to rule out a cycle, there may be one. */
+  cut(effort: "some" | "all"): Reach {
+    const { session, job, bound, isLast, depthOf } = this.attempt;
     const { program, entry, model, bench, watch } = job;
+    const { events, overruns, threads } = session.analysis.structure;
+    const settings = { bound, model, exact: isLast, depthOf, without: bench.without };
+    const mayCycle = (): boolean => threads.length > 1 && mayCycleBeyond(program, entry, settings);
     this.report("checking whether the bound is enough");
     const witness = watch.time("cuts", () => session.find(someCut, { pastBound: true, likely: true }));
+    const isShallow = events.some(({ shallow }) => shallow);
     if (witness) {
-      const site = cuts(witness).find(({ when }) => when === YES)?.site as Site;
-      return { site, onCycle: hasCycle(witness) };
+      const { site } = cuts(witness).find(({ when }) => when === YES) as Cut;
+      const cut = { site, onCycle: hasCycle(witness) };
+      const shallow = isShallow ? watch.time("cuts", () => this.tooShallow(witness)) : [];
+      if (shallow.length > 0) return { shallow };
+      return isShallow && mayCycle() ? { shallow: "all" } : { cut };
     }
-    const { events, overruns } = session.analysis.structure;
     const site = (events.find((event) => event.why === "cut") ?? overruns[0])?.site;
-    if (!site || !allowsCycles(MODELS[model]) || session.analysis.structure.threads.length === 1) return undefined;
-    const deadline = effort === "all" ? watch.deadline : watch.share(15, 2);
-    const onCycle = this.inTime(() =>
-      watch.time("cuts", () => {
-        const haunted = haunt(program, entry, { bound, model, exact: isLast, without: bench.without });
-        return { site: haunted && cutOnCycle(haunted, bench, deadline) };
-      }),
+    if (!site || !mayCycle()) return {};
+    const deadline = effort === "all" && !isShallow ? watch.deadline : watch.share(15, 2);
+    const reached = this.inTime(() =>
+      watch.time("cuts", () => cutsOnCycle(haunt(program, entry, settings), bench, deadline)),
     );
-    this.isCycleUndecided = !onCycle;
-    const cut = onCycle ? onCycle.site : site;
-    return cut && { site: cut, onCycle: true };
+    if (reached?.length === 0) return {};
+    const shallow = reached?.flatMap((each) => each.shallow ?? []) ?? [];
+    if (isShallow) return { shallow: shallow.length > 0 ? shallow : "all" };
+    return { cut: { site: reached?.[0].site ?? site, onCycle: true } };
+  }
+
+  /** What `first` cuts short of the bound, and what other executions that are quickly found do. */
+  private tooShallow(first: Witness): Repeating[] {
+    const { session, job } = this.attempt;
+    const found = new Set<Repeating>();
+    const others = (view: View): Cut[] => cuts(view).filter(({ shallow }) => shallow && !found.has(shallow));
+    const next = (): Witness | undefined =>
+      session.find((view) => view.circuit.any(others(view).map(({ when }) => when)), { pastBound: true, likely: true });
+    for (let witness: Witness | undefined = first; witness; ) {
+      for (const { shallow, when } of others(witness)) if (when === YES) found.add(shallow as Repeating);
+      witness = found.size === 0 ? next() : session.search.until(job.watch.share(0.05, 0.1), next);
+    }
+    return [...found];
   }
 
   /** `insistent` kinds get all the time there is. Gives the kinds whose search did not finish too. */

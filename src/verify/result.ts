@@ -86,5 +86,13 @@ export interface Outcomes {
   refusal?: Diagnostic;
 }
 
-/** Called as work goes on. `partial` is the result to give if time runs out now. */
-export type Progress = (update: { doing: string; partial?: Result }) => void;
+export interface Update {
+  doing: string;
+  /** The result to give if time runs out now. Without one the verdict is unknown, with these remarks and figures. */
+  partial?: Result;
+  learnt?: string[];
+  stats?: Stats;
+}
+
+/** Called as work goes on. */
+export type Progress = (update: Update) => void;

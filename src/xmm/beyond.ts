@@ -4,28 +4,33 @@
  * could go on to make, and one for all its other writes. If no cut is reached even so, no execution of any length gets to one.
  */
 import { Analysis, type Goal, Session, stopsFor, type Workbench } from "../bmc/index.js";
-import { groupBy, type Site } from "../core/index.js";
+import { groupBy } from "../core/index.js";
 import { type Cell, type Event, type EventStructure, isFrontier, just, literalValue, POISON } from "../events/index.js";
 import { MODELS } from "../models/index.js";
+import type { Lit } from "../solver/index.js";
 import { and, any, variable } from "../terms/index.js";
 import { type Haunted, type WritesBeyond, wrapped } from "../unroll/index.js";
 
+export interface Cut extends Pick<Event, "site" | "shallow"> {
+  when: Lit;
+}
+
 /** Where an execution goes past the bound: each cut, and each turn that was tried in vain. */
-export function cuts(view: Parameters<Goal>[0]): { site: Site; when: number }[] {
+export function cuts(view: Parameters<Goal>[0]): Cut[] {
   return [
-    ...stopsFor(view, ["cut"]).map((stop) => ({ site: stop.site, when: view.happens(stop) })),
+    ...stopsFor(view, ["cut"]).map((stop) => ({ site: stop.site, shallow: stop.shallow, when: view.happens(stop) })),
     ...view.analysis.structure.overruns.map(({ site, when }) => ({ site, when: view.holds(when) })),
   ];
 }
 
 export const someCut: Goal = (view) => view.circuit.any(cuts(view).map(({ when }) => when));
 
-/** The structure is changed, and good for nothing else afterwards. Throws `OutOfTime` past the deadline. */
-export function cutOnCycle({ structure, writesBeyond }: Haunted, bench: Workbench, deadline: number): Site | undefined {
+/** The cuts of one execution, if any reaches one. The structure is changed, and good for nothing else afterwards. Throws `OutOfTime` past the deadline. */
+export function cutsOnCycle({ structure, writesBeyond }: Haunted, bench: Workbench, deadline: number): Cut[] {
   const reads = structure.events.filter((event) => event.reading);
   addGhosts(structure, writesBeyond, [...new Set(reads.map((read) => read.cell as Cell))]);
   const analysis = new Analysis(structure, MODELS.c20, ["symmetry"]);
-  if (!analysis.mayCycle(reads.filter((read) => analysis.mayHappen(read)))) return undefined;
+  if (!analysis.mayCycle(reads.filter((read) => analysis.mayHappen(read)))) return [];
   // Only views know what a ghost does and does not synchronise.
   const session = new Session(analysis, { ...bench, without: bench.without?.filter((name) => name !== "views") });
   try {
@@ -38,8 +43,8 @@ export function cutOnCycle({ structure, writesBeyond }: Haunted, bench: Workbenc
     }));
     const candidates = [...cuts(encoding), ...unread];
     const goal = search.circuit.any(candidates.map(({ when }) => when));
-    if (!search.satisfiable([goal], [{ encoding }])) return undefined;
-    return candidates.find(({ when }) => search.holds(when))?.site;
+    if (!search.satisfiable([goal], [{ encoding }])) return [];
+    return candidates.filter(({ when }) => search.holds(when));
   } finally {
     session.dispose();
   }

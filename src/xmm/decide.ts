@@ -73,8 +73,7 @@ export class Xc20 {
   }
 
   private newSearch(): Search {
-    const { solver, tally } = this.session.bench;
-    const search = new Search(solver(), tally);
+    const search = new Search(this.session.bench);
     this.searches.push(search);
     return search;
   }

@@ -1,4 +1,4 @@
-export { cutOnCycle, cuts, someCut } from "./beyond.js";
+export { type Cut, cuts, cutsOnCycle, someCut } from "./beyond.js";
 export { derivationFault } from "./check.js";
 export { type Decision, hasCycle, Xc20 } from "./decide.js";
 export { Warnings } from "./warnings.js";

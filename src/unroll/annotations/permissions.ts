@@ -149,7 +149,7 @@ class Ledger {
   private claim({ at }: Note, cell: Cell, when: Term): void {
     const { round } = this;
     const loads = round.structure.threads[at.thread].events.filter(
-      (event) => event.id < at.id && event.cell === cell && event.reading,
+      (event) => event.id < at.id && event.cell === cell && (event.reading || (event.order && event.read)),
     );
     let unmatched = when;
     for (const load of loads.toReversed()) {

@@ -29,6 +29,9 @@ export function enter(t: Thread, id: number, self: Value, receiver: Value, args:
   const fn = round.program.functions[id];
   const counted = timesOnStack(t, fn);
   if (counted > Math.max(round.settings.bound, 1)) t.stop(TRUE, "cut", `The recursion of ${fn.name} is cut.`);
+  const depth = t.quiet ? undefined : round.settings.depthOf?.(fn);
+  if (depth !== undefined && counted > depth)
+    t.stop(TRUE, "cut", `The recursion of ${fn.name} is cut.`, { shallow: fn });
   if (!fn.library) round.entered.add(fn);
   const repeating = { what: fn, freeTurns: caller.depth };
   if (caller.depth >= LIMITS.callDepth) {
@@ -49,6 +52,7 @@ export function enter(t: Thread, id: number, self: Value, receiver: Value, args:
     fn,
     caller,
     depth: caller.depth + 1,
+    firstEvent: t.events.length,
     path: t.state.path,
     counted,
     outermost: caller.outermost,

@@ -32,9 +32,12 @@ import {
 } from "../../terms/index.js";
 import { openRead, relyOnSettled } from "../memory/accesses.js";
 import { EXCHANGED } from "../memory/atomics.js";
+import { heldIn, type Memory } from "../memory/held.js";
 import type { Thread } from "../thread.js";
 import { cellsAt, type Omission, omissionOf } from "./omission.js";
-import { type Path, possibleOn, since } from "./path.js";
+import { asksOnlyOld, type Path, possibleOn, since } from "./path.js";
+import { Stretch } from "./retries.js";
+import { overwrittenIn, scratchIn } from "./scratch.js";
 
 export interface TurnHead {
   path: Path;
@@ -42,12 +45,17 @@ export interface TurnHead {
   firstEvent: number;
   lastTerm: number;
   firstSpurious: number;
+  firstKept: number;
+  memory: Memory;
   resized: number;
+  /** Where the loop has ended or cut the thread between earlier turns. */
+  ownStops: ReadonlySet<Event>;
 }
 
 export interface TurnVerdict extends Omission {
+  /** When the turn is idle or a retry. */
   idle: Term;
-  waiting?: Stuck & Pick<Event, "rewrites">;
+  waiting?: Stuck & Pick<Event, "rewrites" | "retries">;
 }
 
 /** The `reads` of a turn that `chooses` include the `nondet`s whose every value was tried. */
@@ -65,10 +73,13 @@ export const BUSY: TurnVerdict = { idle: FALSE, counts: FALSE, kept: 0 };
 /** The most combinations of `nondet`s that are tried to tell whether a turn is idle under all of them. */
 const MAX_CHOICES = 64;
 
-export function beginTurn(t: Thread, loop: Loop): TurnHead {
-  const { path, registers } = t.state;
+export function beginTurn(t: Thread, loop: Loop, ownStops: ReadonlySet<Event>): TurnHead {
+  const { path, registers, memory } = t.state;
   return {
     path,
+    memory,
+    ownStops,
+    firstKept: t.kept.length,
     live: [...liveAtHead(t.activation.fn as Fn, loop)].map((register) => [register, registers[register]]),
     firstEvent: t.events.length,
     lastTerm: latestTermId(),
@@ -78,10 +89,11 @@ export function beginTurn(t: Thread, loop: Loop): TurnHead {
 }
 
 export function judgeTurn(t: Thread, head: TurnHead): TurnVerdict {
-  let idle = TRUE;
+  let unchanged = TRUE;
   for (const [register, before] of head.live) {
-    idle = and(idle, sameValue(t, before, t.state.registers[register]));
-    if (idle === FALSE) return BUSY;
+    const same = sameValue(t, before, t.state.registers[register]);
+    if (same === FALSE && before.length === 1 && before[0].word?.newest === 0) return BUSY;
+    unchanged = and(unchanged, same);
   }
   const events = t.events.slice(head.firstEvent);
   const fresh = new Set(events.filter((event) => event.kind === "alloc").map((event) => event.block));
@@ -93,27 +105,49 @@ export function judgeTurn(t: Thread, head: TurnHead): TurnVerdict {
   );
   const isPossible = (event: Event): boolean => t.fold(event.path) !== FALSE;
   const possible = shared.filter(isPossible);
+  const stretch = Stretch.before(t, head, possible);
+  if (unchanged === FALSE && !stretch) return BUSY;
+  const lastTerm = stretch?.lastTerm ?? head.lastTerm;
+  const isSure = ({ path }: Event): boolean => asksOnlyOld(head.path, path, lastTerm);
+  const overwritten = overwrittenIn(t, possible, isSure);
+  const scratch = scratchIn(t, possible, new Set([...overwritten, ...(stretch?.carried ?? [])]));
+  const noticed = possible.filter((event) => !scratch.has(event));
+  for (const { cell } of scratch) {
+    const [before, after] = [head.memory, t.state.memory].map((memory) => heldIn(memory, cell as Cell)?.value);
+    if (!overwritten.has(cell as Cell)) unchanged = and(unchanged, before && after ? same(t, before, after) : FALSE);
+  }
   const resizes = (event: Event): boolean =>
     t.round.resized > head.resized && event.kind === "write" && event.cell?.block.kind === "array";
   const busyPaths = new Set<Term>();
-  for (const event of possible) {
+  let quiet = TRUE;
+  for (const event of noticed) {
     const change = resizes(event) ? TRUE : t.fold(changes(t, event));
-    if (change === TRUE) busyPaths.add(event.path);
-    idle = and(idle, not(and(t.fold(event.path), change)));
-    if (idle === FALSE) return BUSY;
+    if (change !== FALSE) busyPaths.add(and(event.path, change));
+    quiet = and(quiet, not(and(t.fold(event.path), change)));
+    if (quiet === FALSE) return BUSY;
   }
-  const whileIdle = possible.filter(({ path }) => ![...busyPaths].some((busy) => implies(path, busy)));
   const repeats = since(head.path, t.state.path);
   // A retry loop goes round only if its exchange failed. Unless that is seen here, its dead turns are unrolled.
-  const whenRepeating = (term: Term): Term => (isValid(or(not(repeats), term), head.lastTerm) ? TRUE : term);
-  idle = whenRepeating(idle);
-  const { counts, kept } = omissionOf(t, { events: shared, whileIdle, lastTerm: head.lastTerm });
+  const whenRepeating = (term: Term): Term => (isValid(or(not(t.state.path.term), term), lastTerm) ? TRUE : term);
+  const still = whenRepeating(and(quiet, unchanged));
+  const isRedone =
+    still === TRUE ? FALSE : (stretch?.isRedone(noticed, scratch.size > 0 ? overwritten : new Set()) ?? FALSE);
+  const idle = isRedone === FALSE ? still : whenRepeating(and(quiet, or(unchanged, isRedone)));
+  if (idle === FALSE) return BUSY;
+  const isBusy = (path: Term): boolean => whenRepeating(or(not(path), ...busyPaths)) === TRUE;
+  const busy = new Set([...new Set(noticed.map(({ path }) => path))].filter(isBusy));
+  const whileIdle = noticed.filter(({ path }) => !busy.has(path));
+  const { counts, kept } = omissionOf(t, { events: shared.filter((event) => !scratch.has(event)), whileIdle, isSure });
   const rewrites = whileIdle.some((event) => isWrite(event) && t.fold(event.writes ?? TRUE) !== FALSE);
   return {
     idle,
     counts: whenRepeating(not(and(idle, counts))) === TRUE ? FALSE : counts,
     kept,
-    waiting: { rewrites, ...stuck(t, head, { events, shared, possible }, and(repeats, idle)) },
+    waiting: {
+      rewrites,
+      retries: isRedone !== FALSE || scratch.size > 0,
+      ...stuck(t, head, { events, shared, possible }, and(repeats, still)),
+    },
   };
 }
 
@@ -172,6 +206,9 @@ function changes(t: Thread, event: Event): Term {
   switch (event.kind) {
     case "update":
       if (!event.written) return FALSE;
+      // What an exchange replaces is what it expected, unless that was an alias of it.
+      if (event.expected?.every(({ word }) => word) && identical(event.expected, event.written) === FALSE)
+        return event.writes as Term;
       return and(event.writes as Term, not(same(t, event.read as Value, event.written)));
     case "write": {
       const replaced = replacedBy(t, event);

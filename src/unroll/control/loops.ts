@@ -4,7 +4,7 @@
  * turn counts, and the one too many is cut.
  */
 import { type Label, type Loop, remembered } from "../../core/index.js";
-import type { EventStructure } from "../../events/index.js";
+import type { Event, EventStructure, StopReason } from "../../events/index.js";
 import { and, FALSE, not, or, type Term, TRUE, truth, variable } from "../../terms/index.js";
 import { LIMITS, LimitReached } from "../limits.js";
 import type { Thread } from "../thread.js";
@@ -45,6 +45,7 @@ class LoopRun {
   private counted = 0;
   /** When at least one, at least two, … of them were idle and have been kept. The first is not held against the bound. */
   private idled: Term[] = [];
+  private readonly stops = new Set<Event>();
   private last?: { counted: boolean; mayBeIdle: boolean };
 
   constructor(
@@ -55,7 +56,7 @@ class LoopRun {
   turn(): "free" | "counted" {
     const { t, loop } = this;
     const { knowledge, settings } = t.round;
-    const head = beginTurn(t, loop);
+    const head = beginTurn(t, loop, this.stops);
     const counts = this.watchExits(head);
     const exitsBefore = t.activation.exits.length;
     const spent = this.counted === settings.bound ? not(this.idled[0] ?? FALSE) : truth(this.counted > settings.bound);
@@ -82,9 +83,12 @@ class LoopRun {
 
     const isSpared = this.rest(verdict);
     if (!counted) return "free";
-    t.stop(and(spent, not(isSpared)), "cut", CUT);
+    this.stop(and(spent, not(isSpared)), "cut");
     // Past the bound the stops together cover every execution, which their terms do not show.
-    t.stop(truth(this.counted++ > settings.bound), "cut", CUT);
+    this.stop(truth(this.counted++ > settings.bound), "cut");
+    const depth = t.quiet ? undefined : settings.depthOf?.(loop);
+    if (depth !== undefined && depth <= settings.bound)
+      this.stop(truth(this.counted >= depth + verdict.kept), "cut", { shallow: loop });
     return "counted";
   }
 
@@ -95,10 +99,14 @@ class LoopRun {
     const hasEnough = kept === 0 ? TRUE : (before[kept - 1] ?? FALSE);
     // A turn that counts may as well be the last, or no deadlock would be found before the cut.
     const mayRest = counts !== FALSE || kept > 1 ? and(idle, variable(1)) : FALSE;
-    this.t.stop(or(and(isCovered, hasEnough), mayRest), "waiting", undefined, waiting);
+    this.stop(or(and(isCovered, hasEnough), mayRest), "waiting", waiting);
     if (kept === 0) return FALSE;
     this.idled = [TRUE, ...before].map((earlier, index) => or(before[index] ?? FALSE, and(earlier, isCovered)));
     return and(isCovered, not(before[0] ?? FALSE));
+  }
+
+  private stop(when: Term, why: StopReason, details?: Partial<Event>): void {
+    this.t.stop(when, why, why === "cut" ? CUT : undefined, details, (stop) => this.stops.add(stop));
   }
 
   /** Gives a test of whether an exit from the loop has depended on run time, so far in this turn. */
@@ -124,10 +132,10 @@ class LoopRun {
     // Where a greater bound is to follow, a cut that was not needed costs nothing.
     const isLikely = last ? last.mayBeIdle && this.loop.test.length > 0 : true;
     if (t.quiet || !(settings.exact || isLikely) || knowledge.knows("counts", knowledge.scopeName(t.scope))) {
-      t.stop(spent, "cut", CUT);
+      this.stop(spent, "cut");
       return undefined;
     }
-    t.stop(and(spent, variable(1)), "assume", undefined, { declined: true });
+    this.stop(and(spent, variable(1)), "assume", { declined: true });
     const overrun = { when: and(t.guard, spent), site: t.site };
     structure.overruns.push(overrun);
     return overrun;

@@ -36,8 +36,8 @@ interface Turn {
   /** All that others could notice, and those of them that may happen if the turn is idle. */
   events: readonly Event[];
   whileIdle: readonly Event[];
-  /** The last term that was made before the turn. */
-  lastTerm: number;
+  /** Whether the next turn is sure to come to the event too. */
+  isSure: (event: Event) => boolean;
 }
 
 /** Notes that no violation is about. */
@@ -80,18 +80,18 @@ function isOneOfTwo(t: Thread, event: Event): boolean {
 }
 
 /** The accesses that the next turn makes again, before it does anything that another thread could wait for. */
-function repeatsIn(t: Thread, { events, lastTerm }: Turn): Set<Event> {
+function repeatsIn(t: Thread, { events, isSure }: Turn): Set<Event> {
   const repeats = new Set<Event>();
   for (const event of t.round.uses("repeated-accesses") ? events : []) {
     const writesNowOnly = event.kind === "update" && event.writes !== TRUE && t.fold(event.writes as Term) !== FALSE;
-    if (isAccess(event) && event.path.newest <= lastTerm && !writesNowOnly && !event.speculative) repeats.add(event);
+    if (isAccess(event) && isSure(event) && !writesNowOnly && !event.speculative) repeats.add(event);
     if (isWrite(event) || ["free", "spawn", "join"].includes(event.kind)) break;
   }
   return repeats;
 }
 
 /** Whether the access may race with something that happens only if the thread leaves the loop. */
-function mayRace(t: Thread, event: Event, mayCycle: boolean): boolean {
+export function mayRace(t: Thread, event: Event, mayCycle: boolean): boolean {
   const cell = event.cell as Cell;
   if (!event.order) return event.kind === "write" || event.reading !== undefined;
   if (t.round.knowledge.knows("plain", cell.id)) return true;
@@ -102,7 +102,7 @@ function mayRace(t: Thread, event: Event, mayCycle: boolean): boolean {
 }
 
 /** Whether an annotation judges the event, so that it may be wrong here and its repeat right. */
-function isWatched(t: Thread, event: Event): boolean {
+export function isWatched(t: Thread, event: Event): boolean {
   const { knowledge } = t.round;
   if (event.kind === "fence") return cellsAt(knowledge, event).some((cell) => knowledge.knows("specified", cell.id));
   const { cell, order, writes = TRUE } = event;
@@ -110,6 +110,11 @@ function isWatched(t: Thread, event: Event): boolean {
   if (!order && knowledge.knows("guarded", cell.block.id)) return true;
   const mayWrite = isWrite(event) && t.fold(writes) !== FALSE;
   return knowledge.knows("specified", cell.id) || (mayWrite && knowledge.knows("watched", cell.id));
+}
+
+/** Whether no annotation cares which write a read takes, as long as the thread goes on with its value. */
+export function isMovable(t: Thread, read: Event): boolean {
+  return !isWatched(t, read) && !t.round.knowledge.knows("claimed", (read.cell as Cell).id) && !learnsOfCalls(t, read);
 }
 
 /** The cell of an atomic operation, or those that a fence is tied to. */
@@ -155,11 +160,11 @@ function callsToLearnOf({ round: { knowledge }, name }: Thread): number {
   return count;
 }
 
-function isRelease({ model }: Round, event: Pick<Event, "kind" | "order">): boolean {
+export function isRelease({ model }: Round, event: Pick<Event, "kind" | "order">): boolean {
   return event.kind !== "read" && model.synchronisation.releasing(event);
 }
 
-function isAcquire({ model }: Round, event: Pick<Event, "kind" | "order">): boolean {
+export function isAcquire({ model }: Round, event: Pick<Event, "kind" | "order">): boolean {
   return event.kind !== "write" && model.synchronisation.acquiring(event);
 }
 
@@ -171,7 +176,7 @@ function mayAcquire(round: Round, event: Event): boolean {
 export function reviewOmissions(round: Round): void {
   if (round.calls.size > 0) reviewCalls(round);
   reviewRewrites(round);
-  if (allowsCycles(round.model)) reviewPointers(round);
+  reviewPointers(round);
 }
 
 /** A pointer that is only ever released and acquired brings its block's first values with it. */

@@ -1,6 +1,6 @@
 /** The branches that lead to a point of a thread. A path knows its own conditions, so they fold below it. */
 import { gather, type Value } from "../../events/index.js";
-import { all, and, conjuncts, FALSE, not, rebuild, type Term, TRUE } from "../../terms/index.js";
+import { all, and, conjuncts, FALSE, implies, not, rebuild, type Term, TRUE } from "../../terms/index.js";
 
 export interface Path {
   readonly term: Term;
@@ -32,6 +32,17 @@ export function since(ancestor: Path, path: Path): Term {
   const conditions: Term[] = [];
   for (let at: Path | undefined = path; at && at !== ancestor; at = at.parent) conditions.push(at.condition);
   return all(conditions.reverse());
+}
+
+/** Whether `condition` asks nothing beyond `path` but of terms up to `lastTerm`. */
+export function asksOnlyOld(path: Path, condition: Term, lastTerm: number): boolean {
+  const pending = [condition];
+  for (const term of pending) {
+    if (term.newest <= lastTerm || implies(path.term, term)) continue;
+    if (term.operator !== "both") return false;
+    pending.push(...term.args);
+  }
+  return true;
 }
 
 /** A condition that is the same as `condition` wherever `path` holds, and folds more often. */

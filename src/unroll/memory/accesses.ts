@@ -32,6 +32,7 @@ import { mayBeWrittenByAnother, mayHoldStranger } from "./beyond.js";
 import { markEscaped } from "./blocks.js";
 import { channelsOf, unknownValue } from "./channels.js";
 import { heldIn, holding } from "./held.js";
+import { settledAtomic } from "./uncontended.js";
 
 /** What the thread can tell that `cell` holds now, if that depends on no race. */
 export function settledValue(t: Thread, cell: Cell): Value | undefined {
@@ -77,6 +78,8 @@ export function openRead(t: Thread, cell: Cell): Pick<Event, "cell" | "reading" 
 }
 
 export function atomicRead(t: Thread, cell: Cell): ReturnType<typeof openRead> {
+  const settled = settledAtomic(t, cell);
+  if (settled) return { cell, read: settled };
   const reading = openRead(t, cell);
   boundRead(t, cell, reading.read);
   return reading;
@@ -95,6 +98,7 @@ export function plainRead(t: Thread, cell: Cell): Value {
   }
   if (settled) relyOnSettled(t, cell, event);
   t.speculating?.push(event);
+  if (t.speculating) t.round.knowledge.learn("speculated", cell.id);
   t.round.knowledge.learn("plain", cell.id);
   return withoutStranger(t, details.read);
 }

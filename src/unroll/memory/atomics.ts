@@ -32,6 +32,7 @@ import {
 } from "../uses.js";
 import { atomicRead, plainRead, recordWrite, write } from "./accesses.js";
 import { allocate, freeze, pointerTo } from "./blocks.js";
+import { heldAfter } from "./uncontended.js";
 
 export { EXCHANGED };
 
@@ -134,7 +135,7 @@ export function updateCell(
   const { running } = t;
   const written = next(reading.read);
   event.writes = t.running === running ? TRUE : t.running;
-  recordWrite(t, event, written);
+  recordWrite(t, event, written, heldAfter(t, { ...event, writes: TRUE }, written));
   return withoutStranger(t, reading.read);
 }
 
@@ -176,8 +177,10 @@ export function compareExchange(t: Thread, weak: boolean, [pointer, given, next,
       operand: next,
       expected: wanted,
       writes: ok,
+      spurious: weak ? spurious : undefined,
     });
-    recordWrite(t, event, wrapped(next, cell.block.width));
+    const written = wrapped(next, cell.block.width);
+    recordWrite(t, event, written, heldAfter(t, event, written));
     outcomes.push({ when: t.state.path.term, ok });
     return initialised(t, reading.read);
   };

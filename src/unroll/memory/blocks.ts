@@ -77,6 +77,7 @@ export function freeze(t: Thread, block: Block, key: string, value: Value): void
   block.frozen.set(key, other ? choose(t.state.path.term, value, other) : value);
   t.round.knowledge.stored(block, key, value, true);
   markEscaped(t.round, value);
+  t.keep(value, block);
   t.round.eventless.publication.link(t.id, block, value);
 }
 

@@ -12,6 +12,7 @@ import { loadCell, pureCall, updateCell, updateName } from "./atomics.js";
 import { cellsOf } from "./byte-cells.js";
 import { forEachSpan, readBytes, writeBytes } from "./bytes.js";
 import { withoutRunaways } from "./runaways.js";
+import { heldAfter } from "./uncontended.js";
 
 function forEachAtomic(
   t: Thread,
@@ -89,7 +90,9 @@ export function exchangeWords(t: Thread, op: { bytes?: number; weak?: boolean },
       is(equalWords(t, reading.read, expected), (atom) => atom === true),
       not(spurious),
     );
-    recordWrite(t, t.emit("update", { ...reading, order, failure, operation, operand, expected, writes: ok }), operand);
+    const details = { order, failure, operation, operand, expected, spurious: weak ? spurious : undefined };
+    const event = t.emit("update", { ...reading, ...details, writes: ok });
+    recordWrite(t, event, operand, heldAfter(t, event, operand));
     outcomes.push({ when: t.state.path.term, ok });
     return initialised(t, reading.read);
   };

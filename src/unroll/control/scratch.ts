@@ -1,0 +1,54 @@
+/**
+ * Writes that prepare the next attempt, such as `node.next = top`. Another thread can tell such a write from the one that
+ * replaces it only in an execution that has a violation with the latter too.
+ */
+import { type Cell, type Event, isAccess, isWrite } from "../../events/index.js";
+import { and, FALSE, TRUE } from "../../terms/index.js";
+import type { Thread } from "../thread.js";
+import { isRelease, isWatched } from "./omission.js";
+
+export function isScratch(t: Thread, write: Event): boolean {
+  const { settings, model, knowledge } = t.round;
+  // Under C20 a racy read may cause itself, and would not with another value.
+  if ((model.cycles === "any" && !settings.forDerived) || !t.round.uses("retries") || t.quiet) return false;
+  const { id, block } = write.cell as Cell;
+  // A write of an element may be a `push`.
+  if (block.kind === "array") return false;
+  if (isWatched(t, write) || knowledge.knows("accounted", id) || knowledge.knows("speculated", id)) return false;
+  return !write.order || isFresh(t, write);
+}
+
+/** Whether the thread has released nothing since it made the block, so that no other may touch it yet. */
+export function isFresh(t: Thread, { cell }: Event): boolean {
+  const { block } = cell as Cell;
+  if (block.thread !== t.id || !t.round.made.has(block)) return false;
+  const since = t.events.slice(t.events.lastIndexOf(block.after as Event) + 1);
+  const releases = since.filter(
+    (event) =>
+      (event.kind === "spawn" || isRelease(t.round, event)) && t.fold(and(event.path, event.writes ?? TRUE)) !== FALSE,
+  );
+  // To read a release of the block itself, a thread needs the pointer first.
+  return releases.every((event) => event.cell?.block === block && !t.round.knowledge.knows("loose", block.id));
+}
+
+/** The cells that every turn writes before it reads them or does anything else that others could notice. */
+export function overwrittenIn(t: Thread, turn: readonly Event[], isSure: (event: Event) => boolean): Set<Cell> {
+  const [overwritten, touched] = [new Set<Cell>(), new Set<Cell | undefined>()];
+  for (const event of turn) {
+    const { kind, cell } = event;
+    const isScratched = kind === "write" && isScratch(t, event);
+    if (isScratched && !touched.has(cell) && isSure(event)) overwritten.add(cell as Cell);
+    if (isAccess(event)) touched.add(cell);
+    if (isWrite(event) ? !isScratched : ["fence", "free", "spawn", "join"].includes(kind)) break;
+  }
+  return overwritten;
+}
+
+/** The turn's writes of these cells. None, if it may write another: a thread could then look in between, in good order. */
+export function scratchIn(t: Thread, turn: readonly Event[], cells: ReadonlySet<Cell>): Set<Event> {
+  if (cells.size === 0) return new Set();
+  const writes = turn.filter((event) => isWrite(event) && t.fold(event.writes ?? TRUE) !== FALSE);
+  const isOwn = (event: Event): boolean =>
+    event.kind === "write" && cells.has(event.cell as Cell) && isScratch(t, event);
+  return new Set(writes.every(isOwn) ? writes : []);
+}

@@ -1,0 +1,171 @@
+/** Unrolls further and further. A violation in a short unrolling is one at every bound, and so is a complete proof. */
+import { groupBy, type Site, siteText } from "../core/index.js";
+import { LimitReached } from "../unroll/index.js";
+import { Attempt, type Job } from "./attempt.js";
+import { Depths, nextAfter } from "./depths.js";
+import { Inquiry, type Verdict } from "./inquiry.js";
+import type { Options, Progress, Result, Stats } from "./result.js";
+import { unsoughtTexts } from "./vacuity.js";
+
+/** An unrolling of more steps than this is not worth repeating for one more turn. */
+const CHEAP_STEPS = 1_000_000;
+const HEAVIEST_LINES = 5;
+
+export function incompleteText(cut: Site): string {
+  return `The proof is not complete: the bound cuts ${siteText(cut)}.`;
+}
+
+export class Deepening {
+  /** See `Inquiry.overlookedTurn`. */
+  overlookedTurn?: Site;
+  private size: Pick<Stats, "events" | "heaviest"> = { events: 0 };
+  /** With an automatic bound, the last verdict reached. */
+  private best?: Result;
+  private readonly depths: Depths;
+  private inquiry?: Inquiry;
+
+  constructor(
+    private readonly job: Job,
+    private readonly options: Options,
+    private readonly progress?: Progress,
+  ) {
+    this.depths = new Depths(!options.without?.includes("deepening"));
+  }
+
+  /** The questions that have been answered with no, for all executions within the bound. */
+  get ruledOut(): string[] {
+    return this.inquiry?.ruledOut ?? [];
+  }
+
+  get stats(): Stats {
+    const { bench, watch } = this.job;
+    const { solving, ...counts } = bench.tally;
+    return {
+      ...this.size,
+      ...counts,
+      seconds: watch.seconds,
+      megabytes: Math.round(process.resourceUsage().maxRSS / 1024),
+      phases: { ...watch.phases, "(of which the solver)": solving },
+    };
+  }
+
+  /** An automatic bound goes no further than `most`. */
+  run(most: number = Number.POSITIVE_INFINITY): Result {
+    const { bound: wanted } = this.options;
+    const { depths, job } = this;
+    for (let bound = wanted === "auto" ? Math.min(1, most) : wanted; ; ) {
+      let attempt: Attempt | undefined;
+      try {
+        this.inquiry = undefined;
+        this.report(`unrolling to bound ${bound}`);
+        attempt = new Attempt(job, bound, wanted !== "auto", depths.of);
+        const verdict = this.judge(attempt);
+        if (verdict && verdict !== "deeper") return this.result(verdict, bound);
+        if (wanted === "auto" && performance.now() > job.watch.deadline) return this.outOfTime(bound);
+        if (verdict) continue;
+        if (bound >= most) return this.outOfTime(bound);
+        bound = Math.min(nextAfter(bound), most);
+        depths.attempts = 1;
+      } catch (error) {
+        if (!(error instanceof LimitReached)) throw error;
+        return (
+          this.best ??
+          this.result({ verdict: "unknown", reason: `The program is too large: it has ${error.message}.` }, bound)
+        );
+      } finally {
+        attempt?.dispose();
+      }
+    }
+  }
+
+  private outOfTime(bound: number): Result {
+    return (
+      this.best ?? this.result({ verdict: "unknown", reason: "Time ran out before any bound gave a verdict." }, bound)
+    );
+  }
+
+  private report(doing: string): void {
+    this.progress?.({ doing, partial: this.best });
+  }
+
+  /** Undefined if a greater bound may give another verdict, and "deeper" if some loop needs more of this one. */
+  private judge(attempt: Attempt): Verdict | "deeper" | undefined {
+    const { isLast } = attempt;
+    const { depths, options } = this;
+    this.measure(attempt);
+    const { refusal, steps } = attempt.unrolled;
+    if (refusal) return { verdict: "unknown", reason: refusal.message, refusal };
+    const inquiry = new Inquiry(attempt, (doing) => this.report(`${doing} at bound ${attempt.bound}`));
+    const staged = (verdict: Verdict): Verdict => ({ ...verdict, stage: attempt.xc20 && inquiry.stage });
+    const { expect = "safe" } = this.job.entry;
+
+    const expected = inquiry.expected();
+    if (expected?.violation) return staged(expected);
+    // Before `violation`, as a turn past the bound may do what that rules out.
+    const { cut, shallow } = inquiry.cut(isLast && options.complete ? "all" : "some");
+    if (shallow) {
+      const found = depths.attempts === 0 && expect === "safe" ? inquiry.violation(options.allow) : undefined;
+      if (found?.violation || found?.refusal) return staged(found);
+      depths.deepen(shallow === "all" || steps > CHEAP_STEPS ? undefined : shallow);
+      return "deeper";
+    }
+    this.inquiry = inquiry;
+    const isFinal = isLast || !cut;
+    const found = expected ?? inquiry.violation(options.allow);
+    if (found) return found.violation || found.refusal || (found.cut ? isLast : isFinal) ? staged(found) : undefined;
+
+    const verdict = staged(this.safety(inquiry, cut));
+    this.overlookedTurn = inquiry.overlookedTurn();
+    if (isFinal || verdict.violation) return verdict;
+    this.best = this.result(verdict, attempt.bound);
+    return undefined;
+  }
+
+  private safety(inquiry: Inquiry, cut: Result["cut"]): Verdict {
+    const { deny = [], complete } = this.options;
+    const { expect = "safe" } = this.job.entry;
+    const { warnings, unfinished } = inquiry.warnings([...deny, expect]);
+    const violation = warnings.find(({ kind }) => deny.some((denied) => denied === kind));
+    if (violation)
+      return { verdict: "violation", violation, warnings: warnings.filter((other) => other !== violation) };
+
+    const remarks = unfinished.map((kind) => `The search for ${kind} executions did not finish.`);
+    const undecided = unfinished.some((kind) => deny.includes(kind) || kind === expect) ? remarks[0] : undefined;
+    const limit = inquiry.reachedLimit();
+    const limited = limit && `The proof is not complete: the limit at ${siteText(limit.site)} is reached. ${limit.why}`;
+    if (limited) remarks.push(limited);
+    const bounded = complete ? ((cut && incompleteText(cut.site)) ?? limited) : undefined;
+    const reason = undecided ?? inquiry.emptiness(cut?.onCycle ? undefined : cut?.site) ?? bounded;
+    return {
+      verdict: reason ? "unknown" : "safe",
+      reason,
+      complete: !reason && !cut && !limit,
+      cut,
+      warnings,
+      remarks: [...remarks, ...inquiry.remarks, ...unsoughtTexts(this.options)],
+    };
+  }
+
+  private measure({ session: { analysis, encoding } }: Attempt): void {
+    const lines = groupBy([...encoding.order.contested.values()].flat(), ({ site }) => `${site.file} ${site.line}`);
+    const heaviest = [...lines.values()].map((events) => ({ site: events[0].site, events: events.length }));
+    this.size = {
+      events: analysis.events.length,
+      heaviest: heaviest.sort((a, b) => b.events - a.events).slice(0, HEAVIEST_LINES),
+    };
+  }
+
+  private result(verdict: Verdict, reached: number): Result {
+    const { entry, model } = this.job;
+    return {
+      harness: entry.name,
+      model,
+      bound: this.options.bound === "auto" ? reached : this.options.bound,
+      complete: false,
+      warnings: [],
+      remarks: [],
+      ...verdict,
+      stats: this.stats,
+    };
+  }
+}
