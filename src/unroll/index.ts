@@ -1,3 +1,4 @@
+export { Suspects } from "./backoff/counters.js";
 export { LIMITS, LimitReached } from "./limits.js";
 export type { WritesBeyond } from "./memory/beyond.js";
 export { wrapped } from "./objects/operators.js";

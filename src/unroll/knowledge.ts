@@ -167,7 +167,7 @@ export class Knowledge {
  * - `counts`: a turn past the bound that was tried, and is neither idle nor free.
  * - `cycles`: program order and reads-from may form one.
  * - `fences`: a thread that has an acquire fence, in a program with a history.
- * - `freed`: a block.
+ * - `freed`: a block. It is `freedAway` if a thread other than its maker may do so.
  * - `guarded`: a block with a permission.
  * - `history`: a block that `linearizable` gave.
  * - `idle`: a cell, a thread, and whether a turn of its that may be idle writes the cell or has a note about it.
@@ -176,6 +176,7 @@ export class Knowledge {
  * - `news`: the end of some call in a history may be passed on through memory.
  * - `plain`: a cell that has a plain access once it is initialised.
  * - `reconnects`: a cell, and a thread whose idle write changes what its readers synchronise with.
+ * - `restless`: a turn whose cell has too many writes for the rest of its phase to be left out.
  * - `rivalled`: an atomic, and a thread that reads it while another may write it.
  * - `speculated`: a cell that is read inside `speculate`.
  * - `specified`: a cell with an atomic specification.
@@ -190,6 +191,7 @@ type Fact =
   | "cycles"
   | "fences"
   | "freed"
+  | "freedAway"
   | "guarded"
   | "history"
   | "idle"
@@ -198,6 +200,7 @@ type Fact =
   | "news"
   | "plain"
   | "reconnects"
+  | "restless"
   | "rivalled"
   | "speculated"
   | "specified"

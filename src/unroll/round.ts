@@ -1,10 +1,12 @@
-import type { Fn, Loop, ModelName, Partition, Program, Statement } from "../core/index.js";
+import type { Fn, Loop, ModelName, Partition, Program, Site, Statement } from "../core/index.js";
 import type { Block, Cell, Channels, Event, EventStructure, Value } from "../events/index.js";
 import { MODELS, type Model } from "../models/index.js";
 import type { Position, Survey } from "../survey/index.js";
 import type { Term } from "../terms/index.js";
 import type { Note } from "./annotations/notes.js";
 import { Viewpoints } from "./annotations/viewpoint.js";
+import type { Harmless, Suspects } from "./backoff/counters.js";
+import type { Probe } from "./backoff/probe.js";
 import type { Path } from "./control/path.js";
 import type { Interval, Knowledge } from "./knowledge.js";
 import type { Memory } from "./memory/held.js";
@@ -21,6 +23,9 @@ export interface Settings {
   exact?: boolean;
   /** After how many counted turns or calls each is cut, if the bound has not done so. */
   depthOf?: (what: Repeating) => number;
+  /** What earlier unrollings of the harness have found out about its counters. */
+  suspects?: Suspects;
+  harmless?: Harmless;
   /** Names from `SHORTCUTS` to switch off. */
   without?: readonly string[];
   /** With it, a plain read is not settled if a write that was not unrolled could race with it. */
@@ -103,6 +108,8 @@ export class Round {
   resized = 0;
   /** Where each stop is. */
   readonly positions = new Map<Event, Position>();
+  /** See `Unrolled`. */
+  readonly unbounded: Site[] = [];
   steps = 0;
 
   readonly model: Model;
@@ -111,6 +118,8 @@ export class Round {
     readonly program: Program,
     readonly settings: Settings,
     readonly knowledge: Knowledge,
+    /** With it, the round is only a trial. */
+    readonly probe?: Probe,
   ) {
     this.model = MODELS[settings.model];
   }

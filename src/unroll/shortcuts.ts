@@ -5,6 +5,7 @@
 export const SHORTCUTS = [
   "idle-turns",
   "retries",
+  "backoff",
   "repeated-accesses",
   "settled-reads",
   "settled-atomics",

@@ -161,6 +161,10 @@ export class Thread {
   ): void {
     const when = this.fold(condition);
     if (when === FALSE) return;
+    if (!this.quiet && this.round.probe?.doubt(this, when, why)) {
+      if (when === TRUE) throw STOPPED;
+      return;
+    }
     const stop = this.emit("stop", { why, text: text === undefined ? undefined : [just(text)], ...details }, when);
     note?.(stop);
     if (!this.quiet) this.round.positions.set(stop, this.position);

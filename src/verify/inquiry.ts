@@ -54,7 +54,10 @@ export class Inquiry {
   constructor(
     private readonly attempt: Attempt,
     private readonly report: (doing: string) => void,
-  ) {}
+  ) {
+    for (const site of new Set(attempt.unrolled.unbounded.map(siteText)))
+      this.remarks.push(`The backoff counter at ${site} is taken never to overflow, which needs 2³¹ turns.`);
+  }
 
   /** A violation of the kind that the harness expects, whatever comes before it. */
   expected(): Verdict | undefined {
@@ -95,6 +98,8 @@ export class Inquiry {
   overlookedTurn(): Site | undefined {
     const { session, job } = this.attempt;
     if (this.stage < 3 || job.bench.without?.includes("idle-turns")) return undefined;
+    const leap = session.analysis.events.find(({ operation }) => operation === "repeat");
+    if (leap && this.stage > 3) return leap.site;
     const matters = ({ rewrites, retries, reads = [] }: Event): boolean =>
       this.stage > 4 ||
       rewrites === true ||
@@ -137,7 +142,7 @@ export class Inquiry {
     const { session, job, bound, isLast, depthOf } = this.attempt;
     const { program, entry, model, bench, watch } = job;
     const { events, overruns, threads } = session.analysis.structure;
-    const settings = { bound, model, exact: isLast, depthOf, without: bench.without };
+    const settings = { bound, model, exact: isLast, depthOf, suspects: job.suspects, without: bench.without };
     const mayCycle = (): boolean => threads.length > 1 && mayCycleBeyond(program, entry, settings);
     this.report("checking whether the bound is enough");
     const witness = watch.time("cuts", () => session.find(someCut, { pastBound: true, likely: true }));

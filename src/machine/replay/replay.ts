@@ -9,6 +9,7 @@ import { advance, harnessThread } from "../interpret/interpreter.js";
 import type { Context } from "../interpret/memory.js";
 import { hasEnded, siteOf, type Thread } from "../interpret/thread.js";
 import { Halt, known, type Value } from "../interpret/values.js";
+import { Repeater } from "./repeating.js";
 import { agree, Disagreement, Script, Spent } from "./script.js";
 import { ScriptedMemory, type Stage } from "./scripted-memory.js";
 
@@ -87,9 +88,11 @@ export class Replay implements Stage {
     goesOn?: (context: Context) => boolean,
   ): void {
     const context = { program: this.program, heap: this.heap, thread, memory };
+    const repeater = new Repeater(this, script);
     script.take("start");
     try {
       for (let silent = 0; !hasEnded(thread); silent++) {
+        repeater.follow(context);
         if (!goesOn?.(context) && script.isSpent() && !memory.owesWrite()) return;
         if (silent > MAX_SILENT_STEPS) script.reject("runs on without an event", script.peek());
         const { position } = script;

@@ -4,7 +4,7 @@ import { keepsRegisters } from "../interpret/bound.js";
 import type { Context } from "../interpret/memory.js";
 import { type Scope, siteOf, top } from "../interpret/thread.js";
 import { identical, type Value } from "../interpret/values.js";
-import type { Script } from "./script.js";
+import { isScripted, type Script } from "./script.js";
 
 /** A thread that `repeats` goes round its loop, but in a turn that need not be followed by the same turn again. */
 export type Rest = "rests" | "repeats" | "goes on";
@@ -26,7 +26,7 @@ export class RestWatch {
   /** `events` are the thread's. Undefined unless they end in a rest. */
   static of(execution: Execution, events: Occurrence[], script: Script): RestWatch | undefined {
     const why = events.at(-1)?.why;
-    const scripted = events.filter(({ kind }) => kind !== "note");
+    const scripted = events.filter(isScripted);
     return why === "waiting" || why === "blocked" ? new RestWatch(execution, scripted, script) : undefined;
   }
 

@@ -16,8 +16,14 @@ const UNDISPUTED: ReadonlySet<StopReason | undefined> = new Set(["cut", "waiting
 /** Stands in a text for a part that was known only at run time. */
 const ANY_TEXT = "\uFFFC";
 
+/** A note is no part of a script, unless it stands for turns that are not listed. */
+export function isScripted({ kind, operation }: Occurrence): boolean {
+  return kind !== "note" || operation === "repeat";
+}
+
 export class Script {
   position = 0;
+  readonly hasRepeats: boolean;
   private readonly events: Occurrence[];
   private readonly blocks: Iterator<number>;
 
@@ -25,7 +31,8 @@ export class Script {
     execution: Execution,
     readonly thread: number,
   ) {
-    this.events = execution.events.filter((event) => event.thread === thread && event.kind !== "note");
+    this.events = execution.events.filter((event) => event.thread === thread && isScripted(event));
+    this.hasRepeats = this.events.some(({ kind }) => kind === "note");
     this.blocks = execution.blocks.flatMap((block, id) => (block.thread === thread ? [id] : [])).values();
   }
 
@@ -44,6 +51,10 @@ export class Script {
     if (!kinds.includes(event.kind)) this.reject(`comes to an event of kind ${kinds.join(" or ")}`, event);
     this.position++;
     return event;
+  }
+
+  since(position: number): Occurrence[] {
+    return this.events.slice(position, this.position);
   }
 
   takeStop(why: string, where: string): void {

@@ -67,6 +67,7 @@ export function actionText(execution: Execution, event: Occurrence): string {
     case "alias":
       return `the freed ${block} compares equal to another pointer`;
     case "note":
+      if (event.operation === "repeat") return `goes round this loop ${read} more times, and reads the same`;
       return [event.operation, event.text].filter(Boolean).join(": ");
     case "stop":
       return stopText(event);

@@ -30,6 +30,7 @@ import {
   variable,
   variablesOf,
 } from "../../terms/index.js";
+import type { Place } from "../backoff/counters.js";
 import { openRead, relyOnSettled } from "../memory/accesses.js";
 import { EXCHANGED } from "../memory/atomics.js";
 import { heldIn, type Memory } from "../memory/held.js";
@@ -55,6 +56,8 @@ export interface TurnHead {
 export interface TurnVerdict extends Omission {
   /** When the turn is idle or a retry. */
   idle: Term;
+  /** It is idle, and no retry, whenever the loop goes round. */
+  isStill?: boolean;
   waiting?: Stuck & Pick<Event, "rewrites" | "retries">;
 }
 
@@ -88,7 +91,9 @@ export function beginTurn(t: Thread, loop: Loop, ownStops: ReadonlySet<Event>): 
   };
 }
 
-export function judgeTurn(t: Thread, head: TurnHead): TurnVerdict {
+/** The `ignored` places are no part of the loop's state. */
+export function judgeTurn(t: Thread, whole: TurnHead, ignored: ReadonlySet<Place>): TurnVerdict {
+  const head = { ...whole, live: whole.live.filter(([register]) => !ignored.has(register)) };
   let unchanged = TRUE;
   for (const [register, before] of head.live) {
     const same = sameValue(t, before, t.state.registers[register]);
@@ -101,7 +106,8 @@ export function judgeTurn(t: Thread, head: TurnHead): TurnVerdict {
   const isPrivate = (block: Block | undefined): boolean =>
     fresh.has(block) && (!block?.owner || isPrivate(block.owner));
   const shared = events.filter(
-    (event) => !isPrivate(event.cell?.block ?? event.block) || event.operation === "mustFree",
+    ({ cell, block, operation }) =>
+      !(isPrivate(cell?.block ?? block) || (cell && ignored.has(cell))) || operation === "mustFree",
   );
   const isPossible = (event: Event): boolean => t.fold(event.path) !== FALSE;
   const possible = shared.filter(isPossible);
@@ -130,8 +136,8 @@ export function judgeTurn(t: Thread, head: TurnHead): TurnVerdict {
   // A retry loop goes round only if its exchange failed. Unless that is seen here, its dead turns are unrolled.
   const whenRepeating = (term: Term): Term => (isValid(or(not(t.state.path.term), term), lastTerm) ? TRUE : term);
   const still = whenRepeating(and(quiet, unchanged));
-  const isRedone =
-    still === TRUE ? FALSE : (stretch?.isRedone(noticed, scratch.size > 0 ? overwritten : new Set()) ?? FALSE);
+  const dead = new Set([...ignored, ...(scratch.size > 0 ? overwritten : [])]);
+  const isRedone = still === TRUE ? FALSE : (stretch?.isRedone(noticed, dead) ?? FALSE);
   const idle = isRedone === FALSE ? still : whenRepeating(and(quiet, or(unchanged, isRedone)));
   if (idle === FALSE) return BUSY;
   const isBusy = (path: Term): boolean => whenRepeating(or(not(path), ...busyPaths)) === TRUE;
@@ -143,9 +149,10 @@ export function judgeTurn(t: Thread, head: TurnHead): TurnVerdict {
     idle,
     counts: whenRepeating(not(and(idle, counts))) === TRUE ? FALSE : counts,
     kept,
+    isStill: still === TRUE,
     waiting: {
       rewrites,
-      retries: isRedone !== FALSE || scratch.size > 0,
+      retries: isRedone !== FALSE || dead.size > 0,
       ...stuck(t, head, { events, shared, possible }, and(repeats, still)),
     },
   };

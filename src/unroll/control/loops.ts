@@ -6,6 +6,7 @@
 import { type Label, type Loop, remembered } from "../../core/index.js";
 import type { Event, EventStructure, StopReason } from "../../events/index.js";
 import { and, FALSE, not, or, type Term, TRUE, truth, variable } from "../../terms/index.js";
+import { backoffIn, type Leap, NO_BACKOFF, repeatability, takeLeap } from "../backoff/turns.js";
 import { LIMITS, LimitReached } from "../limits.js";
 import type { Thread } from "../thread.js";
 import { exitsOf } from "./exits.js";
@@ -56,6 +57,7 @@ class LoopRun {
   turn(): "free" | "counted" {
     const { t, loop } = this;
     const { knowledge, settings } = t.round;
+    const blurs = (!t.quiet && t.round.probe?.blur(t, loop)) || [];
     const head = beginTurn(t, loop, this.stops);
     const counts = this.watchExits(head);
     const exitsBefore = t.activation.exits.length;
@@ -70,7 +72,10 @@ class LoopRun {
 
     runStatements(t, loop.body);
     arriveAt(t, loop);
-    const verdict = t.alive ? judgeTurn(t, head) : BUSY;
+    const backoff =
+      t.alive && (blurs.length > 0 || (!isExempt && counts())) ? backoffIn(t, loop, head, blurs) : NO_BACKOFF;
+    const verdict = t.alive ? judgeTurn(t, head, backoff.ignored) : BUSY;
+    if (verdict.idle === TRUE && t.round.probe?.isPause(t, head, blurs)) t.alive = false;
     const { idle } = verdict;
     const isStale = t.alive && (!progresses(t, head) || verdict.kept > 0 || verdict.counts !== FALSE);
     // A turn that stops for certain before its exit tests is taken to be like the one before.
@@ -83,6 +88,7 @@ class LoopRun {
 
     const isSpared = this.rest(verdict);
     if (!counted) return "free";
+    if (backoff.leap && idle === FALSE) this.leap(head, backoff.leap);
     this.stop(and(spent, not(isSpared)), "cut");
     // Past the bound the stops together cover every execution, which their terms do not show.
     this.stop(truth(this.counted++ > settings.bound), "cut");
@@ -103,6 +109,17 @@ class LoopRun {
     if (kept === 0) return FALSE;
     this.idled = [TRUE, ...before].map((earlier, index) => or(before[index] ?? FALSE, and(earlier, isCovered)));
     return and(isCovered, not(before[0] ?? FALSE));
+  }
+
+  /** Goes on with the counter's next phase, if every turn of this one that goes round is idle. */
+  private leap(head: TurnHead, leap: Leap): void {
+    const { t, loop } = this;
+    const isRepeatable = repeatability(t, loop, head, leap);
+    if (!isRepeatable) return;
+    const { isStill, kept, counts } = judgeTurn(t, head, new Set([leap.change.place]));
+    if (!isStill || kept > 0 || counts !== FALSE) return;
+    this.stop(not(isRepeatable), "waiting", { stuck: FALSE, retries: true });
+    takeLeap(t, leap);
   }
 
   private stop(when: Term, why: StopReason, details?: Partial<Event>): void {

@@ -21,7 +21,7 @@ import {
 import { allowsCycles } from "../../models/index.js";
 import { and, any, FALSE, ite, type Term, TRUE, truth } from "../../terms/index.js";
 import { handleOf } from "../annotations/notes.js";
-import { mayBeFreed } from "../objects/raw.js";
+import { mayBeFreedByAnother } from "../objects/raw.js";
 import type { Round } from "../round.js";
 import type { Thread } from "../thread.js";
 
@@ -41,7 +41,7 @@ interface Turn {
 }
 
 /** Notes that no violation is about. */
-const HARMLESS_NOTES = ["log", "cover"];
+const HARMLESS_NOTES = ["log", "cover", "repeat"];
 /** Notes that a violation may involve together with one write of their cell by the same thread. */
 const PAIRED_NOTES = ["protocol", "singleWriter"];
 /** Notes of which a violation involves one in each thread at most. Any other may be needed beside one of these. */
@@ -61,7 +61,7 @@ export function omissionOf(t: Thread, turn: Turn): Omission {
     if (event.kind === "note") return SINGLE_NOTES.includes(event.operation as string);
     if (isWatched(t, event)) return true;
     if (!isAccess(event)) return false;
-    if (!repeats.has(event) && mayBeFreed(t, (event.cell as Cell).block)) return true;
+    if (!repeats.has(event) && mayBeFreedByAnother(t, (event.cell as Cell).block)) return true;
     return mayRace(t, event, mayCycle) && (!repeats.has(event) || (mayCycle && isAcquiredAround(event)));
   };
   const learns = events.some((event) => learnsOfCalls(t, event));

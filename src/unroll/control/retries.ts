@@ -88,9 +88,9 @@ export class Stretch {
     return new Stretch(t, head, events, lastTerm, new Set(cells.filter(isWritten)));
   }
 
-  /** When the turn leaves the thread as some pairing would have. The next turn is sure to write the `overwritten` cells. */
-  isRedone(turn: readonly Event[], overwritten: ReadonlySet<Cell | undefined>): Term {
-    return any(this.pairings(turn).map((pairing) => this.holds(pairing, overwritten)));
+  /** When the turn leaves the thread as some pairing would have. What the `dead` cells hold is of no account. */
+  isRedone(turn: readonly Event[], dead: ReadonlySet<unknown>): Term {
+    return any(this.pairings(turn).map((pairing) => this.holds(pairing, dead)));
   }
 
   private pairings(turn: readonly Event[]): Pairing[] {
@@ -118,7 +118,7 @@ export class Stretch {
     return isWeaker && isAlike && hasOptions && isMovable(this.t, read);
   }
 
-  private holds(pairing: Pairing, overwritten: ReadonlySet<Cell | undefined>): Term {
+  private holds(pairing: Pairing, dead: ReadonlySet<unknown>): Term {
     const { t, head, events } = this;
     const replacements = new Map<Term, Term>();
     for (const [read, reload] of pairing) {
@@ -135,7 +135,7 @@ export class Stretch {
       ...head.live.map(([register, before]) => this.isRestored(before, t.state.registers[register], anew)),
       ...[...cells].map((cell) => {
         const [before, after] = [head.memory, t.state.memory].map((memory) => heldIn(memory, cell)?.value);
-        return overwritten.has(cell) ? TRUE : before && after ? alike(before, after, anew) : FALSE;
+        return dead.has(cell) ? TRUE : before && after ? alike(before, after, anew) : FALSE;
       }),
       ...this.kept().map(({ value, path }) => or(not(path), alike(value, value, anew))),
       ...events.map((event) => and(equal(event.path, anew(event.path)), this.isUndisturbed(event, pairing, anew))),

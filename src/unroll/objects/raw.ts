@@ -120,6 +120,16 @@ function release(t: Thread, { block, offset: from }: Address, operation: string)
   t.stop(truth(isInline), "invalid-access", "This lies inline in another object, and is freed only with that.");
   t.emit("free", { block, operation });
   t.round.knowledge.learn("freed", block.id);
+  if (!isMaker(t, block)) t.round.knowledge.learn("freedAway", block.id);
+}
+
+function isMaker({ round, name }: Thread, block: Block): boolean {
+  return round.knowledge.makers.get(block) === name;
+}
+
+/** If not, each `free` of the block is ordered with all that this thread does. */
+export function mayBeFreedByAnother(t: Thread, block: Block): boolean {
+  return t.round.knowledge.knows(isMaker(t, block) ? "freedAway" : "freed", block.id);
 }
 
 export function mayBeFreed(t: Thread, block: Block): boolean {
@@ -128,6 +138,8 @@ export function mayBeFreed(t: Thread, block: Block): boolean {
 
 /** A part is freed with its owner, which it may get only after other threads have used it. */
 export function reviewOwners({ structure, knowledge }: Round): void {
-  for (const { id, owner } of structure.blocks)
-    if (owner && knowledge.knows("freed", owner.id)) knowledge.learn("freed", id);
+  for (const { id, owner } of structure.blocks) {
+    for (const fact of ["freed", "freedAway"] as const)
+      if (owner && knowledge.knows(fact, owner.id)) knowledge.learn(fact, id);
+  }
 }

@@ -1,0 +1,177 @@
+/** What the suspects of a probe have been seen to decide. */
+import { groupBy, remembered, type Site } from "../../core/index.js";
+import { type Block, type Event, isAccess, precedes, type Value } from "../../events/index.js";
+import { and, constant, constantsOf, FALSE, substitute, type Term, variablesOf } from "../../terms/index.js";
+import type { Round } from "../round.js";
+import type { Counter, Harmless } from "./counters.js";
+import { Phases } from "./phases.js";
+import type { Blur, Doubt, Probe, Source } from "./probe.js";
+
+/** The most values of a counter that are tried against a fault, and the most tests that make its phases. */
+const MAX_VALUES = 1100;
+const MAX_TESTS = 16;
+
+export class Influence {
+  /** The steps by one that are taken never to overflow. */
+  readonly unbounded = new Set<Site>();
+  private readonly values = new Map<Blur, Set<bigint> | undefined>();
+  private readonly tests = new Map<Blur, Set<Term>>();
+
+  /** Marks the counters that matter. */
+  constructor(
+    round: Round,
+    private readonly probe: Probe,
+  ) {
+    const { events, promises } = round.structure;
+    const isUnnoticed = unnoticedAmong(events);
+    this.trace([
+      ...events.flatMap((event) => (isUnnoticed(event) ? [] : termsOf(event))),
+      ...round.notes.flatMap(({ args }) => args.flatMap(termsIn)),
+      ...promises.map(({ is }) => is),
+    ]);
+    // The rest takes longer, and is of no use to a probe that must begin again.
+    if (this.hasFailed || round.knowledge.outdated) return;
+    this.trace(probe.doubts.flatMap((doubt) => (this.isRuledOut(doubt) ? [] : doubt.when)));
+    const phased = new Set([...this.tests.keys()].map(({ place }) => place));
+    if (phased.size === 0) return;
+    // The turns of a phase are replayed as copies of one, so even their private accesses must be the same.
+    const others = events.filter((event) => isUnnoticed(event) && !(event.cell && phased.has(event.cell)));
+    const counters = new Set([...this.tests.keys()].map(({ counter }) => counter));
+    this.trace(others.flatMap(termsOf), ({ counter }) => counters.has(counter));
+    for (const blur of probe.blurs.values()) this.checkFeeders(blur, counters);
+  }
+
+  get hasFailed(): boolean {
+    return [...this.probe.blurs.values()].some(({ counter }) => counter.matters);
+  }
+
+  /** Undefined if a counter turns out to matter after all. */
+  harmless(): Harmless | undefined {
+    const harmless = new Map<Counter, Phases | undefined>();
+    for (const [counter, blurs] of groupBy(this.probe.blurs.values(), (blur) => blur.counter)) {
+      const isPhased = blurs.some((blur) => this.tests.has(blur));
+      const phases = isPhased ? this.phasesOf(blurs) : undefined;
+      if (isPhased && !phases) counter.matters = true;
+      // With its real values, a pause is a loop of free turns.
+      if (!blurs.some(({ pauses }) => pauses)) harmless.set(counter, phases);
+    }
+    return this.hasFailed ? undefined : harmless;
+  }
+
+  /** Collects the tests of one counter alone that the terms are made of. Any other use of a counter matters. */
+  private trace(roots: Term[], isWanted: (blur: Blur) => boolean = () => true): void {
+    const seen = new Set(roots);
+    for (const term of seen) {
+      const taint = this.probe.taintOf(term);
+      if (!taint.some(isWanted)) continue;
+      const isTest = term.bits === 1 && taint.length === 1 && variablesOf(term).length === 1;
+      if (isTest && !taint[0].pauses) remembered(this.tests, taint[0], () => new Set()).add(term);
+      else if (term.operator === "variable") taint[0].counter.matters = true;
+      else for (const arg of term.args) seen.add(arg);
+    }
+  }
+
+  /** Nothing but its own earlier turns may decide the value of a counter that has phases. */
+  private checkFeeders({ counter, entry, step }: Blur, phased: ReadonlySet<Counter>): void {
+    if (!phased.has(counter)) return;
+    const feeders = [entry, step].flatMap((source) => (source ? this.probe.taintOf(source.word) : []));
+    for (const feeder of feeders.filter((each) => each.counter !== counter)) feeder.counter.matters = true;
+  }
+
+  private phasesOf(blurs: Blur[]): Phases | undefined {
+    const [{ variable }] = blurs;
+    if (blurs.some((blur) => blur.pauses || blur.variable.bits !== variable.bits)) return undefined;
+    const renamed = (blur: Blur, term: Term): Term => substitute(term, new Map([[blur.variable, variable]]));
+    const tests = new Set(
+      blurs.flatMap((blur) => [...(this.tests.get(blur) ?? [])].map((test) => renamed(blur, test))),
+    );
+    const [step, ...others] = new Set(blurs.flatMap((blur) => (blur.step ? renamed(blur, blur.step.word) : [])));
+    const isOwn = step && others.length === 0 && variablesOf(step).every((each) => each === variable);
+    return isOwn && tests.size <= MAX_TESTS ? new Phases([...tests], step) : undefined;
+  }
+
+  private isRuledOut({ when, site, isRemote }: Doubt): boolean {
+    const blurs = this.probe.taintOf(when);
+    if (isRemote && blurs.some(({ pauses }) => pauses)) return true;
+    const isNever = (blur: Blur): boolean => {
+      const values = this.valuesOf(blur);
+      return values !== undefined && [...values].every((value) => given(when, blur, value) === FALSE);
+    };
+    if (blurs.some(isNever)) return true;
+    const isUnbounded = isRemote && blurs.some((blur) => !this.valuesOf(blur));
+    if (isUnbounded) this.unbounded.add(site);
+    return isUnbounded;
+  }
+
+  /** All that a counter can be at the head of a turn, or undefined if that is too much. */
+  private valuesOf(wanted: Blur): Set<bigint> | undefined {
+    if (this.values.has(wanted)) return this.values.get(wanted);
+    const sourcesOf = ({ entry, step }: Blur): Source[] => (step ? [entry, step] : [entry]);
+    const group = new Map([[wanted, new Set<bigint>()]]);
+    const uses = new Map<Blur | undefined, [Blur, Source][]>();
+    let isFollowed = true;
+    for (const blur of group.keys()) {
+      for (const source of sourcesOf(blur)) {
+        const [feeder, ...others] = this.probe.taintOf(source.word);
+        isFollowed &&= others.length === 0;
+        if (feeder && !group.has(feeder)) group.set(feeder, new Set());
+        remembered(uses, feeder, () => []).push([blur, source]);
+      }
+    }
+    const pending: [Blur | undefined, bigint][] = [[undefined, 0n]];
+    for (const [feeder, value] of pending) {
+      for (const [blur, { when, word }] of isFollowed ? (uses.get(feeder) ?? []) : []) {
+        if (given(when, feeder, value) === FALSE) continue;
+        const [known, results] = [group.get(blur) as Set<bigint>, constantsOf(given(word, feeder, value), MAX_TESTS)];
+        for (const result of results ?? []) if (known.size < known.add(result).size) pending.push([blur, result]);
+        isFollowed &&= results !== undefined && known.size <= MAX_VALUES;
+      }
+    }
+    this.values.set(wanted, isFollowed ? group.get(wanted) : undefined);
+    return this.values.get(wanted);
+  }
+}
+
+function given(term: Term, blur: Blur | undefined, value: bigint): Term {
+  return blur ? substitute(term, new Map([[blur.variable, constant(blur.variable.bits, value)]])) : term;
+}
+
+function termsIn(value: Value | undefined): Term[] {
+  return value?.flatMap(({ when, word }) => (word ? [when, word] : when)) ?? [];
+}
+
+/** The message of a stop is left out: it decides nothing. */
+function termsOf({ path, writes, stuck, written, operand, expected, at }: Event): Term[] {
+  return [path, writes ?? path, stuck ?? path, ...[written, operand, expected, at].flatMap(termsIn)];
+}
+
+/** The events that no other thread can notice and no violation is about. What they pass on shows in the others' terms. */
+function unnoticedAmong(events: readonly Event[]): (event: Event) => boolean {
+  const byBlock = groupBy(events, ({ cell, block }) => cell?.block ?? block);
+  const isTame = new Map<Block | undefined, boolean>();
+  const isAlive = (event: Event, block: Block | undefined): boolean =>
+    [block, block?.owner]
+      .flatMap((each) => (each && byBlock.get(each)?.filter(({ kind }) => kind === "free")) || [])
+      .every((free) => free === event || precedes(event, free) || and(free.path, event.path) === FALSE);
+  const isPrivate = (block: Block): boolean =>
+    remembered(isTame, block, () =>
+      (byBlock.get(block) ?? []).every(
+        (each) => each.thread === block.thread && each.kind !== "note" && isAlive(each, block),
+      ),
+    );
+  const byCell = groupBy(events, ({ cell }) => cell);
+  return (event) => {
+    const { kind, cell, order, reading, thread } = event;
+    const block = cell?.block ?? event.block;
+    if (!block || order || reading) return false;
+    if (!isAccess(event))
+      return (kind === "alloc" || kind === "free") && isPrivate(block) && !block.owner && block.frozen.size === 0;
+    const isOwn = (other: Event): boolean => other.thread === thread && !other.reading && other.kind !== "note";
+    const isNoted = byBlock.get(block)?.some((each) => each.kind === "note");
+    return (
+      !isNoted &&
+      isAlive(event, block) &&
+      (kind === "read" || (block.kind !== "array" && ((cell && byCell.get(cell)) ?? []).every(isOwn)))
+    );
+  };
+}
