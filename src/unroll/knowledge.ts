@@ -164,16 +164,19 @@ export class Knowledge {
  * - `counts`: a turn past the bound that was tried, and is neither idle nor free.
  * - `cycles`: program order and reads-from may form one.
  * - `fences`: a thread that has an acquire fence, in a program with a history.
+ * - `first`: a step that may give another thread's block an atomic as a first value, and that cell.
  * - `freed`: a block.
  * - `guarded`: a block with a permission.
  * - `history`: a block that `linearizable` gave.
  * - `idle`: a cell, a thread, and whether a turn of its that may be idle writes the cell or has a note about it.
  * - `loose`: a block that a thread may get a pointer to without synchronising.
+ * - `marked`: an array, and a mark that it gets once it is published.
  * - `metered`: a cell, and an operation that uses up its tied resources.
  * - `news`: the end of some call in a history may be passed on through memory.
  * - `plain`: a cell that has a plain access once it is initialised.
  * - `reconnects`: a cell, and a thread whose idle write changes what its readers synchronise with.
  * - `specified`: a cell with an atomic specification.
+ * - `unordered`: a step that looks for an array's mark while another may set it, and that array.
  * - `watched`: a cell whose writes an annotation compares with each other.
  */
 type Fact =
@@ -184,16 +187,19 @@ type Fact =
   | "counts"
   | "cycles"
   | "fences"
+  | "first"
   | "freed"
   | "guarded"
   | "history"
   | "idle"
   | "loose"
+  | "marked"
   | "metered"
   | "news"
   | "plain"
   | "reconnects"
   | "specified"
+  | "unordered"
   | "watched";
 
 export function holdsAtomic({ kind, storage }: Block, key: string): boolean {

@@ -69,6 +69,10 @@ export class Round {
   readonly viewpoints = new Viewpoints();
   /** Frozen fields that were read before this round had set them. */
   readonly borrowed = new Map<string, { block: Block; key: string; channels: Channels; value: Value }>();
+  /** For a frozen field that is set after its block is made: when the thread stops on its way there. */
+  readonly unreached = new Map<string, Term>();
+  /** The frozen fields that were set after their block was made, and when that changed them. */
+  readonly lateFreezes: { block: Block; when: Term }[] = [];
   readonly borrowedSizes = new Map<Block, number>();
   readonly entered = new Set<Fn>();
   readonly twins = new Map<string, number>();

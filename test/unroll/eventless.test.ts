@@ -225,3 +225,71 @@ test("a node is not shared before it is made, though an earlier thread passes on
     "race",
   ]);
 });
+
+const SLOT = "const slot = new Atomic<number[] | null>(null);";
+const FILLED = "const b = new Array<number>(1); b[0] = 1;";
+const consumer = (use: string): string => `const a = slot.load(Acquire); if (a) { ${use} }`;
+
+describe.each<[string, (use: string) => string]>([
+  ["an earlier thread's", (use) => `${SLOT} spawn(() => slot.store([0], Release)); ${consumer(use)}`],
+  ["a later thread's", (use) => `${SLOT} spawn(() => { ${consumer(use)} }); slot.store([0], Release);`],
+  ["its parent's", (use) => `const a = [0]; spawn(() => { ${use} }).join();`],
+])("a thread freezes %s array", (_name, program) => {
+  test.each([
+    ["Object.freeze(a); assert(a[0] === 1);", "assertion"],
+    ["Object.freeze(a); assert(a[0] === 0);", "safe"],
+    ["Object.freeze(a); a[0] = 1;", "refused"],
+  ])("%s", (use, outcome) => expectOutcome(inMain(program(use)), outcome));
+});
+
+test.each([
+  [
+    "after its receiver's write",
+    `${SLOT} spawn(() => slot.store([0], Release)); ${consumer("a[0] = 1; Object.freeze(a); assert(a[0] === 0);")}`,
+    "assertion",
+  ],
+  [
+    "after its joiner's write",
+    "const b = spawn(() => [0]).join(); b[0] = 1; Object.freeze(b); assert(b[0] === 0);",
+    "assertion",
+  ],
+  ["after its own write", "spawn(() => { a[0] = 1; Object.freeze(a); }).join(); assert(a[0] === 0);", "assertion"],
+  ["after a joined write", "spawn(() => { a[0] = 1; }).join(); Object.freeze(a);", "safe"],
+  ["beside a write", "spawn(() => { a[0] = 1; }); Object.freeze(a);", "refused"],
+  ["beside a read and a freeze", "spawn(() => Object.freeze(a)[0]); Object.freeze(a);", "safe"],
+  [
+    "with its holes filled, beside a read",
+    `${FILLED} spawn(() => b.forEach((n) => assert(n === 0))); Object.freeze(b);`,
+    "assertion",
+  ],
+  [
+    "with its holes filled, beside a right read",
+    `${FILLED} spawn(() => b.forEach((n) => assert(n === 1))); Object.freeze(b);`,
+    "safe",
+  ],
+  ["with its holes filled, then written", `${FILLED} Object.freeze(b); b[0] = 2;`, "refused"],
+  ["beside a write that never runs", "spawn(() => { if (f.load(Relaxed)) a[0] = 1; }); Object.freeze(a);", "safe"],
+  [
+    "in a spin, then written",
+    "spawn(() => f.store(1, Relaxed)); while (!f.load(Relaxed)) Object.freeze(a); a[0] = 1;",
+    "refused",
+  ],
+  [
+    "in a spin, then read",
+    "spawn(() => f.store(1, Relaxed)); while (!f.load(Relaxed)) Object.freeze(a); a[0];",
+    "safe",
+  ],
+  ["in a spin that makes it", "spawn(() => f.store(1, Relaxed)); while (!f.load(Relaxed)) Object.freeze([0]);", "safe"],
+  [
+    "before it is sent",
+    `${SLOT} spawn(() => { ${consumer("a[0] = 1;")} }); slot.store(Object.freeze(a) as number[], Release);`,
+    "refused",
+  ],
+  [
+    "by its receiver, then written",
+    `${SLOT} const t = spawn(() => { ${consumer("Object.freeze(a);")} }), b = [0]; slot.store(b, Release); t.join(); b[0] = 1;`,
+    "refused",
+  ],
+])("an array is frozen %s", async (_name, body, outcome) => {
+  expect(await outcomeOf(`const a = [0], f = new Atomic(0); { ${body} }`)).toBe(outcome);
+});

@@ -83,3 +83,35 @@ test("a trace names it by the way to it", async () => {
   const result = program && (await verify(program, program.entries[0], { model: "xc20", bound: 4 }));
   expect(result?.violation?.message).toContain("b.slots[0].value");
 });
+
+const HOLDERS = "const a: { f?: Atomic | null } = {}, b: typeof a = { f: null }, c = nondet(0, 1);";
+const SETTER = "const s = { set f(v: Atomic) { if (c) a.f = v; } };";
+
+test.each([
+  ["a first value on one arm", "(c ? b : a).f = new Atomic(0); if (c) { free(a); b.f!.load(Relaxed); }", "refused"],
+  ["on the other arm", "const o = c ? a : b; o.f = new Atomic(0); mustFree(o.f); free(a);", "refused"],
+  [
+    "one of two first values",
+    "const o = { f: c ? new Atomic(0) : null }, f = o.f; free(o); f?.load(Relaxed);",
+    "use-after-free",
+  ],
+  ["freed as one of two", "const o = { f: c ? new Atomic(0) : null }; if (o.f) mustFree(o.f); free(o);", "safe"],
+  ["on one arm of a setter", `${SETTER} s.f = new Atomic(0);`, "refused"],
+  ["made in each arm", "if (c) b.f = new Atomic(0); else a.f = new Atomic(0); free(a); b.f?.load(Relaxed);", "safe"],
+  [
+    "a first value on no arm",
+    "a.f = null; const o = c ? b : a; o.f = new Atomic(0); const f = o.f; free(o); f.load(Relaxed);",
+    "safe",
+  ],
+])("an atomic that is %s", async (_name, body, outcome) => {
+  expect((await outcomesOf(inMain(HOLDERS + body))).solver).toEqual([outcome]);
+});
+
+test.each([
+  ["a", "free(a);", "refused"],
+  ["a", "", "safe"],
+  ["b", "free(b);", "safe"],
+])("an atomic that another thread puts in %s, then %s", (o, end, outcome) => {
+  const body = `spawn(() => { ${o}.f = new Atomic(0); }).join(); const f = ${o}.f!; ${end} f.load(Relaxed);`;
+  return expectOnBoth(inMain(HOLDERS + body), outcome);
+});

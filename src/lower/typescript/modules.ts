@@ -125,8 +125,8 @@ function entryOf(setup: Builder, { name, node, options }: Harness, index: number
     fn.define(node, builtin, fn.step(node, { kind: "closure", fn: id }, []));
   }
   const { runtime } = lowering.project;
-  defineFrozenMark(fn, node);
   defineHolesMark(fn, node);
+  defineFrozenMark(fn, node);
   if (runtime) informRuntime(fn, node, reached);
   const body = fn.call(node, fn.step(node, { kind: "closure", fn: setup.id }, []), UNDEFINED, [constant(index)]);
   if (runtime) fn.define(node, "started", constant(true));

@@ -7,6 +7,7 @@ import { type Call, type Purpose, siteOf } from "../interpret/thread.js";
 import {
   asNumber,
   asPointer,
+  identical,
   invalidAccess,
   known,
   POISON,
@@ -19,6 +20,9 @@ import {
 import { hasLengthCell, isExposed, touch } from "./eventless.js";
 
 type Found = { kind: "frozen" | "getter"; value: Value } | { kind: "cell"; place: Place };
+
+/** Marks a block with an atomic that would lie inline if the block's maker had placed it. */
+const HAS_STRAY = "[[stray]]";
 
 export function makeBlock({ heap, memory, thread }: Context, shape: Shape, frozen: [string, Value][] = []): number {
   const id = memory.nextBlock();
@@ -112,8 +116,11 @@ export function set(context: Context, target: Value, name: Datum, value: Value):
 
 export function freeze(context: Context, place: Place, value: Value): void {
   const { heap, memory } = context;
+  // An array's mark never lies in a cell, and setting it again changes nothing.
+  const isMark = place.key === PROTOTYPE;
+  if (isMark && identical(value.datum, heap.at(place.block).frozen.get(PROTOTYPE)?.datum)) return;
   touch(context, place, true);
-  if (isExposed(heap, place)) memory.write(place, value);
+  if (!isMark && isExposed(heap, place)) memory.write(place, value);
   heap.edit(place.block).frozen.set(place.key, value);
   heap.link(place.block, [value]);
 }
@@ -192,6 +199,8 @@ export function free({ heap, memory }: Context, target: Datum, cells?: number): 
   if (offset !== 0) invalidAccess(`The pointer is not to the start of ${name}.`);
   if (heap.at(block).frozen.has(INLINE)) invalidAccess(`${name} lies inline, and is freed only with its owner.`);
   if (cells !== undefined && cells !== size) invalidAccess(`${name} has ${size} cells, not ${cells}.`);
+  if (memory.touch && heap.extent(block).some((part) => heap.at(part).frozen.has(HAS_STRAY)))
+    unsupported(`Another thread than its maker has given ${name} an atomic as a first value.`);
   memory.free(block);
 }
 
@@ -213,6 +222,8 @@ function initialise(context: Context, place: Place, value: Value): void {
     memory.isWritten(place)
   ) {
     if (!isExposed(heap, place)) refuseMisplaced(heap, value);
+    if (part !== undefined && memory.touch && !memory.isWritten(place))
+      heap.edit(place.block).frozen.set(HAS_STRAY, known(true));
     memory.write(place, value);
     heap.link(place.block, [value]);
   } else {

@@ -3,7 +3,7 @@
  * each thread runs on its own, is told what it reads, and must yield exactly its events.
  */
 import { type Entry, EXPOSED, type Program, siteText } from "../../core/index.js";
-import { type Allocation, datumText, type Execution } from "../../events/index.js";
+import { type Allocation, datumText, type Execution, PROTOTYPE } from "../../events/index.js";
 import { type Block, Heap } from "../interpret/heap.js";
 import { advance, harnessThread } from "../interpret/interpreter.js";
 import type { Context } from "../interpret/memory.js";
@@ -131,6 +131,8 @@ export class Replay implements Stage {
     const isOwner = (holder: number): boolean => [holder, this.execution.blocks[holder].owner].includes(listed.owner);
     check("owner", made.owner === undefined || isOwner(made.owner));
     for (const [key, { datum }] of made.frozen) {
+      // An array is listed with the mark that it is published with, which is not the only one that it may have.
+      if (made.kind === "array" && key === PROTOTYPE) continue;
       const field = Object.hasOwn(listed.frozen, key) ? listed.frozen[key] : undefined;
       if (!agree(datum, field)) check(`field "${key}", which is ${datumText(this.execution, datum)}`, false);
     }

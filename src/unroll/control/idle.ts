@@ -32,6 +32,7 @@ import {
 } from "../../terms/index.js";
 import { openRead, relyOnSettled } from "../memory/accesses.js";
 import { EXCHANGED } from "../memory/atomics.js";
+import { watchFreezes } from "../memory/blocks.js";
 import type { Thread } from "../thread.js";
 import { cellsAt, type Omission, omissionOf } from "./omission.js";
 import { type Path, possibleOn, since } from "./path.js";
@@ -43,6 +44,7 @@ export interface TurnHead {
   lastTerm: number;
   firstSpurious: number;
   resized: number;
+  freezes: () => Term;
 }
 
 export interface TurnVerdict extends Omission {
@@ -74,11 +76,13 @@ export function beginTurn(t: Thread, loop: Loop): TurnHead {
     lastTerm: latestTermId(),
     firstSpurious: t.spurious.length,
     resized: t.round.resized,
+    freezes: watchFreezes(t),
   };
 }
 
 export function judgeTurn(t: Thread, head: TurnHead): TurnVerdict {
-  let idle = TRUE;
+  let idle = not(head.freezes());
+  if (idle === FALSE) return BUSY;
   for (const [register, before] of head.live) {
     idle = and(idle, sameValue(t, before, t.state.registers[register]));
     if (idle === FALSE) return BUSY;

@@ -1,20 +1,21 @@
 /** Making blocks, and their frozen fields, which are set once and read without an event. */
-import { EXPOSED, LENGTH, REMOVED, remembered } from "../../core/index.js";
+import { EXPOSED, INLINE, LENGTH, REMOVED, remembered } from "../../core/index.js";
 import {
   type Block,
   type BlockKind,
   blocksOf,
   channelsIn,
   choose,
+  identical,
   just,
   numberValue,
   POISON,
   PROTOTYPE,
   type Value,
 } from "../../events/index.js";
-import { implies, TRUE } from "../../terms/index.js";
+import { and, any, FALSE, implies, not, or, type Term, TRUE } from "../../terms/index.js";
 import { possibleOn } from "../control/path.js";
-import { exposedKeys, exposeUnordered, isExposed, mostPushes, touchMember } from "../objects/eventless.js";
+import { exposedKeys, exposeUnordered, isExposed, mostPushes, touchMark, touchMember } from "../objects/eventless.js";
 import type { Round } from "../round.js";
 import type { Thread } from "../thread.js";
 import { plainRead, write } from "./accesses.js";
@@ -83,11 +84,34 @@ export function freeze(t: Thread, block: Block, key: string, value: Value): void
 /** Freezes a field of a block that the program already holds, so that other paths and threads may find it unset. */
 export function freezeHere(t: Thread, block: Block, key: string, value: Value, byFreeze = false): void {
   const { round } = t;
-  touchMember(t, block, key, { changed: 0, freezes: byFreeze });
+  const before = round.made.has(block) ? block.frozen.get(key) : undefined;
+  const changes = before ? t.fold(not(identical(before, value))) : TRUE;
+  if (!t.quiet) round.lateFreezes.push({ block, when: and(t.state.path.term, changes) });
+  const isMark = key === PROTOTYPE;
+  if (isMark) touchMark(t, block, value);
+  else touchMember(t, block, key, { changed: 0, freezes: byFreeze });
+  if (isMark && (changes === FALSE || !round.made.has(block))) return;
   const isCertain = implies(round.made.get(block)?.term ?? TRUE, t.state.path.term);
   if (!isCertain && !block.frozen.has(key)) freeze(t, block, key, just(POISON));
   freeze(t, block, key, value);
-  if (isExposed(round, block, key)) write(t, round.knowledge.cell(block, key), value);
+  if (t.guard !== block.guard) noteUnreached(round, block, key, and(t.state.path.term, not(t.running)));
+  if (!isMark && isExposed(round, block, key)) write(t, round.knowledge.cell(block, key), value);
+}
+
+/** Where `when` holds the field's value is never computed, and may be one that nothing can equal, as `x` is `x + 1`. */
+export function noteUnreached({ unreached }: Round, block: Block, key: string, when: Term): void {
+  const place = `${block.id} ${key}`;
+  unreached.set(place, or(unreached.get(place) ?? FALSE, when));
+}
+
+/** Gives a test of when the thread has since changed a frozen field of a block that there is now. */
+export function watchFreezes(t: Thread): () => Term {
+  const { lateFreezes, structure } = t.round;
+  const [freezes, blocks] = [lateFreezes.length, structure.blocks.length];
+  return () => {
+    const fresh = new Set(structure.blocks.slice(blocks));
+    return any(lateFreezes.slice(freezes).map(({ block, when }) => (fresh.has(block) ? FALSE : t.fold(when))));
+  };
 }
 
 /** A block's own frozen field, or poison. */
@@ -105,10 +129,11 @@ export function foresees(t: Thread, block: Block, key: string): boolean {
   if (!round.made.has(block)) return true;
   if (block.thread === t.id) return false;
   const value = block.frozen.get(key);
-  // Where it is still unset the maker may yet set it, which nothing records while the block is private.
-  return (
-    !value || (value.some(({ atom }) => atom === POISON) && !round.eventless.publication.isPublished(round, block))
-  );
+  // These two are set with no record of the change, though threads that can reach the block may have started.
+  if (!value && (block.runs !== undefined || key === INLINE)) return true;
+  // The maker may yet set it, which nothing records while the block is private. Any later change is recorded.
+  const isOpen = !value || value.some(({ atom }) => atom === POISON) || (key === PROTOTYPE && block.kind === "array");
+  return isOpen && !round.eventless.publication.isPublished(round, block);
 }
 
 /** Undefined if the block has no such field. */
@@ -122,17 +147,23 @@ export function frozenField(t: Thread, block: Block, key: string): Value | undef
   return remembered(round.borrowed, `${block.id} ${key}`, borrow).value;
 }
 
-/** Ties each frozen field that was read ahead of its time to what it was then set to. */
+/** Ties each frozen field that was read ahead of its time to what it was then set to, if it came to that. */
 export function repayBorrowed(round: Round): void {
   exposeUnordered(round);
   for (const [block, size] of round.borrowedSizes) round.knowledge.outdated ||= block.size !== size;
-  for (const { block, key, channels } of round.borrowed.values()) {
+  for (const [place, { block, key, channels }] of round.borrowed) {
     const value = round.made.has(block) ? block.frozen.get(key) : undefined;
     if (!value) continue;
     const actual = channelsOf(round.knowledge, value);
+    const when = and(block.guard, not(round.unreached.get(place) ?? FALSE));
     for (const [channel, variable] of channelsIn(channels)) {
       const is = actual[channel];
-      if (variable.operator === "variable" && is) round.structure.promises.push({ variable, when: block.guard, is });
+      if (variable.operator === "variable" && is) round.structure.promises.push({ variable, when, is });
     }
+  }
+  // A replay shows a thread what is listed for another's block, which must not be a mark that comes later.
+  for (const [array, mark] of round.eventless.firstMarks) {
+    if (mark) array.frozen.set(PROTOTYPE, mark);
+    else array.frozen.delete(PROTOTYPE);
   }
 }

@@ -7,8 +7,8 @@
  * so the model says what a use sees and whether it races. What cannot lie in a cell is refused.
  */
 import { type Diagnostic, LENGTH, remembered, type Site, siteText } from "../../core/index.js";
-import { type Block, choose, type Event, just, POISON, type Value } from "../../events/index.js";
-import { implies } from "../../terms/index.js";
+import { type Block, blocksOf, choose, type Event, just, POISON, PROTOTYPE, type Value } from "../../events/index.js";
+import { implies, type Term } from "../../terms/index.js";
 import type { Knowledge } from "../knowledge.js";
 import type { Round } from "../round.js";
 import type { Thread } from "../thread.js";
@@ -33,9 +33,11 @@ interface Stretch {
   searches?: boolean;
   /** A change by `freeze`, after which the member has no cell that a search could fall back on. */
   freezes?: boolean;
+  /** For an array's mark: the steps that look for it. */
+  askers?: number[];
 }
 
-type Touch = Partial<Pick<Stretch, "relied" | "changed" | "foresees" | "searches" | "freezes">>;
+type Touch = Partial<Pick<Stretch, "relied" | "changed" | "foresees" | "searches" | "freezes" | "askers">>;
 
 export class EventlessUses {
   readonly publication = new Publication();
@@ -46,6 +48,12 @@ export class EventlessUses {
   readonly unplaced = new Map<Block, Pick<Event, "id" | "path" | "site">>();
   /** What lies inline in each block, but not in its parts. */
   readonly parts = new Map<Block, { key: string; part: Block }[]>();
+  /** When each part is given its place. */
+  readonly placed = new Map<Block, Term>();
+  /** The arrays that got a mark before their maker was unrolled, and so have lost it. */
+  readonly lostMarks = new Set<Block>();
+  /** The mark that each array was published with, if it has got another since. */
+  readonly firstMarks = new Map<Block, Value | undefined>();
   refusal?: Diagnostic;
 }
 
@@ -100,6 +108,33 @@ export function touchMember(t: Thread, block: Block, key: string, touch: Touch):
   );
 }
 
+const markKey = (mark: Block): string => `${PROTOTYPE} ${mark.id}`;
+
+/** An array's prototype is a mark, such as that of `Object.freeze`, and the only prototype that can change. */
+export function touchMark(t: Thread, array: Block, marks: Value): void {
+  const { knowledge, eventless, made } = t.round;
+  if (t.quiet || eventless.publication.isPrivate(t, array)) return;
+  if (!made.has(array)) eventless.lostMarks.add(array);
+  else if (!eventless.firstMarks.has(array)) eventless.firstMarks.set(array, array.frozen.get(PROTOTYPE));
+  for (const mark of blocksOf(marks)) {
+    knowledge.learn("marked", array.id, mark.id);
+    touchMember(t, array, markKey(mark), { changed: 0, freezes: true, searches: true });
+  }
+}
+
+/** A mark has no cell to be exposed in, so a look that is not ordered with its setting is refused where it runs. */
+export function lookForMark(t: Thread, array: Block, when: Term, mark: Block, foresees: boolean): void {
+  const { knowledge, eventless } = t.round;
+  if (t.quiet || !knowledge.knows("marked", array.id, mark.id) || eventless.publication.isPrivate(t, array)) return;
+  const step = knowledge.scopeName(t.position);
+  if (knowledge.knows("unordered", step, array.id) || eventless.lostMarks.has(array)) {
+    const message =
+      "This writes to an array that `Object.freeze` may have frozen, and no spawn or join orders the two.";
+    t.stop(when, "unsupported", message, { help: "Freeze the array before it is shared, or write to a copy." });
+  }
+  touchMember(t, array, markKey(mark), { foresees, searches: true, askers: [step] });
+}
+
 export function defineGlobal(t: Thread, global: number, value: Value): void {
   const { globals, eventless } = t.round;
   globals.set(global, choose(t.state.path.term, value, globals.get(global) ?? just(POISON)));
@@ -143,6 +178,8 @@ function record(t: Thread, log: Stretch[], { relied = 0, changed = Infinity, ...
   last.foresees ||= flags.foresees;
   last.searches ||= flags.searches;
   last.freezes ||= flags.freezes;
+  if (last.askers) last.askers.push(...(flags.askers ?? []));
+  else last.askers = flags.askers;
 }
 
 /** A stretch lies after the event `after`, so only a later event of its thread can pass it on. */
@@ -154,7 +191,9 @@ function* unordered(log: Stretch[]): Iterable<{ change: Stretch; use: Stretch }>
   for (const change of log.filter(({ changed }) => changed < Infinity)) {
     if (change.foresees && !change.freezes) yield { change, use: change };
     for (const use of log) {
-      if (use.thread === change.thread || use.relied < change.changed) continue;
+      // Program order settles the rest, unless the use was given what its own thread is yet to set.
+      if (use.thread === change.thread && !(use.foresees && change.freezes)) continue;
+      if (use.relied < change.changed) continue;
       if (!comesBefore(change, use) && (use.foresees || !comesBefore(use, change))) yield { change, use };
     }
   }
@@ -172,7 +211,9 @@ export function exposeUnordered(round: Round): void {
   for (const [block, byKey] of eventless.members) {
     for (const [key, log] of byKey) {
       for (const { change, use } of unordered(log)) {
-        if (change.freezes && use.searches) eventless.refusal ??= lateMember(key, change, use);
+        if (key.startsWith(PROTOTYPE))
+          for (const step of use.askers ?? []) knowledge.learn("unordered", step, block.id);
+        else if (change.freezes && use.searches) eventless.refusal ??= lateMember(key, change, use);
         else learn(exposure.keys, block, key);
       }
       // Without the shortcut the model judges all that threads share, unless it is a member, which can have no cell.

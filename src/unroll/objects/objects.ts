@@ -6,6 +6,7 @@ import {
   type Atom,
   type Block,
   type BlockKind,
+  blocksOf,
   booleanValue,
   gather,
   isAddress,
@@ -37,8 +38,8 @@ import {
   without,
 } from "../uses.js";
 import { forEachLength, hasLengthCell, readPresent, roomOf } from "./arrays.js";
-import { isExposed, touchMember } from "./eventless.js";
-import { refuseMisplaced, setOwn } from "./inline.js";
+import { isExposed, lookForMark, touchMember } from "./eventless.js";
+import { placing, refuseMisplaced, setOwn } from "./inline.js";
 import { isComputedText } from "./operators.js";
 
 const isKey = (atom: Atom): boolean => atom === NUMBER || typeof atom === "string";
@@ -122,8 +123,11 @@ function forEachKey(t: Thread, block: Block, key: Value, run: (name: string) => 
 }
 
 export function set(t: Thread, object: Value, key: Value, value: Value): Value {
-  return forEachTarget(t, dereference(t, object, pointsTo("object", "array"), "an object"), (target) =>
-    forEachKey(t, target.block, key, (name) => setMember(t, target, name, value)),
+  const targets = dereference(t, object, pointsTo("object", "array"), "an object");
+  return placing(t, value, () =>
+    forEachTarget(t, targets, (target) =>
+      forEachKey(t, target.block, key, (name) => setMember(t, target, name, value)),
+    ),
   );
 }
 
@@ -189,12 +193,14 @@ export function inherits(t: Thread, value: Value, prototype: Value): Value {
     const parents = isAddress(atom) && frozenField(t, atom.block, PROTOTYPE);
     return parents ? satisfies(parents, (parent) => any([isPrototype(parent.atom), onChain(parent)])) : FALSE;
   };
-  const isInstance = (seen: Value): Value =>
-    booleanValue(
-      satisfies(
-        useAs(t, seen, () => true, "a value"),
-        onChain,
-      ),
-    );
+  const isInstance = (seen: Value): Value => {
+    const known = useAs(t, seen, () => true, "a value");
+    for (const { atom, when } of known) {
+      if (!isAddress(atom) || atom.block.kind !== "array") continue;
+      const isForeseen = foresees(t, atom.block, PROTOTYPE);
+      for (const mark of blocksOf(prototype)) lookForMark(t, atom.block, when, mark, isForeseen);
+    }
+    return booleanValue(satisfies(known, onChain));
+  };
   return unlessUnseen(t, value, () => [just(true), just(false)], isInstance);
 }

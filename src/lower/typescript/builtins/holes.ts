@@ -30,7 +30,12 @@ export function markHoles(fn: Builder, node: ts.Node, array: Operand): Operand {
   return array;
 }
 
-function ifMarked(fn: Builder, node: ts.Node, arrays: Operand[], emit: () => unknown): void {
+/** A mark that stands for this one too. */
+export function markWithHoles(fn: Builder, node: ts.Node, name: string): Operand {
+  return fn.step(node, { kind: "record", name }, [fn.global(node, MARK)]);
+}
+
+export function ifMarked(fn: Builder, node: ts.Node, arrays: Operand[], emit: () => unknown): void {
   if (!matters(fn, node)) return;
   const marks = arrays.map((array) => fn.step(node, { kind: "inherits" }, [array, fn.global(node, MARK)]));
   fn.branch(
