@@ -119,3 +119,29 @@ test.each([
 ])("null carries a tag: %s is %s", (claim, wanted) =>
   expectOnBothEngines(`const nothing = null as { length: number } | null; assert(${claim});`, wanted),
 );
+
+test.each([
+  ["h ? h.join() + 1 : 0", "", "deadlock"],
+  ["h ? (seen.store(1, Relaxed), h.join() + 1) : 0", "assert(!seen.load(Relaxed));", "assertion"],
+  ["h!.join() + 1", "", "deadlock"],
+  ["h ? 1 : 0", "assert(b.join() <= 2);", "safe"],
+])("threads that join each other for their results: %s", async (result, end, wanted) => {
+  const body = `const slot = new Atomic<{ join(): number } | null>(null), seen = new Atomic(0);
+    const a = spawn((): number => { const h = slot.load(Acquire); ${result.startsWith("h!") ? "assume(!!h);" : ""} return ${result}; });
+    const b = spawn(() => a.join() + 1);
+    slot.store(b, Release); ${end}`;
+  expect(await outcomeOf(body)).toBe(wanted);
+});
+
+test.each([
+  ["me === box.first", "assertion"],
+  ["me === null", "safe"],
+])("closures that name themselves are no twins: %s", async (isFirst, wanted) => {
+  const body = `const x = new Atomic(0), box: { first: unknown } = { first: null };
+    const make = () => function me(): void { x.store(${isFirst} ? 1 : 2, Relaxed); };
+    const f = make(), g = make();
+    box.first = f;
+    const a = spawn(f), b = spawn(g);
+    a.join(); b.join(); assert(x.load(Relaxed) === 2);`;
+  expect(await outcomeOf(body)).toBe(wanted);
+});

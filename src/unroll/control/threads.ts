@@ -1,5 +1,5 @@
 /** Threads. A child is unrolled at its `spawn`, and a certain `join` takes over what it knew. */
-import { remembered } from "../../core/index.js";
+import { type Fn, remembered, SELF, stepsOf } from "../../core/index.js";
 import {
   type Block,
   blocksOf,
@@ -17,7 +17,7 @@ import {
 } from "../../events/index.js";
 import { any, FALSE, implies, not, or, type Term, TRUE } from "../../terms/index.js";
 import { LIMITS, LimitReached } from "../limits.js";
-import { allocate, freeze, frozenField, pointerTo } from "../memory/blocks.js";
+import { allocate, freeze, frozenField, noteUnreached, pointerTo } from "../memory/blocks.js";
 import { type Held, heldIn, type Memory, mergeMemory } from "../memory/held.js";
 import type { Finished } from "../round.js";
 import { NOTHING, Thread } from "../thread.js";
@@ -56,6 +56,7 @@ export function spawn(t: Thread, closure: Value, operand: boolean): Value {
   threads[id].givesNothing =
     result.length === 1 && blocksOf(result).length === 0 && (result[0].word?.newest ?? 0) === 0;
   freeze(t, handle, "result", result);
+  noteUnreached(round, handle, "result", not(ends));
   freeze(t, handle, ENDS, booleanValue(ends));
   const clock = including(child.clock, id, child.lastEvent.id);
   round.finished.set(handle, { id, spawn: event, memoryAtSpawn: t.state.memory, memory: child.state.memory, clock });
@@ -69,7 +70,17 @@ function twinKey(t: Thread, [{ atom }, ...others]: Value): string | undefined {
   const captured = [...atom.block.frozen.values()].map((value) =>
     value.map((option) => `${knowledge.code(option.atom)} ${option.when.id} ${option.word?.id}`),
   );
-  return JSON.stringify([t.id, t.guard.id, globals.size, atom.block.fn, captured]);
+  const identity = namesItself(t.round.program.functions[atom.block.fn as number]) ? atom.block.id : undefined;
+  return JSON.stringify([t.id, t.guard.id, globals.size, atom.block.fn, identity, captured]);
+}
+
+const selfNaming = new WeakMap<Fn, boolean>();
+
+/** Whether the function uses its closure for more than what that captures, and so can tell it from a copy. */
+function namesItself(fn: Fn): boolean {
+  return remembered(selfNaming, fn, () =>
+    stepsOf(fn.body).some(({ op, args }) => args.includes(SELF) && !(op.kind === "frozen" && /^\d/.test(op.key))),
+  );
 }
 
 /** Its parent can tell a thread that names itself from any twin. */
