@@ -179,6 +179,9 @@ export interface Ruling {
   produces: Tied;
 }
 
+/** That one event happens before another, which counts only where the condition holds. */
+export type Ordering = [earlier: Event, later: Event, when?: Term];
+
 /** `at` is the call's `note`, one for each block or cell that it may be about. */
 export type Annotation = { at: Event } & (
   | { kind: "mustFree" }
@@ -187,7 +190,7 @@ export type Annotation = { at: Event } & (
   | { kind: "cover"; holds: Term }
   | { kind: "observe"; name: string; value: Value }
   /** Broken where all of `events` happen and `broken` holds, unless happens-before orders one of the pairs. */
-  | { kind: "demand"; events: Event[]; broken: Term; unless: [Event, Event][]; text: Value[] }
+  | { kind: "demand"; events: Event[]; broken: Term; unless: Ordering[]; text: Value[] }
   /** Where `when` holds, both reads take shares, so they must not read the same write. */
   | { kind: "claim"; reads: [Event, Event]; when: Term }
   | {

@@ -122,3 +122,159 @@ test("a shortage shows its arithmetic", async () => {
   const { violation } = await prove(tied("Relaxed", "cell.fetchAdd(1, Relaxed)"));
   expect(violation.message).toMatch(/needs 1 global unit; 0 are left/);
 });
+
+const claiming = (read) => `
+  const f = new Atomic(0), p = permission({ v: 0 }, 1);
+  locationInvariant(f, p, (v) => (v === 1 ? 1 : 0));
+  spawn(() => { if (${read} === 1) { claim(f, p); requires(p, 1); } });
+  f.store(1, Release);`;
+
+const SHARES = "const data = { v: 0, part: inline({ v: 0 }) }, f = new Atomic(0);";
+const PERMISSION = `${SHARES} const p = permission(data, 1);`;
+const HISTORY = "const x = new Atomic(0), h = linearizable(() => ({ v: 0 }));";
+const shared = (use) =>
+  `${SHARES} const b = borrow(lifetime(), data); if (nondet(0, 1)) useBorrow(b, (it) => { ${use} });`;
+
+/** Each row has a program, what breaks it, and what does not. */
+describe.each<[string, (part: string) => string, string, string]>([
+  [
+    "a history reads a captured let as each call has it",
+    (second) => `${HISTORY} let n = 1; h.call(() => x.store(n, Relaxed), (s) => { s.v = n; });
+      n = 2; h.call(() => { ${second} }, (s) => { s.v = n; }); h.call(() => x.load(Relaxed), (s) => s.v);`,
+    "",
+    "x.store(n, Relaxed);",
+  ],
+  [
+    "a captured let that the specification writes carries over",
+    (step) => `${HISTORY} let n = 0; for (const _ of [0, 1]) h.call(() => x.fetchAdd(${step}, Relaxed), () => n++);`,
+    "2",
+    "1",
+  ],
+  [
+    "each order starts with the program's array as it was",
+    (first) => `const x = new Atomic(${first}), log: number[] = [], h = linearizable(() => log);
+      for (const _ of [0, 1]) spawn(() => h.call(() => x.fetchAdd(1, Relaxed), (s) => s.push(0)));`,
+    "3",
+    "1",
+  ],
+  [
+    "a failed exchange has its failure order",
+    (order) => claiming(`f.compareExchange(7, 8, Acquire, ${order}).value`),
+    "Relaxed",
+    "Acquire",
+  ],
+  [
+    "each branch has its location invariant",
+    (shares) => `${PERMISSION}
+      if (nondet(0, 1)) { locationInvariant(f, p, (v) => v * ${shares}); f.store(1, Release); }
+      else locationInvariant(f, p, () => 0);`,
+    "-1",
+    "1",
+  ],
+  [
+    "two location invariants add up",
+    (shares) =>
+      `${PERMISSION} locationInvariant(f, p, (v) => v); locationInvariant(f, p, (v) => v * ${shares}); f.store(1, Release);`,
+    "1",
+    "0",
+  ],
+  [
+    "a location invariant binds the chosen cell",
+    (cell) => `${PERMISSION} const g = new Atomic(0), c = nondet(0, 1);
+      locationInvariant(c ? f : g, p, (v) => -v); if (c) ${cell}.store(1, Release);`,
+    "f",
+    "g",
+  ],
+  [
+    "a location invariant is about the chosen permission",
+    (test) => `${PERMISSION} const q = permission({}, 1), c = nondet(0, 1);
+      locationInvariant(f, c ? p : q, (v) => v); f.store(1, Release); if (${test}) requires(p, 1);`,
+    "c",
+    "!c",
+  ],
+  [
+    "a location invariant starts after a joined store",
+    (join) =>
+      `${PERMISSION} const t = spawn(() => { f.store(1, Release); f.store(0, Release); }); ${join} locationInvariant(f, p, (v) => -v);`,
+    "",
+    "t.join();",
+  ],
+  [
+    "only the chosen lifetime ends",
+    (lifetime) => `const x = {}, a = lifetime(), b = lifetime(), c = nondet(0, 1);
+      borrowMut(${lifetime}, x); endLifetime(c ? a : b); borrowMut(lifetime(), x);`,
+    "a",
+    "c ? a : b",
+  ],
+  ["a shared use that never ends", (use) => shared(`${use}; assume(false);`), "it.v = 1", "it.v"],
+  ["a thread inside a shared use", (use) => shared(`spawn(() => ${use}).join();`), "it.v++", "it.v"],
+  [
+    "a thread that outlives a shared use",
+    (order) => `${shared("spawn(() => { if (f.load(Acquire)) it.v = 1; });")} f.store(1, ${order});`,
+    "Relaxed",
+    "Release",
+  ],
+  ["an inline part in a shared use", shared, "it.part.v = 1;", "it.part.v;"],
+  [
+    "a free of a shared part's owner",
+    (freed) => `${SHARES} useBorrow(borrow(lifetime(), data.part), () => free(${freed}));`,
+    "data",
+    "f",
+  ],
+  [
+    "an inline part needs shares",
+    (lend) => `${PERMISSION} ${lend} spawn(() => { data.part.v = 1; }).join();`,
+    "",
+    "lend(p, 1);",
+  ],
+  [
+    "so does a free of its owner",
+    (lend) => `${SHARES} const p = permission(data.part, 1); ${lend} spawn(() => free(data)).join();`,
+    "",
+    "lend(p, 1);",
+  ],
+  ["a negative loan", (shares) => `${PERMISSION} lend(p, ${shares}); spawn(() => {});`, "-1", "0"],
+  [
+    "loans that overflow",
+    (shares) => `${PERMISSION} lend(p, ${shares}); lend(p, ${shares}); spawn(() => {});`,
+    "2147483647",
+    "0",
+  ],
+  ["a negative need", (shares) => `${PERMISSION} requires(p, ${shares});`, "-1", "0"],
+  ["a negative total", (shares) => `permission({}, ${shares});`, "-1", "1"],
+  ["a negative resource", (units) => spinning(`consumes: { local: ${units} }`), "-1", "0"],
+  [
+    "a permission made in a child",
+    (use) => `spawn(() => { ${PERMISSION} ${use} }).join();`,
+    "requires(p, 2);",
+    "data.v = 1;",
+  ],
+  [
+    "a permission after a joined access",
+    (join) => `${SHARES} const t = spawn(() => data.v); ${join} permission(data, 1);`,
+    "",
+    "t.join();",
+  ],
+  [
+    "a permission after an acquired access",
+    (order) =>
+      `${SHARES} spawn(() => { data.v = 1; f.store(1, ${order}); }); if (f.load(Acquire)) permission(data, 1);`,
+    "Relaxed",
+    "Release",
+  ],
+])("%s", (_name, program, broken, sound) => {
+  test("broken", async () => expect(await outcomeOf(program(broken))).toBe("annotation"));
+  test("sound", async () => expect(await outcomeOf(program(sound))).toBe("safe"));
+});
+
+test.each([
+  ['h.call(() => "id" + k, () => "id" + (k + 5));', "unknown"],
+  ['h.call(() => "id" + x.fetchAdd(1, Relaxed), (s) => "id" + s.v++);', "unknown"],
+  ['h.call(() => "id" + 1, () => "id" + 2);', "annotation"],
+  ['h.call(() => "id" + 1, () => "id1");', "safe"],
+  ['const text = "id" + k; h.call(() => text, () => text);', "safe"],
+  ["x.fetchAdd(1, Relaxed); locationInvariant(x, permission({}, 1), () => 0);", "unknown"],
+])("what an annotation cannot tell is unknown: %s", async (body, outcome) => {
+  const { verdict, violation } = await prove(`${HISTORY} const k = nondet(1, 2); ${body}`);
+  expect(violation?.kind ?? verdict).toBe(outcome);
+});

@@ -1,5 +1,6 @@
 /** Permissions, borrows and sufficiency, which the unroller has turned into conditions and required orderings. */
 import type { Cell } from "../../events/index.js";
+import { TRUE } from "../../terms/index.js";
 import type { View } from "../view.js";
 import { type Finding, type Question, threadText } from "./finding.js";
 
@@ -11,7 +12,9 @@ function* findings(view: View): Iterable<Finding> {
     if (annotation.kind === "demand") {
       const { events, broken, unless, text } = annotation;
       if (!events.every((event) => analysis.mayHappen(event))) continue;
-      const ordered = unless.map(([a, b]) => circuit.and(view.happens(a), view.happens(b), view.hb(a, b)));
+      const ordered = unless.map(([a, b, when = TRUE]) =>
+        circuit.and(view.happens(a), view.happens(b), view.holds(when), view.hb(a, b)),
+      );
       yield {
         kind: "annotation",
         events,

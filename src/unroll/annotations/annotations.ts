@@ -10,6 +10,7 @@ import {
   type Value,
 } from "../../events/index.js";
 import { and, FALSE, type Term } from "../../terms/index.js";
+import { extentOf } from "../objects/inline.js";
 import type { Round } from "../round.js";
 import { NOTHING, type Thread } from "../thread.js";
 import { truthy } from "../uses.js";
@@ -77,10 +78,16 @@ export function annotate(t: Thread, op: Noting, args: Value[]): Value {
 }
 
 /** What idle turns must know of an annotation, wherever they are. */
-function learnOf({ knowledge, calls }: Round, { kind, at, args }: Note): void {
+function learnOf(round: Round, { kind, at, args }: Note): void {
+  const { knowledge, calls } = round;
   const targets = (index: number): Address[] => (args[index] ?? []).map(({ atom }) => atom).filter(isAddress);
   const cells = (): number[] => targets(0).map(({ block, offset }) => knowledge.cell(block, String(offset)).id);
-  if (kind === "permission") for (const { block } of targets(1)) knowledge.learn("guarded", block.id);
+  if (kind === "permission") {
+    // An object may get its parts later.
+    round.deferred.push(() => {
+      for (const { block } of targets(1)) for (const { id } of extentOf(round, block)) knowledge.learn("guarded", id);
+    });
+  }
   if (kind === "claim") for (const cell of cells()) knowledge.learn("claimed", cell);
   if (kind === "beginSpan" && targets(1).some(({ block }) => knowledge.knows("history", block.id))) calls.add(at);
   if (kind === "linearizable") knowledge.learn("history", targets(0)[0].block.id);

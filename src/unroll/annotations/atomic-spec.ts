@@ -15,7 +15,7 @@ import {
   type Value,
   wordValue,
 } from "../../events/index.js";
-import { and, FALSE, ite, not, or, type Term, TRUE, truth, variable } from "../../terms/index.js";
+import { and, FALSE, ite, less, not, or, type Term, TRUE, truth, variable } from "../../terms/index.js";
 import { call } from "../control/calls.js";
 import { elementsOf } from "../objects/arrays.js";
 import { NOTHING, type Thread } from "../thread.js";
@@ -47,6 +47,9 @@ const NO_RESOURCES: Tied = { global: ZERO, local: ZERO };
 export function specification(t: Thread, at: Event, spec: Value): (writes: Event[]) => Annotation {
   const quietly = viewFrom(t);
   const { initial, global, entries } = knownSpec(t, spec);
+  const amounts = [global, ...entries.flatMap(({ consumes }) => [consumes.global, consumes.local])];
+  const isNegative = or(...amounts.map((amount) => less(amount, ZERO)));
+  demand(t.round, [at], isNegative, ["This specification has a negative amount of a resource."]);
   for (const { op, consumes, produces } of entries) {
     const isFree = consumes.global.value === 0n && consumes.local.value === 0n;
     const pays = (key: keyof Tied): boolean =>

@@ -1,8 +1,8 @@
 /** Lifetimes and borrows, as in RustBelt Relaxed: a lifetime may end only once it has seen every use of its borrows. */
-import { type Event, identical } from "../../events/index.js";
+import { type Event, identical, type Ordering } from "../../events/index.js";
 import { and, FALSE } from "../../terms/index.js";
 import type { Round } from "../round.js";
-import { demand, type Note, refersTo, type Span, spansOf } from "./notes.js";
+import { demand, type Note, reaching, type Span, spansOf } from "./notes.js";
 
 export function checkBorrow(round: Round, borrow: Note): void {
   const uses = spansOf(round, borrow);
@@ -22,15 +22,15 @@ function endsOf(round: Round, borrow: Note): Note[] {
 }
 
 function checkUnique(round: Round, borrow: Note, uses: Span[]): void {
-  const endsBefore = (first: Note, second: Note): [Event, Event][] =>
-    endsOf(round, first).map((end) => [end.at, second.at]);
+  const endsBefore = (first: Note, second: Note): Ordering[] =>
+    endsOf(round, first).map((end) => [end.at, second.at, identical(end.args[0], first.args[1])]);
   for (const other of round.notes) {
     if (other === borrow || (other.kind !== "borrow" && other.kind !== "borrowMut")) continue;
     const text = ["These borrows of one object are alive together, and one of them is unique."];
     const ordered = [...endsBefore(borrow, other), ...endsBefore(other, borrow)];
     demand(round, [borrow.at, other.at], identical(borrow.args[2], other.args[2]), text, ordered);
   }
-  const finishesBefore = (first: Span, second: Span): [Event, Event][] =>
+  const finishesBefore = (first: Span, second: Span): Ordering[] =>
     first.end ? [[first.end.at, second.begin.at]] : [];
   for (const [index, a] of uses.entries()) {
     for (const b of uses.slice(index + 1).filter((use) => use.begin.at.thread !== a.begin.at.thread)) {
@@ -44,13 +44,21 @@ function checkUnique(round: Round, borrow: Note, uses: Span[]): void {
 }
 
 function checkReadOnly(round: Round, borrow: Note, { begin, end, when }: Span): void {
-  const inside = round.structure.threads[begin.at.thread].events.filter(
-    ({ id }) => begin.at.id < id && id < (end?.at.id ?? -1),
-  );
-  for (const event of inside) {
-    const changed =
-      event.kind === "write" && !event.order ? event.cell?.block : event.kind === "free" ? event.block : undefined;
-    const broken = changed ? and(when, refersTo(borrow.args[2], changed)) : FALSE;
-    demand(round, [event, borrow.at], broken, ["This changes an object through a shared borrow."]);
+  const reaches = reaching(round, borrow.args[2]);
+  for (const event of eventsDuring(round, begin.at, end?.at)) {
+    if (event.kind !== "free" && (event.kind !== "write" || event.order)) continue;
+    // A thread that the use starts may outlive it.
+    const afterwards: Ordering[] = end && event.thread !== end.at.thread ? [[end.at, event]] : [];
+    const text = ["This changes an object through a shared borrow."];
+    demand(round, [event, borrow.at], and(when, reaches(event)), text, afterwards);
   }
+}
+
+/**
+ * Those of the threads that a use starts are among them, as a child is unrolled at its spawn. If a use has no end,
+ * whatever its thread does after its beginning is part of it.
+ */
+function eventsDuring({ structure: { events, threads } }: Round, begin: Event, end: Event | undefined): Event[] {
+  const last = end ?? (threads[begin.thread].events.at(-1) as Event);
+  return events.slice(begin.id + 1, last.id + 1);
 }

@@ -1,10 +1,10 @@
 /** Runs a history's calls on its sequential specification, in every order that the program's own order allows. */
-import { type Event, identical, precedes, type Value } from "../../events/index.js";
+import { type Cell, type Event, identical, precedes, type Value } from "../../events/index.js";
 import { all, and, FALSE, not, or, type Term, TRUE } from "../../terms/index.js";
 import { call } from "../control/calls.js";
-import { joinedMemory } from "../control/threads.js";
 import { LimitReached } from "../limits.js";
-import type { Memory } from "../memory/held.js";
+import { heldIn, type Memory, mergeMemory } from "../memory/held.js";
+import { refuseIncomparable } from "../objects/operators.js";
 import type { Round } from "../round.js";
 import { NOTHING, type Thread } from "../thread.js";
 import { type Note, spansOf } from "./notes.js";
@@ -52,12 +52,22 @@ function* interleavings(left: Call[], done: Call[]): Iterable<Call[]> {
 /** When each call that happens gives its real result. */
 function replay(t: Thread, history: Note, order: Call[]): Term {
   const specification = call(t, history.args[1], NOTHING, []);
+  const written = new Set<Cell>();
+  let given = history.memory;
   const matches = order.map(({ begin, end, when, result, sequential, memory }) => {
-    // The call's closure may name what its own thread has made since the history began.
-    t.state.memory = joinedMemory(t.state.memory, memory, history.memory, (mine) => mine);
+    // A call sees the program's cells as its own thread has them. Only what the specification wrote carries over.
+    t.state.memory = mergeMemory(t.state.memory, memory, (cell, carried, own) => {
+      if (carried !== heldIn(given, cell)) written.add(cell);
+      return written.has(cell) ? carried : own;
+    });
+    given = t.state.memory;
     t.round.viewpoints.of.set(t, end);
     const isMade = and(begin.path, when === begin.guard ? TRUE : when);
-    const run = (): Value => call(t, sequential, NOTHING, [specification]);
+    const run = (): Value => {
+      const expected = call(t, sequential, NOTHING, [specification]);
+      if (expected !== result) refuseIncomparable(t, expected, result);
+      return expected;
+    };
     const expected =
       isMade === TRUE
         ? run()

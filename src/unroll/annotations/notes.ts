@@ -3,16 +3,19 @@ import type { AnnotationOp } from "../../core/index.js";
 import {
   type Atom,
   type Block,
+  blocksOf,
   type Event,
   is,
   isAddress,
   just,
   NUMBER,
+  type Ordering,
   type Value,
   wordValue,
 } from "../../events/index.js";
 import { and, constant, FALSE, ite, type Term } from "../../terms/index.js";
 import type { Memory } from "../memory/held.js";
+import { extentOf } from "../objects/inline.js";
 import type { Round } from "../round.js";
 import type { Quietly } from "./quietly.js";
 
@@ -43,6 +46,16 @@ export function refersTo(value: Value, block: Block | undefined): Term {
   return is(value, (atom: Atom) => isAddress(atom) && atom.block === block);
 }
 
+/** Gives when an access or a free reaches the memory of `object`, which has its inline parts and dies with its owner. */
+export function reaching(round: Round, object: Value): (event: Event) => Term {
+  const extents = new Map(blocksOf(object).map((block) => [block, extentOf(round, block)]));
+  return ({ kind, cell, block = cell?.block }) =>
+    is(object, (atom) => {
+      if (!isAddress(atom) || !block) return false;
+      return extents.get(atom.block)?.has(block) || (kind === "free" && atom.block.owner === block);
+    });
+}
+
 export function numberIn(value: Value, otherwise: Term = ZERO): Term {
   const number = value.find(({ atom }) => atom === NUMBER);
   return number ? ite(number.when, number.word as Term, otherwise) : otherwise;
@@ -66,7 +79,7 @@ export function demand(
   events: Event[],
   broken: Term,
   text: (string | Term)[],
-  unless: [Event, Event][] = [],
+  unless: Ordering[] = [],
 ): void {
   if (broken === FALSE) return;
   const parts = text.map((part) => (typeof part === "string" ? just(part) : wordValue(part)));

@@ -3,14 +3,24 @@
  * keeps a ledger of terms. Shares move only by synchronisation, which is why holding them rules out races.
  */
 import { acquires, releases, remembered } from "../../core/index.js";
-import { type Cell, type Event, isAccess, isAddress, isWrite, type Value } from "../../events/index.js";
-import { and, arithmetic, constant, FALSE, ite, less, not, type Term, TRUE } from "../../terms/index.js";
+import {
+  type Cell,
+  concurrent,
+  type Event,
+  isAccess,
+  isAddress,
+  isWrite,
+  type Ordering,
+  precedes,
+  type Value,
+} from "../../events/index.js";
+import { and, arithmetic, constant, FALSE, ite, less, not, or, type Term, TRUE, truth } from "../../terms/index.js";
 import { call } from "../control/calls.js";
 import { heldIn } from "../memory/held.js";
 import { extreme } from "../objects/operators.js";
 import type { Round } from "../round.js";
 import { NOTHING } from "../thread.js";
-import { demand, handleOf, type Note, numberIn, refersTo, ZERO } from "./notes.js";
+import { demand, handleOf, type Note, numberIn, reaching, refersTo, ZERO } from "./notes.js";
 
 interface Account {
   held: Term;
@@ -20,6 +30,12 @@ interface Account {
   prepared: Term;
   /** For the next thread that is spawned. */
   lent: Term;
+}
+
+/** A location invariant, and when it is stated of one cell and this permission. */
+interface Invariant {
+  note: Note;
+  when: Term;
 }
 
 const ONE = constant(32, 1);
@@ -34,27 +50,28 @@ export function checkPermission(round: Round, permission: Note): void {
 
 class Ledger {
   private readonly accounts = new Map<number, Account>();
-  private readonly invariants = new Map<Cell | undefined, Note>();
+  private readonly invariants = new Map<Cell | undefined, Invariant[]>();
   /** The reads that have taken shares out of a cell. */
   private readonly takers: { read: Event; when: Term }[] = [];
   private readonly total: Term;
+  private readonly reaches: (event: Event) => Term;
 
   constructor(
     private readonly round: Round,
     private readonly permission: Note,
   ) {
     this.total = numberIn(permission.args[2]);
+    this.reaches = reaching(round, permission.args[1]);
   }
 
   run(): void {
     const { round, permission } = this;
     const notes = new Map(round.notes.map((note) => [note.at, note]));
-    this.account(permission.at.thread).held = this.total;
     for (const note of round.notes)
       if (note.kind === "locationInvariant" && this.concerns(note, 1) !== FALSE) this.register(note);
     for (const event of round.structure.events) {
       const note = notes.get(event);
-      if (event.thread === permission.at.thread && event.id <= permission.at.id) continue;
+      if (precedes(event, permission.at)) continue;
       if (note) this.annotation(note);
       else this.event(event);
     }
@@ -68,43 +85,70 @@ class Ledger {
     return and(note.at.guard, refersTo(note.args[argument], handleOf(this.permission)));
   }
 
-  private register(invariant: Note): void {
-    for (const cell of this.cellsOf(invariant)) this.invariants.set(cell, invariant);
+  private register(note: Note): void {
+    for (const { cell, when } of this.cellsOf(note)) remembered(this.invariants, cell, () => []).push({ note, when });
   }
 
-  private cellsOf({ args: [pointer] }: Note): Cell[] {
-    return pointer.flatMap(({ atom }) =>
-      isAddress(atom) ? this.round.knowledge.cell(atom.block, String(atom.offset)) : [],
-    );
+  /** The cells that the note may be about, each with when it is, and about this permission too. */
+  private cellsOf(note: Note): { cell: Cell; when: Term }[] {
+    return note.args[0].flatMap(({ atom, when: isChosen }) => {
+      const when = and(this.concerns(note, 1), isChosen);
+      if (!isAddress(atom) || when === FALSE) return [];
+      return { cell: this.round.knowledge.cell(atom.block, String(atom.offset)), when };
+    });
   }
 
-  private sharesAt(cell: Cell | undefined, value: Value | undefined): Term {
-    const invariant = this.invariants.get(cell);
-    const outcome = value && invariant?.quietly((t) => call(t, invariant.args[2], NOTHING, [value]));
-    return outcome ? ite(outcome.finishes, numberIn(outcome.result, FORBIDDEN), FORBIDDEN) : FORBIDDEN;
+  /** What a value holds by all the invariants that are stated. It is negative if one of them forbids the value. */
+  private sharesAt(invariants: Invariant[], value: Value): Term {
+    return invariants.reduce((sum, { note, when }) => {
+      const outcome = note.quietly((t) => call(t, note.args[2], NOTHING, [value]));
+      const shares = outcome ? ite(outcome.finishes, numberIn(outcome.result, FORBIDDEN), FORBIDDEN) : FORBIDDEN;
+      if (sum === ZERO) return ite(when, shares, ZERO);
+      const least = extreme("min", sum, shares);
+      return ite(when, ite(less(least, ZERO), least, plus(sum, shares)), sum);
+    }, ZERO);
   }
 
   private annotation(note: Note): void {
     const { kind, at, args } = note;
     const account = this.account(at.thread);
-    if (kind === "lend") account.lent = plus(account.lent, ite(this.concerns(note, 0), numberIn(args[1]), ZERO));
-    if (kind === "requires") this.use(at, this.concerns(note, 0), numberIn(args[1]), "This point");
-    if (kind !== "locationInvariant" && kind !== "claim") return;
-    for (const cell of this.cellsOf(note)) {
-      const when = and(this.concerns(note, 1), refersTo(args[0], cell.block));
-      if (kind === "claim") this.claim(note, cell, when);
-      else this.deposit(at, when, this.sharesAt(cell, heldIn(note.memory, cell)?.value), true);
+    if (note === this.permission) account.held = this.amount(at, TRUE, this.total);
+    if (kind === "lend") {
+      const when = this.concerns(note, 0);
+      const lent = plus(account.lent, ite(when, this.amount(at, when, numberIn(args[1])), ZERO));
+      demand(this.round, [at], and(when, less(lent, account.lent)), ["This lends more shares than there can be."]);
+      account.lent = lent;
     }
+    if (kind === "requires") {
+      const when = this.concerns(note, 0);
+      this.use(at, when, this.amount(at, when, numberIn(args[1])), "This point");
+    }
+    if (kind !== "locationInvariant" && kind !== "claim") return;
+    for (const { cell, when } of this.cellsOf(note)) {
+      if (kind === "claim") this.claim(note, cell, when);
+      else this.establish(note, cell, when);
+    }
+  }
+
+  private amount(at: Event, when: Term, shares: Term): Term {
+    demand(this.round, [at], and(when, less(shares, ZERO)), ["A number of shares cannot be ", shares, "."]);
+    return atLeastZero(shares);
+  }
+
+  private establish(note: Note, cell: Cell, when: Term): void {
+    const value = heldIn(note.memory, cell)?.value;
+    const message = "The value that the cell has at its location invariant is not known.";
+    const help = "State the invariant before the cell is updated or shared.";
+    if (!value) note.quietly((t) => t.stop(when, "unsupported", message, { help }));
+    this.deposit(note.at, when, value ? this.sharesAt([{ note, when: TRUE }], value) : FORBIDDEN, true);
   }
 
   private event(event: Event): void {
     const { kind, guard, cell, order } = event;
     const account = this.account(event.thread);
-    const guarded = (block: Event["block"]): Term =>
-      and(guard, this.permission.at.guard, refersTo(this.permission.args[1], block));
-    if (kind === "free") this.use(event, guarded(event.block), this.total, "A free");
-    if (isAccess(event) && !order && !event.speculative) {
-      this.use(event, guarded(cell?.block), kind === "write" ? this.total : ONE, `A ${kind}`);
+    if (kind === "free" || (isAccess(event) && !order && !event.speculative)) {
+      const when = and(guard, this.permission.at.guard, this.reaches(event));
+      this.use(event, when, kind === "free" || kind === "write" ? this.total : ONE, `A ${kind}`);
     }
     if (kind === "fence") this.fence(event, account);
     if (kind === "spawn") {
@@ -118,10 +162,9 @@ class Ledger {
       account.held = plus(account.held, ite(guard, child.held, ZERO));
       child.held = ite(guard, ZERO, child.held);
     }
-    const invariant = this.invariants.get(cell);
-    const isBefore = invariant && event.thread === invariant.at.thread && event.id < invariant.at.id;
-    if (invariant && !isBefore && isWrite(event) && event.written)
-      this.transfer(event, and(guard, event.writes ?? TRUE, invariant.at.guard));
+    if (!isWrite(event) || !event.written) return;
+    const invariants = this.invariants.get(cell)?.filter(({ note }) => !precedes(event, note.at)) ?? [];
+    if (invariants.length > 0) this.transfer(event, and(guard, event.writes ?? TRUE), invariants);
   }
 
   private fence({ guard, order }: Event, account: Account): void {
@@ -133,13 +176,13 @@ class Ledger {
   }
 
   /** A store leaves the shares of the value that it overwrites to whoever claims them. An update takes them over. */
-  private transfer(event: Event, when: Term): void {
-    const after = this.sharesAt(event.cell, event.written);
+  private transfer(event: Event, when: Term, invariants: Invariant[]): void {
+    const after = this.sharesAt(invariants, event.written as Value);
     if (event.kind === "write") {
       this.deposit(event, when, after, releases(event.order));
       return;
     }
-    const before = this.sharesAt(event.cell, event.read);
+    const before = this.sharesAt(invariants, event.read as Value);
     this.forbid(event, when, after);
     this.give(event, when, atLeastZero(minus(after, before)), releases(event.order));
     this.take(event, when, atLeastZero(minus(before, after)));
@@ -151,9 +194,10 @@ class Ledger {
     const loads = round.structure.threads[at.thread].events.filter(
       (event) => event.id < at.id && event.cell === cell && event.reading,
     );
+    const invariants = this.invariants.get(cell)?.filter(({ note }) => !precedes(at, note.at)) ?? [];
     let unmatched = when;
     for (const load of loads.toReversed()) {
-      const shares = this.sharesAt(cell, load.read);
+      const shares = this.sharesAt(invariants, load.read as Value);
       const isLast = and(unmatched, load.guard);
       this.take(load, isLast, atLeastZero(shares), at);
       this.takers.push({ read: load, when: and(isLast, less(ZERO, shares)) });
@@ -220,7 +264,8 @@ class Ledger {
     const fenced = between
       .filter(({ kind, order }) => kind === "fence" && acquires(order))
       .map(({ guard }) => not(guard));
-    const isAcquired = acquires(read.order) ? TRUE : not(and(...fenced));
+    const { order, failure = order, writes = TRUE } = read;
+    const isAcquired = or(ite(writes, truth(acquires(order)), truth(acquires(failure))), not(and(...fenced)));
     account.held = plus(account.held, ite(isAcquired, amount, ZERO));
     account.awaited = plus(account.awaited, ite(isAcquired, ZERO, amount));
   }
@@ -228,17 +273,13 @@ class Ledger {
   private use(event: Event, when: Term, needed: Term, what: string): void {
     if (when === FALSE) return;
     const account = this.account(event.thread);
-    demand(this.round, [event, this.permission.at], and(when, less(account.held, needed)), [
-      `${what} needs `,
-      needed,
-      " of ",
-      this.total,
-      " shares; the thread holds ",
-      account.held,
-      ", and ",
-      account.awaited,
-      " more await an acquire fence.",
-    ]);
+    const { at } = this.permission;
+    const { held, awaited } = account;
+    const needs = [`${what} needs `, needed, " of ", this.total];
+    const text = [...needs, " shares; the thread holds ", held, ", and ", awaited, " more await an acquire fence."];
+    // Synchronisation too may put an access before the permission.
+    const earlier: Ordering[] = concurrent(event, at) ? [[event, at]] : [];
+    demand(this.round, [event, at], and(when, less(held, needed)), text, earlier);
     account.prepared = ite(
       when,
       extreme("min", account.prepared, atLeastZero(minus(account.held, needed))),

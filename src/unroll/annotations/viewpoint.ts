@@ -16,13 +16,15 @@ export class Viewpoints {
   readonly resizes = new Map<Block, { after: Event; size: number; index: number }[]>();
   /** The blocks that annotations' functions make for themselves. */
   readonly own = new Set<Block>();
+  /** The true size of each of the program's arrays that the function under way has resized. */
+  readonly sizes = new Map<Block, number>();
   refusal?: Diagnostic;
 }
 
 /** `quietlyAt`, with the thread's last event as the viewpoint. */
 export function viewFrom(t: Thread): Quietly {
   const [quietly, from] = [quietlyAt(t), t.lastEvent];
-  const { of } = t.round.viewpoints;
+  const { of, sizes } = t.round.viewpoints;
   return (work) =>
     quietly((quiet) => {
       of.set(quiet, from);
@@ -30,6 +32,8 @@ export function viewFrom(t: Thread): Quietly {
         return work(quiet);
       } finally {
         of.delete(quiet);
+        for (const [block, size] of sizes) block.size = size;
+        sizes.clear();
       }
     });
 }
@@ -43,8 +47,10 @@ export function lookAtCell(t: Thread, cell: Cell): void {
 }
 
 export function noteResize(t: Thread, block: Block, index: number): void {
+  const { own, sizes, resizes } = t.round.viewpoints;
+  if (t.quiet && !own.has(block)) remembered(sizes, block, () => block.size);
   if (t.quiet) return;
-  remembered(t.round.viewpoints.resizes, block, () => []).push({ after: t.lastEvent, size: block.size, index });
+  remembered(resizes, block, () => []).push({ after: t.lastEvent, size: block.size, index });
 }
 
 /** The length at the viewpoint, as far as it bears on the elements up to `relied`. */

@@ -174,12 +174,17 @@ function shiftBigint(operator: "shl" | "shr", value: Term, count: Term): Term {
   return ite(less(count, word(0)), reversed, shift(operator, count));
 }
 
-/** `===` on values that hold no poison. */
-export function strictlyEqual(t: Thread, a: Value, b: Value): Term {
+/** Refuses to compare values whose identity here is not the one that they have in JavaScript. */
+export function refuseIncomparable(t: Thread, a: Value, b: Value): void {
   const unclear = or(and(is(a, isComputedText), is(b, isText)), and(is(b, isComputedText), is(a, isText)));
   t.stop(unclear, "unsupported", "A text that is computed at run time cannot be compared.");
   const isExchanged = (atom: Atom): boolean => isAddress(atom) && atom.block.name === EXCHANGED;
   t.stop(and(is(a, isExchanged), is(b, isExchanged)), "unsupported", EXCHANGES_COMPARED);
+}
+
+/** `===` on values that hold no poison. */
+export function strictlyEqual(t: Thread, a: Value, b: Value): Term {
+  refuseIncomparable(t, a, b);
   return t.fold(or(identical(a, b), unseenMatch(t, a, b), unseenMatch(t, b, a), alias(t, a, b), alias(t, b, a)));
 }
 
