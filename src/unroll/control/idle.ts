@@ -33,6 +33,7 @@ import {
 import type { Place } from "../backoff/counters.js";
 import { openRead, relyOnSettled } from "../memory/accesses.js";
 import { EXCHANGED } from "../memory/atomics.js";
+import { watchFreezes } from "../memory/blocks.js";
 import { heldIn, type Memory } from "../memory/held.js";
 import type { Thread } from "../thread.js";
 import { cellsAt, type Omission, omissionOf } from "./omission.js";
@@ -51,6 +52,7 @@ export interface TurnHead {
   resized: number;
   /** Where the loop has ended or cut the thread between earlier turns. */
   ownStops: ReadonlySet<Event>;
+  freezes: () => Term;
 }
 
 export interface TurnVerdict extends Omission {
@@ -88,6 +90,7 @@ export function beginTurn(t: Thread, loop: Loop, ownStops: ReadonlySet<Event>): 
     lastTerm: latestTermId(),
     firstSpurious: t.spurious.length,
     resized: t.round.resized,
+    freezes: watchFreezes(t),
   };
 }
 
@@ -125,7 +128,7 @@ export function judgeTurn(t: Thread, whole: TurnHead, ignored: ReadonlySet<Place
   const resizes = (event: Event): boolean =>
     t.round.resized > head.resized && event.kind === "write" && event.cell?.block.kind === "array";
   const busyPaths = new Set<Term>();
-  let quiet = TRUE;
+  let quiet = not(head.freezes());
   for (const event of noticed) {
     const change = resizes(event) ? TRUE : t.fold(changes(t, event));
     if (change !== FALSE) busyPaths.add(and(event.path, change));
