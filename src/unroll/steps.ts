@@ -18,6 +18,7 @@ import * as raw from "./objects/raw.js";
 import { NOTHING, type Thread } from "./thread.js";
 import { dereference, forEachSize, forEachTarget, pointsTo, truthy, useNumber, written } from "./uses.js";
 import { element } from "./words/addresses.js";
+import { consumeHandle } from "./words/handles.js";
 import { computeWord } from "./words/integers.js";
 
 /** A `nondet` with more values than this is a bit-vector. */
@@ -112,6 +113,7 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
       t.round.eventless.publication.publish(a);
       return spawn(t, a, op.operand === true);
     case "join": {
+      if (op.once) consumeHandle(t, a);
       const result = join(t, a);
       t.round.eventless.publication.publish(result);
       return result;

@@ -55,6 +55,7 @@ export type AtomicOp =
   /**
    * (cell, expected, next, success, failure) With `bytes`, it uses the result of `compare`, gives the old value, and
    * `also` whether it wrote. Without, it gives a record of `ok` and `value`, and `expected` wraps as `next` does.
+   * In a word that is only partly poison, such as a struct with padding, poison is compared as 0 and stored as it is.
    */
   | ({ kind: "compareExchange"; weak?: boolean } & Sized)
   /** (cell) A plain read. */
@@ -72,11 +73,13 @@ export function isSized(op: Op): op is SizedOp {
   return "bytes" in op && op.bytes !== undefined;
 }
 
+export const JOINED_TWICE = "This thread has already been joined.";
+
 export type ThreadOp =
   /** (closure) Gives a thread. An `operand` thread is part of its parent: one of C's unsequenced operands. */
   | { kind: "spawn"; operand?: boolean }
-  /** (thread) Gives what its closure returned. */
-  | { kind: "join" }
+  /** (thread) Gives what its closure returned. With `once`, a second join of it by this thread is `invalid-access`. */
+  | { kind: "join"; once?: boolean }
   /** () What `spawn` gave for this thread, and in the harness the word 0. */
   | { kind: "self" };
 

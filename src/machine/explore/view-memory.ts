@@ -130,9 +130,13 @@ export class ViewMemory implements Memory {
     this.send(place, updating, unknown(written), this.effective(asked), true);
   }
 
-  compareExchange(place: Place, { expected, next, success, failure, weak }: Exchange): { ok: boolean; value: Datum } {
+  compareExchange(
+    place: Place,
+    { expected, next, success, failure, weak, compared }: Exchange,
+  ): { ok: boolean; value: Datum } {
     const orders = { success: this.effective(success), failure: this.effective(failure) };
-    const isExpected = ({ message }: Reading): boolean => identical(message.value.datum, expected);
+    const isExpected = ({ message }: Reading): boolean =>
+      identical(compared?.(message.value.datum) ?? message.value.datum, expected);
     const mayBeExpected = ({ message }: Reading): boolean => this.isReused(message.value.datum, expected);
     const successes = this.readings(place, true).filter((reading) => isExpected(reading) || mayBeExpected(reading));
     const failures = this.readings(place, false).filter((reading) => weak || !isExpected(reading));

@@ -27,6 +27,8 @@ export interface Exchange {
   success: Order;
   failure: Order;
   weak: boolean;
+  /** What is compared in place of the value that is found. */
+  compared?: (found: Datum) => Datum;
 }
 
 export type Note = AnnotationOp | (CheckOp & { kind: "log" | "observe" | "cover" });

@@ -6,6 +6,7 @@ import { touchGlobal } from "../objects/eventless.js";
 import * as objects from "../objects/objects.js";
 import { accessBytes } from "../words/atomics.js";
 import { performOnBytes } from "../words/bytes.js";
+import { joinOnce } from "../words/handles.js";
 import { computeWord } from "../words/integers.js";
 import { accessCell, asOrder, makeAtomic } from "./atomics.js";
 import type { Heap } from "./heap.js";
@@ -130,8 +131,10 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
       return objects.callOf(heap, first, UNDEFINED, [], { kind: "speculate" });
     case "spawn":
       return spawn(context, first);
-    case "join":
-      return join(context, objects.asRecord(heap, first.datum));
+    case "join": {
+      const record = objects.asRecord(heap, first.datum);
+      return op.once ? joinOnce(context, record, () => join(context, record)) : join(context, record);
+    }
     case "assert":
       if (!truthy(first.datum))
         throw new Halt(op.fault ?? "assertion", heap.text(args.slice(1)) || "An assertion fails.");

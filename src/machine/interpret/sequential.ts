@@ -96,9 +96,9 @@ class FlatMemory implements Memory {
     this.write(place, known(written));
   }
 
-  compareExchange(place: Place, { expected, next }: Exchange): { ok: boolean; value: Datum } {
+  compareExchange(place: Place, { expected, next, compared }: Exchange): { ok: boolean; value: Datum } {
     const value = this.beginUpdate(place);
-    const ok = identical(value, expected);
+    const ok = identical(compared?.(value) ?? value, expected);
     if (ok) this.endUpdate(place, next);
     return { ok, value };
   }

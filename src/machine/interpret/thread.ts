@@ -10,6 +10,8 @@ export interface Thread {
   /** The call that starts the thread, until its first step. */
   entry?: Call;
   frames: Frame[];
+  /** The records of the threads that it has joined `once`. */
+  joined?: readonly number[];
   /** It has gone on after an idle turn. */
   idled?: boolean;
   /** Some turn was idle but for atomic stores of what their cells seemed to hold. */

@@ -90,11 +90,14 @@ export class ScriptedMemory implements Memory {
     else this.script.reject("completes an update", this.script.peek());
   }
 
-  compareExchange(place: Place, { expected, next, success, failure, weak }: Exchange): { ok: boolean; value: Datum } {
+  compareExchange(
+    place: Place,
+    { expected, next, success, failure, weak, compared }: Exchange,
+  ): { ok: boolean; value: Datum } {
     while (this.script.peek().kind === "alias") this.script.take("alias");
     const event = this.takeAccess(place, "update", "read");
     const ok = event.kind === "update";
-    const equal = identical(event.read, expected);
+    const equal = identical(compared?.(event.read) ?? event.read, expected);
     const isHalf = !ok && event.operation !== "compareExchange" && this.script.isSpent();
     this.checkOrder(event, ok || (isHalf && event.order === success) ? success : failure);
     if (ok) this.checkWritten(event, place, next);

@@ -1,13 +1,13 @@
 /** Accesses of byte memory by size. An atomic one is an access of one cell, like any other. */
 import { MISALIGNED, type SizedOp, spanKey } from "../../core/index.js";
-import type { Datum, Place } from "../../events/index.js";
+import { type Datum, isPatchwork, type Place } from "../../events/index.js";
 import { asOrder, LOAD_ORDERS, STORE_ORDERS } from "../interpret/atomics.js";
 import type { Heap } from "../interpret/heap.js";
 import type { Context } from "../interpret/memory.js";
 import type { Call } from "../interpret/thread.js";
 import { isPoison, POISON, UNDEFINED, unknown, unsupported, use, type Value } from "../interpret/values.js";
 import { callOf } from "../objects/objects.js";
-import { wordOf } from "./bits.js";
+import { bitsOf, implode, wordOf } from "./bits.js";
 import { readBytes, targetOf, useWord, writeBytes } from "./bytes.js";
 import { compare, integer, select } from "./integers.js";
 
@@ -51,6 +51,14 @@ function updated(heap: Heap, op: SizedOp & { kind: "update" }, old: Datum, opera
   return inverted ? integer(heap, { operator: "xor", bits }, result, wordOf(-1n, bits)) : result;
 }
 
+function withFixedPadding(heap: Heap, word: Datum): Datum {
+  if (!isPatchwork(word)) return word;
+  return implode(
+    heap,
+    bitsOf(word).map((bit) => (bit === "poison" ? 0 : bit)),
+  );
+}
+
 export function exchangeWords(
   context: Context,
   { bytes = 0, weak = false }: { bytes?: number; weak?: boolean },
@@ -58,9 +66,17 @@ export function exchangeWords(
 ): { ok: boolean; value: Datum } {
   const { heap, memory } = context;
   const [pointer, given, next, success, failure] = args.map(({ datum }) => datum ?? POISON);
-  const expected = useWord(heap, given);
-  const exchange = { expected, next, weak, success: asOrder(success), failure: asOrder(failure, LOAD_ORDERS) };
+  const compared = (word: Datum): Datum => withFixedPadding(heap, word);
+  const expected = useWord(heap, compared(given));
+  const exchange = {
+    expected,
+    next,
+    weak,
+    compared,
+    success: asOrder(success),
+    failure: asOrder(failure, LOAD_ORDERS),
+  };
   const outcome = memory.compareExchange(atomicAt(context, pointer, bytes, true), exchange);
-  useWord(heap, outcome.value);
+  useWord(heap, compared(outcome.value));
   return outcome;
 }

@@ -1,11 +1,11 @@
 /** Accesses of byte memory by size. An atomic one is an access of one cell, like any other. */
 import { MISALIGNED, type Order, type SizedOp } from "../../core/index.js";
-import { booleanValue, type Cell, is, type Value, wordValue } from "../../events/index.js";
-import { and, constant, FALSE, not, or, type Term, variable } from "../../terms/index.js";
+import { booleanValue, type Cell, is, isPattern, type Value, wordValue } from "../../events/index.js";
+import { and, constant, FALSE, maskOf, not, or, type Term, variable } from "../../terms/index.js";
 import type { Thread } from "../thread.js";
 import { forEachOrder, initialised, use, written } from "../uses.js";
 import { compare, equalWords } from "../words/addresses.js";
-import { asWord } from "../words/forms.js";
+import { asWord, combined, packed } from "../words/forms.js";
 import { integer, select } from "../words/integers.js";
 import { atomicRead, recordWrite, write } from "./accesses.js";
 import { loadCell, pureCall, updateCell, updateName } from "./atomics.js";
@@ -73,11 +73,18 @@ function updated(t: Thread, op: SizedOp & { kind: "update" }, read: Value, opera
   return inverted ? integer(t, { operator: "xor", bits }, result, wordValue(constant(bits, -1))) : result;
 }
 
+function withFixedPadding(t: Thread, value: Value, bits: number): Value {
+  if (!value.some(({ atom }) => isPattern(atom) && atom.poison !== 0n)) return value;
+  return combined(t, [{ value, bits }], ([form], when) =>
+    packed(t, form.poison === maskOf(bits) ? form : { ...form, poison: 0n }, when),
+  );
+}
+
 /** The old value, and whether it was replaced. */
 export function exchangeWords(t: Thread, op: { bytes?: number; weak?: boolean }, args: Value[]): [Value, Value] {
   const [pointer, given, replacement, successes, failures] = args;
   const { bytes = 0, weak } = op;
-  const expected = use(t, asWord(t, given, 8 * bytes));
+  const expected = use(t, withFixedPadding(t, asWord(t, given, 8 * bytes), 8 * bytes));
   const operation = weak ? "compareExchangeWeak" : "compareExchange";
   const spurious = weak ? variable(1) : FALSE;
   if (weak) t.spurious.push(spurious);
@@ -85,13 +92,15 @@ export function exchangeWords(t: Thread, op: { bytes?: number; weak?: boolean },
   const attempt = (cell: Cell, order: Order, failure: Order): Value => {
     const operand = withoutRunaways(t, cell, asWord(t, replacement, 8 * bytes));
     const reading = atomicRead(t, cell);
+    const compared = withFixedPadding(t, reading.read, 8 * bytes);
     const ok = and(
-      is(equalWords(t, reading.read, expected), (atom) => atom === true),
+      is(equalWords(t, compared, expected), (atom) => atom === true),
       not(spurious),
     );
     recordWrite(t, t.emit("update", { ...reading, order, failure, operation, operand, expected, writes: ok }), operand);
     outcomes.push({ when: t.state.path.term, ok });
-    return initialised(t, reading.read);
+    const defined = initialised(t, compared);
+    return compared === reading.read ? defined : written(t, reading.read);
   };
   const old = forEachOrder(t, successes, "update", (order) =>
     forEachOrder(t, failures, "load", (failure) =>

@@ -26,6 +26,7 @@ import { compared } from "../words/plain.js";
 import { plainRead, write } from "./accesses.js";
 import { allocate, pointerTo } from "./blocks.js";
 import { assembled, cellsOf, type Filled, imageValue } from "./byte-cells.js";
+import { notePart } from "./byte-parts.js";
 import { BIRTH, holding } from "./held.js";
 import { withoutRunaways } from "./runaways.js";
 
@@ -91,12 +92,16 @@ export function forEachSpan(
 }
 
 function readCells(t: Thread, block: Block, span: Span): Filled[] {
-  return cellsOf(t, block, span).map(({ span: whole, cell }) => ({ span: whole, value: plainRead(t, cell) }));
+  return cellsOf(t, block, span).map((placed) => {
+    notePart(t, placed, span, false);
+    return { span: placed.span, value: plainRead(t, placed.cell) };
+  });
 }
 
 /** `bytesOf` gives the new bytes of any part of `span`. */
 function writeCells(t: Thread, block: Block, span: Span, bytesOf: (part: Span) => Value): undefined {
   for (const { span: whole, cell } of cellsOf(t, block, span)) {
+    notePart(t, { span: whole, cell }, span, true);
     const part = intersection(whole, span);
     let value = bytesOf(part);
     if (part.size < whole.size) {
