@@ -123,7 +123,8 @@ export class Linker {
     }
     const global = pointer.kind === "global" ? this.module.global(pointer.name) : undefined;
     const value = global?.kind === "variable" && global.constant ? global.initializer : undefined;
-    return value?.kind === "string" ? utf8(value.bytes.slice(offset).split("\0")[0]) : undefined;
+    const end = value?.kind === "string" && offset >= 0 ? value.bytes.indexOf("\0", offset) : -1;
+    return value?.kind === "string" && end >= 0 ? utf8(value.bytes.slice(offset, end)) : undefined;
   }
 
   private lowered(definition: IrFunction): Fn {

@@ -56,8 +56,9 @@ export interface Externals {
   assemblyModelOf(assembly: Assembly): Model | undefined;
   /** A variable that the program only declares, such as `stderr`. */
   variableOf(name: string): RuntimeBlock | undefined;
-  /** The functions whose models call `leaveThread`. */
+  /** The functions whose models call `leaveThread`, and `leaveProcess`. */
   leavingThread: readonly string[];
+  leavingProcess: readonly string[];
   /** The functions whose models use `Runtime.call`. */
   callsBack: readonly string[];
 }
@@ -72,6 +73,8 @@ export interface Runtime {
   global(b: Builder, block: RuntimeBlock): Operand;
   /** A pointer to this thread's own copy of a block. */
   threadLocal(b: Builder, block: RuntimeBlock): Operand;
+  /** A pointer to a constant string. */
+  literal(b: Builder, text: string): Operand;
   /** What `-D` gives for a name. */
   param(name: string): string | undefined;
   /** Whether this thread is the harness. */
@@ -88,10 +91,12 @@ export interface Runtime {
   runThread(b: Builder, routine: Operand, args: Operand[], bits: number): Operand;
   /** Returns from every function up to `runThread` or the harness. The result has 64 bits. */
   leaveThread(b: Builder, result: Operand): void;
+  /** In the harness: returns from every function and frees no local, as other threads run until the process is over. */
+  leaveProcess(b: Builder): void;
   /**
    * Adds code to a moment of the program, once for each name. It may be added at any time during lowering.
-   * - `threadEnd`: as each spawned thread ends.
-   * - `end`: in the harness once `main` has returned, before the destructors.
+   * - `threadEnd`: as each spawned thread ends, and as the harness leaves its thread.
+   * - `end`: once `main` has returned or a thread calls `exit`, before the destructors.
    */
   on(moment: Moment, name: string, hook: Hook): void;
   /** Runs the `end` hooks and the destructors, as `exit` does. */

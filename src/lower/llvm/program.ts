@@ -43,12 +43,7 @@ function runMain(scope: Scope, main: IrFunction): void {
   runtime.enter(b, TRUE);
   for (const routine of module.constructors()) runtime.call(b, scope.pointer(routine), []);
   b.call(linker.addressOf(scope, main.name), main.parameters.length > 0 ? commandLine(scope) : []);
-  // After `exit` the handlers have run, and after `pthread_exit` the process lives on.
-  runtime.ifLeft(
-    b,
-    () => undefined,
-    () => runtime.runExit(b),
-  );
+  runtime.endMain(b);
 }
 
 /** `argc`, `argv` and `envp` of a program that has an empty name, no argument and no environment. */

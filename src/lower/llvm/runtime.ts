@@ -2,8 +2,17 @@
  * What a C program has before `main` and around each thread. Functions and static blocks are core's top-level bindings.
  * Each call passes on as `this` the thread's *context*: a record of whether it is the harness, and of its thread-locals.
  */
-import { type ByteOp, type FnId, type Operand, POINTER_BITS, remembered, type Site, THIS } from "../../core/index.js";
-import { type Builder, FALSE, word } from "./builder.js";
+import {
+  type ByteOp,
+  type FnId,
+  type Operand,
+  POINTER_BITS,
+  RETURN,
+  remembered,
+  type Site,
+  THIS,
+} from "../../core/index.js";
+import { type Builder, FALSE, NULL, order, word } from "./builder.js";
 import { calleeName } from "./functions/escapes.js";
 import { Scope } from "./functions/scope.js";
 import type { Linker } from "./linker.js";
@@ -18,9 +27,12 @@ export interface StaticBlock {
   completer?: FnId;
 }
 
-/** Set while a thread returns from all its functions: a flag, and the thread's result. */
+/** Set while a thread returns from all its functions: what it leaves, and the thread's result. */
 const LEAVING: RuntimeBlock = { name: "(leaving)", size: 16 };
 const RESULT_OFFSET = 8;
+const [NOTHING, THREAD, PROCESS] = [0, 1, 2];
+/** The context of the thread that runs the exit handlers. */
+const EXITING: RuntimeBlock = { name: "(exiting thread)", size: 8 };
 
 export class ProgramRuntime implements Runtime {
   private readonly bindings = new Map<FnId | StaticBlock, number>();
@@ -69,6 +81,13 @@ export class ProgramRuntime implements Runtime {
     return this.block(b, this.own(block, true));
   }
 
+  literal(b: Builder, text: string): Operand {
+    const [name, image] = [JSON.stringify(text), Buffer.from(`${text}\0`).toString("hex")];
+    const op = { kind: "reserve", name, region: "constant", align: 1, image } as const;
+    const make = (): StaticBlock => ({ op, size: image.length / 2, site: this.linker.site, threadLocal: false });
+    return this.block(b, remembered(this.ownBlocks, name, make));
+  }
+
   library(name: string, parameters: number, emit: (b: Builder) => Operand | undefined): FnId {
     return this.linker.demand(name, () => this.linker.libraryFunction(name, parameters, emit));
   }
@@ -86,14 +105,22 @@ export class ProgramRuntime implements Runtime {
 
   /** After a call of the named function, or of any: returns if that is leaving the thread. */
   followLeaver(b: Builder, callee?: string): void {
-    if (this.mayLeave(callee)) b.branch(this.isLeaving(b), () => b.exit(b.returnLabel));
+    if (!this.mayLeave(callee)) return;
+    const leaves = this.leaving(b);
+    leaves(PROCESS, () => b.exit(RETURN));
+    leaves(THREAD, () => b.exit(b.returnLabel));
   }
 
   leaveThread(b: Builder, result: Operand): void {
     const state = this.threadLocal(b, LEAVING);
-    b.write(state, 1, word(1, 8));
+    b.write(state, 1, word(THREAD, 8));
     b.write(b.offset(state, RESULT_OFFSET), 8, result);
     b.exit(b.returnLabel);
+  }
+
+  leaveProcess(b: Builder): void {
+    b.write(this.threadLocal(b, LEAVING), 1, word(PROCESS, 8));
+    b.exit(RETURN);
   }
 
   runThread(b: Builder, routine: Operand, args: Operand[], bits: number): Operand {
@@ -114,8 +141,31 @@ export class ProgramRuntime implements Runtime {
   }
 
   runExit(b: Builder): void {
+    if (!this.hasExitCode()) return;
+    if (this.names("exit")) {
+      // Of two threads that end the process, the second never gets further.
+      const args = [this.global(b, EXITING), NULL, THIS, order("Relaxed"), order("Relaxed")];
+      const [first, isFirst] = b.pair({ kind: "compareExchange", bytes: 8 }, args);
+      b.effect({ kind: "assume" }, [b.or(isFirst, b.compare("equal", POINTER_BITS, first, THIS))]);
+    }
     this.run(b, "end");
-    for (const routine of this.linker.module.destructors()) b.call(new Scope(this.linker, b).pointer(routine));
+    this.followLeaver(b);
+    for (const routine of this.linker.module.destructors())
+      this.call(b, new Scope(this.linker, b).pointer(routine), []);
+  }
+
+  /** What follows `main`, however that has ended. */
+  endMain(b: Builder): void {
+    this.ifLeft(b, () => {
+      this.run(b, "threadEnd");
+      if (this.hasExitCode())
+        b.unsupported(
+          "Exit handlers and destructors are not supported after pthread_exit in main.",
+          "Join the threads, and return from main.",
+        );
+      b.exit(RETURN);
+    });
+    this.runExit(b);
   }
 
   /** Makes the thread's context. */
@@ -129,15 +179,15 @@ export class ProgramRuntime implements Runtime {
     b.copy(context, THIS);
   }
 
-  /** Runs `left` if the thread has left all its functions, which it then stops doing, and `returned` if not. */
-  ifLeft(b: Builder, left: (state: Operand) => unknown, returned?: () => unknown): void {
-    if (!this.mayLeave()) return void returned?.();
-    const state = this.threadLocal(b, LEAVING);
-    const stopLeaving = (): unknown => {
-      b.write(state, 1, word(0, 8));
-      return left(state);
-    };
-    b.branch(this.isLeaving(b), stopLeaving, returned);
+  /** Runs `left` if the thread has left all its functions, which it then stops doing. */
+  private ifLeft(b: Builder, left: (state: Operand) => unknown): void {
+    if (!this.mayLeave()) return;
+    const [state, leaves] = [this.threadLocal(b, LEAVING), this.leaving(b)];
+    leaves(PROCESS, () => b.exit(RETURN));
+    leaves(THREAD, () => {
+      b.write(state, 1, word(NOTHING, 8));
+      left(state);
+    });
   }
 
   /** Once all else is lowered: emits what makes the functions and the static blocks. */
@@ -192,21 +242,30 @@ export class ProgramRuntime implements Runtime {
     });
   }
 
-  private isLeaving(b: Builder): Operand {
-    return b.not(b.isZero(b.read(this.threadLocal(b, LEAVING), 1), 8));
+  private hasExitCode(): boolean {
+    return this.names("atexit") || this.linker.module.destructors().length > 0;
+  }
+
+  /** Gives a branch on what the thread is leaving. What the program names no function for is ruled out at once. */
+  private leaving(b: Builder): (what: number, emit: () => unknown) => void {
+    const state = b.read(this.threadLocal(b, LEAVING), 1);
+    const { leavingThread, leavingProcess } = this.linker.externals;
+    const isNamed = (what: number): boolean =>
+      (what === THREAD ? leavingThread : leavingProcess).some((name) => this.names(name));
+    return (what, emit) => isNamed(what) && b.branch(b.compare("equal", 8, state, word(what, 8)), emit);
   }
 
   /** Without a name, whether any function may. */
   private mayLeave(name?: string): boolean {
     const { module, externals } = this.linker;
-    if (!externals.leavingThread.some((symbol) => this.names(symbol))) return false;
+    const leavers = [...externals.leavingThread, ...externals.leavingProcess];
+    if (!leavers.some((symbol) => this.names(symbol))) return false;
     if (name === undefined) return true;
     return remembered(this.leavers, name, () => {
       const reached = new Set([name]);
       for (const each of reached) {
         const global = module.global(each);
-        if (global?.kind !== "function" || externals.leavingThread.includes(each) || externals.callsBack.includes(each))
-          return true;
+        if (global?.kind !== "function" || leavers.includes(each) || externals.callsBack.includes(each)) return true;
         for (const { instructions, terminator } of global.body?.() ?? []) {
           for (const call of [...instructions, terminator])
             if ("callee" in call && call.callee.kind !== "asm") reached.add(calleeName(call));

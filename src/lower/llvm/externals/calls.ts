@@ -63,6 +63,23 @@ export function spinUntil(b: Builder, holds: () => Operand): undefined {
   );
 }
 
+/** Faults if any bit is undefined. Opaque bits pass. */
+export function demandDefined(b: Builder, value: Operand, bits: number): undefined {
+  return b.effect({ kind: "initialised" }, [b.isZero(value, bits)]);
+}
+
+/** A model that first reads the `timespec` that an argument points to. */
+export function timed(at: number, model: Model): Model {
+  return (call) => {
+    readTime(call.b, argument(call, at));
+    return model(call);
+  };
+}
+
+export function readTime(b: Builder, time: Operand): void {
+  for (const offset of [0, 8]) demandDefined(b, b.read(b.offset(time, offset), 8), 64);
+}
+
 export function errno(b: Builder, runtime: Runtime): Operand {
   return runtime.threadLocal(b, { name: "errno", size: 4 });
 }

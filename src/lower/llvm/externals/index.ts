@@ -1,11 +1,14 @@
 /** The models of what a C program calls and does not define. `docs/c.md` lists them. */
 import type { Assembly, Externals, Model } from "../model.js";
 import { atomicCall } from "./atomic-calls.js";
+import { ATTRIBUTES } from "./attributes.js";
 import { argument } from "./calls.js";
 import { HEAP } from "./heap.js";
 import { INTRINSICS } from "./intrinsics.js";
+import { KEYS } from "./keys.js";
 import { LOCKS } from "./locks.js";
 import { MUTEX } from "./mutex.js";
+import { OUTPUT } from "./output.js";
 import { PROCESS } from "./process.js";
 import { SLEEPERS } from "./sleepers.js";
 import { STRINGS } from "./strings.js";
@@ -13,8 +16,8 @@ import { THREADS } from "./threads.js";
 import { VERIFIER } from "./verifier.js";
 
 const MODELS = new Map(
-  [HEAP, INTRINSICS, LOCKS, MUTEX, PROCESS, SLEEPERS, STRINGS, THREADS, VERIFIER].flatMap((models) =>
-    Object.entries(models),
+  [ATTRIBUTES, HEAP, INTRINSICS, KEYS, LOCKS, MUTEX, OUTPUT, PROCESS, SLEEPERS, STRINGS, THREADS, VERIFIER].flatMap(
+    (models) => Object.entries(models),
   ),
 );
 
@@ -40,6 +43,7 @@ export const EXTERNALS: Externals = {
   },
   assemblyModelOf,
   variableOf: (name) => (["stdin", "stdout", "stderr"].includes(name) ? { name, size: 8 } : undefined),
-  leavingThread: ["pthread_exit", "thrd_exit", "exit", "_exit", "_Exit"],
+  leavingThread: ["pthread_exit", "thrd_exit"],
+  leavingProcess: ["exit", "_exit", "_Exit"],
   callsBack: ["pthread_once", "call_once"],
 };

@@ -1,6 +1,6 @@
 /** LLVM's intrinsics on integers, and those that are only hints. Each is named without the types at its end. */
 import { type IntegerOperator, type Operand, type Overflowing, POINTER_BITS } from "../../../core/index.js";
-import { type Builder, FALSE, literalOf, word } from "../builder.js";
+import { type Builder, FALSE, literalOf, order, word } from "../builder.js";
 import { Refusal } from "../functions/words.js";
 import type { Model } from "../model.js";
 import { argument, demand, each, type Models } from "./calls.js";
@@ -137,6 +137,7 @@ export const INTRINSICS: Models = {
   ),
   "llvm.assume": (call) =>
     demand(call.b, argument(call, 0, 1), "What the source tells the compiler to assume is false."),
+  "llvm.x86.sse2.mfence": ({ b }) => b.effect({ kind: "fence" }, [order("SeqCst")]),
   "llvm.is.constant": () => FALSE,
   "llvm.objectsize": (call) =>
     call.resultBits.map((bits) => word(literalOf(argument(call, 1, 1)) === 1n ? 0 : -1, bits)),

@@ -5,6 +5,7 @@
 import { type Operand, POINTER_BITS, THIS } from "../../../core/index.js";
 import { type Builder, NULL } from "../builder.js";
 import type { Call } from "../model.js";
+import { attributesAt } from "./attributes.js";
 import {
   AtomicWord,
   argument,
@@ -17,9 +18,11 @@ import {
   result,
   spinUntil,
   succeeding,
+  timed,
   unless,
   zero,
 } from "./calls.js";
+import { DESTROYED, isDestroyable } from "./life.js";
 
 const [DEPTH, UNLOCKS, KIND] = [8, 12, 16];
 const [RECURSIVE, CHECKED] = [1, 2];
@@ -96,11 +99,15 @@ export class Mutex {
   destroy(): void {
     const { b, pointer } = this;
     demand(b, b.isZero(b.read(pointer, 8), POINTER_BITS), "A mutex is destroyed while it is locked.");
-    b.write(b.offset(pointer, KIND), 4, b.poison());
+    this.kind();
+    b.write(b.offset(pointer, KIND), 4, int(DESTROYED));
   }
 
   private kind(): Operand {
-    return this.b.read(this.b.offset(this.pointer, KIND), 4);
+    const { b, call } = this;
+    const kind = b.read(b.offset(this.pointer, KIND), 4);
+    if (isDestroyable(call, "mutex")) demand(b, b.not(equals(b, kind, DESTROYED)), "This mutex has been destroyed.");
+    return kind;
   }
 
   private isOwn(): Operand {
@@ -133,16 +140,7 @@ export function inThrd(call: Call, error: Operand): Operand[] {
 }
 
 export const MUTEX: Models = {
-  pthread_mutex_init: succeeding((call) => {
-    const [{ b }, attributes] = [call, argument(call, 1)];
-    mutexOf(call).initialise(
-      b.choose(
-        b.isZero(attributes, POINTER_BITS),
-        () => int(0),
-        () => b.read(attributes, 4),
-      ),
-    );
-  }),
+  pthread_mutex_init: succeeding((call) => mutexOf(call).initialise(attributesAt(call, 1))),
   mtx_init: succeeding((call) =>
     mutexOf(call).initialise(call.b.integer("and", 32, argument(call, 1, 32), int(RECURSIVE))),
   ),
@@ -152,15 +150,11 @@ export const MUTEX: Models = {
   ),
   pthread_mutex_lock: (call) => result(call, mutexOf(call).lock()),
   pthread_mutex_trylock: (call) => result(call, mutexOf(call).lock(ERRORS.EBUSY)),
-  ...each("pthread_mutex_timedlock pthread_mutex_clocklock", (call) =>
-    result(call, mutexOf(call).lock(ERRORS.ETIMEDOUT)),
-  ),
+  pthread_mutex_timedlock: timed(1, (call) => result(call, mutexOf(call).lock(ERRORS.ETIMEDOUT))),
+  pthread_mutex_clocklock: timed(2, (call) => result(call, mutexOf(call).lock(ERRORS.ETIMEDOUT))),
   pthread_mutex_unlock: (call) => result(call, mutexOf(call).unlock()),
   mtx_lock: (call) => inThrd(call, mutexOf(call).lock()),
   mtx_trylock: (call) => inThrd(call, mutexOf(call).lock(ERRORS.EBUSY)),
-  mtx_timedlock: (call) => inThrd(call, mutexOf(call).lock(ERRORS.ETIMEDOUT)),
+  mtx_timedlock: timed(1, (call) => inThrd(call, mutexOf(call).lock(ERRORS.ETIMEDOUT))),
   mtx_unlock: (call) => inThrd(call, mutexOf(call).unlock()),
-  pthread_mutexattr_init: succeeding((call) => zero(call.b, argument(call, 0), 4)),
-  pthread_mutexattr_settype: succeeding((call) => call.b.write(argument(call, 0), 4, argument(call, 1, 32))),
-  ...each("pthread_mutexattr_destroy pthread_mutexattr_setpshared pthread_mutexattr_setprotocol", succeeding()),
 };

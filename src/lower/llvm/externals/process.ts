@@ -1,8 +1,26 @@
 /** Failing, exiting, and what a process does that no other thread can notice. */
 import { type Operand, POINTER_BITS } from "../../../core/index.js";
-import { FALSE, NULL, text } from "../builder.js";
-import type { Call, Model } from "../model.js";
-import { argument, assume, each, equals, errno, int, type Models, result, size, succeeding, unless } from "./calls.js";
+import { type Builder, FALSE, NULL, text } from "../builder.js";
+import type { Call, Model, Runtime } from "../model.js";
+import {
+  AtomicWord,
+  argument,
+  assume,
+  demandDefined,
+  ERRORS,
+  each,
+  equals,
+  errno,
+  int,
+  type Models,
+  result,
+  size,
+  spinUntil,
+  succeeding,
+  timed,
+  unless,
+} from "./calls.js";
+import { readString } from "./strings.js";
 
 export function failing(message: (call: Call) => string | undefined): Model {
   return (call) => call.b.effect({ kind: "assert" }, [FALSE, text(message(call) ?? "")]);
@@ -10,45 +28,83 @@ export function failing(message: (call: Call) => string | undefined): Model {
 
 const MAX_HANDLERS = 32;
 const HANDLERS = { name: "exit handlers", size: 8 * (MAX_HANDLERS + 1) };
+const HANDLERS_LOCK = { name: "lock of the exit handlers", size: 4 };
 
 function exit(call: Call, runsHandlers: boolean): undefined {
   const { b, runtime, name } = call;
   const status = argument(call, 0, 32);
   b.effect({ kind: "assert" }, [equals(b, status, 0), text(`${name} is called with the status `), status]);
+  if (runsHandlers) runtime.runExit(b);
   // The process is over, so a thread that joins this one must not go on.
   assume(b, runtime.isMain(b));
-  if (runsHandlers) runtime.runExit(b);
-  runtime.leaveThread(b, NULL);
+  runtime.leaveProcess(b);
+}
+
+/** Gives `work` the table, whose first word is the count, under a lock as in glibc. */
+function withHandlers(b: Builder, runtime: Runtime, work: (table: Operand, count: Operand) => unknown): void {
+  const [lock, table] = [new AtomicWord(b, runtime.global(b, HANDLERS_LOCK)), runtime.global(b, HANDLERS)];
+  spinUntil(b, () => lock.exchange(int(0), int(1), "Acquire"));
+  work(table, b.read(table, 8));
+  lock.store(int(0), "Release");
+}
+
+function handlerAt(b: Builder, table: Operand, index: Operand): Operand {
+  return b.step({ kind: "element", stride: 8 }, [table, index]);
 }
 
 function atExit(call: Call): void {
   const { b, runtime } = call;
-  const table = runtime.global(b, HANDLERS);
-  const count = b.integer("add", POINTER_BITS, b.read(table, 8), size(1));
-  b.write(b.step({ kind: "element", stride: 8 }, [table, count]), 8, argument(call, 0));
-  b.write(table, 8, count);
-  runtime.on("end", "(exit handlers)", (inner) => {
-    const handlers = runtime.global(inner, HANDLERS);
-    const isLeft = (): Operand => inner.not(inner.isZero(inner.read(handlers, 8), POINTER_BITS));
-    inner.loop(isLeft, () => {
-      const last = inner.read(handlers, 8);
-      inner.write(handlers, 8, inner.integer("sub", POINTER_BITS, last, size(1)));
-      inner.call(inner.read(inner.step({ kind: "element", stride: 8 }, [handlers, last]), 8));
-    });
+  withHandlers(b, runtime, (table, count) => {
+    b.branch(equals(b, count, MAX_HANDLERS, POINTER_BITS), () =>
+      b.unsupported(`More than ${MAX_HANDLERS} exit handlers are not supported.`),
+    );
+    const next = b.integer("add", POINTER_BITS, count, size(1));
+    b.write(handlerAt(b, table, next), 8, argument(call, 0));
+    b.write(table, 8, next);
   });
+  runtime.on("end", "(exit handlers)", (inner) => runHandlers(inner, runtime));
 }
 
-/** The text is not read, so `%n` would be a write that is missed. */
-const print = succeeding(({ b, args, name }) => {
-  if (args.some((each) => /%[-\d.$hlzjt]*n/.test(each.text?.replaceAll("%%", "") ?? "")))
-    b.unsupported(`%n in ${name} is not supported.`);
-});
+function runHandlers(b: Builder, runtime: Runtime): void {
+  const handler = b.register();
+  const takesOne = (): Operand => {
+    b.copy(NULL, handler);
+    withHandlers(b, runtime, (table, count) =>
+      unless(b, b.isZero(count, POINTER_BITS), () => {
+        b.copy(b.read(handlerAt(b, table, count), 8), handler);
+        b.write(table, 8, b.integer("sub", POINTER_BITS, count, size(1)));
+      }),
+    );
+    return b.not(b.isZero(handler, POINTER_BITS));
+  };
+  b.loop(takesOne, () => runtime.call(b, handler, []));
+}
 
 function clock(call: Call): void {
   const { b } = call;
   const time = argument(call, call.name === "clock_gettime" ? 1 : 0);
   unless(b, b.isZero(time, POINTER_BITS), () =>
     [0, 8].map((offset) => b.write(b.offset(time, offset), 8, b.opaque(64))),
+  );
+}
+
+const ERROR_TEXTS: [number, string][] = [
+  [0, "Success"],
+  [ERRORS.EPERM, "Operation not permitted"],
+  [ERRORS.EAGAIN, "Resource temporarily unavailable"],
+  [ERRORS.EBUSY, "Device or resource busy"],
+  [ERRORS.EINVAL, "Invalid argument"],
+  [ERRORS.EDEADLK, "Resource deadlock avoided"],
+  [ERRORS.ETIMEDOUT, "Connection timed out"],
+];
+
+/** It knows the errors that the models give. */
+function describeError(call: Call): Operand {
+  const { b, runtime } = call;
+  return ERROR_TEXTS.reduce(
+    (other: Operand, [code, words]) =>
+      b.select(POINTER_BITS, equals(b, argument(call, 0, 32), code), runtime.literal(b, words), other),
+    b.opaque(POINTER_BITS),
   );
 }
 
@@ -67,24 +123,25 @@ export const PROCESS: Models = {
   exit: (call) => exit(call, true),
   ...each("_exit _Exit", (call) => exit(call, false)),
   atexit: succeeding(atExit),
-  ...each("printf fprintf vprintf vfprintf dprintf", print),
+  getenv: succeeding((call) => readString(call, 0)),
+  ...each("sched_yield pthread_yield thrd_yield", succeeding()),
   ...each(
-    `puts fputs putchar putc fputc fflush perror setbuf setvbuf srand getenv
-    sched_yield pthread_yield thrd_yield sleep usleep nanosleep thrd_sleep`,
-    succeeding(),
+    "sleep usleep srand",
+    succeeding((call) => demandDefined(call.b, argument(call, 0, 32), 32)),
   ),
-  fwrite: (call) => argument(call, 2),
+  ...each("nanosleep thrd_sleep", timed(0, succeeding())),
   ...each("clock_gettime gettimeofday", succeeding(clock)),
   timespec_get(call) {
     clock(call);
     return result(call, argument(call, 1, 32));
   },
-  clock: opaque,
+  ...each("clock sysconf", opaque),
   time(call) {
     const { b } = call;
     unless(b, b.isZero(argument(call, 0), POINTER_BITS), () => b.write(argument(call, 0), 8, b.opaque(64)));
     return opaque(call);
   },
   rand: (call) => result(call, call.b.step({ kind: "nondet" }, [int(0), int(2 ** 31 - 1)])),
+  strerror: describeError,
   __errno_location: ({ b, runtime }) => errno(b, runtime),
 };

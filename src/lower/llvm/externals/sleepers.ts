@@ -6,6 +6,7 @@ import { type Operand, type Order, POINTER_BITS } from "../../../core/index.js";
 import { type Builder, FALSE, literalOf, NULL, TRUE, text } from "../builder.js";
 import { Refusal } from "../functions/words.js";
 import type { Call, Model } from "../model.js";
+import { attributesAt } from "./attributes.js";
 import {
   AtomicWord,
   argument,
@@ -18,12 +19,15 @@ import {
   flipCoin,
   int,
   type Models,
+  readTime,
   result,
   spinUntil,
   succeeding,
+  timed,
   unless,
   zero,
 } from "./calls.js";
+import { isDestroyable, Life } from "./life.js";
 import { inThrd, Mutex } from "./mutex.js";
 
 const COUNT_BITS = 8;
@@ -100,14 +104,20 @@ function timesOut({ b, runtime }: Call, isTimed: Operand): Operand {
 const MORE_RELOCKS =
   "-D spuriousRelocks=2 lets a wait end once more without a signal after another thread has had its mutex.";
 
+const conditionOf = (call: Call): Life => new Life(call, "condition variable");
+
 function waitOnCondition(call: Call, isTimed: Operand): Operand {
   const { b, runtime } = call;
   const [queue, relocks] = [0, 4].map((offset) => new AtomicWord(b, argument(call, 0), offset));
+  const life = conditionOf(call).check();
   const mutex = new Mutex(call, argument(call, 1));
   const unlock = (): unknown =>
     demand(b, equals(b, mutex.unlock(), 0), "This thread waits with a mutex that it does not hold.");
   const early = (): Operand => b.select(32, timesOut(call, isTimed), int(ERRORS.ETIMEDOUT), int(0));
   const relocked = (): Operand => {
+    const count = (): Operand => relocks.update("add", int(1), "Relaxed");
+    // Once the mutex is let go, the condition variable may be destroyed.
+    const counted = isDestroyable(call, "condition variable") ? count() : undefined;
     const unlocks = mutex.unlocks.load("Relaxed");
     unlock();
     mutex.lock();
@@ -115,16 +125,15 @@ function waitOnCondition(call: Call, isTimed: Operand): Operand {
     assume(b, b.not(b.compare("equal", 32, mutex.unlocks.load("Relaxed"), b.integer("add", 32, unlocks, int(1)))));
     // Two waiters could pass the mutex to and fro for ever.
     const limit = int(Number.parseInt(runtime.param("spuriousRelocks") ?? "1", 10) || 0);
-    b.effect({ kind: "assume", limit: true }, [
-      b.compare("less", 32, relocks.update("add", int(1), "Relaxed"), limit),
-      text(MORE_RELOCKS),
-    ]);
+    b.effect({ kind: "assume", limit: true }, [b.compare("less", 32, counted ?? count(), limit), text(MORE_RELOCKS)]);
     return early();
   };
   const signalled = (): Operand => {
     const atStart = queue.load("Relaxed");
-    unlock();
-    sleep(b, queue, atStart, "Relaxed", isTimed);
+    life.during(() => {
+      unlock();
+      sleep(b, queue, atStart, "Relaxed", isTimed);
+    });
     mutex.lock();
     return int(0);
   };
@@ -162,8 +171,10 @@ function queueFor(call: Call, address: Operand, row = 0): Operand {
 function waitOnFutex(call: Call, queue: AtomicWord): Operand {
   const { b, args } = call;
   const isTimed = args.length > 4 ? b.not(b.isZero(argument(call, 4), POINTER_BITS)) : FALSE;
+  if (args.length > 4) b.branch(isTimed, () => readTime(b, argument(call, 4)));
   const atStart = queue.load("Acquire");
-  const holds = b.compare("equal", 32, new AtomicWord(b, argument(call, 1)).load("Relaxed"), argument(call, 3, 32));
+  // Linux has a full barrier here. A fence would also order the program's relaxed accesses, and so hide their races.
+  const holds = b.compare("equal", 32, new AtomicWord(b, argument(call, 1)).load("SeqCst"), argument(call, 3, 32));
   const early = (): Operand =>
     b.choose(
       timesOut(call, isTimed),
@@ -202,22 +213,29 @@ const syscall: Model = (call) => {
 };
 
 const signalling = (most: number): Model =>
-  succeeding((call) => wake(call, new AtomicWord(call.b, argument(call, 0)), int(most), "Relaxed"));
+  succeeding((call) => {
+    conditionOf(call).check();
+    wake(call, new AtomicWord(call.b, argument(call, 0)), int(most), "Relaxed");
+  });
+
+function initialiseCondition(call: Call): void {
+  if (call.name === "pthread_cond_init") attributesAt(call, 1);
+  zero(call.b, argument(call, 0), 4, 4);
+  conditionOf(call).begin();
+}
 
 export const SLEEPERS: Models = {
-  ...each(
-    "pthread_cond_init cnd_init",
-    succeeding((call) => zero(call.b, argument(call, 0), 4, 4)),
-  ),
+  ...each("pthread_cond_init cnd_init", succeeding(initialiseCondition)),
   pthread_cond_wait: (call) => result(call, waitOnCondition(call, FALSE)),
-  ...each("pthread_cond_timedwait pthread_cond_clockwait", (call) => result(call, waitOnCondition(call, TRUE))),
+  pthread_cond_timedwait: timed(2, (call) => result(call, waitOnCondition(call, TRUE))),
+  pthread_cond_clockwait: timed(3, (call) => result(call, waitOnCondition(call, TRUE))),
   cnd_wait: (call) => inThrd(call, waitOnCondition(call, FALSE)),
-  cnd_timedwait: (call) => inThrd(call, waitOnCondition(call, TRUE)),
+  cnd_timedwait: timed(2, (call) => inThrd(call, waitOnCondition(call, TRUE))),
   ...each("pthread_cond_signal cnd_signal", signalling(1)),
   ...each("pthread_cond_broadcast cnd_broadcast", signalling(MAX_COUNT + 1)),
   ...each(
-    "pthread_cond_destroy cnd_destroy pthread_condattr_init pthread_condattr_destroy pthread_condattr_setclock",
-    succeeding(),
+    "pthread_cond_destroy cnd_destroy",
+    succeeding((call) => conditionOf(call).drain().end()),
   ),
   syscall,
 };

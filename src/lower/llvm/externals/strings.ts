@@ -1,12 +1,12 @@
 /** `<string.h>`, byte by byte. A loop over bytes that only run time knows counts against the bound. */
 import { type Operand, POINTER_BITS } from "../../../core/index.js";
-import { type Builder, NULL, word } from "../builder.js";
+import { type Builder, literalOf, NULL, word } from "../builder.js";
 import type { Call } from "../model.js";
 import { argument, each, int, type Models, result, size, unless } from "./calls.js";
 import { reserve } from "./heap.js";
 
 /** Runs `visit` on 0, 1, … below `limit`, until it gives true. Gives the index at which it ended. */
-function scan(b: Builder, limit: Operand | undefined, visit: (index: Operand) => Operand): Operand {
+export function scan(b: Builder, limit: Operand | undefined, visit: (index: Operand) => Operand): Operand {
   const index = b.copy(size(0));
   const isWithin = limit === undefined ? undefined : (): Operand => b.compare("below", POINTER_BITS, index, limit);
   b.loop(isWithin, (label) => {
@@ -16,12 +16,32 @@ function scan(b: Builder, limit: Operand | undefined, visit: (index: Operand) =>
   return index;
 }
 
-function at(b: Builder, pointer: Operand, index: Operand): Operand {
+export function at(b: Builder, pointer: Operand, index: Operand): Operand {
   return b.step({ kind: "element", stride: 1 }, [pointer, index]);
 }
 
-function length(b: Builder, string: Operand, limit?: Operand): Operand {
+export function length(b: Builder, string: Operand, limit?: Operand): Operand {
   return scan(b, limit, (index) => b.isZero(b.read(at(b, string, index), 1), 8));
+}
+
+const MAX_UNROLLED_BYTES = 256;
+
+/** Reads bytes and uses none of them. It has no loop, so it never counts against the bound. */
+export function readAll(b: Builder, start: Operand, count: Operand): void {
+  const known = literalOf(count);
+  if (known !== undefined && known >= 0n && known <= MAX_UNROLLED_BYTES) {
+    for (let offset = 0; offset < known; offset += 8)
+      b.read(b.offset(start, offset), Math.min(8, Number(known) - offset));
+    return;
+  }
+  const copy = b.step({ kind: "reserve", region: "stack", name: "buffer", align: 1 }, [count]);
+  b.effect({ kind: "release", region: "stack" }, [move(b, copy, start, count)]);
+}
+
+/** Reads the string that an argument points to, and gives its length. A literal needs no reading. */
+export function readString(call: Call, index: number, limit?: Operand): Operand {
+  const literal = call.args[index]?.text;
+  return literal === undefined ? length(call.b, argument(call, index), limit) : size(Buffer.byteLength(literal));
 }
 
 function compare(call: Call, limit: Operand | undefined, stopsAtZero: boolean): Operand[] {
@@ -69,7 +89,11 @@ export const STRINGS: Models = {
   ...each("bzero explicit_bzero", (call) =>
     call.b.effect({ kind: "fill" }, [argument(call, 0), word(0, 8), argument(call, 1)]),
   ),
-  ...each("memcmp bcmp", (call) => compare(call, argument(call, 2), false)),
+  ...each("memcmp bcmp", (call) => {
+    // It may read on past the first difference.
+    for (const end of [0, 1]) readAll(call.b, argument(call, end), argument(call, 2));
+    return compare(call, argument(call, 2), false);
+  }),
   memchr: (call) => find(call, argument(call, 2)),
   strlen: (call) => result(call, length(call.b, argument(call, 0)), POINTER_BITS),
   strnlen: (call) => length(call.b, argument(call, 0), argument(call, 1)),

@@ -1,20 +1,22 @@
-/** Starting, joining and naming threads, their keys, and `once`. */
+/** Starting, joining and naming threads, and `once`. */
 import { type Operand, POINTER_BITS, SELF, THIS } from "../../../core/index.js";
-import { type Builder, NULL } from "../builder.js";
-import type { Call, Runtime } from "../model.js";
+import type { Call } from "../model.js";
+import { attributesAt } from "./attributes.js";
 import {
   AtomicWord,
   argument,
+  demand,
   each,
   equals,
+  flipCoin,
   int,
   type Models,
   result,
-  size,
   spinUntil,
   succeeding,
   unless,
 } from "./calls.js";
+import { readAll, readString } from "./strings.js";
 
 /** `bits` is the width of what the routine returns. */
 function spawn({ b, runtime }: Call, routine: Operand, given: Operand, bits = POINTER_BITS): Operand {
@@ -25,60 +27,52 @@ function spawn({ b, runtime }: Call, routine: Operand, given: Operand, bits = PO
   return b.step({ kind: "spawn" }, [b.step({ kind: "closure", fn }, [routine, given])]);
 }
 
+const DETACHING = ["pthread_detach", "thrd_detach", "pthread_attr_setdetachstate"];
+const CONSUMED = { name: "joined or detached thread", size: 8 };
+
+/**
+ * A handle may be joined or detached once. One word remembers any one of those that were, so some execution shows a
+ * second use of each. Its accesses break the symmetry of threads, so only a program that can detach has them.
+ */
+function consume({ b, runtime }: Call, handle: Operand): void {
+  if (!DETACHING.some((name) => runtime.names(name))) return;
+  const consumed = new AtomicWord(b, runtime.global(b, CONSUMED), 0, 8);
+  demand(b, b.not(b.isZero(handle, POINTER_BITS)), "This is no thread.");
+  const isUsed = b.compare("equal", POINTER_BITS, consumed.load("Relaxed"), handle);
+  demand(b, b.not(isUsed), "This thread has already been joined or detached.");
+  b.branch(flipCoin(b), () => consumed.store(handle, "Relaxed"));
+}
+
+function create(call: Call): void {
+  const { b } = call;
+  const isJoinable = equals(b, attributesAt(call, 1), 0);
+  const handle = spawn(call, argument(call, 2), argument(call, 3));
+  b.write(argument(call, 0), 8, handle);
+  unless(b, isJoinable, () => consume(call, handle));
+}
+
 function join(call: Call, bytes: number): void {
   const { b } = call;
-  const [returned, place] = [b.step({ kind: "join" }, [argument(call, 0)]), argument(call, 1)];
+  consume(call, argument(call, 0));
+  const [returned, place] = [b.step({ kind: "join", once: true }, [argument(call, 0)]), argument(call, 1)];
   unless(b, b.isZero(place, POINTER_BITS), () => b.write(place, bytes, b.resize(returned, POINTER_BITS, 8 * bytes)));
 }
 
-const MAX_KEYS = 16;
-const KEY_COUNT = { name: "key count", size: 4 };
-const DESTRUCTORS = { name: "key destructors", size: 8 * MAX_KEYS };
-const VALUES = { name: "key values", size: 8 * MAX_KEYS };
-/** POSIX runs destructors at least so often while they set values again. */
-const DESTRUCTOR_ROUNDS = 4;
+/** How many cleanup handlers the thread has pushed. */
+const CLEANUPS = { name: "cleanup handlers", size: 4 };
 
-function entry(b: Builder, table: Operand, key: Operand): Operand {
-  return b.step({ kind: "element", stride: 8, count: MAX_KEYS - 1 }, [table, key]);
+function countCleanups({ b, runtime }: Call, by: number): undefined {
+  const count = runtime.threadLocal(b, CLEANUPS);
+  return b.write(count, 4, b.integer("add", 32, b.read(count, 4), int(by)));
 }
 
-function setDestructor({ b, runtime }: Call, key: Operand, destructor: Operand): void {
-  new AtomicWord(b, entry(b, runtime.global(b, DESTRUCTORS), key), 0, 8).store(destructor, "Relaxed");
-}
-
-function createKey(call: Call): void {
-  const { b, runtime } = call;
-  const key = new AtomicWord(b, runtime.global(b, KEY_COUNT)).update("add", int(1), "Relaxed");
-  unless(b, b.compare("below", 32, key, int(MAX_KEYS)), () =>
-    b.unsupported(`More than ${MAX_KEYS} keys are not supported.`),
-  );
-  setDestructor(call, b.resize(key, 32, POINTER_BITS), argument(call, 1));
-  b.write(argument(call, 0), 4, key);
-  runtime.on("threadEnd", "(key destructors)", (inner) => destroyValues(inner, runtime));
-}
-
-function destroyValues(b: Builder, runtime: Runtime): void {
-  const destroy = runtime.library("(key destructor)", 1, (inner) => {
-    const place = entry(inner, runtime.threadLocal(inner, VALUES), inner.parameter(0));
-    const value = inner.read(place, 8);
-    unless(inner, inner.isZero(value, POINTER_BITS), () => {
-      inner.write(place, 8, NULL);
-      const destructor = new AtomicWord(
-        inner,
-        entry(inner, runtime.global(inner, DESTRUCTORS), inner.parameter(0)),
-        0,
-        8,
-      ).load("Relaxed");
-      unless(inner, inner.isZero(destructor, POINTER_BITS), () => inner.call(destructor, [value]));
-    });
-    return undefined;
-  });
-  const closure = b.step({ kind: "closure", fn: destroy });
-  for (let step = 0; step < DESTRUCTOR_ROUNDS * MAX_KEYS; step++) b.call(closure, [size(step % MAX_KEYS)]);
-}
-
-function valueFor(call: Call): Operand {
-  return entry(call.b, call.runtime.threadLocal(call.b, VALUES), argument(call, 0));
+function leave(call: Call): undefined {
+  const { b, runtime, name } = call;
+  if (runtime.names("__pthread_register_cancel"))
+    unless(b, equals(b, b.read(runtime.threadLocal(b, CLEANUPS), 4), 0), () =>
+      b.unsupported(`${name} between pthread_cleanup_push and pthread_cleanup_pop is not supported.`),
+    );
+  runtime.leaveThread(b, argument(call, 0, POINTER_BITS, true));
 }
 
 const [UNRUN, RUNNING, DONE] = [0, 1, 2];
@@ -96,20 +90,21 @@ function once(call: Call): void {
 }
 
 export const THREADS: Models = {
-  pthread_create: succeeding((call) =>
-    call.b.write(argument(call, 0), 8, spawn(call, argument(call, 2), argument(call, 3))),
-  ),
+  pthread_create: succeeding(create),
   thrd_create: succeeding((call) =>
     call.b.write(argument(call, 0), 8, spawn(call, argument(call, 1), argument(call, 2), 32)),
   ),
   ...each("__VERIFIER_spawn __VERIFIER_spawn_symmetric", (call) => spawn(call, argument(call, 0), argument(call, 1))),
   pthread_join: succeeding((call) => join(call, 8)),
   thrd_join: succeeding((call) => join(call, 4)),
-  ...each("__VERIFIER_join __VERIFIER_join_symmetric", (call) => call.b.step({ kind: "join" }, [argument(call, 0)])),
-  ...each(
-    "pthread_exit thrd_exit",
-    (call) => void call.runtime.leaveThread(call.b, argument(call, 0, POINTER_BITS, true)),
+  ...each("__VERIFIER_join __VERIFIER_join_symmetric", (call) =>
+    call.b.step({ kind: "join", once: true }, [argument(call, 0)]),
   ),
+  ...each("pthread_exit thrd_exit", leave),
+  // What `pthread_cleanup_push` and `_pop` expand to. Nothing ever jumps back.
+  __sigsetjmp: succeeding(),
+  __pthread_register_cancel: (call) => countCleanups(call, 1),
+  __pthread_unregister_cancel: (call) => countCleanups(call, -1),
   // No thread is 0, which programs use for nobody.
   ...each("pthread_self thrd_current", ({ b, runtime }) =>
     b.select(POINTER_BITS, runtime.isMain(b), THIS, b.step({ kind: "self" })),
@@ -118,19 +113,10 @@ export const THREADS: Models = {
     result(call, call.b.resize(call.b.compare("equal", POINTER_BITS, argument(call, 0), argument(call, 1)), 1, 32)),
   ),
   ...each(
-    `pthread_detach thrd_detach pthread_setname_np pthread_setaffinity_np pthread_attr_init pthread_attr_destroy
-    pthread_attr_setdetachstate pthread_attr_setstacksize pthread_attr_setscope`,
-    succeeding(),
+    "pthread_detach thrd_detach",
+    succeeding((call) => consume(call, argument(call, 0))),
   ),
-  ...each("pthread_key_create tss_create", succeeding(createKey)),
-  ...each(
-    "pthread_key_delete tss_delete",
-    succeeding((call) => setDestructor(call, argument(call, 0), NULL)),
-  ),
-  ...each("pthread_getspecific tss_get", (call) => call.b.read(valueFor(call), 8)),
-  ...each(
-    "pthread_setspecific tss_set",
-    succeeding((call) => call.b.write(valueFor(call), 8, argument(call, 1))),
-  ),
+  pthread_setname_np: succeeding((call) => readString(call, 1)),
+  pthread_setaffinity_np: succeeding((call) => readAll(call.b, argument(call, 2), argument(call, 1))),
   ...each("pthread_once call_once", succeeding(once)),
 };

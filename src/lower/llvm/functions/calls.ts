@@ -29,7 +29,7 @@ export function lowerCall(scope: Scope, call: Call, destination: Destination): O
   const model = named?.kind === "function" ? linker.externals.modelOf(name, definition !== undefined) : undefined;
   if (model) return runModel(scope, model, name, values, signature.result, destination);
   if (named?.kind === "function" && !definition) {
-    if (isArithmeticOnFloats(signature.result, values))
+    if (isArithmeticOnFloats(name, signature.result, values))
       return scope.widthsOf(signature.result).map((bits) => scope.b.opaque(bits));
     throw unknownExternal(name);
   }
@@ -43,10 +43,19 @@ export function unknownExternal(name: string): Refusal {
   );
 }
 
-/** Such a function is given no memory, and its result is not computed anyway. */
-function isArithmeticOnFloats(result: Type, args: Value[]): boolean {
+const MATHS = new Set(
+  `acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh erf erfc exp exp10 exp2 expm1 fabs fdim floor fma
+  fmax fmin fmod hypot ilogb ldexp llrint llround log log10 log1p log2 logb lrint lround nearbyint nextafter pow
+  remainder rint round scalbln scalbn sin sinh sqrt tan tanh tgamma trunc __finite __fpclassify __isinf __isnan __signbit`
+    .split(/\s+/)
+    .flatMap((name) => [name, `${name}f`, `${name}l`]),
+);
+
+/** Such a function touches no memory, and its result is not computed anyway. */
+function isArithmeticOnFloats(name: string, result: Type, args: Value[]): boolean {
   const types = [result, ...args.map(({ type }) => type)];
   return (
+    (MATHS.has(name) || name.startsWith("llvm.")) &&
     result.kind !== "void" &&
     args.some(({ type }) => type.kind === "float") &&
     types.every(({ kind }) => kind === "float" || kind === "int")
