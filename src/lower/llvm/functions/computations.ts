@@ -1,7 +1,8 @@
 /** What instructions and constant expressions compute. */
-import { type IntegerOperator, MAX_BITS, type Operand, POINTER_BITS } from "../../../core/index.js";
+import { ADDRESS_BITS, type IntegerOperator, MAX_BITS, type Operand, POINTER_BITS } from "../../../core/index.js";
 import { type Builder, literalOf, word } from "../builder.js";
 import { type Computation, type DataLayout, type Predicate, sizeOf, type Type, type Value } from "../parse/index.js";
+import { isInnerField, isInnerMember } from "./members.js";
 import type { Scope } from "./scope.js";
 import { partOf, Refusal, wordsAt } from "./words.js";
 
@@ -107,21 +108,28 @@ interface Hop {
   length?: number;
 }
 
-function hopsOf(layout: DataLayout, { source, indices }: Address): Hop[] {
+/** With `startsInside`, the base is a member that has another after it. */
+function hopsOf(layout: DataLayout, { source, indices }: Address, startsInside = false): Hop[] {
+  let isInner = false;
   let type: Type = { kind: "array", length: 0, element: source };
-  return indices.map((index): Hop => {
+  return indices.map((index, at): Hop => {
     const literal =
       index.kind === "int" && index.type.kind === "int" ? BigInt.asIntN(index.type.bits, index.value) : undefined;
     if (type.kind === "struct") {
       const field = partOf(layout, type, Number(literal ?? -1));
+      isInner = isInnerField(type, Number(literal));
       type = field.type;
       return { index, offset: BigInt(field.offset) };
     }
-    // An array of no element or of one is C's way to say that it goes on to the end of its block.
-    const length = type.kind === "array" && type.length > 1 ? type.length : undefined;
+    // An array of no element, or a last member of one, is C's way to say that it goes on to the end of its block.
+    const length: number | undefined =
+      type.kind === "array" && type.length > (isInner ? 0 : 1) ? type.length : undefined;
+    isInner = at === 0 && startsInside;
     type = partOf(layout, type, 0).type;
     const stride = sizeOf(layout, type);
-    const isWithin = literal !== undefined && (length === undefined || (literal >= 0n && literal < length));
+    const isWithin =
+      literal !== undefined &&
+      (length === undefined ? !isFar(literal * BigInt(stride)) : literal >= 0n && literal < length);
     return isWithin ? { index, offset: literal * BigInt(stride) } : { index, offset: 0n, stride, length };
   });
 }
@@ -134,10 +142,21 @@ export function constantOffset(layout: DataLayout, work: Address): number | unde
     : Number(hops.reduce((sum, { offset }) => sum + offset, 0n));
 }
 
+export function endsInBytes(layout: DataLayout, work: Address): boolean {
+  return hopsOf(layout, work).at(-1)?.stride === 1;
+}
+
+/** Whether a constant leads further than any block reaches, and is no tag for the top bits. */
+function isFar(distance: bigint): boolean {
+  return distance !== BigInt.asIntN(32, distance) && BigInt.asUintN(ADDRESS_BITS, distance) !== 0n;
+}
+
 function address(scope: Scope, work: Address, isAccessed: boolean): Operand {
   const { b } = scope;
   let [pointer, pending] = [scope.pointer(work.base), 0n];
-  const hops = hopsOf(scope.layout, work);
+  const { source } = work;
+  const isSingle = source.kind === "array" && source.length === 1;
+  const hops = hopsOf(scope.layout, work, isSingle && isInnerMember(scope, work.base, source));
   for (const [at, { index, offset, stride, length }] of hops.entries()) {
     pending += offset;
     if (stride === undefined) continue;
@@ -146,7 +165,8 @@ function address(scope: Scope, work: Address, isAccessed: boolean): Operand {
     pending = 0n;
     // A constant may lead out of the block, as `container_of` does from a list's head. Compilers also fold constant
     // addresses into indices that are outside their arrays, and then drop the mark.
-    if (literalOf(position) !== undefined && (!work.inbounds || length === undefined)) {
+    const literal = literalOf(position);
+    if (literal !== undefined && !isFar(literal * BigInt(stride)) && (!work.inbounds || length === undefined)) {
       pointer = b.integer(
         "add",
         POINTER_BITS,
@@ -156,7 +176,7 @@ function address(scope: Scope, work: Address, isAccessed: boolean): Operand {
       continue;
     }
     const count = length && length - Number(isAccessed || at < hops.length - 1);
-    pointer = b.step({ kind: "element", stride, ...(count && { count }) }, [base, position]);
+    pointer = b.step({ kind: "element", stride, ...(count !== undefined && { count }) }, [base, position]);
   }
   return b.offset(pointer, pending);
 }

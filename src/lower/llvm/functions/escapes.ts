@@ -8,6 +8,7 @@ import {
   type Call,
   type DataLayout,
   type Instruction,
+  type MetadataId,
   sizeOf,
   type Terminator,
   type Value,
@@ -24,6 +25,8 @@ export interface SlotUse {
   escapes: boolean;
   /** Its life begins at a marker, and not with the function's. */
   isScoped: boolean;
+  /** The variable that it holds. */
+  variable?: MetadataId;
   scalars: Span[];
   copies: Span[];
 }
@@ -102,8 +105,11 @@ export function slotPlaces(layout: DataLayout, blocks: Block[]): Map<string, Slo
           scalars.map(({ offset, bits }) => ({ offset, size: bytesFor(bits) })),
         );
       }
-      case "declare":
+      case "declare": {
+        const place = placeOf(instruction.address);
+        if (place?.offset === 0) place.slot.variable = instruction.variable;
         return [instruction.address];
+      }
       case "call": {
         const [name, args] = [calleeName(instruction), instruction.arguments.map(({ value }) => value)];
         const marked = name.startsWith("llvm.lifetime.") ? placeOf(args.at(-1)) : undefined;

@@ -102,7 +102,7 @@ class FunctionLowering {
       for (const block of blocks) {
         const node = this.nodes.get(block.label) as Node;
         slots.beginBlock();
-        node.statements = b.collect(() => this.lowerBlock(block, node, instructions));
+        node.statements = b.collect(() => this.lowerBlock(block, node, instructions, slots));
       }
       const nodes = [...this.nodes.values()];
       const loops = new Set(nodes.flatMap(({ loopSite }) => (loopSite ? siteText(loopSite) : [])));
@@ -145,7 +145,7 @@ class FunctionLowering {
     const last = instructions.at(-1);
     const fails =
       terminator.kind === "unreachable" &&
-      !(last?.kind === "call" && externals.leavingThread.includes(calleeName(last)));
+      !(last?.kind === "call" && [...externals.leavingThread, ...externals.leavingProcess].includes(calleeName(last)));
     const loopSite = terminator.loop === undefined ? undefined : (names.loopSite(terminator.loop) ?? site);
     this.nodes.set(label, { statements: [], site, edges: [], loopSite, fails });
     for (const phi of instructions.filter(({ kind }) => kind === "phi")) {
@@ -155,7 +155,7 @@ class FunctionLowering {
     }
   }
 
-  private lowerBlock(block: Block, node: Node, instructions: Instructions): void {
+  private lowerBlock(block: Block, node: Node, instructions: Instructions, slots: Slots): void {
     const { b, scope, definition } = this;
     const { terminator } = block;
     const define = ({ result, type }: Instruction | Terminator, words: Operand[] | undefined): unknown =>
@@ -166,6 +166,7 @@ class FunctionLowering {
         define(instruction, instructions.lower(instruction));
       }
       b.site = node.site;
+      slots.endBlock(terminator);
       if (terminator.kind === "invoke") define(terminator, instructions.call(terminator, terminator.result ?? ""));
       node.edges = this.edgesOf(block);
     } catch (thrown) {

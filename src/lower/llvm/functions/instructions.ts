@@ -25,6 +25,7 @@ export class Instructions {
   ) {
     const nameOf = (value: Value): string => (value.kind === "local" ? value.name : "");
     for (const each of blocks.flatMap(({ instructions }) => instructions).reverse()) {
+      if (each.kind === "getelementptr") scope.addresses.set(each.result ?? "", each);
       if ("pointer" in each) this.accessed.add(nameOf(each.pointer));
       if (each.kind === "store") this.stored.set(nameOf(each.value), each.pointer);
       if (each.kind === "getelementptr" && each.indices.length > 1) this.accessed.add(nameOf(each.base));
@@ -38,7 +39,9 @@ export class Instructions {
   lower(instruction: Instruction): Operand[] | undefined {
     const { scope, slots } = this;
     const { result = "" } = instruction;
+    slots.arriveAt(instruction);
     if (instruction.kind === "alloca") slots.reach(result);
+    if (instruction.kind === "declare") slots.declare(instruction.address);
     if (slots.has(result)) return undefined;
     switch (instruction.kind) {
       case "alloca":

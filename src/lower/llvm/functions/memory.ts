@@ -42,7 +42,7 @@ function inMemory(b: Builder, pointer: Operand): Location {
 }
 
 function locationOf(scope: Scope, slots: Slots, pointer: Value): Location {
-  return slots.promoted(pointer) ?? inMemory(scope.b, scope.pointer(pointer));
+  return slots.promoted(pointer) ?? inMemory(scope.b, scope.target(pointer));
 }
 
 function atomicBytes(scope: Scope, type: Type): number {
@@ -61,7 +61,7 @@ export function access(scope: Scope, slots: Slots, effect: MemoryEffect): Operan
     case "load": {
       const { pointer, type, ordering } = effect;
       if (ordering)
-        return [b.step({ kind: "load", bytes: atomicBytes(scope, type) }, [scope.pointer(pointer), orderOf(ordering)])];
+        return [b.step({ kind: "load", bytes: atomicBytes(scope, type) }, [scope.target(pointer), orderOf(ordering)])];
       const location = locationOf(scope, slots, pointer);
       return scope
         .scalarsOf(type)
@@ -72,7 +72,7 @@ export function access(scope: Scope, slots: Slots, effect: MemoryEffect): Operan
       const words = scope.all(value);
       if (ordering) {
         b.effect({ kind: "store", bytes: atomicBytes(scope, value.type) }, [
-          scope.pointer(pointer),
+          scope.target(pointer),
           words[0],
           orderOf(ordering),
         ]);
@@ -85,7 +85,7 @@ export function access(scope: Scope, slots: Slots, effect: MemoryEffect): Operan
     }
     case "cmpxchg": {
       const { pointer, expected, replacement, weak, success, failure } = effect;
-      const values = [scope.pointer(pointer), scope.one(expected), scope.one({ ...replacement, type: expected.type })];
+      const values = [scope.target(pointer), scope.one(expected), scope.one({ ...replacement, type: expected.type })];
       const bytes = atomicBytes(scope, expected.type);
       return b.pair({ kind: "compareExchange", bytes, weak }, [...values, orderOf(success), orderOf(failure)]);
     }
@@ -94,7 +94,7 @@ export function access(scope: Scope, slots: Slots, effect: MemoryEffect): Operan
       const update = UPDATES.get(operator);
       if (!update)
         throw new Refusal(`The atomic operation ${operator} is not supported.`, "Write a compare-exchange loop.");
-      const args = [scope.pointer(pointer), scope.one(value), orderOf(ordering)];
+      const args = [scope.target(pointer), scope.one(value), orderOf(ordering)];
       return [b.step({ kind: "update", ...update, bytes: atomicBytes(scope, value.type) }, args)];
     }
     case "fence":

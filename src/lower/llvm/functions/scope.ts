@@ -2,12 +2,14 @@
 import type { Operand } from "../../../core/index.js";
 import { type Builder, word } from "../builder.js";
 import type { Linker } from "../linker.js";
-import type { DataLayout, Type, Value } from "../parse/index.js";
-import { compute } from "./computations.js";
+import type { Computation, DataLayout, Type, Value } from "../parse/index.js";
+import { compute, endsInBytes } from "./computations.js";
 import { Refusal, type Scalar, scalarsOf } from "./words.js";
 
 export class Scope {
   readonly layout: DataLayout;
+  /** The `getelementptr` that defines a local. */
+  readonly addresses = new Map<string, Computation>();
   /** The result of each `alloca` and what is a constant distance from it has a function, as its block comes later. */
   private readonly locals = new Map<string, { bits: string; operands: Operand[] | (() => Operand[]) }>();
 
@@ -46,6 +48,14 @@ export class Scope {
   pointer(value: Value): Operand {
     if (value.type.kind !== "pointer") throw new Refusal("A pointer is needed here.");
     return this.all(value)[0];
+  }
+
+  /** A pointer that is gone through at once. */
+  target(value: Value): Operand {
+    const work = value.kind === "expression" ? value.operation : undefined;
+    // Older compilers fold a byte of any object into an index of the array that it starts with.
+    const isWide = work?.kind === "getelementptr" && !endsInBytes(this.layout, work);
+    return isWide ? compute(this, work, true)[0] : this.pointer(value);
   }
 
   all(value: Value): Operand[] {

@@ -1,9 +1,19 @@
 /** A function's stack slots: pieces in registers if the slot does not escape, and otherwise a block with a lifetime. */
-import { endOf, type Operand, Partition, POINTER_BITS, type Register, type Span } from "../../../core/index.js";
+import {
+  endOf,
+  MAX_MOVED_BYTES,
+  type Operand,
+  Partition,
+  POINTER_BITS,
+  type Register,
+  type Span,
+} from "../../../core/index.js";
 import { type Builder, NULL, word } from "../builder.js";
 import type { Named } from "../names/index.js";
-import { alignOf, type Block, sizeOf, type Value } from "../parse/index.js";
+import { alignOf, type Block, type Instruction, sizeOf, type Terminator, type Value } from "../parse/index.js";
+import { DynamicStack } from "./dynamic-stack.js";
 import { type SlotPlace, type SlotUse, slotPlaces } from "./escapes.js";
+import { Lifetimes } from "./lifetimes.js";
 import type { Scope } from "./scope.js";
 
 /** Bytes that can be read and written at constant offsets. */
@@ -28,8 +38,10 @@ export class Slots {
   private readonly pieces = new Map<SlotUse, Piece[]>();
   /** Each holds the slot's block while that lives, and otherwise null. */
   private readonly pointers = new Map<SlotUse, Register>();
-  /** Those that are made as they are reached, in the order of the text. */
-  private readonly stacked: SlotUse[] = [];
+  private readonly lifetimes: Lifetimes;
+  private readonly stack?: DynamicStack;
+  /** Those that are known to have ended in the block under way. */
+  private readonly ended = new Set<SlotUse>();
   /** What each piece is known to hold in the block under way. */
   private readonly held = new Map<Piece, Operand>();
 
@@ -40,16 +52,12 @@ export class Slots {
   ) {
     this.b = scope.b;
     this.places = slotPlaces(scope.layout, blocks);
-    for (const each of blocks.flatMap(({ instructions }) => instructions)) {
-      const place = each.kind === "declare" ? this.placeOf(each.address) : undefined;
-      const named = each.kind === "declare" && place?.offset === 0 && scope.linker.names.local(each.variable);
-      if (place && named) this.names.set(place.slot, named);
-    }
+    this.lifetimes = new Lifetimes(scope.linker.names, this.places, blocks);
     for (const [name, { slot, offset }] of this.places) {
       if (!this.pieces.has(slot) && !this.pointers.has(slot)) this.prepare(slot, promotes && !slot.escapes);
-      const pointer = this.pointers.get(slot);
-      if (pointer !== undefined)
-        scope.define(name, { kind: "pointer" }, () => [this.b.offset(this.b.copy(pointer), offset)]);
+      if (slot.size === undefined) this.stack ??= new DynamicStack(this.b, scope.linker.runtime);
+      if (this.pointers.has(slot))
+        scope.define(name, { kind: "pointer" }, () => [this.b.offset(this.pointerTo(slot), offset)]);
     }
   }
 
@@ -65,13 +73,39 @@ export class Slots {
 
   beginBlock(): void {
     this.held.clear();
+    this.ended.clear();
+  }
+
+  /** Before an instruction. */
+  arriveAt(instruction: Instruction): void {
+    this.leave(this.lifetimes.endedBy(instruction));
+  }
+
+  /** Before a terminator. */
+  endBlock(terminator: Terminator): void {
+    this.leave(this.lifetimes.endedByTurn(terminator));
+  }
+
+  /** At a declaration, which makes its variable undefined each time that it is reached. */
+  declare(pointer: Value): void {
+    const { b } = this;
+    const slot = this.placeOf(pointer)?.slot;
+    if (!slot || !this.lifetimes.governs(slot)) return;
+    const block = this.pointers.get(slot);
+    const size = word(Math.min(slot.size ?? 0, MAX_MOVED_BYTES), POINTER_BITS);
+    if (block === undefined) this.begin(slot);
+    else
+      b.branch(
+        b.isZero(block, POINTER_BITS),
+        () => this.begin(slot),
+        () => b.effect({ kind: "fill" }, [block, b.poison(), size]),
+      );
   }
 
   /** At an `alloca`. */
   reach(name: string): void {
     const { slot } = this.places.get(name) as SlotPlace;
-    if (slot.size === undefined) this.stacked.push(slot);
-    if (!slot.isScoped && this.pointers.has(slot)) this.begin(slot);
+    if (!slot.isScoped && this.pointers.has(slot) && !this.lifetimes.governs(slot)) this.begin(slot);
   }
 
   /** At a lifetime marker. */
@@ -83,16 +117,15 @@ export class Slots {
 
   /** What `restore` takes to end the slots that are made from here on. */
   save(): Operand {
-    return word(this.stacked.length, POINTER_BITS);
+    return this.stack?.save() ?? NULL;
   }
 
   restore(saved: Operand): void {
-    const { b } = this;
-    for (const [index, slot] of this.stacked.entries())
-      b.branch(b.compare("below", POINTER_BITS, word(index, POINTER_BITS), saved), undefined, () => this.end(slot));
+    this.stack?.restore(saved);
   }
 
   endAll(): void {
+    this.restore(NULL);
     for (const slot of [...this.pointers.keys()].reverse()) this.end(slot);
   }
 
@@ -102,6 +135,7 @@ export class Slots {
     const place = this.placeOf(pointer);
     const pieces = place && this.pieces.get(place.slot);
     if (!place || !pieces) return undefined;
+    this.ended.delete(place.slot);
     const under = ({ offset, size }: Span): Piece[] =>
       pieces.filter((piece) => piece.offset < place.offset + offset + size && place.offset + offset < endOf(piece));
     const contentOf = (piece: Piece): Operand =>
@@ -132,8 +166,33 @@ export class Slots {
     return pointer.kind === "local" ? this.places.get(pointer.name) : undefined;
   }
 
+  /** A jump may have passed the declaration, so a slot without markers is made when its address is first needed. */
+  private pointerTo(slot: SlotUse): Operand {
+    const { b } = this;
+    const pointer = this.pointers.get(slot) as Register;
+    if (this.lifetimes.governs(slot)) b.branch(b.isZero(pointer, POINTER_BITS), () => this.begin(slot));
+    return b.copy(pointer);
+  }
+
+  private leave(slots: SlotUse[]): void {
+    for (const slot of slots.filter((each) => !this.ended.has(each))) {
+      this.forget(slot);
+      this.end(slot);
+      this.ended.add(slot);
+    }
+  }
+
+  private forget(slot: SlotUse): void {
+    for (const piece of this.pieces.get(slot) ?? []) {
+      this.held.delete(piece);
+      this.b.poison(piece.register);
+    }
+  }
+
   private prepare(slot: SlotUse, isPromoted: boolean): void {
     const { b } = this;
+    const named = slot.variable === undefined ? undefined : this.scope.linker.names.local(slot.variable);
+    if (named) this.names.set(slot, named);
     if (!isPromoted) {
       this.pointers.set(slot, b.copy(NULL));
       return;
@@ -148,10 +207,8 @@ export class Slots {
 
   private begin(slot: SlotUse): void {
     const { b, scope } = this;
-    for (const piece of this.pieces.get(slot) ?? []) {
-      this.held.delete(piece);
-      b.poison(piece.register);
-    }
+    this.ended.delete(slot);
+    this.forget(slot);
     const pointer = this.pointers.get(slot);
     if (pointer === undefined) return;
     const { allocated, count, align = alignOf(scope.layout, allocated) } = slot.alloca;
@@ -162,12 +219,13 @@ export class Slots {
     b.at(site, () =>
       b.step({ kind: "reserve", region: "stack", name, align: powerOfTwo(align), layout }, [size], pointer),
     );
+    if (slot.size === undefined) this.stack?.push(pointer);
   }
 
   private end(slot: SlotUse): void {
     const { b } = this;
     const pointer = this.pointers.get(slot);
-    if (pointer === undefined) return;
+    if (pointer === undefined || slot.size === undefined) return;
     b.branch(b.isZero(pointer, POINTER_BITS), undefined, () =>
       b.effect({ kind: "release", region: "stack" }, [pointer]),
     );

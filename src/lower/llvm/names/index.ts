@@ -1,10 +1,10 @@
-/** What the source calls things, and where they are, from debug info. None of it changes what a program does. */
+/** What the source calls things, and where they are, from debug info. Only its blocks bear on what a program does. */
 import { type Layout, remembered, type Site } from "../../../core/index.js";
 import { type Global, type IrFunction, type MetadataId, type Module, type Placed, utf8 } from "../parse/index.js";
 import { Paths } from "../paths.js";
 import { Positions } from "../texts.js";
 import { Layouts } from "./layouts.js";
-import { type Node, Nodes, textIn } from "./nodes.js";
+import { countIn, type Node, Nodes, textIn } from "./nodes.js";
 import { Sites } from "./sites.js";
 
 export interface Named {
@@ -14,6 +14,9 @@ export interface Named {
   /** If it is a pointer, the layout of what it points to. */
   pointee?: Layout;
 }
+
+/** A function or a block of the source. Only its identity counts. */
+export type SourceBlock = object;
 
 export interface Names {
   /** Of an instruction or terminator of `owner`: the innermost position in the user's source, if there is one. */
@@ -26,6 +29,13 @@ export interface Names {
   global(global: Global): Named;
   /** Of the variable of a `declare` instruction. */
   local(variable: MetadataId): Named | undefined;
+  isParameter(variable: MetadataId | undefined): boolean;
+  /** The blocks that a variable is declared in, the innermost first. */
+  blocksAround(variable: MetadataId | undefined): SourceBlock[];
+  /** The same for an instruction's `debug`, followed by those of the calls that it is inlined at. */
+  blocksAt(location: MetadataId | undefined): SourceBlock[];
+  /** The same for the start of a terminator's `loop`. */
+  blocksAtLoop(id: MetadataId): SourceBlock[];
   /** What the pointer at `offset` in a layout that came from here points to. */
   pointeeAt(layout: Layout, offset: number): Layout | undefined;
 }
@@ -59,12 +69,27 @@ export function namesOf(module: Module, { mainFile, systemFolders, textOf }: Nam
       const site = sites.ofDeclaration(node) ?? unplaced(symbol);
       return { name: textIn(node, "name") ?? utf8(symbol.name), site, ...(symbol.kind === "variable" && typed(node)) };
     });
+  const loopStart = (id: MetadataId): Node | undefined =>
+    nodes.list({ kind: "reference", id }).find(({ name }) => name === "DILocation");
+  const blocksAround = (node: Node | undefined): Node[] =>
+    nodes.chain(node, "scope").filter(({ name }) => name === "DILexicalBlock" || name === "DISubprogram");
+  /** A chain that was cut short, or is damaged, says nothing. */
+  const blocksAt = (location: Node | undefined): Node[] => {
+    const frames = nodes.chain(location, "inlinedAt");
+    const chains = frames.map(blocksAround);
+    const isWhole = chains.every((chain) => chain.at(-1)?.name === "DISubprogram");
+    return isWhole && countIn(location, "line") > 0 && !frames.at(-1)?.fields.has("inlinedAt") ? chains.flat() : [];
+  };
 
   return {
     siteOf: (instruction, owner) =>
       sites.ofLocation(nodes.at(instruction.debug)) ??
       (nodes.at(owner.debug) ? global(owner).site : unplaced(instruction)),
-    loopSite: (id) => sites.ofLocation(nodes.list({ kind: "reference", id }).find(({ name }) => name === "DILocation")),
+    loopSite: (id) => sites.ofLocation(loopStart(id)),
+    isParameter: (id) => countIn(nodes.at(id), "arg") > 0,
+    blocksAround: (id) => blocksAround(nodes.at(id)),
+    blocksAt: (id) => blocksAt(nodes.at(id)),
+    blocksAtLoop: (id) => blocksAt(loopStart(id)),
     isLibrary: (definition) => sites.isLibrary(nodes.at(definition.debug)),
     global,
     local(id) {

@@ -19,6 +19,8 @@ const UNOPTIMISED_IR = [
   ...["-S", "-emit-llvm", "-O0", "-Xclang", "-O0", "-fno-lto", "-fno-sanitize=all", "-U_FORTIFY_SOURCE"],
   // Without a sanitizer, this only adds the markers of each variable's lifetime.
   ...["-Xclang", "-fsanitize-address-use-after-scope"],
+  // Only its name tells a compound literal from the compiler's own temporaries.
+  "-fno-discard-value-names",
   ...["-g", "-gcolumn-info", "-fdebug-compilation-dir=."],
 ];
 
@@ -49,7 +51,8 @@ export function argumentsFor(file: string, options: CompileOptions, headerList: 
   // The compiler passes the last part of the main file's name to itself, where `./` cannot protect it.
   const input = basename(file).startsWith("@") ? ["-include", asPath(file), write("main.c", "")] : [asPath(file)];
   return [
-    ...["-pthread", "-D__WMBMC__", ...defines.map((define) => `-D${define}`)],
+    // Unoptimised, clang emits no body for a function that is `inline` and neither `static` nor `extern`.
+    ...["-pthread", "-Dinline=", "-D__WMBMC__", ...defines.map((define) => `-D${define}`)],
     ...includes.flatMap((folder) => ["-I", asPath(folder)]),
     ...["-isystem", OWN_HEADERS],
     ...(prelude === undefined ? [] : ["-include", write("prelude.h", prelude)]),
