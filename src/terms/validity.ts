@@ -3,40 +3,52 @@ import { Cdcl, type Lit } from "../solver/index.js";
 import { equal, ite, type Term } from "./term.js";
 import { fold } from "./walk.js";
 
-const MAX_TERMS = 3000;
+const MAX_TERMS = 6000;
 const MAX_CONFLICTS = 500;
 const YES: Lit = 1;
 
-/** False also where the term is too large to tell. It looks into no subterm with an id up to `opaqueUpTo`. */
-export function isValid(root: Term, opaqueUpTo = 0): boolean {
-  if (root.value !== undefined) return root.value === 1n;
-  const solver = new Cdcl();
-  const lits = new Map<Term, Lit>();
-  let variables = YES;
-  solver.add([YES]);
-  const isChoice = ({ operator, id }: Term): boolean => operator === "ite" && id > opaqueUpTo;
-  const isAtom = (term: Term): boolean =>
-    term.operator !== "not" && (term.id <= opaqueUpTo || (term.operator !== "both" && !isChoice(term)));
-  const litOf = (term: Term): Lit => fold(term, lits, gate, (each) => isAtom(each) || lits.size > MAX_TERMS);
+/** For questions that share their parts. It looks into no subterm with an id up to `opaqueUpTo`. */
+export class Tautologies {
+  private solver?: Cdcl;
+  private readonly lits = new Map<Term, Lit>();
+  private variables = YES;
 
-  function gate(term: Term, args: Lit[]): Lit {
+  constructor(private readonly opaqueUpTo = 0) {}
+
+  /** False also where the term is too large to tell. */
+  has(root: Term): boolean {
+    if (root.value !== undefined) return root.value === 1n;
+    const denial = -this.litOf(root);
+    return this.solver?.solve([YES, denial], MAX_CONFLICTS) === "unsat";
+  }
+
+  private litOf(root: Term): Lit {
+    const isAtom = (term: Term): boolean =>
+      this.lits.size > MAX_TERMS ||
+      (term.operator !== "not" &&
+        (term.id <= this.opaqueUpTo || (term.operator !== "both" && term.operator !== "ite")));
+    return fold(root, this.lits, (term, args) => this.gate(term, args), isAtom);
+  }
+
+  private gate(term: Term, args: Lit[]): Lit {
     const [a, b, c] = args;
+    this.solver ??= new Cdcl();
     if (term.value !== undefined) return term.value === 1n ? YES : -YES;
     if (term.operator === "not" && args.length > 0) return -a;
+    const out = ++this.variables;
     // Two merged words are equal if they are so on each way to the merge.
-    const choice = term.operator === "equal" && variables < MAX_TERMS ? term.args.find(isChoice) : undefined;
-    const out = ++variables;
+    const isChoice = ({ operator, id }: Term): boolean => operator === "ite" && id > this.opaqueUpTo;
+    const choice = term.operator === "equal" && out < MAX_TERMS ? term.args.find(isChoice) : undefined;
     if (choice) {
       const [[test, yes, no], other] = [choice.args, term.args[term.args[0] === choice ? 1 : 0]];
-      return litOf(ite(test, equal(yes, other), equal(no, other)));
+      return this.litOf(ite(test, equal(yes, other), equal(no, other)));
     }
-    const ways = args.length === 2 ? [[-a, -YES] as const, [a, b] as const] : [[a, b] as const, [-a, c] as const];
-    for (const [when, value] of args.length > 0 ? ways : []) {
-      solver.add([-when, -value, out]);
-      solver.add([-when, value, -out]);
+    if (args.length === 0) return out;
+    const [ifSo, ifNot] = [b, c ?? -YES];
+    for (const sign of [1, -1]) {
+      this.solver.add([-a, -sign * ifSo, sign * out]);
+      this.solver.add([a, -sign * ifNot, sign * out]);
     }
     return out;
   }
-
-  return solver.solve([-litOf(root)], MAX_CONFLICTS) === "unsat";
 }

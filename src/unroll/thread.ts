@@ -2,7 +2,7 @@
  * A thread under symbolic execution. An event's guard is *path* ∧ *running*: branches narrow the path, and a stop
  * narrows only `running`. Code after an `assert`, a `join` or a spin is thus as static as code before it.
  */
-import type { Fn, Label, Site, Statement } from "../core/index.js";
+import type { Fn, Label, Loop, Site, Statement } from "../core/index.js";
 import {
   type Block,
   type Cell,
@@ -72,6 +72,8 @@ export class Thread {
   alive = true;
   /** Inside an annotation's function, which causes no event. */
   quiet = false;
+  /** The loop whose turn under way lies past the depth that it has been given. */
+  tentative?: Loop;
   /** The plain reads of the innermost `speculate`. */
   speculating?: Event[];
   /** The value that each plain write or store replaced, where the thread knew it. */

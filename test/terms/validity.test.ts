@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { and, evaluator, isValid, ite, not, or, variable } from "../../src/terms/index.js";
+import { and, evaluator, ite, not, or, Tautologies, variable } from "../../src/terms/index.js";
 
 const atoms = [variable(1), variable(1), variable(1)];
 const rows = [0, 1, 2, 3, 4, 5, 6, 7];
@@ -25,7 +25,7 @@ test("folding keeps a term's meaning, and a term is valid exactly if it holds in
   const property = fc.property(formula, ({ term, table }) => {
     const values = rows.map((row) => Number(evaluator((atom) => BigInt((row >> atoms.indexOf(atom)) & 1))(term)));
     expect(values).toEqual(rows.map((row) => (table >> row) & 1));
-    expect(isValid(term)).toBe(table === MASK);
+    expect(new Tautologies().has(term)).toBe(table === MASK);
   });
   fc.assert(property, { seed: 1, numRuns: 2000 });
 });

@@ -20,11 +20,11 @@ import {
   displaced,
   FALSE,
   implies,
-  isValid,
   latestTermId,
   not,
   or,
   substitute,
+  Tautologies,
   type Term,
   TRUE,
   variable,
@@ -136,14 +136,16 @@ export function judgeTurn(t: Thread, whole: TurnHead, ignored: ReadonlySet<Place
     if (quiet === FALSE) return BUSY;
   }
   const repeats = since(head.path, t.state.path);
+  const tautologies = new Tautologies(lastTerm);
   // A retry loop goes round only if its exchange failed. Unless that is seen here, its dead turns are unrolled.
-  const whenRepeating = (term: Term): Term => (isValid(or(not(t.state.path.term), term), lastTerm) ? TRUE : term);
+  const whenRepeating = (term: Term): Term => (tautologies.has(or(not(t.state.path.term), term)) ? TRUE : term);
   const still = whenRepeating(and(quiet, unchanged));
   const dead = new Set([...ignored, ...(scratch.size > 0 ? overwritten : [])]);
   const isRedone = still === TRUE ? FALSE : (stretch?.isRedone(noticed, dead) ?? FALSE);
   const idle = isRedone === FALSE ? still : whenRepeating(and(quiet, or(unchanged, isRedone)));
   if (idle === FALSE) return BUSY;
-  const isBusy = (path: Term): boolean => whenRepeating(or(not(path), ...busyPaths)) === TRUE;
+  const isChanging = any([...busyPaths]);
+  const isBusy = (path: Term): boolean => busyPaths.size > 0 && whenRepeating(or(not(path), isChanging)) === TRUE;
   const busy = new Set([...new Set(noticed.map(({ path }) => path))].filter(isBusy));
   const whileIdle = noticed.filter(({ path }) => !busy.has(path));
   const { counts, kept } = omissionOf(t, { events: shared.filter((event) => !scratch.has(event)), whileIdle, isSure });

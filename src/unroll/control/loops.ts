@@ -18,6 +18,7 @@ const CUT = "The loop is cut at the bound.";
 
 export function runLoop(t: Thread, loop: Loop): void {
   const { round, scope } = t;
+  cutIfTentative(t);
   const repeating = { what: loop, freeTurns: 0 };
   round.repeating.push(repeating);
   t.attempt(() => {
@@ -38,7 +39,13 @@ export function runLoop(t: Thread, loop: Loop): void {
     }
   });
   round.repeating.pop();
+  t.tentative = undefined;
   t.scope = scope;
+}
+
+/** A turn that is taken not to be needed is followed only while it reads, as it often leaves the loop before it does more. */
+export function cutIfTentative(t: Thread): void {
+  if (t.tentative) t.stop(TRUE, "cut", CUT, { shallow: t.tentative });
 }
 
 class LoopRun {
@@ -92,9 +99,10 @@ class LoopRun {
     this.stop(and(spent, not(isSpared)), "cut");
     // Past the bound the stops together cover every execution, which their terms do not show.
     this.stop(truth(this.counted++ > settings.bound), "cut");
+    this.stop(truth(t.tentative === loop), "cut", { shallow: loop });
     const depth = t.quiet ? undefined : settings.depthOf?.(loop);
-    if (depth !== undefined && depth <= settings.bound)
-      this.stop(truth(this.counted >= depth + verdict.kept), "cut", { shallow: loop });
+    if (depth !== undefined && this.counted >= depth + verdict.kept && this.counted < settings.bound)
+      t.tentative = loop;
     return "counted";
   }
 

@@ -21,10 +21,10 @@ import {
   equal,
   FALSE,
   implies,
-  isValid,
   not,
   or,
   substitution,
+  Tautologies,
   type Term,
   TRUE,
   variablesOf,
@@ -56,6 +56,7 @@ export class Stretch {
     readonly lastTerm: number,
     /** The cells that both it and the turn write, and that only this thread can notice. They are like registers. */
     readonly carried: ReadonlySet<Cell>,
+    private readonly tautologies = new Tautologies(lastTerm),
   ) {}
 
   /** Undefined if the turn changes nothing that came from a read. Callers keep no value from after their call. */
@@ -142,7 +143,7 @@ export class Stretch {
     ];
     // Most of these follow from the way that the turn went, and the solver need never see them.
     const isImplied = (condition: Term): boolean =>
-      isValid(or(not(t.state.path.term), not(reloads), condition), this.lastTerm);
+      this.tautologies.has(or(not(t.state.path.term), not(reloads), condition));
     return all([reloads, ...conditions.filter((condition) => !isImplied(condition))]);
   }
 
@@ -225,7 +226,7 @@ function withFields(t: Thread, value: Value): Value {
   return [...value, ...value.flatMap(({ atom }) => fieldsOf(t, atom).flat())];
 }
 
-/** When `before`, rewritten, is `after`. It goes option by option, so that `isValid` need not know that one holds. */
+/** When `before`, rewritten, is `after`. It goes option by option, so that a tautology need not say that one holds. */
 function alike(before: Value, after: Value, anew: Rewrite): Term {
   const optionOf = (value: Value, atom: unknown): Value[number] | undefined => value.find((each) => each.atom === atom);
   return all(

@@ -1,5 +1,5 @@
 /** Statements. Both arms of a branch that does not fold are taken, and merged where they meet. */
-import type { If, Label, Operand, Statement } from "../../core/index.js";
+import type { If, Label, Op, Operand, Statement } from "../../core/index.js";
 import { literalValue, POISON, type Value } from "../../events/index.js";
 import { not, TRUE } from "../../terms/index.js";
 import { LIMITS, LimitReached } from "../limits.js";
@@ -9,7 +9,9 @@ import { perform } from "../steps.js";
 import type { Thread } from "../thread.js";
 import { truthy } from "../uses.js";
 import { exitsOf } from "./exits.js";
-import { runLoop } from "./loops.js";
+import { cutIfTentative, runLoop } from "./loops.js";
+
+const LASTING: ReadonlySet<Op["kind"]> = new Set(["store", "update", "modify", "compareExchange", "spawn", "join"]);
 
 export function runStatements(t: Thread, statements: readonly Statement[]): void {
   t.attempt(() => {
@@ -32,6 +34,7 @@ function runStatement(t: Thread, statement: Statement): void {
     case "step": {
       const args = statement.args.map((operand) => operandValue(t, operand));
       const { op, to, also } = statement;
+      if (LASTING.has(op.kind)) cutIfTentative(t);
       const [result, second] =
         op.kind === "compareExchange" && op.bytes ? exchangeWords(t, op, args) : [perform(t, op, args)];
       if (to !== undefined) t.state.registers[to] = result;

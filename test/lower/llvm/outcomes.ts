@@ -20,7 +20,7 @@ ${HEADERS.map((name) => `#include <${name}>`).join("\n")}
 #define THREAD(name) static void *name(void *arg)
 static inline pthread_t start(void *(*run)(void *), void *arg) { pthread_t t; pthread_create(&t, 0, run, arg); return t; }
 static inline void *finish(pthread_t t) { void *result; pthread_join(t, &result); return result; }
-/* The same number, which compile time does not know. */
+/* The same number, which compile time does not know unless atomics are settled. */
 static inline long hide(long n) { _Atomic long cell = n; return load(&cell, RLX); }
 `;
 
@@ -46,7 +46,11 @@ export async function outcomesOf(text: string, ways: object[] = BOTH_ENGINES, pa
   const [entry] = program.entries;
   const outcomes = new Set<string>();
   for (const way of ways) {
-    const result = await verify(program, entry, { bound: 4, ...way });
+    const result = await verify(program, entry, {
+      bound: 4,
+      ...way,
+      without: ["settled-atomics", ...(way.without ?? [])],
+    });
     const { refusal, violation, model } = result;
     if (refusal) expect(refusal.site?.line).toBeGreaterThan(PRELUDE.split("\n").length - 1);
     if (violation?.execution) expect(recheck(program, entry, violation, model).fate).not.toBe("gone");
