@@ -143,8 +143,8 @@ export interface Event {
   among?: Value[];
 
   why?: StopReason;
-  /** A cut short of the bound, of a loop or recursion that is taken to need no more turns. */
-  shallow?: Loop | Fn;
+  /** A cut short of the bound, at what is taken not to be needed. */
+  shallow?: Shallow;
   /** A stop at a use of `UNSEEN`. */
   unseen?: boolean;
   /** A stop at the bound, in place of trying whether the next turn is idle. */
@@ -170,6 +170,9 @@ export interface Event {
   /** `stuck` could not try every choice, so it may hold wrongly. */
   doubtful?: boolean;
 }
+
+/** One more turn of a loop or recursion, or another value of an index into `count` places. */
+export type Shallow = Loop | Fn | { count: number; index: Term };
 
 export interface Promised {
   variable: Term;

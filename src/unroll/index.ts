@@ -1,7 +1,7 @@
-export { Suspects } from "./backoff/counters.js";
+export { Experience } from "./experience.js";
 export { LIMITS, LimitReached } from "./limits.js";
 export type { WritesBeyond } from "./memory/beyond.js";
 export { wrapped } from "./objects/operators.js";
-export type { Repeating, Settings } from "./round.js";
+export type { Extent, Repeating, Settings } from "./round.js";
 export { SHORTCUTS } from "./shortcuts.js";
 export { type Haunted, haunt, mayCycleBeyond, type Unrolled, unroll } from "./unroll.js";

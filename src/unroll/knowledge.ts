@@ -59,6 +59,11 @@ export class Knowledge {
   private readonly facts = new Set<string>();
   private readonly reliedOn = new Set<string>();
 
+  beginUnrolling(): void {
+    this.foldsAtomics = false;
+    for (const known of this.intervals.values()) known.growths = 0;
+  }
+
   beginRound(): void {
     this.outdated = false;
     this.rounds++;

@@ -8,6 +8,7 @@ import { Viewpoints } from "./annotations/viewpoint.js";
 import type { Harmless, Suspects } from "./backoff/counters.js";
 import type { Probe } from "./backoff/probe.js";
 import type { Path } from "./control/path.js";
+import type { Experience } from "./experience.js";
 import type { Interval, Knowledge } from "./knowledge.js";
 import type { Memory } from "./memory/held.js";
 import { EventlessUses } from "./objects/eventless.js";
@@ -16,14 +17,22 @@ import type { Thread } from "./thread.js";
 
 export type Repeating = Loop | Fn;
 
+/** How much of the bound to unroll. What lies past it ends in a `shallow` cut. */
+export interface Extent {
+  /** The counted turns of a loop, or calls of a function. */
+  depthOf(what: Repeating): number | undefined;
+  /** The values that get an arm where run time chooses among `count` places. */
+  indicesOf(count: number): ReadonlySet<bigint> | undefined;
+}
+
 export interface Settings {
   bound: number;
   model: ModelName;
   /** Never cuts a turn that would have proved idle or free, at the price of unrolling it. */
   exact?: boolean;
-  /** After how many counted turns or calls each is cut, if the bound has not done so. */
-  depthOf?: (what: Repeating) => number;
-  /** What earlier unrollings of the harness have found out about its counters. */
+  extent?: Extent;
+  experience?: Experience;
+  /** Where to note loops' counters, and those that are known to be no state. */
   suspects?: Suspects;
   harmless?: Harmless;
   /** Names from `SHORTCUTS` to switch off. */

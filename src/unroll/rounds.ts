@@ -1,13 +1,14 @@
 /** Unrolls a program again and again, until a round has relied on nothing that it then learnt. */
 import type { Entry, Program, Site } from "../core/index.js";
-import { type Counter, type Harmless, type Place, Suspects } from "./backoff/counters.js";
+import type { Harmless } from "./backoff/counters.js";
 import { Influence } from "./backoff/influence.js";
 import { Probe } from "./backoff/probe.js";
 import { enter } from "./control/calls.js";
 import { reviewOmissions } from "./control/omission.js";
 import { ALWAYS } from "./control/path.js";
 import { runThread } from "./control/threads.js";
-import { Knowledge } from "./knowledge.js";
+import { Experience } from "./experience.js";
+import type { Knowledge } from "./knowledge.js";
 import { LIMITS, LimitReached } from "./limits.js";
 import { reviewReads } from "./memory/accesses.js";
 import { repayBorrowed } from "./memory/blocks.js";
@@ -27,39 +28,39 @@ interface Probed {
 
 /** The last round, with the backoff counters left out. */
 export function lastRound(program: Program, entry: Entry, given: Settings): Round {
-  const suspects = given.without?.includes("backoff") ? undefined : (given.suspects ?? new Suspects());
+  const { experience = new Experience() } = given;
+  const suspects = given.without?.includes("backoff") ? undefined : experience.suspects;
   const settings = { ...given, suspects };
-  const plain = suspects?.open.length ? undefined : fixpoint(program, entry, settings);
-  const probed = suspects && probeSuspects(program, entry, { ...settings, suspects });
-  if (!probed?.harmless.size) return plain ?? fixpoint(program, entry, settings);
-  const round = fixpoint(program, entry, { ...settings, harmless: probed.harmless });
+  const knowledge = experience.knowledgeFor(settings);
+  const plain = suspects?.open.length ? undefined : fixpoint(program, entry, settings, knowledge);
+  const probed = suspects && probeSuspects(program, entry, settings, experience);
+  if (!probed?.harmless.size) return plain ?? fixpoint(program, entry, settings, knowledge);
+  const round = fixpoint(program, entry, { ...settings, harmless: probed.harmless }, knowledge);
   round.unbounded.push(...probed.unbounded);
   return round;
 }
 
-function probeSuspects(
-  program: Program,
-  entry: Entry,
-  settings: Settings & { suspects: Suspects },
-): Probed | undefined {
-  const { suspects } = settings;
+function probeSuspects(program: Program, entry: Entry, settings: Settings, experience: Experience): Probed | undefined {
+  const { suspects } = experience;
   for (let count = 0; count < MAX_PROBES && suspects.open.length > 0; count++) {
-    const places = new Map<number, Map<Place, Counter>>();
+    const { knowledge, places } = experience.trialsFor(settings);
     let influence: Influence | undefined;
+    const isFutile = (round: Round): boolean => {
+      influence = new Influence(round, round.probe as Probe);
+      return influence.hasFailed;
+    };
     try {
-      const isFutile = (round: Round): boolean => {
-        influence = new Influence(round, round.probe as Probe);
-        return influence.hasFailed;
-      };
-      fixpoint(program, entry, settings, { probe: () => new Probe(places), isFutile });
+      fixpoint(program, entry, settings, knowledge, { probe: () => new Probe(places), isFutile });
     } catch (error) {
       if (error instanceof LimitReached) break;
       throw error;
     }
     const harmless = influence?.hasFailed ? undefined : influence?.harmless();
     if (influence && harmless) return { harmless, unbounded: influence.unbounded };
+    experience.forgetTrials();
   }
   for (const counter of suspects.open) counter.matters = true;
+  experience.forgetTrials();
   return undefined;
 }
 
@@ -68,8 +69,8 @@ interface Trial {
   isFutile: (round: Round) => boolean;
 }
 
-function fixpoint(program: Program, entry: Entry, settings: Settings, trial?: Trial): Round {
-  const knowledge = new Knowledge();
+function fixpoint(program: Program, entry: Entry, settings: Settings, knowledge: Knowledge, trial?: Trial): Round {
+  knowledge.beginUnrolling();
   for (let count = 0; count < LIMITS.rounds; count++) {
     knowledge.beginRound();
     const round = new Round(program, settings, knowledge, trial?.probe());

@@ -28,6 +28,7 @@ import { possibleOn } from "./control/path.js";
 import { holdsAtomic } from "./knowledge.js";
 import { LIMITS, LimitReached } from "./limits.js";
 import type { Thread } from "./thread.js";
+import { reachedAmong } from "./words/candidates.js";
 
 const UNINITIALIZED = "An uninitialized value is used.";
 
@@ -246,11 +247,16 @@ export function forEachInteger(
 ): Value {
   const known = index.value === undefined ? undefined : Number(index.value);
   const integers = known === undefined ? Array.from({ length: max - min + 1 }, (_, step) => min + step) : [known];
-  const arms = integers
+  const all = integers
     .filter((integer) => min <= integer && integer <= max)
-    .map((integer) => ({ when: t.fold(equal(index, constant(32, integer))), run: () => run(integer) }))
+    .map((integer) => ({
+      value: BigInt(integer),
+      when: t.fold(equal(index, constant(32, integer))),
+      run: () => run(integer),
+    }))
     .filter(({ when }) => when.value !== 0n);
-  const beyond = t.fold(not(any(arms.map(({ when }) => when))));
+  const beyond = t.fold(not(any(all.map(({ when }) => when))));
+  const arms = reachedAmong(t, index, max - min + 1, all);
   if (otherwise && beyond !== FALSE) return t.fork([...arms, { when: beyond, run: otherwise }]);
   t.stop(beyond, "invalid-access", complaint);
   return t.fork(arms);

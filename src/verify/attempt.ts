@@ -3,7 +3,7 @@ import { Analysis, type Goal, Session, type Witness, type Workbench } from "../b
 import type { Entry, ModelName, Program } from "../core/index.js";
 import { replay } from "../machine/index.js";
 import { MODELS } from "../models/index.js";
-import { type Settings, type Suspects, type Unrolled, unroll } from "../unroll/index.js";
+import { type Experience, type Extent, type Unrolled, unroll } from "../unroll/index.js";
 import { type Decision, derivationFault, hasCycle, Xc20 } from "../xmm/index.js";
 import type { Stopwatch } from "./stopwatch.js";
 
@@ -13,7 +13,7 @@ export interface Job {
   model: ModelName;
   bench: Workbench;
   watch: Stopwatch;
-  suspects: Suspects;
+  experience: Experience;
 }
 
 export class Attempt {
@@ -26,11 +26,18 @@ export class Attempt {
     readonly bound: number,
     /** No greater bound is to follow. */
     readonly isLast = true,
-    readonly depthOf?: Settings["depthOf"],
+    readonly extent?: Extent,
   ) {
     const { program, entry, model, bench, watch } = job;
     this.unrolled = watch.time("unroll", () =>
-      unroll(program, entry, { bound, model, exact: isLast, depthOf, suspects: job.suspects, without: bench.without }),
+      unroll(program, entry, {
+        bound,
+        model,
+        exact: isLast,
+        extent,
+        experience: job.experience,
+        without: bench.without,
+      }),
     );
     const analysis = watch.time("analyse", () => new Analysis(this.unrolled.structure, MODELS[model], bench.without));
     this.session = watch.time("encode", () => new Session(analysis, bench));

@@ -58,7 +58,7 @@ export class Deepening {
       try {
         this.inquiry = undefined;
         this.report(`unrolling to bound ${bound}`);
-        attempt = new Attempt(job, bound, wanted !== "auto", depths.of);
+        attempt = new Attempt(job, bound, wanted !== "auto", depths.extent);
         const verdict = this.judge(attempt);
         if (verdict && verdict !== "deeper") return this.result(verdict, bound);
         if (wanted === "auto" && performance.now() > job.watch.deadline) return this.outOfTime(bound);

@@ -1,30 +1,45 @@
 /**
- * How far each loop and recursion is unrolled for now. Most need fewer turns than the bound allows, so each starts with
- * one, and gets more only once an execution is found that goes further.
+ * How much is unrolled for now. Most loops need fewer turns than the bound allows, and most indices reach few places. So
+ * each starts with the least, and gets more only once an execution is found that goes further.
  */
-import type { Repeating } from "../unroll/index.js";
+import { remembered } from "../core/index.js";
+import type { Extent, Repeating } from "../unroll/index.js";
 
-/** After so many unrollings, finding the least depths costs more than it saves. */
-const MAX_ATTEMPTS = 12;
+/** One more turn, or one more value of an index into `count` places. Without a value, all of them. */
+export type Need = Repeating | { count: number; value?: bigint };
 
-export class Depths {
+/** After so many unrollings, finding the least extent costs more than it saves. */
+const MAX_ATTEMPTS = 14;
+const MAX_INDICES = 12;
+
+export class Depths implements Extent {
   attempts = 0;
-  private turns?: Map<Repeating, number>;
+  private readonly turns = new Map<Repeating, number>();
+  private readonly indices = new Map<number, Set<bigint> | undefined>();
 
-  constructor(isUsed: boolean) {
-    if (isUsed) this.turns = new Map();
-  }
+  constructor(private isUsed: boolean) {}
 
   /** Undefined once the bound alone decides. */
-  get of(): ((what: Repeating) => number) | undefined {
-    const { turns } = this;
-    return turns && ((what) => turns.get(what) ?? 1);
+  get extent(): Extent | undefined {
+    return this.isUsed ? this : undefined;
   }
 
-  /** Without `those`, all go to the bound. */
-  deepen(those?: Iterable<Repeating>): void {
-    if (!those || ++this.attempts >= MAX_ATTEMPTS) this.turns = undefined;
-    for (const what of those ?? []) this.turns?.set(what, nextAfter(this.turns.get(what) ?? 1));
+  depthOf(what: Repeating): number {
+    return this.turns.get(what) ?? 1;
+  }
+
+  indicesOf(count: number): ReadonlySet<bigint> | undefined {
+    return this.indices.has(count) ? this.indices.get(count) : remembered(this.indices, count, () => new Set());
+  }
+
+  /** Without `needs`, all goes to the bound. */
+  deepen(needs?: readonly Need[]): void {
+    this.isUsed &&= needs !== undefined && ++this.attempts < MAX_ATTEMPTS;
+    for (const need of new Set(needs)) {
+      if (!("count" in need)) this.turns.set(need, nextAfter(this.depthOf(need)));
+      else if (need.value === undefined || (this.indices.get(need.count)?.add(need.value).size ?? 0) > MAX_INDICES)
+        this.indices.set(need.count, undefined);
+    }
   }
 }
 

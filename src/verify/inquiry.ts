@@ -7,6 +7,7 @@ import {
   type Goal,
   goalOf,
   learnQueues,
+  litOf,
   OutOfTime,
   QUESTIONS,
   races,
@@ -16,10 +17,13 @@ import {
   YES,
 } from "../bmc/index.js";
 import { groupBy, type Site, siteText, type WarningKind } from "../core/index.js";
-import { type Event, isFrontier } from "../events/index.js";
-import { haunt, mayCycleBeyond, type Repeating } from "../unroll/index.js";
+import { type Event, isFrontier, type Shallow } from "../events/index.js";
+import type { Lit } from "../solver/index.js";
+import { all, constant, equal, not } from "../terms/index.js";
+import { haunt, mayCycleBeyond } from "../unroll/index.js";
 import { type Cut, cuts, cutsOnCycle, type Decision, hasCycle, someCut, Warnings } from "../xmm/index.js";
 import type { Attempt } from "./attempt.js";
+import type { Need } from "./depths.js";
 import { firstCause, violationOf } from "./first-cause.js";
 import type { Result, Violation } from "./result.js";
 import { unendedText, vacuityText } from "./vacuity.js";
@@ -29,12 +33,13 @@ export type Verdict = Pick<Result, "verdict"> & Partial<Result>;
 interface Reach {
   cut?: Result["cut"];
   /** What must be unrolled further before anything is said of the bound. */
-  shallow?: Repeating[] | "all";
+  shallow?: Need[] | "all";
 }
 
 const UNDECIDED_CYCLE =
   "needs a cycle of program order and reads-from that could be neither derived nor refuted in time";
 
+const MAX_NEEDS = 40;
 const NOTABLE: FindingKind[] = ["race", "use-after-free", "assertion", "deadlock"];
 
 function unjudgedVerdict({ why, site, help }: Event, message: string): Verdict {
@@ -139,10 +144,10 @@ export class Inquiry {
 
   /** Where an execution may go past what is unrolled. If `effort` is not enough to rule out a cycle, there may be one. */
   cut(effort: "some" | "all"): Reach {
-    const { session, job, bound, isLast, depthOf } = this.attempt;
+    const { session, job, bound, isLast, extent } = this.attempt;
     const { program, entry, model, bench, watch } = job;
     const { events, overruns, threads } = session.analysis.structure;
-    const settings = { bound, model, exact: isLast, depthOf, suspects: job.suspects, without: bench.without };
+    const settings = { bound, model, exact: isLast, extent, experience: job.experience, without: bench.without };
     const mayCycle = (): boolean => threads.length > 1 && mayCycleBeyond(program, entry, settings);
     this.report("checking whether the bound is enough");
     const witness = watch.time("cuts", () => session.find(someCut, { pastBound: true, likely: true }));
@@ -167,17 +172,30 @@ export class Inquiry {
   }
 
   /** What `first` cuts short of the bound, and what other executions that are quickly found do. */
-  private tooShallow(first: Witness): Repeating[] {
+  private tooShallow(first: Witness): Need[] {
     const { session, job } = this.attempt;
-    const found = new Set<Repeating>();
-    const others = (view: View): Cut[] => cuts(view).filter(({ shallow }) => shallow && !found.has(shallow));
+    const needs: Need[] = [];
+    const isNew = (view: View, shallow: Shallow): Lit => {
+      if (!("index" in shallow)) return litOf(!needs.includes(shallow));
+      const { count, index } = shallow;
+      const known = needs.flatMap((need) => ("count" in need && need.count === count ? (need.value ?? []) : []));
+      return view.holds(all(known.map((value) => not(equal(index, constant(index.bits, value))))));
+    };
+    const others = (view: View): Cut[] =>
+      cuts(view).flatMap((cut) =>
+        cut.shallow ? { ...cut, when: view.circuit.and(cut.when, isNew(view, cut.shallow)) } : [],
+      );
     const next = (): Witness | undefined =>
       session.find((view) => view.circuit.any(others(view).map(({ when }) => when)), { pastBound: true, likely: true });
-    for (let witness: Witness | undefined = first; witness; ) {
-      for (const { shallow, when } of others(witness)) if (when === YES) found.add(shallow as Repeating);
-      witness = found.size === 0 ? next() : session.search.until(job.watch.share(0.05, 0.1), next);
+    for (let witness: Witness | undefined = first; witness && needs.length < MAX_NEEDS; ) {
+      const { evaluate } = witness.answer;
+      for (const { shallow, when } of others(witness)) {
+        if (shallow && when === YES)
+          needs.push("index" in shallow ? { count: shallow.count, value: evaluate(shallow.index) } : shallow);
+      }
+      witness = needs.length === 0 ? next() : session.search.until(job.watch.share(0.05, 0.1), next);
     }
-    return [...found];
+    return needs;
   }
 
   /** `insistent` kinds get all the time there is. Gives the kinds whose search did not finish too. */

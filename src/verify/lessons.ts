@@ -1,6 +1,7 @@
 /** What a check that runs out of time can still tell its user. */
 import type { ModelName } from "../core/index.js";
 import { allowsCycles, MODELS } from "../models/index.js";
+import { Experience } from "../unroll/index.js";
 import type { Job } from "./attempt.js";
 import { Deepening } from "./deepening.js";
 import type { Options, Result } from "./result.js";
@@ -71,7 +72,7 @@ export class Lessons {
     const most = options.bound === "auto" ? undefined : options.bound;
     try {
       best = new Deepening(
-        { ...job, model, watch, bench: { ...job.bench, pause } },
+        { ...job, model, watch, experience: new Experience(), bench: { ...job.bench, pause } },
         { ...options, bound: "auto", complete: false, deny: [] },
         ({ partial }) => {
           best = partial ?? best;

@@ -3,7 +3,7 @@ import type { Tally } from "../bmc/index.js";
 import { type Entry, type Program, type Site, siteText } from "../core/index.js";
 import { loadSolver } from "../solver/index.js";
 import { forgetTerms } from "../terms/index.js";
-import { Suspects } from "../unroll/index.js";
+import { Experience } from "../unroll/index.js";
 import type { Job } from "./attempt.js";
 import { Deepening, incompleteText } from "./deepening.js";
 import { Lessons } from "./lessons.js";
@@ -25,7 +25,7 @@ export async function newJob(program: Program, entry: Entry, options: Options): 
     model: options.model,
     bench: { solver, tally, without: options.without },
     watch: new Stopwatch(options.seconds),
-    suspects: new Suspects(),
+    experience: new Experience(),
   };
 }
 

@@ -29,7 +29,7 @@ export function enter(t: Thread, id: number, self: Value, receiver: Value, args:
   const fn = round.program.functions[id];
   const counted = timesOnStack(t, fn);
   if (counted > Math.max(round.settings.bound, 1)) t.stop(TRUE, "cut", `The recursion of ${fn.name} is cut.`);
-  const depth = t.quiet ? undefined : round.settings.depthOf?.(fn);
+  const depth = t.quiet ? undefined : round.settings.extent?.depthOf(fn);
   if (depth !== undefined && counted > depth)
     t.stop(TRUE, "cut", `The recursion of ${fn.name} is cut.`, { shallow: fn });
   if (!fn.library) round.entered.add(fn);

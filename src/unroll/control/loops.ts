@@ -100,7 +100,7 @@ class LoopRun {
     // Past the bound the stops together cover every execution, which their terms do not show.
     this.stop(truth(this.counted++ > settings.bound), "cut");
     this.stop(truth(t.tentative === loop), "cut", { shallow: loop });
-    const depth = t.quiet ? undefined : settings.depthOf?.(loop);
+    const depth = t.quiet ? undefined : settings.extent?.depthOf(loop);
     if (depth !== undefined && this.counted >= depth + verdict.kept && this.counted < settings.bound)
       t.tentative = loop;
     return "counted";

@@ -37,7 +37,16 @@ export function casesOf(t: Thread, word: Term, least: bigint, greatest: bigint):
     .filter(({ when }) => when !== FALSE);
   const certain = cases.find(({ when }) => when === TRUE);
   if (certain) return { cases: [certain], otherwise: FALSE };
-  return { cases, otherwise: not(any(cases.map(({ when }) => when))) };
+  return { cases: reachedAmong(t, word, Number(count), cases), otherwise: not(any(cases.map(({ when }) => when))) };
+}
+
+/** Of the cases of an index into many places, those that some execution has been seen to take. The others are cut. */
+export function reachedAmong<T extends Case>(t: Thread, index: Term, count: number, cases: T[]): T[] {
+  const reached = count > FEW && cases.length > 1 && !t.quiet && t.round.settings.extent?.indicesOf(count);
+  if (!reached) return cases;
+  const others = cases.filter(({ value }) => !reached.has(value));
+  t.stop(any(others.map(({ when }) => when)), "cut", "The index is not followed.", { shallow: { count, index } });
+  return cases.filter(({ value }) => reached.has(value));
 }
 
 function learnt({ round, statement, quiet }: Thread, word: Term): bigint[] | undefined {
