@@ -24,8 +24,8 @@ export interface EventStructure {
   promises: Promised[];
   /** The variables of `nondet`s with few values, and those values. */
   ranges: Map<Term, bigint[]>;
-  /** A turn past the bound was tried in case it is idle, and was not. Only the search for a cut allows this. */
-  overruns: { when: Term; site: Site }[];
+  /** A turn past the bound was tried in case it is idle, and was not. Only the search for a cut allows this. `last` is its last event. */
+  overruns: { when: Term; site: Site; last: Event }[];
   /** Where an annotation's code was cut or refused. It counts as false there, which then proves nothing. */
   unjudged: Event[];
 }

@@ -7,9 +7,10 @@ import type { Note } from "./annotations/notes.js";
 import { Viewpoints } from "./annotations/viewpoint.js";
 import type { Harmless, Suspects } from "./backoff/counters.js";
 import type { Probe } from "./backoff/probe.js";
+import type { Trail } from "./backoff/trail.js";
 import type { Path } from "./control/path.js";
 import type { Experience } from "./experience.js";
-import type { Interval, Knowledge } from "./knowledge.js";
+import type { Interval, Knowledge, Scope } from "./knowledge.js";
 import type { Memory } from "./memory/held.js";
 import { EventlessUses } from "./objects/eventless.js";
 import type { Shortcut } from "./shortcuts.js";
@@ -35,6 +36,8 @@ export interface Settings {
   /** Where to note loops' counters, and those that are known to be no state. */
   suspects?: Suspects;
   harmless?: Harmless;
+  /** What the probe that found them has run. */
+  trail?: Trail;
   /** Names from `SHORTCUTS` to switch off. */
   without?: readonly string[];
   /** With it, a plain read is not settled if a write that was not unrolled could race with it. */
@@ -123,6 +126,8 @@ export class Round {
   readonly positions = new Map<Event, Position>();
   /** See `Unrolled`. */
   readonly unbounded: Site[] = [];
+  /** It has left the probe's trail. */
+  hasStrayed = false;
   steps = 0;
 
   readonly model: Model;
@@ -141,6 +146,11 @@ export class Round {
   get mayCycle(): boolean {
     const { cycles } = this.model;
     return cycles === "any" || (cycles === "derived" && this.knowledge.knows("cycles"));
+  }
+
+  follow(scope: Scope | undefined, statement: Statement): void {
+    this.probe?.trail.add(scope, statement);
+    this.hasStrayed ||= this.settings.trail?.has(scope, statement) === false;
   }
 
   uses(shortcut: Shortcut): boolean {

@@ -1,8 +1,9 @@
 /** Unrolls a program again and again, until a round has relied on nothing that it then learnt. */
 import type { Entry, Program, Site } from "../core/index.js";
-import type { Harmless } from "./backoff/counters.js";
+import { type Harmless, NewSuspect } from "./backoff/counters.js";
 import { Influence } from "./backoff/influence.js";
 import { Probe } from "./backoff/probe.js";
+import { Trail } from "./backoff/trail.js";
 import { enter } from "./control/calls.js";
 import { reviewOmissions } from "./control/omission.js";
 import { ALWAYS } from "./control/path.js";
@@ -23,6 +24,7 @@ const MAX_PROBES = 12;
 
 interface Probed {
   harmless: Harmless;
+  trail?: Trail;
   unbounded: Iterable<Site>;
 }
 
@@ -32,12 +34,23 @@ export function lastRound(program: Program, entry: Entry, given: Settings): Roun
   const suspects = given.without?.includes("backoff") ? undefined : experience.suspects;
   const settings = { ...given, suspects };
   const knowledge = experience.knowledgeFor(settings);
-  const plain = suspects?.open.length ? undefined : fixpoint(program, entry, settings, knowledge);
-  const probed = suspects && probeSuspects(program, entry, settings, experience);
-  if (!probed?.harmless.size) return plain ?? fixpoint(program, entry, settings, knowledge);
-  const round = fixpoint(program, entry, { ...settings, harmless: probed.harmless }, knowledge);
-  round.unbounded.push(...probed.unbounded);
-  return round;
+  for (let count = 0; count <= MAX_PROBES; count++) {
+    const probed = suspects && probeSuspects(program, entry, settings, experience);
+    try {
+      const round = fixpoint(
+        program,
+        entry,
+        { ...settings, harmless: probed?.harmless, trail: probed?.trail },
+        knowledge,
+      );
+      round.unbounded.push(...(probed?.unbounded ?? []));
+      if (!round.hasStrayed) return round;
+      break;
+    } catch (thrown) {
+      if (!(thrown instanceof NewSuspect)) throw thrown;
+    }
+  }
+  return fixpoint(program, entry, { ...settings, suspects: undefined }, knowledge);
 }
 
 function probeSuspects(program: Program, entry: Entry, settings: Settings, experience: Experience): Probed | undefined {
@@ -49,14 +62,17 @@ function probeSuspects(program: Program, entry: Entry, settings: Settings, exper
       influence = new Influence(round, round.probe as Probe);
       return influence.hasFailed;
     };
+    let trail: Trail | undefined;
     try {
-      fixpoint(program, entry, settings, knowledge, { probe: () => new Probe(places), isFutile });
+      const probe = (): Probe => new Probe(places, new Trail(suspects));
+      trail = fixpoint(program, entry, settings, knowledge, { probe, isFutile }).probe?.trail;
     } catch (error) {
       if (error instanceof LimitReached) break;
       throw error;
     }
     const harmless = influence?.hasFailed ? undefined : influence?.harmless();
-    if (influence && harmless) return { harmless, unbounded: influence.unbounded };
+    if (influence && harmless)
+      return { harmless, trail: harmless.size > 0 ? trail : undefined, unbounded: influence.unbounded };
     experience.forgetTrials();
   }
   for (const counter of suspects.open) counter.matters = true;

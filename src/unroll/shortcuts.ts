@@ -13,5 +13,6 @@ export const SHORTCUTS = [
   "intervals",
   "candidates",
   "survey",
+  "barriers",
 ] as const;
 export type Shortcut = (typeof SHORTCUTS)[number];

@@ -18,7 +18,7 @@ import {
 } from "../events/index.js";
 import type { Position } from "../survey/index.js";
 import { and, any, FALSE, not, type Term, TRUE } from "../terms/index.js";
-import { assuming, narrowed, type Path, since, unless } from "./control/path.js";
+import { assuming, decidedOn, narrowed, type Path, since, unless } from "./control/path.js";
 import type { Scope } from "./knowledge.js";
 import { LIMITS, LimitReached } from "./limits.js";
 import { BIRTH, heldIn, holding, type Memory, mergeMemory } from "./memory/held.js";
@@ -80,8 +80,8 @@ export class Thread {
   readonly replaced = new Map<Event, Value>();
   /** The variables by which a weak compare-exchange fails spuriously. */
   readonly spurious: Term[] = [];
-  /** The last update of a settled atomic that may or may not write, and what the cell holds if it does not and does. */
-  exchanged?: { cell: Cell; held: Value; writes: Term; outcomes: [Value, Value] };
+  /** The last settled atomic that an exchange may or may not have written. */
+  exchanged?: Cell;
   readonly kept: { value: Value; block?: Block; path: Term; after: Event }[] = [];
 
   constructor(
@@ -221,11 +221,10 @@ export class Thread {
   }
 
   private learnOfExchange(): void {
-    if (!this.exchanged) return;
-    const { cell, held, writes, outcomes } = this.exchanged;
-    const outcome = heldIn(this.state.memory, cell)?.value === held ? this.fold(writes).value : undefined;
-    if (outcome !== undefined)
-      this.state.memory = holding(this.state.memory, { cell, value: outcomes[Number(outcome)] });
+    const { exchanged: cell, state } = this;
+    const value = cell && heldIn(state.memory, cell)?.value;
+    const known = value && decidedOn(state.path, value);
+    if (cell && known !== value) state.memory = holding(state.memory, { cell, value: known });
   }
 
   private merge(test: Term, yes: State, no: State): State {

@@ -64,7 +64,10 @@ export function haunt(program: Program, entry: Entry, settings: Settings): Haunt
   const survey = surveyOf(program, entry, settings);
   const forDerived = MODELS[settings.model].cycles === "derived";
   const round = lastRound(program, entry, { ...settings, model: "c20", survey, haunted: true, forDerived });
-  return { structure: round.structure, writesBeyond: writesBeyond(round, survey) };
+  const all = writesBeyond(round, survey);
+  // A step of XC20 that first goes past a cut makes no release there.
+  const unreleased: WritesBeyond = (stop, cell) => all(stop, cell).filter(({ strength }) => strength !== "Release");
+  return { structure: round.structure, writesBeyond: forDerived && round.uses("barriers") ? unreleased : all };
 }
 
 function surveyOf(program: Program, entry: Entry, { without }: Settings): Survey {

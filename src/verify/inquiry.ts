@@ -21,7 +21,17 @@ import { type Event, isFrontier, type Shallow } from "../events/index.js";
 import type { Lit } from "../solver/index.js";
 import { all, constant, equal, not } from "../terms/index.js";
 import { haunt, mayCycleBeyond } from "../unroll/index.js";
-import { type Cut, cuts, cutsOnCycle, type Decision, hasCycle, someCut, Warnings } from "../xmm/index.js";
+import {
+  type Cut,
+  cuts,
+  cutsOnCycle,
+  type Decision,
+  hasCycle,
+  hasPromises,
+  mayRerunToCut,
+  someCut,
+  Warnings,
+} from "../xmm/index.js";
 import type { Attempt } from "./attempt.js";
 import type { Need } from "./depths.js";
 import { firstCause, violationOf } from "./first-cause.js";
@@ -148,7 +158,9 @@ export class Inquiry {
     const { program, entry, model, bench, watch } = job;
     const { events, overruns, threads } = session.analysis.structure;
     const settings = { bound, model, exact: isLast, extent, experience: job.experience, without: bench.without };
-    const mayCycle = (): boolean => threads.length > 1 && mayCycleBeyond(program, entry, settings);
+    const isDerived = this.attempt.xc20 !== undefined && !bench.without?.includes("barriers");
+    const mayCycle = (): boolean =>
+      threads.length > 1 && (!isDerived || hasPromises(session)) && mayCycleBeyond(program, entry, settings);
     this.report("checking whether the bound is enough");
     const witness = watch.time("cuts", () => session.find(someCut, { pastBound: true, likely: true }));
     const isShallow = events.some(({ shallow }) => shallow);
@@ -163,7 +175,11 @@ export class Inquiry {
     if (!site || !mayCycle()) return {};
     const deadline = effort === "all" && !isShallow ? watch.deadline : watch.share(15, 2);
     const reached = this.inTime(() =>
-      watch.time("cuts", () => cutsOnCycle(haunt(program, entry, settings), bench, deadline)),
+      watch.time("cuts", () =>
+        isDerived && session.search.until(deadline, () => mayRerunToCut(session)) === false
+          ? []
+          : cutsOnCycle(haunt(program, entry, settings), bench, deadline),
+      ),
     );
     if (reached?.length === 0) return {};
     const shallow = reached?.flatMap((each) => each.shallow ?? []) ?? [];

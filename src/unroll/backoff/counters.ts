@@ -30,6 +30,9 @@ export interface Change {
 /** The counters that are no state. Those with phases decide when the loop moves on to the next. */
 export type Harmless = ReadonlyMap<Counter, Phases | undefined>;
 
+/** Ends a round, which would otherwise unroll turns that may not be needed. */
+export class NewSuspect {}
+
 const MAX_FIRST_VALUES = 16;
 
 /** The suspects of one harness. It outlives an unrolling, so that none is probed in vain twice. */
@@ -38,6 +41,10 @@ export class Suspects {
 
   get open(): Counter[] {
     return [...this.counters.values()].flatMap((all) => [...all.values()]).filter(({ matters }) => !matters);
+  }
+
+  isIn(loop: Loop): boolean {
+    return [...(this.counters.get(loop)?.values() ?? [])].some(({ matters }) => !matters);
   }
 
   /** The suspects that the turn has changed. One that has counted from a constant becomes a suspect here. */
@@ -55,7 +62,10 @@ export class Suspects {
       if (!before || !after || before === after || before.bits !== after.bits) return [];
       const name = typeof place === "number" ? `${place}` : `${siteText(place.block.site)} ${place.key}`;
       const counts = constantsOf(after, MAX_FIRST_VALUES) || displaced(after)[0] === displaced(before)[0];
-      if (counts && !known.has(name)) known.set(name, { loop });
+      if (counts && !known.has(name)) {
+        known.set(name, { loop });
+        if (!t.round.probe) throw new NewSuspect();
+      }
       const counter = known.get(name);
       return counter && !counter.matters ? { counter, place, before, after } : [];
     });

@@ -19,6 +19,7 @@ import type { TurnHead } from "../control/idle.js";
 import { since } from "../control/path.js";
 import type { Thread } from "../thread.js";
 import { type Change, type Counter, type Place, setWord, wordAt } from "./counters.js";
+import type { Trail } from "./trail.js";
 
 /** A word that a variable takes where a condition holds. */
 export interface Source {
@@ -55,7 +56,10 @@ export class Probe {
   private readonly taints = new Map<Term, readonly Blur[]>();
 
   /** `places` has the suspects of each run of a loop, by the name of its scope. It outlives the round. */
-  constructor(private readonly places: Map<number, Map<Place, Counter>>) {}
+  constructor(
+    private readonly places: Map<number, Map<Place, Counter>>,
+    readonly trail: Trail,
+  ) {}
 
   /** At the head of a turn. */
   blur(t: Thread, loop: Loop): Blur[] {

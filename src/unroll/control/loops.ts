@@ -90,6 +90,7 @@ class LoopRun {
     const counted = isStale || wasCutShort || (isExempt ? knowledge.demoted.has(loop) : counts());
     this.last = { counted, mayBeIdle: idle !== FALSE };
     if (overrun) overrun.when = counted ? and(overrun.when, not(and(t.guard, idle))) : FALSE;
+    if (overrun) overrun.last = t.lastEvent;
     if (overrun && counted && idle === FALSE) knowledge.learn("counts", knowledge.scopeName(t.scope));
     if (!t.alive) return "counted";
 
@@ -161,7 +162,7 @@ class LoopRun {
       return undefined;
     }
     this.stop(and(spent, variable(1)), "assume", { declined: true });
-    const overrun = { when: and(t.guard, spent), site: t.site };
+    const overrun = { when: and(t.guard, spent), site: t.site, last: t.lastEvent };
     structure.overruns.push(overrun);
     return overrun;
   }

@@ -75,6 +75,19 @@ export function possibleOn(path: Path, value: Value): Value {
   return options.length === value.length ? value : gather(options);
 }
 
+/** The value without the options, and the choices between words, that `path` decides. */
+export function decidedOn(path: Path, value: Value): Value {
+  const possible = possibleOn(path, value);
+  let word = possible.length === 1 ? possible[0].word : undefined;
+  while (word?.operator === "ite") {
+    const [test, yes, no] = word.args;
+    const holds = assuming(path, test);
+    if (holds.value === undefined) break;
+    word = holds === TRUE ? yes : no;
+  }
+  return word && word !== possible[0].word ? [{ ...possible[0], word }] : possible;
+}
+
 export function unless(path: Path, condition: Term): Path {
   return narrowed(path, not(condition));
 }

@@ -32,7 +32,7 @@ import {
 import { heldIn } from "../memory/held.js";
 import type { Thread } from "../thread.js";
 import type { TurnHead } from "./idle.js";
-import { isAcquire, isMovable, mayRace } from "./omission.js";
+import { isAcquire, isMovable, isRelease, mayRace } from "./omission.js";
 import { assuming, possibleOn } from "./path.js";
 import { isFresh, isScratch } from "./scratch.js";
 
@@ -168,11 +168,15 @@ export class Stretch {
     const isExposed = t.round.mayCycle && acquiring.length > 0;
     const reload = pairing.get(event);
     if (isRead(event) && event.reading) {
-      const isInOrder = acquiring.every(([, earlier]) => reload !== undefined && earlier.id <= reload.id);
-      const isExposing = reload && t.round.mayCycle && isAcquire(t.round, asLoad(event));
+      const isBarrier = isAcquire(t.round, asLoad(event));
+      const isInOrder = (isBarrier ? moved : acquiring).every(
+        ([, earlier]) => reload !== undefined && earlier.id <= reload.id,
+      );
+      const isExposing = reload && t.round.mayCycle && isBarrier;
       if (!isInOrder || event.speculative || ((isExposed || isExposing) && mayRace(t, event, true))) return not(path);
       return kind === "update" ? not(and(path, or(writes, anew(writes)))) : TRUE;
     }
+    if (isRelease(t.round, event) && acquiring.length < moved.length) return not(path);
     if (kind === "write") return isScratch(t, event) && (!isExposed || isFresh(t, event)) ? TRUE : not(path);
     const isPrivate = kind === "free" && event.block?.thread === t.id && !t.round.escaped.has(event.block);
     const isHarmless = ["stop", "alloc", "read"].includes(kind) || ["log", "cover"].includes(operation);

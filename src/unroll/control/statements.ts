@@ -19,6 +19,7 @@ export function runStatements(t: Thread, statements: readonly Statement[]): void
       if (!t.alive) return;
       if (++t.round.steps > LIMITS.steps) throw new LimitReached(`more than ${LIMITS.steps} steps`);
       arriveAt(t, statement);
+      if (!t.quiet) t.round.follow(t.scope, statement);
       runStatement(t, statement);
     }
   });

@@ -17,6 +17,7 @@ import {
 } from "../../core/index.js";
 import { type Block, literalValue, type Value } from "../../events/index.js";
 import { and, constant, not, truth } from "../../terms/index.js";
+import { emitFree } from "../objects/raw.js";
 import { NOTHING, STOPPED, type Thread } from "../thread.js";
 import { forEachTarget, usePointer, useWord } from "../uses.js";
 import { casesOf, tooManyValues } from "../words/candidates.js";
@@ -63,8 +64,7 @@ function forEachStart(t: Thread, pointer: Value, region: Region, run: (block: Bl
 
 export function release(t: Thread, region: Region, pointer: Value): Value {
   return forEachStart(t, pointer, region, (block) => {
-    t.emit("free", { block, operation: "free" });
-    t.round.knowledge.learn("freed", block.id);
+    emitFree(t, block, "free");
     return NOTHING;
   });
 }

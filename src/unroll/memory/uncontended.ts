@@ -26,10 +26,8 @@ export function settledAtomic(t: Thread, cell: Cell): Value | undefined {
 /** What the cell holds after an update, if it was settled. The next branch may tell whether it has written. */
 export function heldAfter(t: Thread, { cell, reading, read, writes = TRUE }: Event, written: Value): Value | undefined {
   if (reading) return undefined;
-  const held = choose(writes, written, read as Value);
-  if (writes.value === undefined)
-    t.exchanged = { cell: cell as Cell, held, writes, outcomes: [read as Value, written] };
-  return held;
+  if (writes.value === undefined) t.exchanged = cell;
+  return choose(writes, written, read as Value);
 }
 
 export function reviewAtomics({ knownAtomics, writes, knowledge }: Round): void {

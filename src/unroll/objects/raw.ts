@@ -118,6 +118,10 @@ function release(t: Thread, { block, offset: from }: Address, operation: string)
   t.stop(truth(from !== 0), "invalid-access", "Only the start of a block can be freed.");
   const isInline = frozenField(t, block, INLINE) !== undefined;
   t.stop(truth(isInline), "invalid-access", "This lies inline in another object, and is freed only with that.");
+  emitFree(t, block, operation);
+}
+
+export function emitFree(t: Thread, block: Block, operation: string): void {
   t.emit("free", { block, operation });
   t.round.knowledge.learn("freed", block.id);
   if (!isMaker(t, block)) t.round.knowledge.learn("freedAway", block.id);
