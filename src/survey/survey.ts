@@ -67,8 +67,14 @@ export class Survey {
   }
 
   /** Whether another thread than the one at `at` may write the cell, once there is more than one. */
-  isWrittenByAnother(at: Position, made: Position, key: string): boolean {
-    const [own, writes] = [this.contextOf(at.parent)?.thread, this.writesOf(made, key)];
+  isWrittenByAnother(
+    at: Position,
+    made: Position,
+    key: string,
+    ignored: readonly Prospect["strength"][] = [],
+  ): boolean {
+    const own = this.contextOf(at.parent)?.thread;
+    const writes = this.writesOf(made, key)?.filter(({ strength }) => !ignored.includes(strength));
     if (!own || !writes) return true;
     return writes.some(({ thread, shape }) => thread !== own || (own.plural && this.exposedTo(own).has(shape)));
   }

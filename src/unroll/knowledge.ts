@@ -60,7 +60,6 @@ export class Knowledge {
   private readonly reliedOn = new Set<string>();
 
   beginUnrolling(): void {
-    this.foldsAtomics = false;
     for (const known of this.intervals.values()) known.growths = 0;
   }
 
@@ -171,6 +170,7 @@ export class Knowledge {
  * - `contended`: a cell, and a thread that reads it while another may write it.
  * - `counts`: a turn past the bound that was tried, and is neither idle nor free.
  * - `cycles`: program order and reads-from may form one.
+ * - `escapes`: a block whose pointer is stored.
  * - `fences`: a thread that has an acquire fence, in a program with a history.
  * - `first`: a step that may give another thread's block an atomic as a first value, and that cell.
  * - `freed`: a block. It is `freedAway` if a thread other than its maker may do so.
@@ -197,6 +197,7 @@ type Fact =
   | "contended"
   | "counts"
   | "cycles"
+  | "escapes"
   | "fences"
   | "first"
   | "freed"

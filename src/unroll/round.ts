@@ -42,6 +42,8 @@ export interface Settings {
   without?: readonly string[];
   /** With it, a plain read is not settled if a write that was not unrolled could race with it. */
   survey?: Survey;
+  /** Under XC20, the survey for the few that need it. */
+  surveyed?: () => Survey;
   /** Ghosts are to be added beyond the cuts, so a read may give what nothing here writes. */
   haunted?: boolean;
   /** C20 only stands in for a model whose cycles are derived, in which no race is its own cause. */

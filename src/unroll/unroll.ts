@@ -27,7 +27,8 @@ export interface Unrolled {
 /** Throws `LimitReached` if the program is too large. */
 export function unroll(program: Program, entry: Entry, settings: Settings): Unrolled {
   const survey = MODELS[settings.model].cycles === "any" ? surveyOf(program, entry, settings) : undefined;
-  const round = lastRound(program, entry, { exact: true, ...settings, survey });
+  const surveyed = MODELS[settings.model].cycles === "derived" ? () => surveyOf(program, entry, settings) : undefined;
+  const round = lastRound(program, entry, { exact: true, ...settings, survey, surveyed });
   round.structure.overruns = round.structure.overruns.filter(({ when }) => when !== FALSE);
   for (const conclude of round.conclusions) conclude();
   return {
@@ -63,11 +64,13 @@ export function mayCycleBeyond(program: Program, entry: Entry, settings: Setting
 export function haunt(program: Program, entry: Entry, settings: Settings): Haunted {
   const survey = surveyOf(program, entry, settings);
   const forDerived = MODELS[settings.model].cycles === "derived";
-  const round = lastRound(program, entry, { ...settings, model: "c20", survey, haunted: true, forDerived });
+  const hasBarriers = forDerived && !settings.without?.includes("barriers");
+  const surveyed = hasBarriers ? () => survey : undefined;
+  const round = lastRound(program, entry, { ...settings, model: "c20", survey, haunted: true, forDerived, surveyed });
   const all = writesBeyond(round, survey);
   // A step of XC20 that first goes past a cut makes no release there.
   const unreleased: WritesBeyond = (stop, cell) => all(stop, cell).filter(({ strength }) => strength !== "Release");
-  return { structure: round.structure, writesBeyond: forDerived && round.uses("barriers") ? unreleased : all };
+  return { structure: round.structure, writesBeyond: hasBarriers ? unreleased : all };
 }
 
 function surveyOf(program: Program, entry: Entry, { without }: Settings): Survey {

@@ -24,10 +24,8 @@ import {
 import { isThreadEvent } from "./axioms.js";
 
 /** With no such write, a step that re-executes gives nothing that appending events would not. */
-export function hasPromises({ analysis, encoding }: Session): boolean {
-  const isPromise = (event: Event): boolean =>
-    isWrite(event) && event.order === "Relaxed" && event.cell !== undefined && encoding.order.contested.has(event.cell);
-  return analysis.events.some(isPromise);
+export function hasPromises({ analysis }: Session): boolean {
+  return analysis.structure.events.some((event) => isWrite(event) && event.order === "Relaxed");
 }
 
 /** Whether some execution would come to a cut if the reads since its thread last synchronised gave anything at all. */

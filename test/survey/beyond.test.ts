@@ -1,6 +1,10 @@
 /** "For every bound" under cycles: each program's cut is reached only through a write that lies beyond it. */
 import { expect, test } from "vitest";
-import { outcomeOf } from "../verify/prove.js";
+import { outcomeOf as outcomeUnder } from "../verify/prove.js";
+
+/** XC20 can derive none of these cycles. Here it is not asked whether it can. */
+const outcomeOf = (body, { without = [], ...options } = {}) =>
+  outcomeUnder(body, { ...options, without: ["barriers", ...without] });
 
 /** Main loops only if it has read its own later write of `x`. `beyond` makes that write, or with `z` does not. */
 const cycle = (setUp, beyond, echo = "if (x.load(Relaxed)) y.store(1, Relaxed)") => `

@@ -115,7 +115,12 @@ test.each([
     2,
     "bounded",
   ],
-  ["no turn at bound 0", "const x = new Atomic(0); for (;;) if (x.fetchAdd(1, Relaxed) === 0) break;", 0, "unknown"],
+  [
+    "no turn at bound 0",
+    "const x = new Atomic(nondet(0, 1)); for (;;) if (x.fetchAdd(1, Relaxed) < 2) break;",
+    0,
+    "unknown",
+  ],
   [
     "a test that an earlier turn has decided",
     "const c = nondet(0, 1); let n = 0; for (let i = 0; i < 6; i++) { if (c) break; n++; } assert(n < 6);",

@@ -269,11 +269,11 @@ describe.each<[string, (part: string) => string, string, string]>([
 
 test.each([
   ['h.call(() => "id" + k, () => "id" + (k + 5));', "unknown"],
-  ['h.call(() => "id" + x.fetchAdd(1, Relaxed), (s) => "id" + s.v++);', "unknown"],
+  ['h.call(() => "id" + x.fetchAdd(k, Relaxed) + k, (s) => "id" + s.v++ + k);', "unknown"],
   ['h.call(() => "id" + 1, () => "id" + 2);', "annotation"],
   ['h.call(() => "id" + 1, () => "id1");', "safe"],
   ['const text = "id" + k; h.call(() => text, () => text);', "safe"],
-  ["x.fetchAdd(1, Relaxed); locationInvariant(x, permission({}, 1), () => 0);", "unknown"],
+  ["x.fetchAdd(k, Relaxed); x.fetchAdd(1, Relaxed); locationInvariant(x, permission({}, 1), () => 0);", "unknown"],
 ])("what an annotation cannot tell is unknown: %s", async (body, outcome) => {
   const { verdict, violation } = await prove(`${HISTORY} const k = nondet(1, 2); ${body}`);
   expect(violation?.kind ?? verdict).toBe(outcome);

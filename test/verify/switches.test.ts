@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { printStructure } from "../../src/events/index.js";
 import { unroll } from "../../src/unroll/index.js";
-import { programOf, prove, summary } from "./prove.js";
+import { outcomeOf, programOf, prove, summary } from "./prove.js";
 
 /** Each body is safe if `@` is the first text, and fails if it is the second. */
 test.each([
@@ -47,4 +47,22 @@ test("without intervals a branch on a buffer is unrolled, and the answers are th
     expect(summary(await prove(body(1), { without }))).toBe("safe");
     expect(summary(await prove(body(6), { without }))).toBe("assertion");
   }
+});
+
+test.each([
+  ["alone", "x.store(6, Relaxed); @"],
+  ["beside a thread that only reads", "x.store(6, Relaxed); spawn(() => x.load(Relaxed)); @"],
+])("an atomic that nobody contends for folds: %s", async (_name, frame) => {
+  const body = (sum) =>
+    `const x = new Atomic(0), y = new Atomic(0); ${frame.replace("@", `for (let i = 0; i < x.load(Relaxed); i++) y.fetchAdd(1, Relaxed); assert(y.load(Relaxed) === ${sum});`)}`;
+  expect(await outcomeOf(body(6))).toBe("safe");
+  expect(await outcomeOf(body(5))).toBe("assertion");
+  expect(await outcomeOf(body(6), { without: ["settled-atomics"] })).toBe("unknown");
+});
+
+test("an atomic does not fold beside a write that only a folded loop leads to", async () => {
+  const body = `const n = new Atomic(6), x = new Atomic(0);
+    spawn(() => { for (let i = 0; i < n.load(Relaxed); i++) if (i === 5) x.store(1, Relaxed); });
+    assert(x.load(Relaxed) === 0);`;
+  expect(await outcomeOf(body)).toBe("assertion");
 });

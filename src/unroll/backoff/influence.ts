@@ -31,7 +31,10 @@ export class Influence {
     ]);
     // The rest takes longer, and is of no use to a probe that must begin again.
     if (this.hasFailed || round.knowledge.outdated) return;
-    this.trace(probe.doubts.flatMap((doubt) => (this.isRuledOut(doubt) ? [] : doubt.when)));
+    const doubts = probe.doubts.filter((doubt) => !this.isRuledOut(doubt));
+    // A counter that a check is about is no backoff.
+    for (const { counter } of doubts.flatMap(({ cause }) => probe.taintOf(cause))) counter.matters = true;
+    this.trace(doubts.map(({ when }) => when));
     const phased = new Set([...this.tests.keys()].map(({ place }) => place));
     if (phased.size === 0) return;
     // The turns of a phase are replayed as copies of one, so even their private accesses must be the same.
@@ -85,9 +88,10 @@ export class Influence {
     const tests = new Set(
       blurs.flatMap((blur) => [...(this.tests.get(blur) ?? [])].map((test) => renamed(blur, test))),
     );
-    const [step, ...others] = new Set(blurs.flatMap((blur) => (blur.step ? renamed(blur, blur.step.word) : [])));
-    const isOwn = step && others.length === 0 && variablesOf(step).every((each) => each === variable);
-    return isOwn && tests.size <= MAX_TESTS ? new Phases([...tests], step) : undefined;
+    const steps = blurs.flatMap((blur) =>
+      blur.step ? { when: renamed(blur, blur.step.when), word: renamed(blur, blur.step.word) } : [],
+    );
+    return tests.size <= MAX_TESTS ? new Phases(variable, [...tests], steps) : undefined;
   }
 
   private isRuledOut({ when, site, isRemote }: Doubt): boolean {
@@ -106,7 +110,11 @@ export class Influence {
   /** All that a counter can be at the head of a turn, or undefined if that is too much. */
   private valuesOf(wanted: Blur): Set<bigint> | undefined {
     if (this.values.has(wanted)) return this.values.get(wanted);
-    const sourcesOf = ({ entry, step }: Blur): Source[] => (step ? [entry, step] : [entry]);
+    const ways = ({ when, word }: Source): Source[] =>
+      word.operator === "ite" && this.probe.taintOf(word).length > 1
+        ? word.args.slice(1).flatMap((arm) => ways({ when, word: arm }))
+        : [{ when, word }];
+    const sourcesOf = ({ entry, step }: Blur): Source[] => (step ? [entry, step] : [entry]).flatMap(ways);
     const group = new Map([[wanted, new Set<bigint>()]]);
     const uses = new Map<Blur | undefined, [Blur, Source][]>();
     let isFollowed = true;

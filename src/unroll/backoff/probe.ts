@@ -13,6 +13,7 @@ import {
   fold,
   substitute,
   type Term,
+  TRUE,
   variable,
 } from "../../terms/index.js";
 import type { TurnHead } from "../control/idle.js";
@@ -42,6 +43,8 @@ export interface Blur {
 /** A fault that depends on a counter. It may need a value that the counter never has. */
 export interface Doubt {
   when: Term;
+  /** The last of the tests that lead to it. */
+  cause: Term;
   site: Site;
   /** It is the overflow of a step by one. */
   isRemote: boolean;
@@ -119,7 +122,7 @@ export class Probe {
     const isByOne = args.some((arg) => typeof arg !== "number" && Math.abs(Number(arg.value)) === 1);
     const isStep = op?.kind === "integer" && op.bits >= 32 && (op.operator === "add" || op.operator === "sub");
     const isRemote = isStep && isByOne && why === "invalid-access" && this.taintOf(when).length > 0;
-    this.doubts.push({ when: condition, site: t.site, isRemote });
+    this.doubts.push({ when: condition, cause: when === TRUE ? t.state.path.condition : when, site: t.site, isRemote });
     return true;
   }
 

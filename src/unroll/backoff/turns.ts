@@ -1,7 +1,7 @@
 /** What its counters mean for one turn of a loop. */
 import type { Loop } from "../../core/index.js";
 import { type Event, identical, isRead, numberValue, type Value, wordValue } from "../../events/index.js";
-import { all, and, constant, constantsOf, FALSE, not, or, type Term } from "../../terms/index.js";
+import { all, and, constant, constantsOf, FALSE, not, or, Tautologies, type Term } from "../../terms/index.js";
 import type { TurnHead } from "../control/idle.js";
 import { isAcquire } from "../control/omission.js";
 import { write } from "../memory/accesses.js";
@@ -54,12 +54,14 @@ export function backoffIn(t: Thread, loop: Loop, head: TurnHead, blurs: Blur[]):
  */
 export function repeatability(t: Thread, loop: Loop, head: TurnHead, { change, turns }: Leap): Term | undefined {
   const { round } = t;
+  const tautologies = new Tautologies(head.lastTerm);
+  const isNever = (condition: Term): boolean => tautologies.has(not(and(t.state.path.term, condition)));
   const events = t.events
     .slice(head.firstEvent)
-    .filter((event) => t.fold(event.path) !== FALSE && event.kind !== "stop" && event.cell !== change.place);
+    .filter((event) => event.kind !== "stop" && event.cell !== change.place && !isNever(event.path));
   const reads = events.filter(({ reading }) => reading);
   const onlyReads = (event: Event): boolean =>
-    isRead(event) && !event.speculative && (event.kind === "read" || t.fold(event.writes as Term) === FALSE);
+    isRead(event) && !event.speculative && isNever(and(event.path, event.writes ?? FALSE));
   const acquires = ({ order, failure = order }: Event): boolean => isAcquire(round, { kind: "read", order: failure });
   const isSimple = (read: Event, at: number): boolean =>
     read.cell === reads[0].cell && (at === 0 || acquires(read) || !acquires(reads[at - 1]));

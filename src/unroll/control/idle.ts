@@ -253,7 +253,9 @@ function replacedBy(t: Thread, write: Event): Value | undefined {
  * failure, if under every choice the turn `waits`, or gets no further than an idle turn of an inner loop or a false
  * assumption.
  */
-function stuck(t: Thread, head: TurnHead, { events, shared, possible }: TurnEvents, waits: Term): Stuck {
+function stuck(t: Thread, head: TurnHead, { events, shared, possible }: TurnEvents, repeats: Term): Stuck {
+  // A choice that leads to a cut may lead anywhere.
+  const waits = and(repeats, not(any(shared.flatMap(({ why, path }) => (why === "cut" ? path : [])))));
   const spurious = t.spurious.slice(head.firstSpurious);
   const honest = new Map(spurious.map((failure) => [failure, FALSE]));
   const honestly = (term: Term): Term => (honest.size > 0 ? substitute(term, honest) : term);

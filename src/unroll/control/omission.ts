@@ -93,6 +93,7 @@ function repeatsIn(t: Thread, { events, isSure }: Turn): Set<Event> {
 /** Whether the access may race with something that happens only if the thread leaves the loop. */
 export function mayRace(t: Thread, event: Event, mayCycle: boolean): boolean {
   const cell = event.cell as Cell;
+  if (!t.round.knowledge.knows("escapes", (cell.block.lane?.buffer ?? cell.block).id)) return false;
   if (!event.order) return event.kind === "write" || event.reading !== undefined;
   if (t.round.knowledge.knows("plain", cell.id)) return true;
   // On a cycle, even the block's first value may be written only because the loop is left.
@@ -177,6 +178,7 @@ export function reviewOmissions(round: Round): void {
   if (round.calls.size > 0) reviewCalls(round);
   reviewRewrites(round);
   reviewPointers(round);
+  for (const { id } of round.escaped) round.knowledge.learn("escapes", id);
 }
 
 /** A pointer that is only ever released and acquired brings its block's first values with it. */

@@ -20,7 +20,6 @@ import {
   any,
   equal,
   FALSE,
-  implies,
   not,
   or,
   substitution,
@@ -52,11 +51,13 @@ export class Stretch {
     private readonly t: Thread,
     private readonly head: TurnHead,
     private readonly events: Event[],
+    /** For each cell that the turn reads too, its last reads. */
+    private readonly movable: Event[][],
     /** Terms up to this id depend on none of its reads. */
     readonly lastTerm: number,
     /** The cells that both it and the turn write, and that only this thread can notice. They are like registers. */
     readonly carried: ReadonlySet<Cell>,
-    private readonly tautologies = new Tautologies(lastTerm),
+    private readonly tautologies: Tautologies,
   ) {}
 
   /** Undefined if the turn changes nothing that came from a read. Callers keep no value from after their call. */
@@ -72,21 +73,27 @@ export class Stretch {
     if (sources.size === 0) return undefined;
     const reloaded = new Set(turn.filter(isOpenAtomic).map(({ cell }) => cell));
     const earlier = t.events.slice(Math.max(t.activation.firstEvent, head.firstEvent - MAX_STRETCH), head.firstEvent);
-    const isOrigin = (event: Event): boolean =>
-      isOpenAtomic(event) &&
-      reloaded.has(event.cell) &&
-      wordsOf(event).some((word) => sources.has(word)) &&
-      assuming(head.path, event.path) !== FALSE;
-    const start = earlier.findIndex(isOrigin);
+    const reads = groupBy(earlier, (event) =>
+      isOpenAtomic(event) && reloaded.has(event.cell) && assuming(head.path, event.path) !== FALSE
+        ? event.cell
+        : undefined,
+    );
+    const latest = [...reads.values()].map((all) => latestOf(head.path.term, all));
+    const origins = latest.flat().filter((read) => wordsOf(read).some((word) => sources.has(word)));
+    const start = earlier.findIndex((event) => origins.includes(event));
     if (start === -1) return undefined;
     const events = earlier
       .slice(start)
       .filter((event) => assuming(head.path, event.path) !== FALSE && !head.ownStops.has(event));
-    const isWritten = (cell: Cell): boolean =>
-      events.some((event) => event.cell === cell && event.kind === "write" && implies(head.path.term, event.path));
+    const movable = latest.map((all) => all.filter(({ id }) => id >= events[0].id)).filter(({ length }) => length > 0);
     const { spurious } = earlier[start];
     const lastTerm = Math.min(...[...wordsOf(earlier[start]), ...(spurious ? [spurious] : [])].map(({ id }) => id)) - 1;
-    return new Stretch(t, head, events, lastTerm, new Set(cells.filter(isWritten)));
+    const tautologies = new Tautologies(lastTerm);
+    const isWritten = (cell: Cell): boolean => {
+      const ways = events.flatMap((event) => (event.cell === cell && event.kind === "write" ? event.path : []));
+      return tautologies.has(or(not(head.path.term), ...ways));
+    };
+    return new Stretch(t, head, events, movable, lastTerm, new Set(cells.filter(isWritten)), tautologies);
   }
 
   /** When the turn leaves the thread as some pairing would have. What the `dead` cells hold is of no account. */
@@ -96,10 +103,11 @@ export class Stretch {
 
   private pairings(turn: readonly Event[]): Pairing[] {
     const reloads = groupBy(turn, (event) => (isOpenAtomic(event) ? event.cell : undefined));
-    const origins = groupBy(this.events, (event) => (isOpenAtomic(event) ? event.cell : undefined));
     let pairings: Pairing[] = [new Map()];
-    for (const [cell, reads] of origins) {
-      const choices = (reloads.get(cell) ?? []).filter((reload) => reads.every((read) => this.fits(read, reload)));
+    for (const reads of this.movable) {
+      const choices = (reloads.get(reads[0].cell as Cell) ?? []).filter((reload) =>
+        reads.every((read) => this.fits(read, reload)),
+      );
       const extended = choices.flatMap((reload) =>
         pairings.map((pairing): Pairing => new Map([...pairing, ...reads.map((read) => [read, reload] as const)])),
       );
@@ -198,6 +206,15 @@ export class Stretch {
     );
     return any(pairs);
   }
+}
+
+/** The reads of one cell, less the first few if another surely follows each of them. */
+function latestOf(path: Term, reads: Event[]): Event[] {
+  const tautologies = new Tautologies(Math.min(...wordsOf(reads[0]).map(({ id }) => id)));
+  const isFollowed = (read: Event, at: number): boolean =>
+    at < reads.length - 1 &&
+    tautologies.has(or(not(path), not(read.path), ...reads.slice(at + 1).map((later) => later.path)));
+  return reads.slice(reads.findIndex((read, at) => !isFollowed(read, at)));
 }
 
 function isOpenAtomic(event: Event): boolean {

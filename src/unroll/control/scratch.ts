@@ -3,7 +3,7 @@
  * replaces it only in an execution that has a violation with the latter too.
  */
 import { type Cell, type Event, isAccess, isWrite } from "../../events/index.js";
-import { and, FALSE, TRUE } from "../../terms/index.js";
+import { and, not, Tautologies, TRUE } from "../../terms/index.js";
 import type { Thread } from "../thread.js";
 import { isRelease, isWatched } from "./omission.js";
 
@@ -18,14 +18,15 @@ export function isScratch(t: Thread, write: Event): boolean {
   return !write.order || isFresh(t, write);
 }
 
-/** Whether the thread has released nothing since it made the block, so that no other may touch it yet. */
+/** Whether the thread keeps the block to itself, or has released nothing since it made it, so that no other may touch it yet. */
 export function isFresh(t: Thread, { cell }: Event): boolean {
   const { block } = cell as Cell;
   if (block.thread !== t.id || !t.round.made.has(block)) return false;
+  if (!t.round.escaped.has(block) && !t.round.knowledge.knows("escapes", block.id)) return true;
   const since = t.events.slice(t.events.lastIndexOf(block.after as Event) + 1);
+  const tautologies = new Tautologies();
   const releases = since.filter(
-    (event) =>
-      (event.kind === "spawn" || isRelease(t.round, event)) && t.fold(and(event.path, event.writes ?? TRUE)) !== FALSE,
+    (event) => (event.kind === "spawn" || isRelease(t.round, event)) && mayWrite(t, tautologies, event),
   );
   // To read a release of the block itself, a thread needs the pointer first.
   return releases.every((event) => event.cell?.block === block && !t.round.knowledge.knows("loose", block.id));
@@ -47,8 +48,14 @@ export function overwrittenIn(t: Thread, turn: readonly Event[], isSure: (event:
 /** The turn's writes of these cells. None, if it may write another: a thread could then look in between, in good order. */
 export function scratchIn(t: Thread, turn: readonly Event[], cells: ReadonlySet<Cell>): Set<Event> {
   if (cells.size === 0) return new Set();
-  const writes = turn.filter((event) => isWrite(event) && t.fold(event.writes ?? TRUE) !== FALSE);
+  const tautologies = new Tautologies();
+  const writes = turn.filter((event) => isWrite(event) && mayWrite(t, tautologies, event));
   const isOwn = (event: Event): boolean =>
     event.kind === "write" && cells.has(event.cell as Cell) && isScratch(t, event);
   return new Set(writes.every(isOwn) ? writes : []);
+}
+
+/** Whether the event may have happened on the way here, and have been more than a failed exchange. */
+function mayWrite(t: Thread, tautologies: Tautologies, { path, writes = TRUE }: Event): boolean {
+  return !tautologies.has(not(and(t.state.path.term, path, writes)));
 }

@@ -22,6 +22,18 @@ export function mayBeWrittenByAnother(t: Thread, { block, key }: Cell): boolean 
   return settings.survey.isWrittenByAnother(t.position, knowledge.originOf(block), key);
 }
 
+/** The same for an atomic. A cycle of XC20 starts from a relaxed write, and no release is made again to close it. */
+export function mayCloseCycle(t: Thread, cell: Cell): boolean {
+  const { settings, escaped, knowledge } = t.round;
+  const { surveyed, haunted } = settings;
+  if (!surveyed) return mayBeWrittenByAnother(t, cell);
+  const ignored = haunted ? (["Release"] as const) : (["Release", "plain"] as const);
+  return (
+    escaped.has(cell.block) &&
+    surveyed().isWrittenByAnother(t.position, knowledge.originOf(cell.block), cell.key, ignored)
+  );
+}
+
 /** Whether a write beyond a cut may give the cell something else than a number or boolean like those in `contents`. */
 export function mayHoldStranger({ settings, knowledge }: Round, { block, key }: Cell, contents: Contents): boolean {
   const types = [...contents.keys()].flatMap((atom) => {

@@ -6,7 +6,7 @@ import { type Cell, choose, concurrent, type Event, POISON, type Value } from ".
 import { TRUE } from "../../terms/index.js";
 import type { Round } from "../round.js";
 import type { Thread } from "../thread.js";
-import { mayBeWrittenByAnother } from "./beyond.js";
+import { mayCloseCycle } from "./beyond.js";
 import { heldIn } from "./held.js";
 
 export function settledAtomic(t: Thread, cell: Cell): Value | undefined {
@@ -17,10 +17,10 @@ export function settledAtomic(t: Thread, cell: Cell): Value | undefined {
   // Where the value is not known anyway, a read of its own tells the encoder more.
   if (value?.length !== 1 || (value[0].word?.newest ?? 0) > 0 || value[0].atom === POISON) return undefined;
   if (t.isAlone) return value;
-  if (mayBeWrittenByAnother(t, cell)) return undefined;
   const at = { ...t.lastEvent, id: round.structure.events.length, clock: t.clock };
   round.knownAtomics.push({ cell, at, reader: t.name });
-  return round.knowledge.foldsAtomics && !round.knowledge.knows("rivalled", cell.id, t.name) ? value : undefined;
+  const isUnrivalled = round.knowledge.foldsAtomics && !round.knowledge.knows("rivalled", cell.id, t.name);
+  return isUnrivalled && !mayCloseCycle(t, cell) ? value : undefined;
 }
 
 /** What the cell holds after an update, if it was settled. The next branch may tell whether it has written. */

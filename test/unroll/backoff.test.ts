@@ -1,0 +1,109 @@
+/** Counters that only pass time, and those that look so and do not. */
+import { describe, expect, test } from "vitest";
+import { withClang } from "../lower/llvm/clang.js";
+import { outcomesOf, SOLVER } from "../lower/llvm/outcomes.js";
+import { outcomeOf, prove } from "../verify/prove.js";
+
+const waiting = (wait, set = "flag.store(1, Release);") => `const flag = new Atomic(0), other = new Atomic(0);
+  class Backoff {
+    step = 0;
+    snooze() { for (let i = 0; i < 1 << Math.min(this.step, 6); i++) spinHint(); if (this.step <= 10) this.step++; }
+  }
+  spawn(() => { ${set} });
+  ${wait}`;
+const UNSET = "flag.load(Acquire) === 0";
+
+test.each([
+  ["saturates", `let n = 0; while (${UNSET}) if (n < 9) n++;`],
+  ["never does", `for (let n = 0; ${UNSET}; n++) if (n % 64 === 0) spinHint();`],
+  ["doubles a pause", `for (let n = 1; ${UNSET}; n = Math.min(2 * n, 1024)) for (let i = n; i > 0; i--) spinHint();`],
+  ["lies in an object", `const b = new Backoff(); while (${UNSET}) b.snooze();`],
+  [
+    "serves two loops",
+    `const b = new Backoff(); for (;;) { while (${UNSET}) b.snooze(); if (other.compareExchangeWeak(0, 1, Acquire, Relaxed).ok) break; b.snooze(); }`,
+  ],
+  [
+    "ends a hundred spins",
+    `for (let n = 100; n > 0; n--) if (!(${UNSET})) return; other.store(1, Relaxed); while (${UNSET});`,
+  ],
+  [
+    "ends them from an object",
+    `const b = new Backoff(); while (${UNSET} && b.step <= 10) b.snooze(); while (${UNSET}) other.load(Relaxed);`,
+  ],
+  [
+    "chooses between two ways to wait",
+    `for (let n = 0; ; ) if (n < 50) { if (!(${UNSET})) break; n++; } else if (flag.load(SeqCst) === 1) break;`,
+  ],
+  [
+    "ends spins that test and then exchange",
+    `for (let n = 0; n < 40; n++) if (flag.load(Relaxed) > 0 && flag.compareExchange(1, 1, Acquire, Relaxed).ok) return; while (${UNSET});`,
+  ],
+])("a counter that %s costs neither a proof nor a deadlock", async (_name, wait) => {
+  expect(await outcomeOf(waiting(wait))).toBe("safe");
+  expect(await outcomeOf(waiting(wait, ""))).toBe("deadlock");
+  expect(await outcomeOf(waiting(wait), { without: ["backoff"] })).toBe("bounded");
+});
+
+test.each([
+  ["an assertion", `let n = 0; while (${UNSET}) if (n < 9) n++; assert(n < 7);`, "assertion"],
+  [
+    "a store",
+    `let n = 0; while (${UNSET}) n++; other.store(n, Relaxed); assert(other.load(Relaxed) < 7);`,
+    "assertion",
+  ],
+  [
+    "another thread",
+    `const b = new Backoff(); while (${UNSET}) b.snooze(); spawn(() => assert(b.step < 7));`,
+    "assertion",
+  ],
+  ["an index", `const a = [0, 0, 0, 0, 0, 0]; for (let n = 0; ${UNSET}; n++) check(a[n] === 0);`, "invalid-access"],
+  ["a pause that never ends", `for (let n = 0; ${UNSET}; n++) while (n === 6) spinHint();`, "deadlock"],
+  [
+    "a pause that steps over its end",
+    `for (let n = 0; ${UNSET}; n++) if (n === 6) for (let i = 0; i !== 1; i = (i + 2) & 2) spinHint(); else assert(n < 6);`,
+    "bounded",
+  ],
+  [
+    "the next loop",
+    `let n = 0; while (${UNSET}) n++; for (; other.load(Relaxed) === 0; n--) if (n === 0) return; else assert(n < 7);`,
+    "assertion",
+  ],
+])("a counter that decides %s is state", async (_name, wait, outcome) => {
+  expect(await outcomeOf(waiting(wait))).toMatch(new RegExp(`bounded|${outcome}`));
+  expect(await outcomeOf(waiting(wait), { bound: 9 })).toBe(outcome);
+});
+
+test("a race after a hundred spins is found, and its execution says how it came there", async () => {
+  const body = (order) => `const data = { v: 0 }, flag = new Atomic(0);
+    spawn(() => { data.v = 1; flag.store(1, Release); });
+    let spins = 100;
+    while (spins > 0 && flag.load(Acquire) === 0) spins--;
+    if (spins === 0) while (flag.load(${order}) === 0);
+    data.v = 2;`;
+  expect(await outcomeOf(body("Acquire"))).toBe("safe");
+  const { violation } = await prove(body("Relaxed"));
+  expect(violation.kind).toBe("race");
+  expect(violation.execution.events).toContainEqual(expect.objectContaining({ operation: "repeat", read: 99 }));
+});
+
+withClang("in C", () => {
+  const inC = (wait, value = 1) => `static _Atomic int flag;
+    THREAD(run) { store(&flag, ${value}, REL); return 0; }
+    static void pause_for(int *n) { for (int i = 0; i < 1 << *n; i++) __asm__ volatile(""); }
+    int main(void) { pthread_t t = start(run, 0); ${wait} finish(t); }`;
+
+  describe.each([
+    "for (int n = 0; !load(&flag, ACQ); n++) if (n > 100) sched_yield();",
+    "int n = 0; while (!load(&flag, ACQ)) { pause_for(&n); if (n < 6) n++; }",
+    "for (unsigned n = 1; !load(&flag, ACQ); n = n < 1000 ? n * 2 : n) usleep(n);",
+  ])("%s", (wait) => {
+    test("is safe", async () => expect(await outcomesOf(inC(wait), SOLVER)).toEqual(["safe"]));
+    test("hangs", async () => expect(await outcomesOf(inC(wait, 0), SOLVER)).toEqual(["deadlock"]));
+  });
+
+  test("a pause that grows without a limit comes to shift too far", async () => {
+    expect(await outcomesOf(inC("for (int n = 0; !load(&flag, ACQ); n++) pause_for(&n);"), SOLVER)).toEqual([
+      "bounded",
+    ]);
+  });
+});

@@ -1,0 +1,163 @@
+/** Turns that only reload, and programs that are written against the argument for leaving them out. */
+import { expect, test } from "vitest";
+import { outcomeOf } from "../verify/prove.js";
+
+const thrice = (work, end = "") => `const x = new Atomic(0), y = new Atomic(0);
+  const work = () => { ${work} };
+  for (const thread of [spawn(work), spawn(work), spawn(work)]) thread.join();
+  ${end}`;
+const WEAK = "x.compareExchangeWeak(p, p + 1, Relaxed, Relaxed)";
+const COUNTED = "assert(x.load(Relaxed) === 3);";
+
+test.each([
+  [
+    "the value of a failed exchange",
+    `let p = x.load(Relaxed); for (;;) { const r = ${WEAK}; if (r.ok) break; p = r.value; }`,
+  ],
+  ["a second load", `let p = x.load(Relaxed); while (!${WEAK}.ok) p = x.load(Acquire);`],
+  [
+    "a value that is computed from the load",
+    "let next = x.load(Relaxed) + 1; while (!x.compareExchange(next - 1, next, Relaxed, Relaxed).ok) next = x.load(Relaxed) + 1;",
+  ],
+  [
+    "two cells",
+    `let p = x.load(Acquire), q = y.load(Acquire); while (q > 0 || !${WEAK}.ok) { p = x.load(Acquire); q = y.load(Acquire); }`,
+  ],
+  [
+    "a field",
+    `const at = { p: x.load(Relaxed) }; for (;;) { const { p } = at, r = ${WEAK}; if (r.ok) break; at.p = r.value; }`,
+  ],
+])("a retry carries %s", async (_name, work) => {
+  expect(await outcomeOf(thrice(work, COUNTED), { bound: 1 })).toBe("safe");
+  expect(await outcomeOf(thrice(work, COUNTED), { bound: 1, without: ["retries"] })).toBe("bounded");
+  expect(await outcomeOf(thrice(work, COUNTED.replace("3", "2")), { bound: 1 })).toBe("assertion");
+});
+
+test.each([
+  ["a variable", "const first = p;", "first"],
+  ["a field", "const box = { first: p };", "box.first"],
+  ["a closure", "const first = p, get = () => first;", "get()"],
+  ["another cell", "const mine = new Atomic(p);", "mine.load(Relaxed)"],
+  [
+    "the branch that was taken",
+    "let first = 1; if (p === 0) first = 0;",
+    "(p === 0 ? first : 1) * p + 0 * first + (first === 0 && p > 0 ? 9 : 0)",
+  ],
+])("the first value is kept in %s", async (_name, keep, first) => {
+  const work = `let p = x.load(Relaxed); ${keep} while (!${WEAK}.ok) p = x.load(Relaxed); assert(${first} === p);`;
+  expect(await outcomeOf(thrice(work))).toBe("assertion");
+});
+
+test("the caller keeps the first value", async () => {
+  const work = `const add = (p: number) => { while (!${WEAK}.ok) p = x.load(Relaxed); return p; };
+    const first = x.load(Relaxed); assert(add(first) === first);`;
+  expect(await outcomeOf(thrice(work))).toBe("assertion");
+});
+
+test.each([
+  ["Relaxed", "race"],
+  ["Acquire", "safe"],
+])("a reload that is %s follows a first load that acquires", async (order, outcome) => {
+  const body = `const data = { v: 0 }, flag = new Atomic(0);
+    spawn(() => { data.v = 1; flag.store(1, Release); });
+    let seen = flag.load(Acquire);
+    while (seen === 0) seen = flag.load(${order});
+    data.v = 2;`;
+  expect(await outcomeOf(body)).toBe(outcome);
+});
+
+test.each([
+  ["fence(Acquire);", "", "race"],
+  ["", "fence(Acquire);", "safe"],
+])("a fence before the loop does not cover the reload: %s %s", async (before, after, outcome) => {
+  const body = `const data = { v: 0 }, flag = new Atomic(0);
+    spawn(() => { data.v = 1; flag.store(1, Release); });
+    let seen = flag.load(Relaxed); ${before}
+    while (seen === 0) seen = flag.load(Relaxed);
+    ${after} data.v = 2;`;
+  expect(await outcomeOf(body)).toBe(outcome);
+});
+
+test.each([
+  ["", "assertion"],
+  ["old = y.load(Relaxed);", "safe"],
+])("a second read stays behind unless it is made again: %s", async (again, outcome) => {
+  const body = `const x = new Atomic(0), y = new Atomic(0);
+    spawn(() => { y.store(1, Relaxed); x.store(1, Release); });
+    let seen = x.load(Acquire), old = y.load(Relaxed);
+    while (seen === 0) { seen = x.load(Acquire); ${again} }
+    assert(old === 1);`;
+  expect(await outcomeOf(body)).toBe(outcome);
+});
+
+test.each([
+  ["", "assertion"],
+  ["&& false", "safe"],
+])("a write between the load and the loop is the cause of the reload %s", async (never, outcome) => {
+  const body = `const x = new Atomic(0), y = new Atomic(0);
+    spawn(() => { if (y.load(Relaxed) === 1 ${never}) x.store(1, Relaxed); });
+    let seen = x.load(Relaxed);
+    y.store(1, Relaxed);
+    for (; seen === 0; seen = x.load(Relaxed)) if (nondet(0, 1)) return;
+    assert(false);`;
+  expect(await outcomeOf(body, { model: "rc11" })).toBe(outcome);
+});
+
+test.each([
+  ["Relaxed", "race"],
+  ["Release", "safe"],
+])("an access of a retry races with what follows the loop: %s", async (order, outcome) => {
+  const body = `const slots = [0, 0], at = new Atomic(0), done = new Atomic(0);
+    spawn(() => { at.store(1, Relaxed); at.store(2, Relaxed); if (done.load(Acquire)) slots[1] = 1; });
+    for (let p = at.load(Relaxed); p < 2; p = at.load(Relaxed)) check(slots[p] < 9);
+    done.store(1, ${order});`;
+  expect(await outcomeOf(body)).toBe(outcome);
+});
+
+test.each([
+  [1, "deadlock"],
+  [2, "safe"],
+])("a thread comes to rest after retries, if the last value is %i", async (last, outcome) => {
+  const body = `const x = new Atomic(0);
+    spawn(() => { x.store(3, Relaxed); x.store(${last}, Relaxed); });
+    for (let p = x.load(Relaxed); p !== 2; ) p = x.load(Relaxed);`;
+  expect(await outcomeOf(body, { bound: 1 })).toBe(outcome);
+});
+
+const stack = (
+  link,
+  order,
+  next,
+) => `class Node { plain: Node | null = null; readonly next = new Atomic<Node | null>(null); }
+  const top = new Atomic<Node | null>(null);
+  const push = () => {
+    const node = new Node();
+    for (let seen = top.load(Relaxed); ; ) {
+      ${link};
+      const r = top.compareExchangeWeak(seen, node, ${order}, Relaxed);
+      if (r.ok) return;
+      seen = r.value;
+    }
+  };
+  spawn(push); spawn(push);
+  const first = top.load(Acquire);
+  if (first) check(${next} !== first);`;
+
+test.each([
+  ["node.plain = seen", "first.plain"],
+  ["node.next.store(seen, Relaxed)", "first.next.load(Relaxed)"],
+])("%s is scratch", async (link, next) => {
+  expect(await outcomeOf(stack(link, "Release", next), { bound: 1 })).toBe("safe");
+  expect(await outcomeOf(stack(link, "Relaxed", next), { bound: 1 })).toBe("race");
+});
+
+test.each([
+  ["shown.store(p, Relaxed);", "assertion"],
+  ["", "safe"],
+])("a store that others may see is no scratch: %s", async (show, outcome) => {
+  const body = `const x = new Atomic(1), shown = new Atomic(0), done = new Atomic(0);
+    spawn(() => { x.store(2, Relaxed); if (done.load(Relaxed)) assert(shown.load(Relaxed) !== 1); });
+    for (let p = x.load(Relaxed); ; p = x.load(Relaxed)) { ${show} if (p === 2) break; }
+    done.store(1, Relaxed);`;
+  expect(await outcomeOf(body)).toBe(outcome);
+});

@@ -1,0 +1,28 @@
+/** Which cuts XC20 can come to through a write that lies beyond them. */
+import { expect, test } from "vitest";
+import { outcomeOf } from "../verify/prove.js";
+
+/** Main loops only if both reads give 1, which takes its own write of `x`. It makes that write early or late. */
+const lateWrite = ({ first = "Relaxed", write = "Relaxed", between = "" }) => `
+  const x = new Atomic(0), y = new Atomic(0);
+  spawn(() => { if (x.load(Relaxed) === 1) y.store(1, Relaxed); });
+  const last = y.load(${first}) === 1 ? 6 : 0;
+  ${between}
+  let i = 0;
+  for (; i < last; i++) y.load(Relaxed);
+  x.store(1, ${write});
+  assert(i === 0);`;
+
+test("a write beyond the cut is committed to", async () => {
+  expect(await outcomeOf(lateWrite({}))).toBe("bounded");
+  expect(await outcomeOf(lateWrite({}), { bound: 8 })).toBe("assertion");
+});
+
+test.each([{ first: "Acquire" }, { write: "Release" }, { between: "fence(Release);" }])(
+  "no step runs a synchronising event again: %j",
+  async (change) => {
+    expect(await outcomeOf(lateWrite(change))).toBe("safe");
+    expect(await outcomeOf(lateWrite(change), { without: ["barriers"] })).toBe("bounded");
+    expect(await outcomeOf(lateWrite(change), { bound: 8, without: ["deepening"] })).toBe("safe load-buffering");
+  },
+);
