@@ -13,7 +13,16 @@ import {
   unifiedDiff,
   withoutCommands,
 } from "../report/index.js";
-import { adviseOn, loadConfig, type Outcome, type Plan, planOf, quickFix, rewriteSources } from "../suite/index.js";
+import {
+  adviseOn,
+  BadInput,
+  loadConfig,
+  type Outcome,
+  type Plan,
+  planOf,
+  quickFix,
+  rewriteSources,
+} from "../suite/index.js";
 import * as shared from "./flags.js";
 import { given } from "./flags.js";
 import { paintFor, print, showProgress } from "./terminal.js";
@@ -27,6 +36,12 @@ export const adviceArgs = {
 export const adviceFlags = {
   write: Flags.boolean({ summary: "Make the changes in the source files." }),
   bound: Flags.string({ helpValue: "K", summary: "The loop and recursion bound. Default: 4." }),
+  model: Flags.string({
+    multiple: true,
+    multipleNonGreedy: true,
+    helpValue: "NAME,…",
+    summary: "The models under which the harnesses must pass. Default: each harness's own, or xc20.",
+  }),
   define: shared.define,
   include: shared.include,
   conditions: shared.conditions,
@@ -54,6 +69,7 @@ export async function runAdvice(
   const settings = {
     files: [file],
     bound: given(flags.bound, shared.readBound),
+    models: given(flags.model, shared.readModels),
     params: given(flags.define, shared.readParams),
     conditions: given(flags.conditions, shared.readConditions),
     includes: flags.include,
@@ -63,6 +79,8 @@ export async function runAdvice(
     solver: given(flags.solver, shared.readSolver),
     config: await loadConfig(flags.config),
   };
+  if (settings.bound === "auto")
+    throw new BadInput({ message: "Advice rests on a fixed bound.", help: "Give one, as in --bound 4." });
   sharedPool.warmUp();
   const plan = await planOf(settings);
   const { sources } = plan;

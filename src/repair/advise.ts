@@ -30,7 +30,9 @@ export async function advise(request: Request, checker: Checker): Promise<Advice
     const subject = new Subject(await languageOf(file).load(), file, sources, checks[0].params, build);
     const excused = new Set<Requirement>();
     for (;;) {
-      const demands = new Map(request.checks.map((check) => [check, demandsOf(check, excused.has(check))]));
+      const demands = new Map(
+        request.checks.map((check) => [check, demandsOf(check, request.aim, excused.has(check))]),
+      );
       const adviser = new Adviser(request, subject, [...demands.values()].flat(), checker);
       const { orders, failure } = await adviser.solve();
       if (!failure) return await adviser.solution(orders);
@@ -45,13 +47,16 @@ export async function advise(request: Request, checker: Checker): Promise<Advice
   }
 }
 
-/** Besides its own model, a check must hold on real machines: under C20, apart from values out of thin air. */
-function demandsOf(check: Requirement, excused: boolean): Requirement[] {
+/** A check holds under its own model. Under XC20 it must hold on real machines too: under C20, apart from thin air. */
+function demandsOf(check: Requirement, aim: Request["aim"], excused: boolean): Requirement[] {
   const { model, deny = [] } = check.options;
   if (excused) return [{ ...check, excused }];
-  if (MODELS[model].cycles === "any") return [check];
+  const { cycles, synchronisation } = MODELS[model];
+  // A model in which even relaxed writes release would let `optimize` weaken every order.
+  const ignoresOrders = aim === "optimize" && synchronisation.releasing({ kind: "write", order: "Relaxed" });
+  if (cycles !== "derived" && !ignoresOrders) return [check];
   const options: Requirement["options"] = { ...check.options, model: "xc20", deny: [...deny, "load-buffering"] };
-  return MODELS[model].cycles === "derived" ? [{ ...check, options }] : [{ ...check, options }, check];
+  return cycles === "derived" ? [{ ...check, options }] : [{ ...check, options }, check];
 }
 
 class Adviser {

@@ -8,7 +8,7 @@ import { jsonSite, jsonViolation } from "./json.js";
 import { type Cell, type Colour, indented, type Paint } from "./paint.js";
 import { counted, harnessTitle, type Sources, safeText, warnsOfLoadBuffering } from "./run.js";
 import { atomicName } from "./story/describe.js";
-import { DOUBTFUL_MARK, joinLines, MARKS, violationLines } from "./text.js";
+import { BOUNDED_MARK, DOUBTFUL_MARK, joinLines, MARKS, violationLines } from "./text.js";
 
 export interface Report {
   aim: Aim;
@@ -70,7 +70,8 @@ export function adviceText(style: Style, { aim, file, advice, written }: Report)
     lines.length > 0 ? ["", paint("bold", title), ...indented(lines)] : [];
   const plain = (lines: string[]): string[] => lines.map((line) => paint("plain", line));
   const { changes, proofs, needs, alternatives, unreached } = advice;
-  const mark = proofs.some(({ result }) => warnsOfLoadBuffering(result)) ? DOUBTFUL_MARK : MARKS.passed;
+  const passing = proofs.every(({ result }) => result.complete) ? MARKS.passed : BOUNDED_MARK;
+  const mark = proofs.some(({ result }) => warnsOfLoadBuffering(result)) ? DOUBTFUL_MARK : passing;
   return joinLines([
     head(mark, summaryOf(aim, advice, written)),
     ...indented(plain(changes.map(changeText))),

@@ -53,6 +53,12 @@ export function isDoubtful(check: Check): boolean {
   return warnsOfLoadBuffering(check.result) && !expectedKind(check) && standingOf(check) === "passed";
 }
 
+/** It passes, but is no proof: some execution goes past the bound or a limit. */
+export function isBounded(check: Check): boolean {
+  const { verdict, complete } = check.result;
+  return verdict === "safe" && !complete && standingOf(check) === "passed" && !isDoubtful(check);
+}
+
 export type ExitStatus = 0 | 1 | 2 | 3 | 4;
 
 export function problemStatus(problems: Problem[]): ExitStatus {
@@ -130,6 +136,8 @@ export function notesOf(check: Check): string[] {
   if (cut?.onCycle) {
     notes.push(`The loop or call at ${siteText(cut.site)} may be cut on a cycle, which a larger bound could close.`);
   } else if (cut) notes.push(`The loop or call at ${siteText(cut.site)} was cut at bound ${bound}.`);
+  if (cut && verdict === "safe")
+    notes.push(`--bound ${2 * bound || 1} or --bound auto goes further, and --complete makes this fail.`);
   return [...notes, ...remarks];
 }
 
@@ -137,7 +145,9 @@ export function tallyText({ checks, problems }: Run): string {
   const count = (standing: Standing): number => checks.filter((check) => standingOf(check) === standing).length;
   const warnings = checks.flatMap(({ result }) => result.warnings).length;
   const doubtful = checks.filter(isDoubtful).length;
-  const parts = [`${count("passed") - doubtful} passed`, `${count("failed")} failed`];
+  const bounded = checks.filter(isBounded).length;
+  const parts = [`${count("passed") - doubtful - bounded} passed`, `${count("failed")} failed`];
+  if (bounded > 0) parts.push(`${bounded} safe only up to a bound`);
   if (doubtful > 0) parts.push(`${doubtful} safe only without load buffering`);
   if (count("unknown") > 0) parts.push(`${count("unknown")} unknown`);
   if (warnings > 0) parts.push(counted(warnings, "warning"));

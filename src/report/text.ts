@@ -9,6 +9,7 @@ import {
   checkTitle,
   counted,
   exitStatus,
+  isBounded,
   isDoubtful,
   notesOf,
   type Problem,
@@ -24,8 +25,10 @@ import { type Story, storyOf } from "./story/story.js";
 
 export const MARKS: Record<Standing, Cell> = { passed: ["green", "✓"], failed: ["red", "✗"], unknown: ["yellow", "?"] };
 export const DOUBTFUL_MARK: Cell = ["yellow", "!"];
+export const BOUNDED_MARK: Cell = ["yellow", "~"];
 
 export function markOf(check: Check): Cell {
+  if (isBounded(check)) return BOUNDED_MARK;
   return isDoubtful(check) ? DOUBTFUL_MARK : MARKS[standingOf(check)];
 }
 
@@ -121,7 +124,7 @@ export function problemsText(style: Style, problems: Problem[]): string {
 
 export function tallyLine({ paint }: Style, run: Run): string {
   const status = exitStatus(run);
-  const passing: Colour = run.checks.some(isDoubtful) ? "yellow" : "green";
+  const passing: Colour = run.checks.some((check) => isDoubtful(check) || isBounded(check)) ? "yellow" : "green";
   return joinLines([paint(status === 0 ? passing : status === 3 ? "yellow" : "red", tallyText(run))]);
 }
 

@@ -6,6 +6,7 @@ import { type Check, expectedKind, type Sources, standingOf } from "../report/in
 import { BadInput } from "./bad-input.js";
 import type { Job, Plan } from "./plan.js";
 import { failureOf, reasonOf, runJob } from "./prove.js";
+import { DEFAULT_BOUND } from "./settings.js";
 
 interface Wish {
   aim: Aim;
@@ -31,15 +32,17 @@ export async function adviseOn(
     const message = "Every harness expects a violation, so none says what the orders are for.";
     throw new BadInput({ file: plan.jobs[0]?.file, message, help: "Add a harness that is to be safe." });
   }
-  if (jobs.some(({ options }) => options.bound === "auto")) {
-    throw new BadInput({ message: "Advice rests on a fixed bound.", help: "Give one, as in --bound 4." });
-  }
   return advice(
-    jobs,
+    withFixedBound(jobs, DEFAULT_BOUND),
     plan.sources,
     wish,
     checkerOf(jobs[0], pool, () => {}, onProgress),
   );
+}
+
+/** Advice rests on a fixed bound. */
+function withFixedBound(jobs: Job[], bound: number): Job[] {
+  return jobs.map((job) => (job.options.bound === "auto" ? { ...job, options: { ...job.options, bound } } : job));
 }
 
 const QUICK_MILLISECONDS = 1000;
@@ -50,7 +53,7 @@ const LOWERING = { milliseconds: 150, perCharacter: 0.01 };
 export async function quickFix(plan: Plan, checks: Check[], pool: Pool): Promise<Change[] | undefined> {
   const failed = checks.find((check) => !expectedKind(check) && standingOf(check) === "failed");
   const jobs = plan.jobs.filter((job) => job.file === failed?.file && isMeantSafe(job));
-  if (!failed || jobs.some(({ options }) => options.bound === "auto" || options.engine === "machine")) return undefined;
+  if (!failed || jobs.some(({ options }) => options.engine === "machine")) return undefined;
 
   // The search makes each of these checks again.
   const repeated = checks.filter((check) => check.file === failed.file && !expectedKind(check));
@@ -65,7 +68,7 @@ export async function quickFix(plan: Plan, checks: Check[], pool: Pool): Promise
   try {
     tick();
     const found = await advice(
-      jobs,
+      withFixedBound(jobs, Math.max(DEFAULT_BOUND, failed.result.bound)),
       plan.sources,
       { aim: "fix", alternatives: 0, explains: false },
       checkerOf(jobs[0], pool, tick),

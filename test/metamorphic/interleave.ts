@@ -230,6 +230,8 @@ function effectOf(method: Method, old: number, [first, second]: number[], isSpur
       return [old + first, old];
     case "fetchOr":
       return [old | first, old];
+    case "exchangeValue":
+      return [old === first ? second : old, old];
     case "compareExchange":
     case "compareExchangeWeak":
       return old === first && !isSpurious ? [second, 1] : [old, 0];

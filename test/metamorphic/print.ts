@@ -88,6 +88,7 @@ function text(node: Expression): string {
     case "object":
       return `{ value: ${text(node.value)}, cell: ${text(node.cell)}, next: ${text(node.next)} }`;
     case "access": {
+      if (node.method === "exchangeValue") return text({ ...node, method: "compareExchange" }).replace(/ok$/, "value");
       const isExchange = node.method.startsWith("compare");
       const args = [...node.args.map(text), node.order, isExchange && "Relaxed"].filter(Boolean);
       return `${operand(node.cell)}.${node.method}(${args.join(", ")})${isExchange ? ".ok" : ""}`;

@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import type { Result } from "../../src/verify/index.js";
 import { BUILD } from "./build.js";
 import type { Build, Findings } from "./relations.js";
+import { RETRIES } from "./retries.js";
 import { STYLES } from "./styles.js";
 import { fileTrials, randomTrials, type Trial } from "./trials.js";
 
@@ -18,8 +19,8 @@ function expectAgreement(all: Findings[]): void {
   expect(all.flatMap(({ compared }) => compared).length).toBeGreaterThanOrEqual(all.length);
 }
 
-test.each(Object.keys(STYLES))("the relations hold on random programs with %s", async (style) => {
-  const all = await runAll(randomTrials(BUILD, 1, 0, 100, style));
+test.each([...Object.keys(STYLES), RETRIES])("the relations hold on random programs with %s", async (style) => {
+  const all = await runAll(randomTrials(BUILD, 1, 0, style === RETRIES ? 30 : 100, style));
   expectAgreement(all);
   expect(all.map(({ outcome }) => outcome)).toContain("complete");
 });
@@ -63,6 +64,7 @@ test("every relation notices a wrong safe", async () => {
     "turns doubled",
     "exit flag",
     ...BUILD.REDUCTIONS.map((name) => `without ${name}`),
+    "every turn unrolled",
   ]);
 });
 

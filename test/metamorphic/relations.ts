@@ -27,6 +27,7 @@ export interface Subject {
   bound: number;
   /** Only a generated program has one. */
   tree?: Statement[];
+  hasRetries?: boolean;
 }
 
 export interface Effort {
@@ -73,6 +74,15 @@ const RESPELLINGS: Variant[] = [
 ];
 // Deepening would stop at the proof that is in doubt.
 const RAISED: Variant = { relation: "bound raised", raise: 3, without: ["deepening"] };
+
+/** The shortcuts that leave out turns which are not idle. Without them a bound takes a program less far. */
+const LOOP_SHORTCUTS = ["retries", "backoff", "settled-atomics", "barriers"];
+const UNABRIDGED: Variant = {
+  relation: "every turn unrolled",
+  without: [...LOOP_SHORTCUTS, "deepening"],
+  raise: 2,
+  reach: "less",
+};
 
 const MAX_MACHINE_STATES = 1000;
 /** Under `sc`, these need no happens-before, so the interpreter sees all that there are. */
@@ -135,10 +145,15 @@ class Examination {
     const { build, random, effort } = this;
     const switches = build.REDUCTIONS.map(
       // An idle turn that is not left out counts against the bound.
-      (name): Variant => ({ relation: `without ${name}`, without: [name], reach: /idle/.test(name) ? "less" : "same" }),
+      (name): Variant => ({
+        relation: `without ${name}`,
+        without: [name],
+        reach: name === "idle-turns" || LOOP_SHORTCUTS.includes(name) ? "less" : "same",
+      }),
     );
     const raised = complete ? [RAISED] : [];
-    if (effort.thorough || effort.only) return [COUNTER, ...raised, PRIVATE, ...RESPELLINGS, ...switches];
+    if (effort.thorough || effort.only) return [COUNTER, ...raised, PRIVATE, ...RESPELLINGS, ...switches, UNABRIDGED];
+    if (this.subject.hasRetries) return [UNABRIDGED];
     const sample = [PRIVATE, random.pick(RESPELLINGS), random.pick(switches)];
     return verdict === "safe" ? [COUNTER, ...raised, ...sample] : [random.pick([COUNTER, ...sample])];
   }

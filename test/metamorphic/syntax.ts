@@ -4,8 +4,8 @@ export type Order = "Relaxed" | "Acquire" | "Release" | "AcqRel" | "SeqCst";
 export type Operator = "===" | "!==" | "<" | "+" | "&&" | "||";
 export type Field = "value" | "cell" | "next";
 export type Exchange = "compareExchange" | "compareExchangeWeak";
-/** An exchange gives whether it took place. `read` and `write` are plain. */
-export type Method = "load" | "store" | "swap" | "fetchAdd" | "fetchOr" | Exchange | "read" | "write";
+/** An exchange gives whether it took place, and `exchangeValue` what a strong one read. `read` and `write` are plain. */
+export type Method = "exchangeValue" | "load" | "store" | "swap" | "fetchAdd" | "fetchOr" | Exchange | "read" | "write";
 
 export type Name = { kind: "name"; name: string };
 export type Place = Name | { kind: "field"; of: Expression; field: Field };

@@ -4,6 +4,7 @@ import { type Generated, generate } from "./generate.js";
 import { printFile } from "./print.js";
 import { Random } from "./random.js";
 import { type Build, type Disagreement, type Effort, examine, type Findings, type Subject } from "./relations.js";
+import { generateRetries, RETRIES } from "./retries.js";
 import { shrink } from "./shrink.js";
 
 export interface Trial {
@@ -33,12 +34,13 @@ function subjectsOf(build: Build, programs: Generated[]): Subject[] {
     const [{ message, site }] = errors;
     throw new Error(`A generated program is refused: ${message}\n${source.split("\n")[(site?.line ?? 1) - 1]}`);
   }
-  return programs.map(({ model, bound, body }, at) => ({
+  return programs.map(({ model, bound, body, style }, at) => ({
     program,
     entry: program.entries[at],
     model,
     bound,
     tree: body,
+    hasRetries: style === RETRIES,
   }));
 }
 
@@ -47,7 +49,7 @@ export function* randomTrials(build: Build, seed: number, from: number, to: numb
   for (let next = from; next < to; ) {
     const programs: Generated[] = [];
     while (next < to && programs.length < BATCH) {
-      const generated = generate(seed, next++);
+      const generated = (style === RETRIES ? generateRetries : generate)(seed, next++);
       if (generated.style === (style ?? generated.style)) programs.push(generated);
     }
     if (programs.length === 0) return;

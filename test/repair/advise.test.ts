@@ -148,18 +148,22 @@ const loadBuffering = (load: string, store: string, model: string) => `${IMPORTS
     assert(pass(y, x) + other.join() < 2);
   }, { model: "${model}" });`;
 
-test.each(["xc20", "rc11", "ra"])(
-  "under %s too, optimize keeps what stops load buffering on hardware",
-  async (model) => {
-    const { changes } = await solutionOf("optimize", loadBuffering("SeqCst", "SeqCst", model));
-    expect(words(changes)).toEqual(["order SeqCst→Acquire", "order SeqCst→Release"]);
-  },
-);
+test.each(["xc20", "sc", "ra"])("under %s too, optimize keeps what stops load buffering on hardware", async (model) => {
+  const { changes } = await solutionOf("optimize", loadBuffering("SeqCst", "SeqCst", model));
+  expect(words(changes)).toEqual(["order SeqCst→Acquire", "order SeqCst→Release"]);
+});
 
-test("a harness that holds only under its own model vouches for no order", async () => {
-  const { changes, proofs } = await solutionOf("optimize", loadBuffering("Acquire", "Relaxed", "rc11"));
+test("a harness that holds only under a model that ignores orders vouches for none", async () => {
+  const { changes, proofs } = await solutionOf("optimize", loadBuffering("Acquire", "Relaxed", "ra"));
   expect(changes).toEqual([]);
-  expect(proofs).toMatchObject([{ excused: true, result: { model: "rc11" } }]);
+  expect(proofs).toMatchObject([{ excused: true, result: { model: "ra" } }]);
+});
+
+test("advice obeys a harness's own model", async () => {
+  const { changes, proofs } = await solutionOf("optimize", loadBuffering("SeqCst", "SeqCst", "rc11"));
+  expect(words(changes)).toEqual(["order SeqCst→Relaxed", "order SeqCst→Relaxed"]);
+  expect(proofs).toMatchObject([{ result: { model: "rc11" } }]);
+  expect((await solutionOf("fix", loadBuffering("Relaxed", "Relaxed", "rc11"))).changes).toEqual([]);
 });
 
 test.each([
