@@ -222,12 +222,14 @@ export type Annotation = { at: Event } & (
   | { kind: "beginAtomic"; isInitial: Map<Event, Term>; global: Term; rulings: Ruling[] }
 );
 
+export type Moment = Pick<Event, "id" | "thread" | "clock">;
+
 /** Whether `a` happens before `b` whenever both happen: by program order, spawns and certain joins. Transitive. */
-export function precedes(a: Event, b: Event): boolean {
+export function precedes(a: Moment, b: Moment): boolean {
   return a.thread === b.thread ? a.id < b.id : a.id <= (b.clock[a.thread] ?? -1);
 }
 
-export function concurrent(a: Event, b: Event): boolean {
+export function concurrent(a: Moment, b: Moment): boolean {
   return a.thread !== b.thread && !precedes(a, b) && !precedes(b, a);
 }
 

@@ -1,5 +1,5 @@
 import type { Fn, Loop, ModelName, Partition, Program, Site, Statement } from "../core/index.js";
-import type { Block, Cell, Channels, Event, EventStructure, Value } from "../events/index.js";
+import type { Block, Cell, Channels, Event, EventStructure, Moment, Value } from "../events/index.js";
 import { MODELS, type Model } from "../models/index.js";
 import type { Position, Survey } from "../survey/index.js";
 import type { Term } from "../terms/index.js";
@@ -83,7 +83,7 @@ export class Round {
   /** Reads that took the last value written, to be checked against the writes that are unrolled later. */
   readonly settled: { cell: Cell; at: Event; reader: number }[] = [];
   /** Reads of atomics whose value the thread knows, unless another thread writes them meanwhile. */
-  readonly knownAtomics: Round["settled"] = [];
+  readonly knownAtomics: { cell: Cell; at: Moment; reader: number }[] = [];
   /** Empty unless the program has a buffer. */
   readonly intervals = new Map<Term, Interval>();
   /** The words whose values `Knowledge.candidates` must list. */

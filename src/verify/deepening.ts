@@ -44,7 +44,7 @@ export class Deepening {
       ...this.size,
       ...counts,
       seconds: watch.seconds,
-      megabytes: Math.round(process.resourceUsage().maxRSS / 1024),
+      megabytes: watch.megabytes,
       phases: { ...watch.phases, "(of which the solver)": solving },
     };
   }

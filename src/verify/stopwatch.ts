@@ -5,6 +5,7 @@ export class Stopwatch {
   readonly phases: Record<string, number> = {};
   /** When open-ended searches give up, as a time from `performance.now()`. */
   deadline: number;
+  private memory = { peak: 0, until: -1 };
   private readonly started = performance.now();
 
   constructor(allowedSeconds: number = DEFAULT_SECONDS) {
@@ -13,6 +14,13 @@ export class Stopwatch {
 
   get seconds(): number {
     return (performance.now() - this.started) / 1000;
+  }
+
+  /** The process's peak memory. Asking is slow, so the figure may be a little old. */
+  get megabytes(): number {
+    if (this.seconds > this.memory.until)
+      this.memory = { peak: Math.round(process.resourceUsage().maxRSS / 1024), until: this.seconds + 0.1 };
+    return this.memory.peak;
   }
 
   /** A deadline for optional work: `least` seconds, or `part` of the time taken so far, and before the real one. */

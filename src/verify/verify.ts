@@ -41,7 +41,7 @@ export async function verify(program: Program, entry: Entry, options: Options, p
   };
   const pause = (): unknown => !latest.partial && lessons.takeDetour() && tell(latest);
   const bench = progress && options.seconds !== undefined ? { ...job.bench, pause } : job.bench;
-  const deepening: Deepening = new Deepening({ ...job, bench }, options, tell);
+  const deepening: Deepening = new Deepening({ ...job, bench }, options, progress && tell);
   const result = deepening.run();
   const site = deepening.overlookedTurn;
   return site && result.verdict === "safe" ? withIdleTurns(job, options, result, site, progress) : result;

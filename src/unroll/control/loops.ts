@@ -8,6 +8,7 @@ import type { Event, EventStructure, StopReason } from "../../events/index.js";
 import { and, FALSE, not, or, type Term, TRUE, truth, variable } from "../../terms/index.js";
 import { backoffIn, type Leap, NO_BACKOFF, repeatability, takeLeap } from "../backoff/turns.js";
 import { LIMITS, LimitReached } from "../limits.js";
+import { Polling } from "../memory/uncontended.js";
 import type { Thread } from "../thread.js";
 import { exitsOf } from "./exits.js";
 import { BUSY, beginTurn, judgeTurn, progresses, type TurnHead, type TurnVerdict } from "./idle.js";
@@ -23,9 +24,12 @@ export function runLoop(t: Thread, loop: Loop): void {
   round.repeating.push(repeating);
   t.attempt(() => {
     const run = new LoopRun(t, loop);
+    const polling = new Polling(t);
     for (let turn = 0; t.alive; turn++) {
       t.scope = { parent: scope, statement: loop, variant: turn };
+      const firstEvent = t.events.length;
       if (run.turn() === "counted") continue;
+      if (polling.isSeenIn(repeating.freeTurns, firstEvent)) t.stop(TRUE, "cut", CUT);
       if (++repeating.freeTurns > LIMITS.freeTurns)
         throw new LimitReached(`more than ${LIMITS.freeTurns} turns of one loop`);
       if (

@@ -2,8 +2,17 @@
  * Atomics that nobody contends for are read like settled plain cells. Folding on a guess could hide the very writes that
  * disprove it, so beside other threads one folds only after rounds that took every branch have found no rival write.
  */
-import { type Cell, choose, concurrent, type Event, POISON, type Value } from "../../events/index.js";
-import { TRUE } from "../../terms/index.js";
+import {
+  type Cell,
+  choose,
+  concurrent,
+  type Event,
+  identical,
+  isWrite,
+  POISON,
+  type Value,
+} from "../../events/index.js";
+import { FALSE, TRUE } from "../../terms/index.js";
 import type { Round } from "../round.js";
 import type { Thread } from "../thread.js";
 import { mayCloseCycle } from "./beyond.js";
@@ -16,8 +25,9 @@ export function settledAtomic(t: Thread, cell: Cell): Value | undefined {
   const value = held ? held.value : t.unwritten(cell);
   // Where the value is not known anyway, a read of its own tells the encoder more.
   if (value?.length !== 1 || (value[0].word?.newest ?? 0) > 0 || value[0].atom === POISON) return undefined;
+  if (round.knowledge.knows("polled", cell.id)) return undefined;
   if (t.isAlone) return value;
-  const at = { ...t.lastEvent, id: round.structure.events.length, clock: t.clock };
+  const at = { thread: t.id, id: round.structure.events.length, clock: t.clock };
   round.knownAtomics.push({ cell, at, reader: t.name });
   const isUnrivalled = round.knowledge.foldsAtomics && !round.knowledge.knows("rivalled", cell.id, t.name);
   return isUnrivalled && !mayCloseCycle(t, cell) ? value : undefined;
@@ -28,6 +38,35 @@ export function heldAfter(t: Thread, { cell, reading, read, writes = TRUE }: Eve
   if (reading) return undefined;
   if (writes.value === undefined) t.exchanged = cell;
   return choose(writes, written, read as Value);
+}
+
+/** A loop that writes no atomic is suspected of polling much sooner than one that does. */
+const [EARLY_TURN, LATE_TURN, LATEST_TURN] = [18, 36, 2000];
+
+/**
+ * A loop that reads the same of an atomic in an early and a late turn may be waiting for it, and with that folded would
+ * have free turns without end. Such an atomic is read at run time from the next round on.
+ */
+export class Polling {
+  private early = new Map<Cell | undefined, Value>();
+
+  constructor(private readonly t: Thread) {}
+
+  /** After a free turn, which began at `firstEvent`. */
+  isSeenIn(turn: number, firstEvent: number): boolean {
+    if (turn !== EARLY_TURN && turn !== LATE_TURN && turn !== LATEST_TURN) return false;
+    const events = this.t.events.slice(firstEvent).filter(({ order }) => order);
+    const reads = events.filter(({ read, reading }) => read && !reading);
+    if (turn === EARLY_TURN) this.early = new Map(reads.map(({ cell, read }) => [cell, read as Value]));
+    if (turn === EARLY_TURN || (turn === LATE_TURN && events.some((event) => isWrite(event) && event.writes !== FALSE)))
+      return false;
+    const polled = reads.filter(({ cell, read }) => {
+      const before = this.early.get(cell);
+      return before && identical(before, read as Value) === TRUE;
+    });
+    for (const { cell } of polled) this.t.round.knowledge.learn("polled", (cell as Cell).id);
+    return polled.length > 0;
+  }
 }
 
 export function reviewAtomics({ knownAtomics, writes, knowledge }: Round): void {
