@@ -12,6 +12,8 @@ import type { LimitReached } from "./limits.js";
 export interface Scope extends Position {
   readonly parent?: Scope;
   name?: number;
+  /** How many of the loop's earlier turns have only ended a phase of its counter. */
+  leaps?: number;
 }
 
 /** The atoms that a cell or a frozen field may hold. A word sort maps to its one value, or to undefined for any. */
@@ -182,7 +184,6 @@ export class Knowledge {
  * - `metered`: a cell, and an operation that uses up its tied resources.
  * - `news`: the end of some call in a history may be passed on through memory.
  * - `plain`: a cell that has a plain access once it is initialised.
- * - `polled`: an atomic that some loop may wait for.
  * - `reconnects`: a cell, and a thread whose idle write changes what its readers synchronise with.
  * - `restless`: a turn whose cell has too many writes for the rest of its phase to be left out.
  * - `rivalled`: an atomic, and a thread that reads it while another may write it.
@@ -211,7 +212,6 @@ type Fact =
   | "metered"
   | "news"
   | "plain"
-  | "polled"
   | "reconnects"
   | "restless"
   | "rivalled"

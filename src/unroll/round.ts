@@ -36,6 +36,7 @@ export interface Settings {
   /** Where to note loops' counters, and those that are known to be no state. */
   suspects?: Suspects;
   harmless?: Harmless;
+  pauses?: ReadonlySet<Loop>;
   /** What the probe that found them has run. */
   trail?: Trail;
   /** Names from `SHORTCUTS` to switch off. */

@@ -1,6 +1,6 @@
 /** Unrolls a program again and again, until a round has relied on nothing that it then learnt. */
 import type { Entry, Program, Site } from "../core/index.js";
-import { type Harmless, NewSuspect } from "./backoff/counters.js";
+import { NewSuspect } from "./backoff/counters.js";
 import { Influence } from "./backoff/influence.js";
 import { Probe } from "./backoff/probe.js";
 import { Trail } from "./backoff/trail.js";
@@ -23,8 +23,7 @@ import { reviewCandidates } from "./words/candidates.js";
 const MAX_PROBES = 12;
 
 interface Probed {
-  harmless: Harmless;
-  trail?: Trail;
+  findings: Pick<Settings, "harmless" | "pauses" | "trail">;
   unbounded: Iterable<Site>;
 }
 
@@ -32,17 +31,12 @@ interface Probed {
 export function lastRound(program: Program, entry: Entry, given: Settings): Round {
   const { experience = new Experience() } = given;
   const suspects = given.without?.includes("backoff") ? undefined : experience.suspects;
-  const settings = { ...given, suspects };
+  const settings = { ...given, experience, suspects };
   const knowledge = experience.knowledgeFor(settings);
   for (let count = 0; count <= MAX_PROBES; count++) {
     const probed = suspects && probeSuspects(program, entry, settings, experience);
     try {
-      const round = fixpoint(
-        program,
-        entry,
-        { ...settings, harmless: probed?.harmless, trail: probed?.trail },
-        knowledge,
-      );
+      const round = fixpoint(program, entry, { ...settings, ...probed?.findings }, knowledge);
       round.unbounded.push(...(probed?.unbounded ?? []));
       if (!round.hasStrayed) return round;
       break;
@@ -71,8 +65,10 @@ function probeSuspects(program: Program, entry: Entry, settings: Settings, exper
       throw error;
     }
     const harmless = influence?.hasFailed ? undefined : influence?.harmless();
-    if (influence && harmless)
-      return { harmless, trail: harmless.size > 0 ? trail : undefined, unbounded: influence.unbounded };
+    if (influence && harmless) {
+      const { pauses, unbounded } = influence;
+      return { findings: harmless.size + pauses.size > 0 ? { harmless, pauses, trail } : {}, unbounded };
+    }
     experience.forgetTrials();
   }
   for (const counter of suspects.open) counter.matters = true;

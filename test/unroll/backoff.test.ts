@@ -23,6 +23,14 @@ test.each([
     `const b = new Backoff(); for (;;) { while (${UNSET}) b.snooze(); if (other.compareExchangeWeak(0, 1, Acquire, Relaxed).ok) break; b.snooze(); }`,
   ],
   [
+    "is what is left to wait for",
+    `for (let left = 0; (left = 1 - flag.load(Acquire)) > 0; ) for (let i = 0; i < 50 * left; i++) spinHint();`,
+  ],
+  [
+    "ends tries of a weak exchange",
+    `for (let n = 0; n < 30; n++) if (flag.compareExchangeWeak(1, 2, Acquire, Relaxed).ok) return; while (${UNSET});`,
+  ],
+  [
     "ends a hundred spins",
     `for (let n = 100; n > 0; n--) if (!(${UNSET})) return; other.store(1, Relaxed); while (${UNSET});`,
   ],
@@ -73,6 +81,26 @@ test.each([
   expect(await outcomeOf(waiting(wait), { bound: 9 })).toBe(outcome);
 });
 
+test.each([
+  [
+    "another thread reads a constant that it is set to",
+    `const s = { v: 0 }; spawn(() => { if (other.load(Acquire)) assert(s.v === 0); }); while (${UNSET}) s.v = 1; other.store(1, Release);`,
+  ],
+  [
+    "it guards a write that would be scratch",
+    `const s = { v: false }; for (let n = 0; ; n++) { if (n === 0) s.v = false; if (!(${UNSET})) break; s.v = true; } assert(!s.v);`,
+  ],
+  [
+    "a pause counts up to it",
+    `let n = 0, k = 0; while (${UNSET}) if (n < 9) n++; for (let i = 0; i < n; i++) k++; if (k === 3) other.store(1, Relaxed); assert(!other.load(Relaxed));`,
+  ],
+  [
+    "a second run of its loop moves it on",
+    `const b = new Backoff(), wait = () => { do if (b.step < 20) b.step++; while (${UNSET}); };
+    wait(); wait(); if (b.step === 5) other.store(1, Relaxed); assert(!other.load(Relaxed));`,
+  ],
+])("a counter matters if %s", async (_name, wait) => expect(await outcomeOf(waiting(wait))).toBe("assertion"));
+
 test("a race after a hundred spins is found, and its execution says how it came there", async () => {
   const body = (order) => `const data = { v: 0 }, flag = new Atomic(0);
     spawn(() => { data.v = 1; flag.store(1, Release); });
@@ -99,6 +127,12 @@ withClang("in C", () => {
   ])("%s", (wait) => {
     test("is safe", async () => expect(await outcomesOf(inC(wait), SOLVER)).toEqual(["safe"]));
     test("hangs", async () => expect(await outcomesOf(inC(wait, 0), SOLVER)).toEqual(["deadlock"]));
+  });
+
+  test("a counter that starts at its limit overflows", async () => {
+    expect(await outcomesOf(inC("int n = INT_MAX - 2; while (!load(&flag, ACQ)) n++;"), SOLVER)).toEqual([
+      "invalid-access",
+    ]);
   });
 
   test("a pause that grows without a limit comes to shift too far", async () => {

@@ -161,3 +161,39 @@ test.each([
     done.store(1, Relaxed);`;
   expect(await outcomeOf(body)).toBe(outcome);
 });
+
+test.each([
+  ["", "assertion"],
+  ["b = y.load(Relaxed);", "safe"],
+])("under sc no read passes another: %s", async (again, outcome) => {
+  const body = `const x = new Atomic(0), y = new Atomic(0);
+    spawn(() => { y.store(1, Relaxed); x.store(1, Relaxed); });
+    let a = x.load(Relaxed), b = y.load(Relaxed);
+    while (a === 0) { a = x.load(Relaxed); ${again} }
+    assert(b === 1);`;
+  expect(await outcomeOf(body, { model: "sc" })).toBe(outcome);
+});
+
+test.each([
+  ["true", "assertion"],
+  ["false", "safe"],
+])("the last turn reads what the others overwrite with %s", async (value, outcome) => {
+  const body = `const flag = new Atomic(0), s = { dirty: false };
+    spawn(() => flag.store(1, Release));
+    for (;;) { const last = flag.load(Acquire) === 1; if (last) assert(!s.dirty); s.dirty = ${value}; if (last) break; }`;
+  expect(await outcomeOf(body)).toBe(outcome);
+});
+
+test.each([
+  ["Relaxed", "race"],
+  ["Release", "safe"],
+])("a write is not carried past a release: %s", async (order, outcome) => {
+  const body = `const a = new Atomic(0), ready = new Atomic(0), done = new Atomic(0), s = { x: 0 };
+    spawn(() => { a.store(1, Relaxed); if (ready.load(Acquire) && done.load(Acquire)) check(s.x < 9); });
+    const old = a.load(Relaxed);
+    s.x = old;
+    ready.store(1, Release);
+    while (a.load(Relaxed) === 0) s.x = old;
+    done.store(1, ${order});`;
+  expect(await outcomeOf(body)).toBe(outcome);
+});

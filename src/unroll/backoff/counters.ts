@@ -38,12 +38,23 @@ const MAX_FIRST_VALUES = 16;
 /** The suspects of one harness. It outlives an unrolling, so that none is probed in vain twice. */
 export class Suspects {
   private readonly counters = new Map<Loop, Map<string, Counter>>();
+  private readonly cut = new Set<Loop>();
 
   get open(): Counter[] {
     return [...this.counters.values()].flatMap((all) => [...all.values()]).filter(({ matters }) => !matters);
   }
 
-  isIn(loop: Loop): boolean {
+  /** Whether the turns that a probe makes of the loop stand for any number. */
+  isSummedUp(loop: Loop): boolean {
+    return this.hasOpen(loop) && !this.cut.has(loop);
+  }
+
+  /** A probe has cut the loop. Tells whether that is news. */
+  noteCut(loop: Loop): boolean {
+    return this.hasOpen(loop) && this.cut.size < this.cut.add(loop).size;
+  }
+
+  private hasOpen(loop: Loop): boolean {
     return [...(this.counters.get(loop)?.values() ?? [])].some(({ matters }) => !matters);
   }
 

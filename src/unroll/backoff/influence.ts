@@ -1,20 +1,22 @@
 /** What the suspects of a probe have been seen to decide. */
-import { groupBy, remembered, type Site } from "../../core/index.js";
+import { groupBy, type Loop, remembered, type Site } from "../../core/index.js";
 import { type Block, type Event, isAccess, precedes, type Value } from "../../events/index.js";
-import { and, constant, constantsOf, FALSE, substitute, type Term, variablesOf } from "../../terms/index.js";
+import { and, FALSE, substitute, type Term, variablesOf } from "../../terms/index.js";
 import type { Round } from "../round.js";
 import type { Counter, Harmless } from "./counters.js";
 import { Phases } from "./phases.js";
-import type { Blur, Doubt, Probe, Source } from "./probe.js";
+import type { Blur, Doubt, Probe } from "./probe.js";
+import { CounterValues, given } from "./values.js";
 
-/** The most values of a counter that are tried against a fault, and the most tests that make its phases. */
-const MAX_VALUES = 1100;
+/** The most tests that make the phases of a counter. */
 const MAX_TESTS = 16;
 
 export class Influence {
   /** The steps by one that are taken never to overflow. */
   readonly unbounded = new Set<Site>();
-  private readonly values = new Map<Blur, Set<bigint> | undefined>();
+  /** The loops that only pass time, whatever their number of turns. */
+  readonly pauses = new Set<Loop>();
+  private readonly values: CounterValues;
   private readonly tests = new Map<Blur, Set<Term>>();
 
   /** Marks the counters that matter. */
@@ -23,7 +25,11 @@ export class Influence {
     private readonly probe: Probe,
   ) {
     const { events, promises } = round.structure;
+    this.values = new CounterValues(probe);
     const isUnnoticed = unnoticedAmong(events);
+    const noticed = new Set<unknown>(events.flatMap((event) => (isUnnoticed(event) ? [] : event.cell)));
+    // Another thread would not read the probe's word.
+    for (const { place, counter } of probe.blurs.values()) if (noticed.has(place)) counter.matters = true;
     this.trace([
       ...events.flatMap((event) => (isUnnoticed(event) ? [] : termsOf(event))),
       ...round.notes.flatMap(({ args }) => args.flatMap(termsIn)),
@@ -35,6 +41,10 @@ export class Influence {
     // A counter that a check is about is no backoff.
     for (const { counter } of doubts.flatMap(({ cause }) => probe.taintOf(cause))) counter.matters = true;
     this.trace(doubts.map(({ when }) => when));
+    const felt = new Set(events.flatMap(termsOf).flatMap((term) => probe.taintOf(term)));
+    for (const [loop, blurs] of groupBy(probe.blurs.values(), ({ counter }) => counter.loop)) {
+      if (blurs.every((blur) => blur.pauses && !felt.has(blur))) this.pauses.add(loop);
+    }
     const phased = new Set([...this.tests.keys()].map(({ place }) => place));
     if (phased.size === 0) return;
     // The turns of a phase are replayed as copies of one, so even their private accesses must be the same.
@@ -75,10 +85,11 @@ export class Influence {
   }
 
   /** Nothing but its own earlier turns may decide the value of a counter that has phases. */
-  private checkFeeders({ counter, entry, step }: Blur, phased: ReadonlySet<Counter>): void {
+  private checkFeeders({ counter, run, entry, step }: Blur, phased: ReadonlySet<Counter>): void {
     if (!phased.has(counter)) return;
     const feeders = [entry, step].flatMap((source) => (source ? this.probe.taintOf(source.word) : []));
-    for (const feeder of feeders.filter((each) => each.counter !== counter)) feeder.counter.matters = true;
+    for (const feeder of feeders.filter((each) => each.counter !== counter || each.run !== run))
+      feeder.counter.matters = true;
   }
 
   private phasesOf(blurs: Blur[]): Phases | undefined {
@@ -94,54 +105,18 @@ export class Influence {
     return tests.size <= MAX_TESTS ? new Phases(variable, [...tests], steps) : undefined;
   }
 
-  private isRuledOut({ when, site, isRemote }: Doubt): boolean {
-    const blurs = this.probe.taintOf(when);
-    if (isRemote && blurs.some(({ pauses }) => pauses)) return true;
-    const isNever = (blur: Blur): boolean => {
-      const values = this.valuesOf(blur);
-      return values !== undefined && [...values].every((value) => given(when, blur, value) === FALSE);
-    };
-    if (blurs.some(isNever)) return true;
-    const isUnbounded = isRemote && blurs.some((blur) => !this.valuesOf(blur));
-    if (isUnbounded) this.unbounded.add(site);
-    return isUnbounded;
+  private isRuledOut({ when, site, stepped }: Doubt): boolean {
+    const { values } = this;
+    const isNever = (blur: Blur, among: Iterable<bigint> | undefined): boolean =>
+      among !== undefined && [...among].every((value) => given(when, blur, value) === FALSE);
+    const limit = 1n << BigInt((stepped?.variable.bits ?? 1) - 1);
+    if (stepped && isNever(stepped, [limit - 1n, -limit])) return true;
+    if (stepped?.pauses && values.creeps(stepped)) return true;
+    if (this.probe.taintOf(when).some((blur) => isNever(blur, values.of(blur)))) return true;
+    const isRemote = stepped !== undefined && values.creeps(stepped);
+    if (isRemote) this.unbounded.add(site);
+    return isRemote;
   }
-
-  /** All that a counter can be at the head of a turn, or undefined if that is too much. */
-  private valuesOf(wanted: Blur): Set<bigint> | undefined {
-    if (this.values.has(wanted)) return this.values.get(wanted);
-    const ways = ({ when, word }: Source): Source[] =>
-      word.operator === "ite" && this.probe.taintOf(word).length > 1
-        ? word.args.slice(1).flatMap((arm) => ways({ when, word: arm }))
-        : [{ when, word }];
-    const sourcesOf = ({ entry, step }: Blur): Source[] => (step ? [entry, step] : [entry]).flatMap(ways);
-    const group = new Map([[wanted, new Set<bigint>()]]);
-    const uses = new Map<Blur | undefined, [Blur, Source][]>();
-    let isFollowed = true;
-    for (const blur of group.keys()) {
-      for (const source of sourcesOf(blur)) {
-        const [feeder, ...others] = this.probe.taintOf(source.word);
-        isFollowed &&= others.length === 0;
-        if (feeder && !group.has(feeder)) group.set(feeder, new Set());
-        remembered(uses, feeder, () => []).push([blur, source]);
-      }
-    }
-    const pending: [Blur | undefined, bigint][] = [[undefined, 0n]];
-    for (const [feeder, value] of pending) {
-      for (const [blur, { when, word }] of isFollowed ? (uses.get(feeder) ?? []) : []) {
-        if (given(when, feeder, value) === FALSE) continue;
-        const [known, results] = [group.get(blur) as Set<bigint>, constantsOf(given(word, feeder, value), MAX_TESTS)];
-        for (const result of results ?? []) if (known.size < known.add(result).size) pending.push([blur, result]);
-        isFollowed &&= results !== undefined && known.size <= MAX_VALUES;
-      }
-    }
-    this.values.set(wanted, isFollowed ? group.get(wanted) : undefined);
-    return this.values.get(wanted);
-  }
-}
-
-function given(term: Term, blur: Blur | undefined, value: bigint): Term {
-  return blur ? substitute(term, new Map([[blur.variable, constant(blur.variable.bits, value)]])) : term;
 }
 
 function termsIn(value: Value | undefined): Term[] {

@@ -32,11 +32,13 @@ export interface Source {
 export interface Blur {
   counter: Counter;
   place: Place;
+  /** The name of this run of the loop. */
+  run: number;
   variable: Term;
   entry: Source;
   /** Its value if the loop goes round. */
   step?: Source;
-  /** It counts the turns of a loop that only passes time. */
+  /** It is a counter of a loop that only passes time. */
   pauses?: boolean;
 }
 
@@ -46,8 +48,8 @@ export interface Doubt {
   /** The last of the tests that lead to it. */
   cause: Term;
   site: Site;
-  /** It is the overflow of a step by one. */
-  isRemote: boolean;
+  /** The counter, if the fault is its overflow in a step by one. */
+  stepped?: Blur;
 }
 
 const FAULTS: readonly StopReason[] = ["assertion", "uninitialized", "invalid-access", "unsupported"];
@@ -66,10 +68,16 @@ export class Probe {
 
   /** At the head of a turn. */
   blur(t: Thread, loop: Loop): Blur[] {
-    return [...(this.places.size > 0 ? this.placesOf(t, loop) : [])].flatMap(([place, counter]) => {
+    return [...(this.places.size > 0 ? (this.places.get(runOf(t, loop)) ?? []) : [])].flatMap(([place, counter]) => {
       const word = wordAt(t.state, place);
       if (!word) return [];
-      const blur = { counter, place, variable: variable(word.bits), entry: { when: t.state.path.term, word } };
+      const blur = {
+        counter,
+        place,
+        run: runOf(t, loop),
+        variable: variable(word.bits),
+        entry: { when: t.state.path.term, word },
+      };
       this.blurs.set(blur.variable, blur);
       setWord(t, place, blur.variable);
       return blur;
@@ -84,8 +92,7 @@ export class Probe {
       else blur.counter.matters = true;
     }
     for (const { place, counter } of changes.filter((change) => !blurs.some((blur) => blur.place === change.place))) {
-      const run = t.round.knowledge.scopeName({ parent: t.scope?.parent, statement: loop, variant: -2 });
-      const places = remembered(this.places, run, () => new Map<Place, Counter>());
+      const places = remembered(this.places, runOf(t, loop), () => new Map<Place, Counter>());
       // With no word at the head of some turn, it cannot be followed.
       if (places.has(place)) counter.matters = true;
       places.set(place, counter);
@@ -100,7 +107,7 @@ export class Probe {
   isPause(t: Thread, head: TurnHead, blurs: Blur[]): boolean {
     const isRunTime = t.events
       .slice(head.firstEvent)
-      .some(({ reading, kind }) => reading || kind === "choice" || kind === "stop");
+      .some(({ reading, order, kind }) => reading || order || kind === "choice" || kind === "stop");
     const repeats = since(head.path, t.state.path);
     const [own, ...others] = this.taintOf(repeats).filter((blur) => blurs.includes(blur));
     if (isRunTime || !own?.step || others.length > 0) return false;
@@ -109,8 +116,10 @@ export class Probe {
     const ends = this.comparands(repeats, own).flatMap((end) =>
       [0, 1, -1].map((gap) => arithmetic("add", end, constant(end.bits, gap))),
     );
-    own.pauses = ends.some((end) => substitute(repeats, new Map([[own.variable, end]])) === FALSE);
-    return own.pauses;
+    const pauses = ends.some((end) => substitute(repeats, new Map([[own.variable, end]])) === FALSE);
+    // The loop's other counters tell how long it was, so no test of them is harmless.
+    for (const blur of blurs) blur.pauses = pauses;
+    return pauses;
   }
 
   /** Takes a fault that depends on a counter out of the structure, so that nothing after it seems to. */
@@ -121,8 +130,9 @@ export class Probe {
     const { op, args = [] } = statement.kind === "step" ? statement : {};
     const isByOne = args.some((arg) => typeof arg !== "number" && Math.abs(Number(arg.value)) === 1);
     const isStep = op?.kind === "integer" && op.bits >= 32 && (op.operator === "add" || op.operator === "sub");
-    const isRemote = isStep && isByOne && why === "invalid-access" && this.taintOf(when).length > 0;
-    this.doubts.push({ when: condition, cause: when === TRUE ? t.state.path.condition : when, site: t.site, isRemote });
+    const [operand] = args.flatMap((arg) => (typeof arg === "number" && wordAt(t.state, arg)) || []);
+    const stepped = isStep && isByOne && why === "invalid-access" ? this.blurs.get(operand) : undefined;
+    this.doubts.push({ when: condition, cause: when === TRUE ? t.state.path.condition : when, site: t.site, stepped });
     return true;
   }
 
@@ -138,11 +148,6 @@ export class Probe {
     return fold(root, this.taints, meaning, (term) => term.newest < oldest.id);
   }
 
-  private placesOf(t: Thread, loop: Loop): Iterable<[Place, Counter]> {
-    const run = t.round.knowledge.scopeName({ parent: t.scope?.parent, statement: loop, variant: -2 });
-    return this.places.get(run) ?? [];
-  }
-
   /** The words of the counter's width that `condition` is made of and that do not depend on it. */
   private comparands(condition: Term, own: Blur): Term[] {
     const seen = new Set([condition]);
@@ -155,4 +160,8 @@ export class Probe {
     }
     return found;
   }
+}
+
+function runOf({ round, scope }: Thread, loop: Loop): number {
+  return round.knowledge.scopeName({ parent: scope?.parent, statement: loop, variant: -2 });
 }

@@ -27,10 +27,14 @@ export class Trail {
   private contextOf(scope: Scope | undefined): Context {
     if (!scope) return this.root;
     return remembered(this.contexts, scope, () => {
-      const { parent, statement, variant } = scope;
+      const { parent, statement, variant, leaps = 0 } = scope;
       const variants = remembered(this.contextOf(parent).inner, statement, () => new Map<number, Context>());
       // One turn of the probe stands for the turns with every value of the counter.
-      return remembered(variants, statement.kind === "loop" && this.suspects.isIn(statement) ? 0 : variant, newContext);
+      return remembered(
+        variants,
+        statement.kind === "loop" && this.suspects.isSummedUp(statement) ? 0 : variant - leaps,
+        newContext,
+      );
     });
   }
 }

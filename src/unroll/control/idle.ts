@@ -118,7 +118,7 @@ export function judgeTurn(t: Thread, whole: TurnHead, ignored: ReadonlySet<Place
   if (unchanged === FALSE && !stretch) return BUSY;
   const lastTerm = stretch?.lastTerm ?? head.lastTerm;
   const isSure = ({ path }: Event): boolean => asksOnlyOld(head.path, path, lastTerm);
-  const overwritten = overwrittenIn(t, possible, isSure);
+  const overwritten = overwrittenIn(t, shared, isSure);
   const scratch = scratchIn(t, possible, new Set([...overwritten, ...(stretch?.carried ?? [])]));
   const noticed = possible.filter((event) => !scratch.has(event));
   for (const { cell } of scratch) {

@@ -5,7 +5,7 @@
  */
 import { type Label, type Loop, remembered } from "../../core/index.js";
 import type { Event, EventStructure, StopReason } from "../../events/index.js";
-import { and, FALSE, not, or, type Term, TRUE, truth, variable } from "../../terms/index.js";
+import { and, FALSE, latestTermId, not, or, type Term, TRUE, truth, variable } from "../../terms/index.js";
 import { backoffIn, type Leap, NO_BACKOFF, repeatability, takeLeap } from "../backoff/turns.js";
 import { LIMITS, LimitReached } from "../limits.js";
 import { Polling } from "../memory/uncontended.js";
@@ -26,7 +26,7 @@ export function runLoop(t: Thread, loop: Loop): void {
     const run = new LoopRun(t, loop);
     const polling = new Polling(t);
     for (let turn = 0; t.alive; turn++) {
-      t.scope = { parent: scope, statement: loop, variant: turn };
+      t.scope = { parent: scope, statement: loop, variant: turn, leaps: run.leaps };
       const firstEvent = t.events.length;
       if (run.turn() === "counted") continue;
       if (polling.isSeenIn(repeating.freeTurns, firstEvent)) t.stop(TRUE, "cut", CUT);
@@ -49,10 +49,16 @@ export function runLoop(t: Thread, loop: Loop): void {
 
 /** A turn that is taken not to be needed is followed only while it reads, as it often leaves the loop before it does more. */
 export function cutIfTentative(t: Thread): void {
+  if (t.tentative) noteCut(t, t.tentative);
   if (t.tentative) t.stop(TRUE, "cut", CUT, { shallow: t.tentative });
 }
 
+function noteCut({ round }: Thread, loop: Loop): void {
+  if (round.probe && round.settings.suspects?.noteCut(loop)) round.knowledge.outdated = true;
+}
+
 class LoopRun {
+  leaps = 0;
   /** The turns so far that were not free, an idle one included. */
   private counted = 0;
   /** When at least one, at least two, … of them were idle and have been kept. The first is not held against the bound. */
@@ -68,8 +74,10 @@ class LoopRun {
   turn(): "free" | "counted" {
     const { t, loop } = this;
     const { knowledge, settings } = t.round;
+    // A probe's counter is new in each turn.
+    const lastTerm = latestTermId();
     const blurs = (!t.quiet && t.round.probe?.blur(t, loop)) || [];
-    const head = beginTurn(t, loop, this.stops);
+    const head = { ...beginTurn(t, loop, this.stops), lastTerm };
     const counts = this.watchExits(head);
     const exitsBefore = t.activation.exits.length;
     const spent = this.counted === settings.bound ? not(this.idled[0] ?? FALSE) : truth(this.counted > settings.bound);
@@ -83,6 +91,10 @@ class LoopRun {
 
     runStatements(t, loop.body);
     arriveAt(t, loop);
+    const hasLeft = t.activation.exits.length > exitsBefore;
+    const isSilent = (): boolean => t.events.slice(head.firstEvent).every(({ kind }) => kind === "stop");
+    // Nothing shows how long a pause has been, so the turn that leaves it stands for all.
+    if (t.alive && hasLeft && !t.quiet && settings.pauses?.has(loop) && isSilent()) t.alive = false;
     const backoff =
       t.alive && (blurs.length > 0 || (!isExempt && counts())) ? backoffIn(t, loop, head, blurs) : NO_BACKOFF;
     const verdict = t.alive ? judgeTurn(t, head, backoff.ignored) : BUSY;
@@ -133,9 +145,11 @@ class LoopRun {
     if (!isStill || kept > 0 || counts !== FALSE) return;
     this.stop(not(isRepeatable), "waiting", { stuck: FALSE, retries: true });
     takeLeap(t, leap);
+    this.leaps++;
   }
 
   private stop(when: Term, why: StopReason, details?: Partial<Event>): void {
+    if (why === "cut" && when !== FALSE) noteCut(this.t, this.loop);
     this.t.stop(when, why, why === "cut" ? CUT : undefined, details, (stop) => this.stops.add(stop));
   }
 

@@ -12,6 +12,7 @@ import {
   type Event,
   isAddress,
   isRead,
+  isWrite,
   type Value,
 } from "../../events/index.js";
 import {
@@ -91,7 +92,9 @@ export class Stretch {
     const tautologies = new Tautologies(lastTerm);
     const isWritten = (cell: Cell): boolean => {
       const ways = events.flatMap((event) => (event.cell === cell && event.kind === "write" ? event.path : []));
-      return tautologies.has(or(not(head.path.term), ...ways));
+      const since = events.slice(events.findIndex((event) => event.cell === cell && event.kind === "write"));
+      const shown = since.filter(isVisible).map(({ path, writes = TRUE }) => and(path, writes));
+      return tautologies.has(or(not(head.path.term), and(any(ways), not(any(shown)))));
     };
     return new Stretch(t, head, events, movable, lastTerm, new Set(cells.filter(isWritten)), tautologies);
   }
@@ -171,12 +174,13 @@ export class Stretch {
     const { t } = this;
     const { kind, path, writes = TRUE, operation = "" } = event;
     const moved = [...pairing].filter(([read]) => read.id < event.id && and(read.path, path) !== FALSE);
-    const acquiring = moved.filter(([read]) => isAcquire(t.round, asLoad(read)));
+    const keepsPlace = (read: Event): boolean => !t.round.model.hasLooseReads || isAcquire(t.round, asLoad(read));
+    const acquiring = moved.filter(([read]) => keepsPlace(read));
     // On a cycle, an access that races with the event could come to happen before it.
     const isExposed = t.round.mayCycle && acquiring.length > 0;
     const reload = pairing.get(event);
     if (isRead(event) && event.reading) {
-      const isBarrier = isAcquire(t.round, asLoad(event));
+      const isBarrier = keepsPlace(event);
       const isInOrder = (isBarrier ? moved : acquiring).every(
         ([, earlier]) => reload !== undefined && earlier.id <= reload.id,
       );
@@ -215,6 +219,11 @@ function latestOf(path: Term, reads: Event[]): Event[] {
     at < reads.length - 1 &&
     tautologies.has(or(not(path), not(read.path), ...reads.slice(at + 1).map((later) => later.path)));
   return reads.slice(reads.findIndex((read, at) => !isFollowed(read, at)));
+}
+
+/** Whether the event may order the thread's earlier writes before another thread's accesses. */
+function isVisible(event: Event): boolean {
+  return event.kind === "fence" || event.kind === "spawn" || (isWrite(event) && event.order !== undefined);
 }
 
 function isOpenAtomic(event: Event): boolean {

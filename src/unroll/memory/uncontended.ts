@@ -13,6 +13,7 @@ import {
   type Value,
 } from "../../events/index.js";
 import { FALSE, TRUE } from "../../terms/index.js";
+import { NewSuspect } from "../backoff/counters.js";
 import type { Round } from "../round.js";
 import type { Thread } from "../thread.js";
 import { mayCloseCycle } from "./beyond.js";
@@ -25,7 +26,7 @@ export function settledAtomic(t: Thread, cell: Cell): Value | undefined {
   const value = held ? held.value : t.unwritten(cell);
   // Where the value is not known anyway, a read of its own tells the encoder more.
   if (value?.length !== 1 || (value[0].word?.newest ?? 0) > 0 || value[0].atom === POISON) return undefined;
-  if (round.knowledge.knows("polled", cell.id)) return undefined;
+  if (round.settings.experience?.polls.has(t.site)) return undefined;
   if (t.isAlone) return value;
   const at = { thread: t.id, id: round.structure.events.length, clock: t.clock };
   round.knownAtomics.push({ cell, at, reader: t.name });
@@ -54,6 +55,7 @@ export class Polling {
 
   /** After a free turn, which began at `firstEvent`. */
   isSeenIn(turn: number, firstEvent: number): boolean {
+    if (this.t.quiet) return false;
     if (turn !== EARLY_TURN && turn !== LATE_TURN && turn !== LATEST_TURN) return false;
     const events = this.t.events.slice(firstEvent).filter(({ order }) => order);
     const reads = events.filter(({ read, reading }) => read && !reading);
@@ -64,8 +66,13 @@ export class Polling {
       const before = this.early.get(cell);
       return before && identical(before, read as Value) === TRUE;
     });
-    for (const { cell } of polled) this.t.round.knowledge.learn("polled", (cell as Cell).id);
-    return polled.length > 0;
+    const { settings, knowledge, probe } = this.t.round;
+    if (polled.length === 0 || !settings.experience) return false;
+    for (const { site } of polled) settings.experience.polls.add(site);
+    knowledge.outdated = true;
+    // The loop's counters must be judged again.
+    if (settings.suspects && !probe) throw new NewSuspect();
+    return true;
   }
 }
 
