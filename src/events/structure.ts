@@ -26,6 +26,8 @@ export interface EventStructure {
   ranges: Map<Term, bigint[]>;
   /** A turn past the bound was tried in case it is idle, and was not. Only the search for a cut allows this. `last` is its last event. */
   overruns: { when: Term; site: Site; last: Event }[];
+  /** Turns have been left out as if there were no history, though they might have ordered its calls. */
+  ignoresNews?: boolean;
   /** Where an annotation's code was cut or refused. It counts as false there, which then proves nothing. */
   unjudged: Event[];
 }

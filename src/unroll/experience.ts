@@ -34,6 +34,6 @@ export class Experience {
   }
 }
 
-function sortOf({ model, bound, haunted, without }: Settings): string {
-  return `${model} ${bound} ${haunted} ${without}`;
+function sortOf({ model, bound, haunted, isWary, without }: Settings): string {
+  return `${model} ${bound} ${haunted} ${isWary} ${without}`;
 }

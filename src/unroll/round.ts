@@ -36,6 +36,8 @@ export interface Settings {
   /** Where to note loops' counters, and those that are known to be no state. */
   suspects?: Suspects;
   harmless?: Harmless;
+  /** A probe that folds no atomic beside other threads, as the last one missed a branch by folding. */
+  isWary?: boolean;
   pauses?: ReadonlySet<Loop>;
   /** What the probe that found them has run. */
   trail?: Trail;

@@ -33,13 +33,14 @@ export function lastRound(program: Program, entry: Entry, given: Settings): Roun
   const suspects = given.without?.includes("backoff") ? undefined : experience.suspects;
   const settings = { ...given, experience, suspects };
   const knowledge = experience.knowledgeFor(settings);
-  for (let count = 0; count <= MAX_PROBES; count++) {
-    const probed = suspects && probeSuspects(program, entry, settings, experience);
+  for (let count = 0, isWary = false; count <= MAX_PROBES; count++) {
+    const probed = suspects && probeSuspects(program, entry, { ...settings, isWary }, experience);
     try {
       const round = fixpoint(program, entry, { ...settings, ...probed?.findings }, knowledge);
       round.unbounded.push(...(probed?.unbounded ?? []));
       if (!round.hasStrayed) return round;
-      break;
+      if (isWary) break;
+      isWary = true;
     } catch (thrown) {
       if (!(thrown instanceof NewSuspect)) throw thrown;
     }
@@ -89,7 +90,7 @@ function fixpoint(program: Program, entry: Entry, settings: Settings, knowledge:
     try {
       runRound(round, entry);
       if (trial?.isFutile(round)) return round;
-      if (knowledge.outdated || beginFolding(round)) continue;
+      if (knowledge.outdated || (!settings.isWary && beginFolding(round))) continue;
       if (round.postponed.size === 0) return round;
       for (const loop of round.postponed)
         knowledge.allowances.set(loop, 50 * (knowledge.allowances.get(loop) as number));

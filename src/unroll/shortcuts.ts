@@ -6,6 +6,7 @@ export const SHORTCUTS = [
   "idle-turns",
   "retries",
   "backoff",
+  "any-order",
   "repeated-accesses",
   "settled-reads",
   "settled-atomics",

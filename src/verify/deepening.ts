@@ -25,7 +25,7 @@ export class Deepening {
   private inquiry?: Inquiry;
 
   constructor(
-    private readonly job: Job,
+    private job: Job,
     private readonly options: Options,
     private readonly progress?: Progress,
   ) {
@@ -52,16 +52,16 @@ export class Deepening {
   /** An automatic bound goes no further than `most`. */
   run(most: number = Number.POSITIVE_INFINITY): Result {
     const { bound: wanted } = this.options;
-    const { depths, job } = this;
+    const { depths } = this;
     for (let bound = wanted === "auto" ? Math.min(1, most) : wanted; ; ) {
       let attempt: Attempt | undefined;
       try {
         this.inquiry = undefined;
         this.report(`unrolling to bound ${bound}`);
-        attempt = new Attempt(job, bound, wanted !== "auto", depths.extent);
+        attempt = new Attempt(this.job, bound, wanted !== "auto", depths.extent);
         const verdict = this.judge(attempt);
         if (verdict && verdict !== "deeper") return this.result(verdict, bound);
-        if (wanted === "auto" && performance.now() > job.watch.deadline) return this.outOfTime(bound);
+        if (wanted === "auto" && performance.now() > this.job.watch.deadline) return this.outOfTime(bound);
         if (verdict) continue;
         if (bound >= most) return this.outOfTime(bound);
         bound = Math.min(nextAfter(bound), most);
@@ -110,15 +110,25 @@ export class Deepening {
       return "deeper";
     }
     this.inquiry = inquiry;
+    // Another violation must not be reported in the place of the expected one.
+    if (expect === "annotation" && inquiry.needsNews()) return this.keepNews();
     const isFinal = isLast || !cut;
     const found = expected ?? inquiry.violation(options.allow);
     if (found) return found.violation || found.refusal || (found.cut ? isLast : isFinal) ? staged(found) : undefined;
 
+    if (expect !== "annotation" && inquiry.needsNews()) return this.keepNews();
     const verdict = staged(this.safety(inquiry, cut));
     this.overlookedTurn = inquiry.overlookedTurn();
     if (isFinal || verdict.violation) return verdict;
     this.best = this.result(verdict, attempt.bound);
     return undefined;
+  }
+
+  /** From now on, turns are kept for what they tell of other threads' calls. */
+  private keepNews(): "deeper" {
+    const { bench } = this.job;
+    this.job = { ...this.job, bench: { ...bench, without: [...(bench.without ?? []), "any-order"] } };
+    return "deeper";
   }
 
   private safety(inquiry: Inquiry, cut: Result["cut"]): Verdict {

@@ -8,12 +8,14 @@ import {
   goalOf,
   learnQueues,
   litOf,
+  mayBeUnexplained,
   OutOfTime,
   QUESTIONS,
   races,
   stopsFor,
   type View,
   type Witness,
+  withinBound,
   YES,
 } from "../bmc/index.js";
 import { groupBy, type Site, siteText, type WarningKind } from "../core/index.js";
@@ -120,6 +122,19 @@ export class Inquiry {
       rewrites === true ||
       (this.stage === 4 && (retries === true || reads.filter(({ cell }) => cell).length > 1));
     return stopsFor(session.encoding, ["waiting"]).find(matters)?.site;
+  }
+
+  /** Whether turns that were left out might order the calls of a history so that nothing explains it. */
+  needsNews(): boolean {
+    const { session, job } = this.attempt;
+    const { encoding, search, analysis } = session;
+    const isAbridged = analysis.events.some(({ why, operation }) => why === "waiting" || operation === "repeat");
+    if (!analysis.structure.ignoresNews || !isAbridged) return false;
+    const about = "histories that more turns would break";
+    this.report(`looking for ${about}`);
+    return job.watch.time(about, () =>
+      search.satisfiable([withinBound(encoding), mayBeUnexplained(encoding)], [{ encoding }]),
+    );
   }
 
   /** A `withinLimit` that some execution fails. */

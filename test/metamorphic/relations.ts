@@ -148,7 +148,7 @@ class Examination {
       (name): Variant => ({
         relation: `without ${name}`,
         without: [name],
-        reach: name === "idle-turns" || LOOP_SHORTCUTS.includes(name) ? "less" : "same",
+        reach: ["idle-turns", "any-order"].includes(name) || LOOP_SHORTCUTS.includes(name) ? "less" : "same",
       }),
     );
     const raised = complete ? [RAISED] : [];

@@ -13,6 +13,7 @@ import { races } from "./races.js";
 import { specifications } from "./specifications.js";
 import { departures, faults, refusals } from "./stops.js";
 
+export { mayBeUnexplained } from "./any-order.js";
 export type { Finding, FindingKind, Question } from "./finding.js";
 export { allEnd, stopsFor, withinBound } from "./stops.js";
 export { deadlock, races };

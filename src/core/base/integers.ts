@@ -1,5 +1,5 @@
 /**
- * Machine words. A word has a width of 2 to 128 bits and no sign; what LLVM calls `i1` is a boolean. Each bit is 0, 1,
+ * Machine words. A word has a width of 2 to 256 bits and no sign; what LLVM calls `i1` is a boolean. Each bit is 0, 1,
  * poison, opaque, or a bit of an address:
  *
  * - A pointer is a word of 64 bits, and null is the word 0. Its bits below its block's alignment are those of its
@@ -19,7 +19,7 @@ export const ADDRESS_BITS = 48;
 /** No block lies below this address. */
 export const LOWEST_ADDRESS = 4096n;
 export const RECORD_ALIGNMENT = 16;
-export const MAX_BITS = 128;
+export const MAX_BITS = 256;
 
 export type Bitwise = "and" | "or" | "xor";
 /** `shr` copies the sign. A count that is no less than the width, read without a sign, is `invalid-access`. */

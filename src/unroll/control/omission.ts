@@ -249,7 +249,9 @@ function reviewCalls(round: Round): void {
   const { threads, events } = structure;
   const spans = new Set(notes.filter(({ at }) => calls.has(at)).map(handleOf));
   const ends = notes.filter((note) => note.kind === "endSpan" && spans.has(handleOf(note))).map(({ at }) => at);
-  const passesOn = (event: Event): boolean => event.kind === "spawn" || isRelease(round, event);
+  const hasCompany = (event: Event): boolean =>
+    threads.some(({ events: own }) => concurrent(own.at(-1) as Event, event));
+  const passesOn = (event: Event): boolean => event.kind === "spawn" || (isRelease(round, event) && hasCompany(event));
   const isFollowed = (event: Event): boolean =>
     threads[event.thread].events.some((later) => later.id > event.id && passesOn(later));
   const joins = events.filter(({ kind }) => kind === "join");
@@ -257,6 +259,10 @@ function reviewCalls(round: Round): void {
     !seen.includes(thread) &&
     joins.some((join) => join.other === thread && (isFollowed(join) || isRelayed(join.thread, [...seen, thread])));
   const published = ends.filter((end) => isFollowed(end) || isRelayed(end.thread));
+  if (round.uses("any-order")) {
+    structure.ignoresNews = published.length > 0;
+    return;
+  }
   if (published.length > 0) knowledge.learn("news");
 
   for (const [thread, { events: own }] of threads.entries()) {
