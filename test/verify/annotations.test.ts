@@ -135,6 +135,10 @@ const HISTORY = "const x = new Atomic(0), h = linearizable(() => ({ v: 0 }));";
 const shared = (use) =>
   `${SHARES} const b = borrow(lifetime(), data); if (nondet(0, 1)) useBorrow(b, (it) => { ${use} });`;
 
+const specOf = (operations) => `{ initial: 0, global: 0, operations: [${operations}] }`;
+const specified = (operations) => `const c = new Atomic(0); beginAtomic(c, ${specOf(operations)});`;
+const sufficing = (operations) => `sufficient(${specOf(operations)}, 3);`;
+
 /** Each row has a program, what breaks it, and what does not. */
 describe.each<[string, (part: string) => string, string, string]>([
   [
@@ -191,13 +195,6 @@ describe.each<[string, (part: string) => string, string, string]>([
       locationInvariant(f, c ? p : q, (v) => v); f.store(1, Release); if (${test}) requires(p, 1);`,
     "c",
     "!c",
-  ],
-  [
-    "a location invariant starts after a joined store",
-    (join) =>
-      `${PERMISSION} const t = spawn(() => { f.store(1, Release); f.store(0, Release); }); ${join} locationInvariant(f, p, (v) => -v);`,
-    "",
-    "t.join();",
   ],
   [
     "only the chosen lifetime ends",
@@ -262,8 +259,171 @@ describe.each<[string, (part: string) => string, string, string]>([
     "Relaxed",
     "Release",
   ],
+  ["a write with a total of no shares", (shares) => `${SHARES} permission(data, ${shares}); data.v = 1;`, "0", "1"],
+  [
+    "a claim has only the invariants before its load",
+    (shares) => `const c = new Atomic(1), p = permission({}, 2);
+      locationInvariant(c, p, (v) => v); c.load(Acquire); c.store(0, Release);
+      locationInvariant(c, p, (v) => v); claim(c, p); requires(p, ${shares});`,
+    "3",
+    "2",
+  ],
+  [
+    "a location invariant that is published",
+    (shares) => `${PERMISSION} const ready = new Atomic(0);
+      spawn(() => { if (ready.load(Acquire)) f.store(1, Release); });
+      locationInvariant(f, p, (v) => v * ${shares}); ready.store(1, Release);`,
+    "-1",
+    "0",
+  ],
+  [
+    "a join of a thread that starts later",
+    (lend) => `${PERMISSION} const slot = new Atomic<{ join(): void } | null>(null);
+      spawn(() => { const h = slot.load(Acquire); if (h) { h.join(); lend(p, 1); spawn(() => data.v++); } });
+      ${lend} slot.store(spawn(() => {}), Release);`,
+    "",
+    "lend(p, 1);",
+  ],
+  [
+    "a unique borrow beside one of a part",
+    (other) => `${SHARES} borrowMut(lifetime(), data); borrow(lifetime(), ${other});`,
+    "data.part",
+    "f",
+  ],
+  [
+    "a tagged borrow",
+    (other) => `const x = {}; borrowMut(lifetime(), x); borrow(lifetime(), withTag(${other}, 1));`,
+    "x",
+    "{}",
+  ],
+  [
+    "a lifetime ended through a tagged pointer",
+    (ended) => `const l = lifetime(), b = borrow(l, {}); endLifetime(withTag(${ended}, 1)); useBorrow(b, () => 0);`,
+    "l",
+    "lifetime()",
+  ],
+  [
+    "unique borrows of two parts",
+    (other) =>
+      `const x = { a: new Atomic(0), b: new Atomic(0) }; borrowMut(lifetime(), x.a); borrow(lifetime(), ${other});`,
+    "x",
+    "x.b",
+  ],
+  [
+    "unique borrows of one block",
+    (other) => `const p = alloc(2); borrowMut(lifetime(), p); borrowMut(lifetime(), ${other});`,
+    "p.offset(1)",
+    "alloc(2)",
+  ],
+  [
+    "nested uses of a borrow",
+    (kind) => `const b = ${kind}(lifetime(), {}); useBorrow(b, () => useBorrow(b, () => 0));`,
+    "borrowMut",
+    "borrow",
+  ],
+  [
+    "a negative product",
+    (units) => `${specified(`{ op: "load", order: Relaxed, produces: () => ({ local: ${units} }) }`)} c.load(Relaxed);`,
+    "-1",
+    "1",
+  ],
+  [
+    "a produces that fails",
+    (most) => `${specified(`{ op: "fetchAdd", order: Relaxed, produces: (n) => { check(n <= ${most}); return {}; } }`)}
+      for (const _ of [0, 1]) spawn(() => c.fetchAdd(1, Relaxed));`,
+    "0",
+    "1",
+  ],
+  [
+    "sufficiency with an exchange that fails",
+    (op) =>
+      sufficing(`{ op: "${op}", operand: 1, order: AcqRel, produces: () => ({ global: 1 }) },
+        { op: "fetchOr", operand: 0, order: Release, enabled: (n) => n === 1, consumes: { global: 1 } }`),
+    "compareExchange",
+    "swap",
+  ],
+  [
+    "sufficiency with a negative price",
+    (n) => sufficing(`{ op: "load", order: Relaxed, consumes: { local: ${n} } }`),
+    "-1",
+    "1",
+  ],
+  [
+    "sufficiency with a negative product",
+    (n) => sufficing(`{ op: "load", order: Relaxed, produces: () => ({ local: ${n} }) }`),
+    "-1",
+    "1",
+  ],
+  [
+    "sufficiency with two entries for one operation",
+    (n) =>
+      sufficing(
+        `{ op: "load", order: Relaxed, enabled: (n) => n > 0 }, { op: "load", order: Relaxed, enabled: (n) => n === ${n} }`,
+      ),
+    "1",
+    "0",
+  ],
+  [
+    "a history with poison",
+    (value) => `${HISTORY} const v = ${value}; h.call(() => v, () => v);`,
+    "alloc(1).cell().read()",
+    "0",
+  ],
 ])("%s", (_name, program, broken, sound) => {
   test("broken", async () => expect(await outcomeOf(program(broken))).toBe("annotation"));
+  test("sound", async () => expect(await outcomeOf(program(sound))).toBe("safe"));
+});
+
+/** As above, where the outcome is not a broken annotation. */
+describe.each<[string, (part: string) => string, string, string, string]>([
+  [
+    "a failed exchange is specified by its failure order",
+    (order) => `${specified('{ op: "compareExchange", order: AcqRel }')} c.compareExchange(5, 6, AcqRel, ${order});`,
+    "Relaxed",
+    "ungrounded",
+    "Acquire",
+  ],
+  [
+    "a location invariant beside a store",
+    (join) =>
+      `${PERMISSION} const t = spawn(() => { f.store(1, Release); f.store(0, Release); }); ${join} locationInvariant(f, p, (v) => -v);`,
+    "",
+    "unknown",
+    "t.join();",
+  ],
+  [
+    "a location invariant beside a load",
+    (claim) => `${PERMISSION} spawn(() => { f.load(Acquire); ${claim} }); locationInvariant(f, p, () => 1);`,
+    "claim(f, p); requires(p, 1);",
+    "unknown",
+    "",
+  ],
+  [
+    "two threads join one",
+    (use) => `${PERMISSION} lend(p, 1); const t = spawn(() => {}); spawn(() => t.join()); t.join(); ${use}`,
+    "data.v = 2;",
+    "refused",
+    "",
+  ],
+  ["a permission of a typed array", (array) => `permission(${array}, 1);`, "new Int32Array(2)", "refused", "[0, 0]"],
+  ["a borrow of a buffer", (array) => `borrow(lifetime(), ${array});`, "new ArrayBuffer(2)", "refused", "[0, 0]"],
+  [
+    "sufficiency that run time decides",
+    (least) => `const k = ${least}; ${sufficing('{ op: "load", order: Relaxed, enabled: (n) => n + 5 >= k }')}`,
+    "nondet(0, 1)",
+    "refused",
+    "1",
+  ],
+  [
+    "an entry that cannot be judged, before one that is enabled",
+    (test) =>
+      `${specified(`{ op: "load", order: Relaxed, enabled: ${test} }, { op: "load", order: Relaxed }`)} c.load(Relaxed);`,
+    "() => spawn(() => true).join()",
+    "refused",
+    "() => false",
+  ],
+])("%s", (_name, program, part, outcome, sound) => {
+  test(outcome, async () => expect(await outcomeOf(program(part))).toBe(outcome));
   test("sound", async () => expect(await outcomeOf(program(sound))).toBe("safe"));
 });
 

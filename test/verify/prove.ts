@@ -4,7 +4,7 @@ import { verify } from "../../src/verify/index.js";
 const NAMES =
   `AcqRel Acquire Atomic Relaxed Release SeqCst alloc assert assume beginAtomic borrow borrowMut check claim cover
   endAtomic endLifetime ensures fence free harness inline invariant lend lifetime linearizable locationInvariant mustFree nondet
-  param permission protocol requires singleWriter spawn speculate spinHint sufficient useBorrow withinLimit`.split(
+  param permission protocol requires singleWriter spawn speculate spinHint sufficient useBorrow withTag withinLimit`.split(
     /\s+/,
   );
 

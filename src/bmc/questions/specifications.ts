@@ -4,7 +4,7 @@
  */
 import type { Annotation, Cell, Event, Ruling, Tied, Value } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
-import type { Term } from "../../terms/index.js";
+import { constant, less, or, type Term } from "../../terms/index.js";
 import { NO, YES } from "../circuit/circuit.js";
 import type { Summand, View } from "../view.js";
 import type { Witness } from "../witness.js";
@@ -30,6 +30,7 @@ function* findings(view: View): Iterable<Finding> {
     const operations = governed(view, annotation);
     yield* initialValue(view, annotation);
     yield* operations.map((operation) => grounding(view, annotation.at, operation));
+    yield* operations.map((operation) => production(view, annotation.at, operation));
     yield* globalResource(view, annotation, operations);
     yield* localResources(view, annotation.at, operations);
   }
@@ -98,6 +99,17 @@ function grounding(view: View, at: Event, { event, active, listed, enabled }: Go
         witness.holds(listed) === YES && event.read ? ` at the result ${witness.valueText(event.read)}` : "";
       return sentence(`${operationText(witness, event)} is not enabled${result} by the atomic specification`);
     },
+  };
+}
+
+/** A `produces` that fails is given as a negative amount too. */
+function production(view: View, at: Event, { event, active, produces }: Governed): Finding {
+  const isNegative = or(...[produces.global, produces.local].map((amount) => less(amount, constant(32, 0))));
+  return {
+    kind: "annotation",
+    events: [event, at],
+    when: view.circuit.and(active, view.holds(isNegative)),
+    message: (witness) => `For ${operationText(witness, event)}, \`produces\` fails or gives a negative amount.`,
   };
 }
 

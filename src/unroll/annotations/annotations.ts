@@ -5,6 +5,7 @@ import {
   type Annotation,
   type Cell,
   type Event,
+  is,
   isAddress,
   precedes,
   type Value,
@@ -68,6 +69,7 @@ export function annotate(t: Thread, op: Noting, args: Value[]): Value {
       checkSufficiency(t, note(), subject, argument);
       break;
     default: {
+      refuseRecord(t, op.kind, args);
       const noted = { kind: op.kind, at: note(), args, memory: t.state.memory, quietly: viewFrom(t) };
       round.notes.push(noted);
       learnOf(round, noted);
@@ -75,6 +77,15 @@ export function annotate(t: Thread, op: Noting, args: Value[]): Value {
     }
   }
   return NOTHING;
+}
+
+/** A record has no cells of its own, so nothing would be checked. */
+function refuseRecord(t: Thread, kind: AnnotationOp["kind"], args: Value[]): void {
+  if (kind !== "permission" && kind !== "borrow" && kind !== "borrowMut") return;
+  const isRecord = is(args[kind === "permission" ? 1 : 2], (atom) => isAddress(atom) && atom.block.kind === "record");
+  t.stop(isRecord, "unsupported", `${kind} needs an object, an array, an atomic or a pointer from alloc.`, {
+    help: "Use an array in place of a typed array or buffer.",
+  });
 }
 
 /** What idle turns must know of an annotation, wherever they are. */

@@ -1,5 +1,5 @@
 /** Reads an `AtomicSpec`, and works out what it says about each operation on its cell. */
-import { atLeast, isOrder, type Order, remembered } from "../../core/index.js";
+import { acquires, atLeast, isOrder, type Order, remembered } from "../../core/index.js";
 import {
   type Address,
   type Annotation,
@@ -18,11 +18,12 @@ import {
 import { and, FALSE, ite, less, not, or, type Term, TRUE, truth, variable } from "../../terms/index.js";
 import { call } from "../control/calls.js";
 import { elementsOf } from "../objects/arrays.js";
+import type { Round } from "../round.js";
 import { NOTHING, type Thread } from "../thread.js";
 import { forEachOption, useNumber } from "../uses.js";
-import { demand, numberIn, ZERO } from "./notes.js";
+import { demand, FORBIDDEN, ZERO } from "./notes.js";
 import { field, predicateHolds, type Quietly, writtenBy } from "./quietly.js";
-import { type Amounts, insufficiency } from "./sufficiency.js";
+import { type Amounts, FAILED_EXCHANGE, insufficiency, type Operation } from "./sufficiency.js";
 import { viewFrom } from "./viewpoint.js";
 
 interface Entry {
@@ -46,10 +47,7 @@ const NO_RESOURCES: Tied = { global: ZERO, local: ZERO };
 /** The result is called once all of the cell's writes are unrolled. */
 export function specification(t: Thread, at: Event, spec: Value): (writes: Event[]) => Annotation {
   const quietly = viewFrom(t);
-  const { initial, global, entries } = knownSpec(t, spec);
-  const amounts = [global, ...entries.flatMap(({ consumes }) => [consumes.global, consumes.local])];
-  const isNegative = or(...amounts.map((amount) => less(amount, ZERO)));
-  demand(t.round, [at], isNegative, ["This specification has a negative amount of a resource."]);
+  const { initial, global, entries } = knownSpec(t, at, spec);
   for (const { op, consumes, produces } of entries) {
     const isFree = consumes.global.value === 0n && consumes.local.value === 0n;
     const pays = (key: keyof Tied): boolean =>
@@ -63,20 +61,25 @@ export function specification(t: Thread, at: Event, spec: Value): (writes: Event
     isInitial: new Map(writes.map((write) => [write, identical(writtenBy(write), initial)])),
     rulings: t.round.structure.events.flatMap((event) => {
       const applies = appliesTo(event, at.cell as Cell);
-      return applies === FALSE ? [] : [{ event, applies, ...rule(quietly, entries, event) }];
+      return applies === FALSE ? [] : [{ event, applies, ...rule(t.round, quietly, entries, event) }];
     }),
   });
 }
 
-function knownSpec(t: Thread, spec: Value): Spec {
+function knownSpec(t: Thread, at: Event, spec: Value): Spec {
   const parsed = viewFrom(t)((quiet) => readSpec(quiet, spec));
-  if (parsed?.finishes === TRUE) return parsed.result;
-  return t.refuse("An AtomicSpec must be known at compile time.", "Write it as a constant object literal.");
+  if (parsed?.finishes !== TRUE)
+    return t.refuse("An AtomicSpec must be known at compile time.", "Write it as a constant object literal.");
+  const { global, entries } = parsed.result;
+  const amounts = [global, ...entries.flatMap(({ consumes }) => [consumes.global, consumes.local])];
+  const isNegative = or(...amounts.map((amount) => less(amount, ZERO)));
+  demand(t.round, [at], isNegative, ["This specification has a negative amount of a resource."]);
+  return parsed.result;
 }
 
 export function checkSufficiency(t: Thread, at: Event, spec: Value, size: Value): void {
   const quietly = viewFrom(t);
-  const { initial, global, entries } = knownSpec(t, spec);
+  const { initial, global, entries } = knownSpec(t, at, spec);
   const known = (value: Value): number =>
     knownNumber(value) ??
     t.refuse("Sufficiency needs numbers that compile time knows.", "Give every write an `operand`.");
@@ -85,25 +88,57 @@ export function checkSufficiency(t: Thread, at: Event, spec: Value, size: Value)
     const results = new Map<number, T>();
     return (result) => remembered(results, result, () => compute(numberValue(result)));
   };
-  const operations = entries.map((entry) => ({
-    op: entry.op,
-    order: entry.order,
-    operand: entry.op === "load" || entry.op === "fence" ? 0 : known(entry.operand ?? NOTHING),
-    consumes: amounts(entry.consumes),
-    enabled: cached((result) => isEnabled(quietly, entry, result) === TRUE),
-    produces: cached((result) => amounts(produced(quietly, entry, result))),
-  }));
+  const enables = (entry: Entry, result: Value): boolean => {
+    const { holds, isUnjudged } = enabling(t.round, quietly, entry, result);
+    if (isUnjudged === FALSE && (holds === TRUE || holds === FALSE)) return holds === TRUE;
+    return t.refuse(
+      "Sufficiency needs an `enabled` that compile time can work out.",
+      "Compute it from its argument and constants, within the bound.",
+    );
+  };
+  const operations = entries.flatMap((entry): Operation[] => {
+    const { op, order } = entry;
+    const operation = {
+      op,
+      order,
+      operand: op === "load" || op === "fence" ? 0 : known(entry.operand ?? NOTHING),
+      consumes: amounts(entry.consumes),
+      enabled: cached((result) => enables(entry, result)),
+      produces: cached((result) => amounts(produced(quietly, entry, result))),
+    };
+    if (op !== "compareExchange") return [operation];
+    return [operation, { ...operation, op: FAILED_EXCHANGE, order: loadHalf(order) }];
+  });
   if (known(size) > MAX_TRACE) t.refuse(`Sufficiency is checked on traces of at most ${MAX_TRACE} operations.`);
   const refutation = insufficiency(known(initial), known(wordValue(global)), operations, known(size));
   if (refutation) demand(t.round, [at], TRUE, [refutation]);
 }
 
-function isEnabled(quietly: Quietly, { enabled }: Entry, result: Value): Term {
-  return enabled ? predicateHolds(quietly, enabled, result) : TRUE;
+/** What is left of an order for an operation that only reads. */
+function loadHalf(order: Order): Order {
+  if (order === "SeqCst") return order;
+  return acquires(order) ? "Acquire" : "Relaxed";
+}
+
+/** `isUnjudged` says when `enabled` is cut or refused, so that it may hold after all. */
+function enabling(
+  round: Round,
+  quietly: Quietly,
+  { enabled }: Entry,
+  result: Value,
+): { holds: Term; isUnjudged: Term } {
+  const { unjudged } = round.structure;
+  const first = unjudged.length;
+  const holds = enabled ? predicateHolds(quietly, enabled, result) : TRUE;
+  return { holds, isUnjudged: or(...unjudged.slice(first).map(({ guard }) => guard)) };
 }
 
 function produced(quietly: Quietly, { produces }: Pick<Entry, "produces">, result: Value): Tied {
-  return (produces && quietly((t) => readTied(t, call(t, produces, NOTHING, [result])))?.result) ?? NO_RESOURCES;
+  if (!produces) return NO_RESOURCES;
+  const outcome = quietly((t) => readTied(t, call(t, produces, NOTHING, [result])));
+  const amount = (key: keyof Tied): Term =>
+    outcome ? ite(outcome.finishes, outcome.result[key], FORBIDDEN) : FORBIDDEN;
+  return { global: amount("global"), local: amount("local") };
 }
 
 function readSpec(t: Thread, spec: Value): Spec {
@@ -129,7 +164,10 @@ function readTied(t: Thread, tied: Value): Tied {
     const given = forEachOption(t, tied, ({ atom }) =>
       isAddress(atom) ? field(t, [{ atom, when: TRUE }], key) : NOTHING,
     );
-    return numberIn(given);
+    const orZero = forEachOption(t, given, (option) =>
+      option.atom === undefined ? numberValue(0) : [{ ...option, when: TRUE }],
+    );
+    return useNumber(t, orZero);
   };
   return { global: amount("global"), local: amount("local") };
 }
@@ -140,18 +178,33 @@ function appliesTo(event: Event, cell: Cell): Term {
   return is(event.at ?? NOTHING, (atom) => isAddress(atom) && isCell(atom));
 }
 
+/** When the operation has this order or a stronger one. An exchange that fails is a load of its failure order. */
+function hasOrder({ order, failure, expected, writes = TRUE }: Event, wanted: Order): Term {
+  const isStrong = truth(atLeast(order as Order, wanted));
+  return expected ? ite(writes, isStrong, truth(atLeast(failure as Order, loadHalf(wanted)))) : isStrong;
+}
+
 /** The first entry that enables the operation decides its resources; failing that, the first that lists it. */
-function rule(quietly: Quietly, entries: Entry[], event: Event): Omit<Ruling, "event" | "applies"> {
+function rule(round: Round, quietly: Quietly, entries: Entry[], event: Event): Omit<Ruling, "event" | "applies"> {
   const result = event.read ?? numberValue(0);
   const operation = event.operation?.replace(/Weak$/, "");
   const matches = entries
-    .filter(({ op, order }) => op === operation && atLeast(event.order as Order, order))
+    .filter(({ op, order }) => op === operation && hasOrder(event, order) !== FALSE)
     .map((entry) => {
-      const listed = entry.operand && event.operand ? identical(entry.operand, event.operand) : TRUE;
-      const enabled = and(listed, isEnabled(quietly, entry, result));
-      return { listed, enabled, consumes: entry.consumes, produces: produced(quietly, entry, result) };
+      const hasOperand = entry.operand && event.operand ? identical(entry.operand, event.operand) : TRUE;
+      const listed = and(hasOperand, hasOrder(event, entry.order));
+      const { holds, isUnjudged } = enabling(round, quietly, entry, result);
+      const produces = produced(quietly, entry, result);
+      return {
+        listed,
+        enabled: and(listed, holds),
+        isOpen: and(listed, isUnjudged),
+        consumes: entry.consumes,
+        produces,
+      };
     });
-  const enabled = or(...matches.map((match) => match.enabled));
+  // A later entry must not stand in for one that may be enabled.
+  const enabled = matches.reduceRight((later, match) => or(match.enabled, and(not(match.isOpen), later)), FALSE);
   const tied = (side: "consumes" | "produces"): Tied => {
     const amount = (key: keyof Tied): Term =>
       matches.reduceRight((otherwise, match) => {

@@ -1,5 +1,5 @@
 /** Runs a history's calls on its sequential specification, in every order that the program's own order allows. */
-import { type Cell, type Event, identical, precedes, type Value } from "../../events/index.js";
+import { type Cell, type Event, identical, is, POISON, precedes, type Value } from "../../events/index.js";
 import { all, and, FALSE, not, or, type Term, TRUE } from "../../terms/index.js";
 import { call } from "../control/calls.js";
 import { LimitReached } from "../limits.js";
@@ -75,7 +75,8 @@ function replay(t: Thread, history: Note, order: Call[]): Term {
             { when: isMade, run },
             { when: not(isMade), run: () => result },
           ]);
-    return or(not(isMade), identical(expected, result));
+    const isPoison = is(result, (atom) => atom === POISON);
+    return or(not(isMade), and(identical(expected, result), not(isPoison)));
   });
   return all(matches);
 }

@@ -8,15 +8,16 @@ import {
   is,
   isAddress,
   just,
-  NUMBER,
   type Ordering,
   type Value,
   wordValue,
 } from "../../events/index.js";
-import { and, constant, FALSE, ite, type Term } from "../../terms/index.js";
+import { and, constant, FALSE, ite, or, type Term } from "../../terms/index.js";
 import type { Memory } from "../memory/held.js";
 import { extentOf } from "../objects/inline.js";
 import type { Round } from "../round.js";
+import type { Thread } from "../thread.js";
+import { useNumber } from "../uses.js";
 import type { Quietly } from "./quietly.js";
 
 export interface Note {
@@ -36,6 +37,8 @@ export interface Span {
 }
 
 export const ZERO = constant(32, 0);
+/** An amount that breaks its annotation, as any negative one does. */
+export const FORBIDDEN = constant(32, -1);
 
 /** The record that the call made. */
 export function handleOf({ args: [[{ atom }]] }: Note): Block | undefined {
@@ -56,9 +59,18 @@ export function reaching(round: Round, object: Value): (event: Event) => Term {
     });
 }
 
-export function numberIn(value: Value, otherwise: Term = ZERO): Term {
-  const number = value.find(({ atom }) => atom === NUMBER);
-  return number ? ite(number.when, number.word as Term, otherwise) : otherwise;
+/** When two objects have memory in common, whatever the tags and offsets of the pointers to them. */
+export function overlapping(round: Round, a: Value, b: Value): Term {
+  const holds = (outer: Block, inner: Block): boolean => extentOf(round, outer).has(inner);
+  const meets = (block: Block): Term =>
+    is(b, (atom) => isAddress(atom) && (holds(block, atom.block) || holds(atom.block, block)));
+  return or(...a.map(({ atom, when }) => (isAddress(atom) ? and(when, meets(atom.block)) : FALSE)));
+}
+
+/** The number that `work` gives, and `FORBIDDEN` where it fails or gives anything else. */
+export function amountOf(quietly: Quietly, work: (t: Thread) => Value): Term {
+  const outcome = quietly((t) => useNumber(t, work(t)));
+  return outcome ? ite(outcome.finishes, outcome.result, FORBIDDEN) : FORBIDDEN;
 }
 
 export function spansOf(round: Round, owner: Note): Span[] {

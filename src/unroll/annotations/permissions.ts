@@ -20,7 +20,7 @@ import { heldIn } from "../memory/held.js";
 import { extreme } from "../objects/operators.js";
 import type { Round } from "../round.js";
 import { NOTHING } from "../thread.js";
-import { demand, handleOf, type Note, numberIn, reaching, refersTo, ZERO } from "./notes.js";
+import { amountOf, demand, FORBIDDEN, handleOf, type Note, reaching, refersTo, ZERO } from "./notes.js";
 
 interface Account {
   held: Term;
@@ -39,7 +39,6 @@ interface Invariant {
 }
 
 const ONE = constant(32, 1);
-const FORBIDDEN = constant(32, -1);
 const plus = (a: Term, b: Term): Term => arithmetic("add", a, b);
 const minus = (a: Term, b: Term): Term => arithmetic("sub", a, b);
 const atLeastZero = (amount: Term): Term => extreme("max", amount, ZERO);
@@ -50,9 +49,13 @@ export function checkPermission(round: Round, permission: Note): void {
 
 class Ledger {
   private readonly accounts = new Map<number, Account>();
+  /** The threads whose accounts are final. */
+  private readonly finished = new Set<number>();
   private readonly invariants = new Map<Cell | undefined, Invariant[]>();
   /** The reads that have taken shares out of a cell. */
   private readonly takers: { read: Event; when: Term }[] = [];
+  /** The joins of each thread so far, and the shares that each has got. */
+  private readonly joins = new Map<number, { join: Event; shares: Term }[]>();
   private readonly total: Term;
   private readonly reaches: (event: Event) => Term;
 
@@ -60,7 +63,7 @@ class Ledger {
     private readonly round: Round,
     private readonly permission: Note,
   ) {
-    this.total = numberIn(permission.args[2]);
+    this.total = amountOf(permission.quietly, () => permission.args[2]);
     this.reaches = reaching(round, permission.args[1]);
   }
 
@@ -69,11 +72,34 @@ class Ledger {
     const notes = new Map(round.notes.map((note) => [note.at, note]));
     for (const note of round.notes)
       if (note.kind === "locationInvariant" && this.concerns(note, 1) !== FALSE) this.register(note);
-    for (const event of round.structure.events) {
+    for (const event of this.joinsLast()) {
       const note = notes.get(event);
       if (precedes(event, permission.at)) continue;
       if (note) this.annotation(note);
       else this.event(event);
+    }
+  }
+
+  /** All events, each after its thread's spawn, and each join after the joined thread unless joins form a cycle. */
+  private *joinsLast(): Iterable<Event> {
+    const { events, threads } = this.round.structure;
+    let [pending, forced]: [Event[], Event?] = [events];
+    while (pending.length > 0) {
+      const waiting = new Set<number | undefined>();
+      const later: Event[] = [];
+      for (const event of pending) {
+        const { kind, thread, other } = event;
+        const isEarly = kind === "join" && other !== undefined && !this.finished.has(other) && event !== forced;
+        if (isEarly || waiting.has(thread)) {
+          waiting.add(thread).add(kind === "spawn" ? other : thread);
+          later.push(event);
+          continue;
+        }
+        yield event;
+        if (event === threads[thread].events.at(-1)) this.finished.add(thread);
+      }
+      if (later.length === pending.length) forced = later[0];
+      pending = later;
     }
   }
 
@@ -98,11 +124,26 @@ class Ledger {
     });
   }
 
+  /**
+   * The invariants that bind an access, which counts where `counts` holds. One that does not happen before it has not
+   * paid for the value that is read or overwritten, so where that is left open, so is the verdict.
+   */
+  private binding(access: Event, counts: Term): Invariant[] {
+    const invariants = this.invariants.get(access.cell)?.filter(({ note }) => !precedes(access, note.at)) ?? [];
+    for (const { note, when } of invariants) {
+      if (precedes(note.at, access)) continue;
+      const text = [
+        "A location invariant may not happen before another thread's access of its cell. State it before the cell is shared.",
+      ];
+      demand(this.round, [note.at, access], and(when, counts), text, [[note.at, access]]);
+    }
+    return invariants;
+  }
+
   /** What a value holds by all the invariants that are stated. It is negative if one of them forbids the value. */
   private sharesAt(invariants: Invariant[], value: Value): Term {
     return invariants.reduce((sum, { note, when }) => {
-      const outcome = note.quietly((t) => call(t, note.args[2], NOTHING, [value]));
-      const shares = outcome ? ite(outcome.finishes, numberIn(outcome.result, FORBIDDEN), FORBIDDEN) : FORBIDDEN;
+      const shares = amountOf(note.quietly, (t) => call(t, note.args[2], NOTHING, [value]));
       if (sum === ZERO) return ite(when, shares, ZERO);
       const least = extreme("min", sum, shares);
       return ite(when, ite(less(least, ZERO), least, plus(sum, shares)), sum);
@@ -110,24 +151,30 @@ class Ledger {
   }
 
   private annotation(note: Note): void {
-    const { kind, at, args } = note;
+    const { kind, at } = note;
     const account = this.account(at.thread);
     if (note === this.permission) account.held = this.amount(at, TRUE, this.total);
     if (kind === "lend") {
       const when = this.concerns(note, 0);
-      const lent = plus(account.lent, ite(when, this.amount(at, when, numberIn(args[1])), ZERO));
+      const lent = plus(account.lent, ite(when, this.stated(note, when), ZERO));
       demand(this.round, [at], and(when, less(lent, account.lent)), ["This lends more shares than there can be."]);
       account.lent = lent;
     }
     if (kind === "requires") {
       const when = this.concerns(note, 0);
-      this.use(at, when, this.amount(at, when, numberIn(args[1])), "This point");
+      this.use(at, when, this.stated(note, when), "This point");
     }
     if (kind !== "locationInvariant" && kind !== "claim") return;
     for (const { cell, when } of this.cellsOf(note)) {
       if (kind === "claim") this.claim(note, cell, when);
       else this.establish(note, cell, when);
     }
+  }
+
+  private stated({ at, args, quietly }: Note, when: Term): Term {
+    if (when === FALSE) return ZERO;
+    const shares = amountOf(quietly, () => args[1]);
+    return this.amount(at, when, shares);
   }
 
   private amount(at: Event, when: Term, shares: Term): Term {
@@ -144,11 +191,11 @@ class Ledger {
   }
 
   private event(event: Event): void {
-    const { kind, guard, cell, order } = event;
+    const { kind, guard, order } = event;
     const account = this.account(event.thread);
     if (kind === "free" || (isAccess(event) && !order && !event.speculative)) {
       const when = and(guard, this.permission.at.guard, this.reaches(event));
-      this.use(event, when, kind === "free" || kind === "write" ? this.total : ONE, `A ${kind}`);
+      this.use(event, when, kind === "free" || kind === "write" ? extreme("max", this.total, ONE) : ONE, `A ${kind}`);
     }
     if (kind === "fence") this.fence(event, account);
     if (kind === "spawn") {
@@ -157,14 +204,34 @@ class Ledger {
       this.account(event.other as number).held = lent;
       account.lent = minus(account.lent, lent);
     }
-    if (kind === "join" && event.other !== undefined) {
-      const child = this.account(event.other);
-      account.held = plus(account.held, ite(guard, child.held, ZERO));
-      child.held = ite(guard, ZERO, child.held);
-    }
+    if (kind === "join" && event.other !== undefined) this.join(event, event.other);
     if (!isWrite(event) || !event.written) return;
-    const invariants = this.invariants.get(cell)?.filter(({ note }) => !precedes(event, note.at)) ?? [];
-    if (invariants.length > 0) this.transfer(event, and(guard, event.writes ?? TRUE), invariants);
+    const writes = and(guard, event.writes ?? TRUE);
+    const invariants = this.binding(event, writes);
+    if (invariants.length > 0) this.transfer(event, writes, invariants);
+  }
+
+  private join(event: Event, thread: number): void {
+    const { guard } = event;
+    if (!this.finished.has(thread)) {
+      this.doubt(event, guard, "Shares cannot be followed through threads that may join each other.");
+      return;
+    }
+    const [account, child] = [this.account(event.thread), this.account(thread)];
+    const joins = remembered(this.joins, thread, () => []);
+    const missed = joins.filter(({ join }) => concurrent(join, event)).map(({ shares }) => less(ZERO, shares));
+    this.doubt(event, and(guard, or(...missed)), "Two threads join this one, and only one can get its shares.");
+    const shares = ite(guard, child.held, ZERO);
+    joins.push({ join: event, shares });
+    account.held = plus(account.held, shares);
+    child.held = ite(guard, ZERO, child.held);
+  }
+
+  /** The ledger may give a thread too few shares here, so that a shortage proves nothing. */
+  private doubt({ site }: Event, when: Term, message: string): void {
+    const { quietly, at } = this.permission;
+    const help = "Join each thread from one other, such as the one that starts it.";
+    quietly((t) => t.stop(and(at.guard, when), "unsupported", message, { site, help }));
   }
 
   private fence({ guard, order }: Event, account: Account): void {
@@ -192,13 +259,12 @@ class Ledger {
   private claim({ at }: Note, cell: Cell, when: Term): void {
     const { round } = this;
     const loads = round.structure.threads[at.thread].events.filter(
-      (event) => event.id < at.id && event.cell === cell && (event.reading || (event.order && event.read)),
+      (event) => event.id < at.id && event.cell === cell && event.order && event.read,
     );
-    const invariants = this.invariants.get(cell)?.filter(({ note }) => !precedes(at, note.at)) ?? [];
     let unmatched = when;
     for (const load of loads.toReversed()) {
-      const shares = this.sharesAt(invariants, load.read as Value);
       const isLast = and(unmatched, load.guard);
+      const shares = this.sharesAt(this.binding(load, isLast), load.read as Value);
       this.take(load, isLast, atLeastZero(shares), at);
       this.takers.push({ read: load, when: and(isLast, less(ZERO, shares)) });
       const mine = this.takers[this.takers.length - 1];

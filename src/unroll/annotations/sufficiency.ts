@@ -3,7 +3,7 @@
  * all operations but one are enabled, and some set of others is enough to pay for that one: a set that has its past
  * and every release, has nothing of its future, and can run in every order that agrees with happens-before.
  */
-import { acquires, type Order, releases } from "../../core/index.js";
+import { acquires, atLeast, type Order, releases } from "../../core/index.js";
 
 export interface Operation {
   op: string;
@@ -13,6 +13,8 @@ export interface Operation {
   enabled: (result: number) => boolean;
   produces: (result: number) => Amounts;
 }
+
+export const FAILED_EXCHANGE = "failed compareExchange";
 
 /** Global and local. A trace has no threads, so local units are pooled, which can only refute more. */
 export type Amounts = [number, number];
@@ -39,6 +41,10 @@ function written({ op, operand }: Operation, value: number): number {
 }
 
 const reads = ({ op }: Operation): boolean => op !== "store" && op !== "fence";
+const isRelease = ({ op, order }: Operation): boolean => op !== "load" && op !== FAILED_EXCHANGE && releases(order);
+/** An operation whose `produces` fails or is negative is as bad as one that is not enabled. */
+const isAllowed = ({ operation: { enabled, produces }, result }: Step): boolean =>
+  enabled(result) && produces(result).every((amount) => amount >= 0);
 const has = (set: number, index: number): boolean => (set & (1 << index)) !== 0;
 
 /** A description of a trace that refutes sufficiency, if one has at most `size` operations. */
@@ -49,13 +55,15 @@ export function insufficiency(
   size: number,
 ): string | undefined {
   function extend(trace: Step[], value: number, left: number): string | undefined {
-    const disabled = trace.flatMap(({ operation, result }, index) => (operation.enabled(result) ? [] : [index]));
+    const disabled = trace.flatMap((step, index) => (isAllowed(step) ? [] : [index]));
     if (disabled.length > 1) return undefined;
     if (left === 0)
       return disabled.length === 1 && isPaidFor(trace, disabled[0], global) ? describe(trace, disabled[0]) : undefined;
     for (const operation of operations) {
+      const result = reads(operation) ? value : 0;
+      if (!operation.enabled(result) && operations.some((other) => standsIn(other, operation, result))) continue;
       for (const past of possiblePasts(trace, operation)) {
-        const step = { operation, result: reads(operation) ? value : 0, past };
+        const step = { operation, result, past };
         const found = extend([...trace, step], written(operation, value), left - 1);
         if (found) return found;
       }
@@ -69,16 +77,17 @@ export function insufficiency(
   return undefined;
 }
 
+/** Whether another entry enables the same operation at no higher price. The traces with that entry then cover it. */
+function standsIn(other: Operation, { op, operand, order, consumes }: Operation, result: number): boolean {
+  const isSame = other.op === op && other.operand === operand && atLeast(order, other.order);
+  return isSame && other.consumes.every((amount, resource) => amount <= consumes[resource]) && other.enabled(result);
+}
+
 /** The trace is in coherence order, so a past is any closed set of earlier steps that has the synchronisation. */
 function possiblePasts(trace: Step[], operation: Operation): number[] {
   const head = trace.findLastIndex((step) => step.operation.op === "store");
-  const isAcquired = ({ operation: { op, order } }: Step, index: number): boolean =>
-    reads(operation) &&
-    acquires(operation.order) &&
-    index >= head &&
-    op !== "fence" &&
-    op !== "load" &&
-    releases(order);
+  const isAcquired = ({ operation: earlier }: Step, index: number): boolean =>
+    reads(operation) && acquires(operation.order) && index >= head && earlier.op !== "fence" && isRelease(earlier);
   return Array.from({ length: 1 << trace.length }, (_, past) => past).filter((past) =>
     trace.every((step, index) => (has(past, index) ? (step.past & ~past) === 0 : !isAcquired(step, index))),
   );
@@ -97,7 +106,7 @@ function isPaidFor(trace: Step[], culprit: number, global: number): boolean {
   const fits = (set: number): boolean =>
     indices.every((index) => {
       if (index === culprit) return !has(set, index);
-      const isNeeded = has(trace[culprit].past, index) || releases(trace[index].operation.order);
+      const isNeeded = has(trace[culprit].past, index) || isRelease(trace[index].operation);
       return has(set, index) ? !has(trace[index].past, culprit) : !isNeeded;
     });
   const runsInEveryOrder = (set: number): boolean =>
@@ -111,5 +120,7 @@ function isPaidFor(trace: Step[], culprit: number, global: number): boolean {
 
 function describe(trace: Step[], culprit: number): string {
   const steps = trace.map(({ operation: { op, order }, result }) => `${order} ${op} at ${result}`);
-  return `The specification is not sufficient: in the trace [${steps.join(", ")}], operation ${culprit + 1} has its resources and is not enabled.`;
+  const { operation, result } = trace[culprit];
+  const fault = operation.enabled(result) ? "its `produces` fails or gives a negative amount" : "is not enabled";
+  return `The specification is not sufficient: in the trace [${steps.join(", ")}], operation ${culprit + 1} has its resources and ${fault}.`;
 }
