@@ -12,6 +12,27 @@ const twice = (lock) => ({
   defines: ["-DROUNDS=2", "-DSYM"],
 });
 
+const ring = (name, threads, params = {}, defines = []) => ({
+  ...program(`Retrying: ${name}`, "ring"),
+  harness: params.steps ? "linearizable" : "retrying",
+  threads,
+  params,
+  defines,
+});
+const history = (threads, steps) =>
+  ring(`linearizability of the ring, ${steps} in each thread`, threads, { steps }, [`-DSTEPS=${steps}`]);
+
+const RETRYING = [
+  ring("ring", 4),
+  ring("ring that rechecks", 4, { rechecks: true }, ["-DRECHECKS"]),
+  ring("ring", 6),
+  { ...program("Retrying: segmented queue", "segments"), threads: 3 },
+  history(3, 1),
+  history(2, 2),
+  history(3, 2),
+  { ...program("Retrying: Once with a list of waiters", "once-queue"), threads: 4 },
+];
+
 export const SERIES = [arc, spin, ticket];
 
 /** `goal` is the ratio at which GenMC is stopped. With `fails`, both tools must find a violation. */
@@ -29,6 +50,7 @@ export const WORKLOADS = [
   ...SERIES.map((workload) => ({ ...workload, threads: 32, alone: true })),
   { ...arc, threads: 64, alone: true },
   ...[14, 28].map((threads) => ({ ...buffering, threads, alone: true })),
+  ...RETRYING.map((workload) => ({ ...workload, alone: true })),
   // GenMC wins these.
   { ...arc, threads: 4 },
   { ...spin, name: "Spin lock, GenMC with symmetry reduction", defines: ["-DSYM"], threads: 32 },

@@ -111,7 +111,7 @@ const SIMPLE = {
       : `;\n${fields.map(({ name }) => `${name} = ${x.leaf()};`).join("\n")}`;
     const { name, type } = x.random.pick(fields);
     return `struct ${x.packing()} { ${members.join(" ")} } b${n}${start}
-      ${name} ${isSigned(type) ? "^=" : "+="} (u8)${x.any(1)};
+      ${name} ${isSigned(type) ? "^=" : "+="} ${isSigned(type) ? "" : "0u + "}(u8)${x.any(1)};
       ${fields.map(({ name }) => `MIX64(${name});`).join(" ")}`;
   },
 

@@ -7,6 +7,7 @@ import {
   type Goal,
   goalOf,
   learnQueues,
+  linearizability,
   litOf,
   mayBeUnexplained,
   OutOfTime,
@@ -63,6 +64,7 @@ function unjudgedVerdict({ why, site, help }: Event, message: string): Verdict {
 export class Inquiry {
   /** The last stage of XC20 that any question needed. */
   stage = 1;
+  private isExplained?: boolean;
   readonly ruledOut: string[] = [];
   readonly remarks: string[] = [];
   /** The violations that C20 has and XC20 has not. */
@@ -93,6 +95,7 @@ export class Inquiry {
     const { watch } = this.attempt.job;
     let undecided: Verdict | undefined;
     for (const question of QUESTIONS.filter(({ kinds }) => !allowed.includes(kinds[0]))) {
+      if (question === linearizability && this.isAbridgedHistory && this.explainsAnyOrder()) continue;
       const goal = goalOf([question]);
       if (question === deadlock) watch.time(question.about, () => learnQueues(session, watch.share(2, 2)));
       const decision = this.inTime(() =>
@@ -126,15 +129,25 @@ export class Inquiry {
 
   /** Whether turns that were left out might order the calls of a history so that nothing explains it. */
   needsNews(): boolean {
-    const { session, job } = this.attempt;
-    const { encoding, search, analysis } = session;
-    const isAbridged = analysis.events.some(({ why, operation }) => why === "waiting" || operation === "repeat");
-    if (!analysis.structure.ignoresNews || !isAbridged) return false;
-    const about = "histories that more turns would break";
-    this.report(`looking for ${about}`);
-    return job.watch.time(about, () =>
-      search.satisfiable([withinBound(encoding), mayBeUnexplained(encoding)], [{ encoding }]),
+    return this.isAbridgedHistory && !this.explainsAnyOrder();
+  }
+
+  private get isAbridgedHistory(): boolean {
+    const { structure, events } = this.attempt.session.analysis;
+    return (
+      structure.ignoresNews === true && events.some(({ why, operation }) => why === "waiting" || operation === "repeat")
     );
+  }
+
+  private explainsAnyOrder(): boolean {
+    const { session, job } = this.attempt;
+    const { encoding, search } = session;
+    this.report(`looking for ${linearizability.about}`);
+    this.isExplained ??= job.watch.time(
+      linearizability.about,
+      () => !search.satisfiable([withinBound(encoding), mayBeUnexplained(encoding)], [{ encoding }]),
+    );
+    return this.isExplained;
   }
 
   /** A `withinLimit` that some execution fails. */
@@ -238,7 +251,7 @@ export class Inquiry {
     const search = new Warnings(xc20);
     const look = (kind: WarningKind, find: (deadline: number) => Violation | undefined): void => {
       const deadline =
-        this.excused.length > 0 || insistent.includes(kind) ? job.watch.deadline : job.watch.share(3, 0.1);
+        this.excused.length > 0 || insistent.includes(kind) ? job.watch.deadline : job.watch.share(1, 0.2);
       const outcome = this.inTime(() => job.watch.time("warnings", () => ({ warning: find(deadline) })));
       if (outcome?.warning) found.warnings.push(outcome.warning);
       if (!outcome) found.unfinished.push(kind);

@@ -1,6 +1,6 @@
 /** Runs a history's calls on its sequential specification, in every order that the program's own order allows. */
 import { type Cell, type Event, identical, is, POISON, precedes, type Value } from "../../events/index.js";
-import { all, and, FALSE, not, or, type Term, TRUE } from "../../terms/index.js";
+import { all, and, FALSE, not, or, Tautologies, type Term, TRUE } from "../../terms/index.js";
 import { call } from "../control/calls.js";
 import { LimitReached } from "../limits.js";
 import { heldIn, type Memory, mergeMemory } from "../memory/held.js";
@@ -28,7 +28,7 @@ export function checkHistory(round: Round, history: Note): void {
   );
   const orders: { calls: number[]; matches: Term }[] = [];
   let count = 0;
-  for (const order of interleavings(calls, [])) {
+  for (const order of interleavings(alternativesAmong(calls), [])) {
     if (++count > MAX_ORDERS) throw new LimitReached(`a history whose calls have more than ${MAX_ORDERS} orders`);
     const outcome = history.quietly((t) => replay(t, history, order));
     const matches = outcome ? and(outcome.finishes, outcome.result) : FALSE;
@@ -38,13 +38,28 @@ export function checkHistory(round: Round, history: Note): void {
   round.structure.annotations.push({ kind: "linearizable", at: history.at, calls: shown, orders });
 }
 
-function* interleavings(left: Call[], done: Call[]): Iterable<Call[]> {
+/** Of neighbouring calls on paths that exclude each other only one is made, so they take one place in an order. */
+function alternativesAmong(calls: Call[]): Call[][] {
+  const groups: Call[][] = [];
+  for (const call of calls) {
+    const excludes = ({ begin }: Call): boolean =>
+      begin.thread === call.begin.thread && new Tautologies().has(not(and(begin.path, call.begin.path)));
+    const last = groups.at(-1);
+    if (last?.every(excludes)) last.push(call);
+    else groups.push([call]);
+  }
+  return groups;
+}
+
+function* interleavings(left: Call[][], done: Call[]): Iterable<Call[]> {
   if (left.length === 0) yield done;
   for (const next of left) {
-    if (left.some((other) => precedes(other.end, next.begin))) continue;
+    const isBefore = (other: Call[]): boolean =>
+      other.every(({ end }) => next.every(({ begin }) => precedes(end, begin)));
+    if (left.some(isBefore)) continue;
     yield* interleavings(
       left.filter((other) => other !== next),
-      [...done, next],
+      [...done, ...next],
     );
   }
 }
