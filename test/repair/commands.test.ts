@@ -37,3 +37,11 @@ test("fix says when the bug is in the logic", () => {
   const { run } = project({ "t.ts": mailbox("box.full.store(1, Relaxed)", "!box.full.load(Relaxed)") });
   expect(run("fix", "t.ts")).toMatchObject({ status: 1, stdout: expect.stringContaining("the bug is in the logic") });
 });
+
+test("--model says what the advice is to hold under, and a config's automatic bound means the default", () => {
+  const source = mailbox("box.full.store(1, Release)", "box.full.load(Relaxed)");
+  const { json } = project({ "t.ts": source, "wmbmc.config.json": '{ "bounds": ["auto"] }' });
+  const adviceUnder = (model: string) => json("fix", "t.ts", "--model", model).results[0];
+  expect(adviceUnder("rc11")).toMatchObject({ changes: [{ to: "Acquire" }], proofs: [{ model: "rc11", bound: 4 }] });
+  expect(adviceUnder("ra")).toMatchObject({ changes: [], proofs: [{ model: "ra" }] });
+});
