@@ -82,6 +82,8 @@ export class Thread {
   readonly spurious: Term[] = [];
   /** The last settled atomic that an exchange may or may not have written. */
   exchanged?: Cell;
+  /** How often ways have met while another had left. The merged state does not say what kept the last of them from leaving. */
+  partialMerges = 0;
   readonly kept: { value: Value; block?: Block; path: Term; after: Event }[] = [];
 
   constructor(
@@ -215,6 +217,7 @@ export class Thread {
     this.alive = states.length > 0;
     if (!this.alive) return;
     const gone = this.activation.exits.slice(exitsBefore).map(({ state }) => since(entry, state.path));
+    if (gone.length > 0 && states.length > 1) this.partialMerges++;
     const merged = states.reduceRight((no, yes) => this.merge(since(entry, yes.path), yes, no));
     const path = gone.length > 0 && states.length === 1 ? merged.path : unless(entry, any(gone));
     this.state = { ...merged, path };

@@ -25,28 +25,32 @@ import { isThreadEvent } from "./axioms.js";
 
 /** With no such write, a step that re-executes gives nothing that appending events would not. */
 export function hasPromises({ analysis }: Session): boolean {
-  return analysis.structure.events.some((event) => isWrite(event) && event.order === "Relaxed");
+  return analysis.structure.events.some((event) => isWrite(event) && event.order && !releases(event.order));
 }
 
 /** Whether some execution would come to a cut if the reads since its thread last synchronised gave anything at all. */
 export function mayRerunToCut({ analysis, encoding, search }: Session): boolean {
-  const { threads, overruns, events } = analysis.structure;
+  const { threads, overruns, events, promises } = analysis.structure;
   const stops = events.filter(({ why }) => why === "cut");
   const ends = [...stops.map((stop) => ({ when: stop.guard, last: stop })), ...overruns];
   const goals = ends.map(({ when, last }) =>
     rerun(
       when,
       threads[last.thread].events.filter(({ id }) => id <= last.id),
+      promises.map((promise) => promise.variable),
     ),
   );
   return search.satisfiable([encoding.holds(any(goals))], [{ encoding }]);
 }
 
-/** When `goal` holds after `events`, if the reads with no synchronising event after them are made again. */
-function rerun(goal: Term, events: Event[]): Term {
+/**
+ * When `goal` holds after `events`, if the reads with no synchronising event after them are made again. The `borrowed`
+ * variables stand for what other threads computed, which the same step may compute again.
+ */
+function rerun(goal: Term, events: Event[], borrowed: Term[]): Term {
   const isFrontier = (event: Event): boolean => synchronises(event) === TRUE && implies(goal, event.path);
   const loose = events.slice(events.findLastIndex(isFrontier) + 1);
-  const others = new Map<Term, Term>();
+  const others = new Map(borrowed.map((word) => [word, variable(word.bits)]));
   const possible: Term[] = [];
   const wordsOf = ({ reading, replacing, spurious }: Event): Term[] =>
     [...channelsIn(reading ?? replacing).map(([, word]) => word), ...(spurious ? [spurious] : [])].filter(

@@ -22,7 +22,7 @@ harness("message", () => {
 export const SAFE = message();
 export const RACY = message("Relaxed");
 export const VACUOUS = program("export function main() { assume(false); }");
-export const BOUNDED = program("export function main() { for (let i = nondet(0, 99); i > 0; i--); }");
+export const BOUNDED = program("export function main() { for (let i = nondet(0, 99); i > 0; i >>= 1); }");
 
 /** No solver inverts this many multiplications. */
 export const ENDLESS = program(`

@@ -101,6 +101,34 @@ test.each([
   ],
 ])("a counter matters if %s", async (_name, wait) => expect(await outcomeOf(waiting(wait))).toBe("assertion"));
 
+describe.each([
+  ["two returns", "for (let i = 0; ; i++) { if (ready) return true; if (i >= 3) return false; }"],
+  [
+    "two ways to one return",
+    `for (let i = 0; ; i++) {
+      let answer = true;
+      out: { if (ready) break out; answer = false; if (i >= 3) break out; continue; }
+      return answer;
+    }`,
+  ],
+])("a pause with %s", (_name, loop) => {
+  const body = (claim) => `const x = new Atomic(false), wait = (ready: boolean): boolean => { ${loop} };
+    spawn(() => x.store(true, Relaxed));
+    const seen = x.load(Relaxed);
+    assert(${claim});`;
+  test("takes the later one too", async () => expect(await outcomeOf(body("wait(seen)"))).toBe("assertion"));
+  test("gives what it should", async () => expect(await outcomeOf(body("wait(seen) === seen"))).toBe("safe"));
+});
+
+test("one run of a loop is a pause, and the next never ends", async () => {
+  const body = (step) => `const delay = (n: number, step: number) => { for (let i = 0; i < n; i += step); };
+    const n = nondet(0, 2);
+    delay(n, 1);
+    delay(n, ${step});`;
+  expect(await outcomeOf(body(0))).toBe("deadlock");
+  expect(await outcomeOf(body(1))).toBe("safe");
+});
+
 test("a race after a hundred spins is found, and its execution says how it came there", async () => {
   const body = (order) => `const data = { v: 0 }, flag = new Atomic(0);
     spawn(() => { data.v = 1; flag.store(1, Release); });

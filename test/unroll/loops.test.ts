@@ -16,7 +16,7 @@ test.each([
   ["static turns are free", "let n = 0; for (let i = 0; i < 50; i++) n++; assert(n === 50);", 1, "safe"],
   ["and are all run", "for (let i = 0; i < 50; i++) assert(i < 49);", 1, "assertion"],
   ["a last failing condition is no turn", "for (let n = nondet(0, 3); n > 0; n--);", 3, "safe"],
-  ["one turn too many is cut", "for (let n = nondet(0, 3); n > 0; n--);", 2, "bounded"],
+  ["one turn too many is cut", "for (let n = nondet(0, 4); n > 0; n >>= 1);", 2, "bounded"],
   [
     "an atomic load is never static",
     "const a = new Atomic(0); while (a.load(Relaxed) < 5) a.fetchAdd(1, Relaxed);",
@@ -81,7 +81,7 @@ test.each([
   ["a nondet that can help", flagged("while (!(nondet(0, 1) ? flag : other).load(Acquire));"), 4, "safe"],
   [
     "a thread that waits while another is cut",
-    flagged("while (!flag.load(Acquire));", "for (let n = nondet(0, 9); n > 0; n--); flag.store(1, Release)"),
+    flagged("while (!flag.load(Acquire));", "for (let n = nondet(0, 9); n > 0; n >>= 1); flag.store(1, Release)"),
     2,
     "bounded",
   ],
@@ -153,7 +153,7 @@ test("an automatic bound deepens until the proof is complete, or a violation app
 });
 
 test("a bounded result names its loop", async () => {
-  const { cut } = await prove("spinHint();\nfor (let n = nondet(0, 9); n > 0; n--);");
+  const { cut } = await prove("spinHint();\nfor (let n = nondet(0, 99); n > 0; n >>= 1);");
   expect(cut).toMatchObject({ onCycle: false, site: { line: 4 } });
 });
 

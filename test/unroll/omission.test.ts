@@ -122,6 +122,17 @@ test("an idle turn goes on although the bound is used up", async () => {
   expect(await outcomeOf(afterBusyTurn("Relaxed"), { model: "rc11", bound: 1 })).toBe("race");
 });
 
+test("a history that holds in any order needs none of the turns that might order it", async () => {
+  const body = (answer) => `const gate = new Atomic(0), history = linearizable(() => ({ v: 0 }));
+    spawn(() => { history.call(() => 1, () => 1); gate.store(1, Release); });
+    spawn(() => { while (gate.load(Relaxed) === 0); gate.store(2, Relaxed); });
+    while (gate.load(Acquire) !== 2) fence(Release);
+    history.call(() => 1, () => ${answer});`;
+  expect(await outcomeOf(body(1))).toBe("safe");
+  expect(await outcomeOf(body(1), { without: ["any-order"] })).toBe("bounded");
+  expect(await outcomeOf(body(2))).toBe("annotation");
+});
+
 test("each poll of a history counts against the bound", async () => {
   expect(await outcomeOf(polling("x.store(0, SeqCst); x.store(1, SeqCst);"))).toBe("annotation");
   expect(await outcomeOf(polling(""), { bound: 2 })).toBe("bounded");

@@ -18,6 +18,16 @@ test("a write beyond the cut is committed to", async () => {
   expect(await outcomeOf(lateWrite({}), { bound: 8 })).toBe("assertion");
 });
 
+test("the write of an update that only acquires is committed to", async () => {
+  const body = (order) => `const x = new Atomic(0), y = new Atomic(0);
+    spawn(() => { if (x.load(Relaxed) === 1) y.store(3, Release); });
+    const seen = y.load(Relaxed);
+    if (seen === 0) x.swap(1, ${order});
+    for (let i = 0; i < seen; i++) if (i === 2) { x.store(1, Relaxed); assert(false); }`;
+  expect(await outcomeOf(body("Acquire"))).toBe("assertion");
+  expect(await outcomeOf(body("AcqRel"))).toBe("safe");
+});
+
 test.each([{ first: "Acquire" }, { write: "Release" }, { between: "fence(Release);" }])(
   "no step runs a synchronising event again: %j",
   async (change) => {

@@ -43,7 +43,7 @@ export class Influence {
     this.trace(doubts.map(({ when }) => when));
     const felt = new Set(events.flatMap(termsOf).flatMap((term) => probe.taintOf(term)));
     for (const [loop, blurs] of groupBy(probe.blurs.values(), ({ counter }) => counter.loop)) {
-      if (blurs.every((blur) => blur.pauses && !felt.has(blur))) this.pauses.add(loop);
+      if (!probe.lingering.has(loop) && blurs.every((blur) => blur.pauses && !felt.has(blur))) this.pauses.add(loop);
     }
     const phased = new Set([...this.tests.keys()].map(({ place }) => place));
     if (phased.size === 0) return;

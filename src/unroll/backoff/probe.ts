@@ -58,6 +58,8 @@ const NONE: readonly Blur[] = [];
 export class Probe {
   readonly blurs = new Map<Term, Blur>();
   readonly doubts: Doubt[] = [];
+  /** The loops with a turn that may leave or go round, and whose exit does not stand for those of later turns. */
+  readonly lingering = new Set<Loop>();
   private readonly taints = new Map<Term, readonly Blur[]>();
 
   /** `places` has the suspects of each run of a loop, by the name of its scope. It outlives the round. */

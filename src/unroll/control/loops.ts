@@ -79,7 +79,7 @@ class LoopRun {
     const blurs = (!t.quiet && t.round.probe?.blur(t, loop)) || [];
     const head = { ...beginTurn(t, loop, this.stops), lastTerm };
     const counts = this.watchExits(head);
-    const exitsBefore = t.activation.exits.length;
+    const [exitsBefore, mergesBefore] = [t.activation.exits.length, t.partialMerges];
     const spent = this.counted === settings.bound ? not(this.idled[0] ?? FALSE) : truth(this.counted > settings.bound);
 
     runStatements(t, loop.test);
@@ -98,7 +98,11 @@ class LoopRun {
     const backoff =
       t.alive && (blurs.length > 0 || (!isExempt && counts())) ? backoffIn(t, loop, head, blurs) : NO_BACKOFF;
     const verdict = t.alive ? judgeTurn(t, head, backoff.ignored) : BUSY;
-    if (verdict.idle === TRUE && t.round.probe?.isPause(t, head, blurs)) t.alive = false;
+    const isPause = verdict.idle === TRUE && t.round.probe?.isPause(t, head, blurs);
+    // With a second way out, the counter may choose between them, and no term would show it.
+    const hasOneExit = t.activation.exits.length === exitsBefore + 1 && t.partialMerges === mergesBefore;
+    if (t.alive && hasLeft && !t.quiet && !(isPause && hasOneExit)) t.round.probe?.lingering.add(loop);
+    if (isPause) t.alive = false;
     const { idle } = verdict;
     const isStale = t.alive && (!progresses(t, head) || verdict.kept > 0 || verdict.counts !== FALSE);
     // A turn that stops for certain before its exit tests is taken to be like the one before.
