@@ -46,7 +46,10 @@ export interface Atomic<T extends Scalar = number> {
    * `undefined`, the call is only a load with the `failure` order, and `ok` is false.
    */
   fetchUpdate(next: (value: T) => T | undefined, success: Order, failure: LoadOrder): Exchanged<T>;
-  /** One indivisible read-modify-write by a pure function, such as an increment modulo n. */
+  /**
+   * One indivisible read-modify-write by a pure function, such as an increment modulo n. Its release does not cover
+   * the plain reads of `next`: make those first, or use `fetchUpdate`.
+   */
   modify(next: (value: T) => T, order: Order): T;
   /** A non-atomic read of the same cell, as through Rust's `get_mut`. */
   read(): T;

@@ -43,6 +43,8 @@ export interface Strand {
   end?: Event;
   /** The first thread, perhaps this one, that was spawned at the same point with the same function and values. */
   twinOf?: number;
+  /** For a parent of twins: the ids of the events after which it touches, without an event, shared state that changes. */
+  eventlessAfter?: number[];
   /** Its result is a constant that points to nothing. */
   givesNothing?: boolean;
 }

@@ -293,3 +293,46 @@ test.each([
 ])("an array is frozen %s", async (_name, body, outcome) => {
   expect(await outcomeOf(`const a = [0], f = new Atomic(0); { ${body} }`)).toBe(outcome);
 });
+
+test.each([
+  ["between their joins", "t1.join(); Object.freeze(a); t2.join();", "refused"],
+  ["between their joins, the second first", "t2.join(); Object.freeze(a); t1.join();", "refused"],
+  ["after their joins", "t1.join(); t2.join(); Object.freeze(a);", "safe"],
+])("twins write to an array that is frozen %s", async (_name, rest, outcome) => {
+  const twins = `const a = [0], c = new Atomic(0), f = () => { if (c.fetchAdd(1, Relaxed) === 0) a[0] = 1; };
+    const t1 = spawn(f), t2 = spawn(f);`;
+  expect(await outcomeOf(`${twins} ${rest}`)).toBe(outcome);
+});
+
+describe("`in` on a built-in value", () => {
+  const claim = (value: string, condition: string): Promise<string> =>
+    outcomeOf(`class C { static m() {} } class D { static n = 1; } enum E { A }
+      const x: object = ${value}; assert(${condition});`);
+
+  test.each([
+    ["spawn(() => {})", '"join"'],
+    ["spawn(() => {})", '"result"'],
+    ["spawn(() => {})", '(nondet(0, 1) ? "join" : "v")'],
+    ["() => 1", '"call"'],
+    ["() => 1", '"length"'],
+    ["() => 1", "0"],
+    ["C", '"name"'],
+    ["D", '"call"'],
+    ["borrow(lifetime(), { v: 1 })", '"object"'],
+    ["new Int32Array(2)", "0"],
+  ])("%s, %s is refused", async (value, key) => {
+    expect(await claim(value, `!(${key} in x)`)).toBe("refused");
+  });
+
+  test.each([
+    ["spawn(() => {})", '!("v" in x)'],
+    ["() => 1", '!("v" in x)'],
+    ["C", '"m" in x'],
+    ["new D()", '!("call" in x)'],
+    ["{ v: 1 }", '!("join" in x)'],
+    ["{}", "0 in E && !(1 in E)"],
+    ["new Atomic(0).compareExchange(0, 1, Relaxed, Relaxed)", '"ok" in x'],
+  ])("%s, %s is answered", async (value, condition) => {
+    expect([await claim(value, condition), await claim(value, `!(${condition})`)]).toEqual(["safe", "assertion"]);
+  });
+});

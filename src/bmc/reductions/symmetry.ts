@@ -83,7 +83,9 @@ export class Symmetry {
   private nothingBetween([a, b]: Event[], kind: "spawn" | "join"): boolean {
     if (a.thread !== b.thread || a.path !== b.path) return false;
     const [from, to] = [Math.min(a.id, b.id), Math.max(a.id, b.id)];
-    return this.structure.threads[a.thread].events.every((event) => {
+    const { events, eventlessAfter } = this.structure.threads[a.thread];
+    if (eventlessAfter?.some((after) => from <= after && after < to)) return false;
+    return events.every((event) => {
       if (event.id <= from || event.id >= to || event.kind === kind || (kind === "join" && event.why === "blocked"))
         return true;
       const block = event.cell?.block ?? event.block;

@@ -53,6 +53,11 @@ export function spawn(t: Thread, closure: Value, operand: boolean): Value {
   const { result, ends } = runThread(child, () => call(child, body, NOTHING, []));
 
   threads[id].twinOf = remembered(round.twins, twinKey(t, body) ?? `${id}`, () => id);
+  if (threads[id].twinOf !== id) {
+    round.deferred.push(() => {
+      threads[t.id].eventlessAfter ??= eventlessAfter(t);
+    });
+  }
   threads[id].givesNothing =
     result.length === 1 && blocksOf(result).length === 0 && (result[0].word?.newest ?? 0) === 0;
   freeze(t, handle, "result", result);
@@ -72,6 +77,15 @@ function twinKey(t: Thread, [{ atom }, ...others]: Value): string | undefined {
   );
   const identity = namesItself(t.round.program.functions[atom.block.fn as number]) ? atom.block.id : undefined;
   return JSON.stringify([t.id, t.guard.id, globals.size, atom.block.fn, identity, captured]);
+}
+
+/** Where the thread touches a length, frozen field or binding that changes and that another thread touches too. */
+function eventlessAfter({ id, round }: Thread): number[] {
+  const { members, globals } = round.eventless;
+  return [...members.values(), globals]
+    .flatMap((logs) => [...logs.values()])
+    .filter((log) => log.some(({ thread }) => thread !== id) && log.some(({ changed }) => changed < Infinity))
+    .flatMap((log) => log.filter(({ thread }) => thread === id).map(({ after }) => after));
 }
 
 const selfNaming = new WeakMap<Fn, boolean>();

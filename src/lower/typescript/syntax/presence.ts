@@ -1,7 +1,8 @@
 /** Which keys an object has, for `in` and for spreads. Core knows only those that the object was made with. */
 import type { Operand } from "../../../core/index.js";
 import { type Builder, constant, UNDEFINED } from "../builder.js";
-import type { ts } from "../compiler.js";
+import { ts } from "../compiler.js";
+import { CONSTRUCTOR } from "./classes.js";
 import { both, has } from "./guards.js";
 import { refuseIfLate } from "./late-members.js";
 import { hasLayout, nameIn, readMember, refuseIfOpaque } from "./members.js";
@@ -39,6 +40,47 @@ export function hasMember(fn: Builder, node: ts.Node, object: Operand, key: Oper
       constant(true),
     );
   return fn.choose(node, fn.step(node, { kind: "has" }, [object, key]), () => constant(true), isAdded);
+}
+
+const FUNCTION_TYPE = class {};
+/** These have every member that a function, a thread or a value of the runtime has in JavaScript. */
+const BUILT_INS: object[] = [
+  FUNCTION_TYPE,
+  Int8Array,
+  Int8Array.prototype,
+  ArrayBuffer,
+  ArrayBuffer.prototype,
+  SharedArrayBuffer.prototype,
+  Atomics,
+  { join: true },
+];
+/** Core keeps a closure's captures, a handle's state and the runtime's own fields under these keys. */
+const INTERNAL_KEY = /^(\d+|result|object|[$([].*)$/;
+
+/** A record does not list its built-in members, so `in` is refused wherever one of them could be meant. */
+export function refuseInBuiltin(
+  fn: Builder,
+  node: ts.BinaryExpression,
+  object: Operand,
+  key: Operand,
+  isPresent: Operand,
+): void {
+  const flags = fn.lowering.project.checker.getSymbolAtLocation(node.right)?.flags ?? 0;
+  if (ts.isPrivateIdentifier(node.left) || flags & ts.SymbolFlags.Enum) return;
+  const name = typeof key === "object" ? String(key.value) : undefined;
+  if (name !== undefined && name in Object.prototype) return;
+  const refuse = (): void =>
+    void fn.refuseIfRun(
+      node,
+      "`in` cannot tell whether a function, class, handle or buffer has this member.",
+      "Use `typeof`, `instanceof` or a field that tells the kinds apart.",
+    );
+  const ifRecord = (): void => void fn.branch(node, hasLayout(fn, node, object, "record"), refuse);
+  if (name === undefined || INTERNAL_KEY.test(name)) ifRecord();
+  else if (BUILT_INS.some((each) => name in each)) fn.branch(node, isPresent, undefined, ifRecord);
+  // A class with static fields is an object.
+  if (name === undefined || name in FUNCTION_TYPE)
+    fn.branch(node, isPresent, undefined, () => fn.branch(node, has(fn, node, object, CONSTRUCTOR), refuse));
 }
 
 const inheritedKey = (key: string): string => `(inherited) ${key}`;
