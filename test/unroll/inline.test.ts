@@ -115,3 +115,20 @@ test.each([
   const body = `spawn(() => { ${o}.f = new Atomic(0); }).join(); const f = ${o}.f!; ${end} f.load(Relaxed);`;
   return expectOnBoth(inMain(HOLDERS + body), outcome);
 });
+
+test.each([
+  ["a field", "const o: { p?: Part } = {};", "o.p = inline(make());"],
+  ["an element", "const o: Part[] = [];", "o.push(inline(make()));"],
+  ["a field of a part", "const o = { q: inline({} as { p?: Part }) };", "o.q.p = inline(make());"],
+])("placing %s must happen before the holder's free", async (_name, holder, place) => {
+  const outcome = async (inMake: string, after: string, freer = ""): Promise<string[]> => {
+    const make = `const make = () => { const p = new Part(); ${inMake} return p; };`;
+    const body = `${holder} const done = new Atomic(0); ${make} ${freer} ${place} ${after}`;
+    return (await outcomesOf(`class Part { v = 1; } ${inMain(body)}`)).solver;
+  };
+  const [signal, freer] = ["done.store(1, Release);", "spawn(() => { if (done.load(Acquire) === 1) free(o); });"];
+  expect(await outcome(signal, "", freer)).toEqual(["use-after-free"]);
+  expect(await outcome("", signal, freer)).toEqual(["safe"]);
+  expect(await outcome("free(o);", "")).toEqual(["use-after-free"]);
+  expect(await outcome("", "free(o);")).toEqual(["safe"]);
+});

@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { outcomeOf, prove } from "./prove.js";
+import { lower } from "../../src/lower/typescript/index.js";
+import { verify } from "../../src/verify/index.js";
+import { outcomeOf, prove, summary } from "./prove.js";
 
 const lock = (acquire, release, fences = ["", ""]) => `
   const data = { value: 0 }, locked = new Atomic(false), p = permission(data, 2);
@@ -437,4 +439,51 @@ test.each([
 ])("what an annotation cannot tell is unknown: %s", async (body, outcome) => {
   const { verdict, violation } = await prove(`${HISTORY} const k = nondet(1, 2); ${body}`);
   expect(violation?.kind ?? verdict).toBe(outcome);
+});
+
+describe("state that has no events", () => {
+  const PRELUDE = `import { Atomic, borrow, invariant, lifetime, linearizable, spawn, useBorrow } from "wmbmc";
+  const o: { p?: Atomic<number> } = {}, c = new Atomic(0);`;
+  const SET = "o.p = new Atomic(0);";
+  const HAS = "invariant(c, () => o.p !== undefined);";
+  const LACKS = "invariant(c, () => o.p === undefined);";
+  const CALL = "linearizable(() => ({})).call(() => true, () => o.p !== undefined);";
+  const BELOW = "invariant(c, (n) => n < limit);";
+
+  async function outcomeWith(top: string, body: string): Promise<string> {
+    const { program, errors } = lower("example.ts", { source: `${PRELUDE} ${top} export function main() { ${body} }` });
+    if (!program) return errors[0].message;
+    return summary(await verify(program, program.entries[0], { model: "xc20", bound: 4 }));
+  }
+
+  test.each([
+    ["an earlier field", SET + HAS, "safe"],
+    ["an earlier field, denied", SET + LACKS, "annotation"],
+    ["a later field", HAS + SET, "refused"],
+    ["a later field, denied", LACKS + SET, "refused"],
+    ["a field set before the spawn", `${SET} spawn(() => { ${HAS} });`, "safe"],
+    ["a field set after the spawn", `spawn(() => { ${HAS} }); ${SET}`, "refused"],
+    ["a field set before a call", SET + CALL, "safe"],
+    ["a field set after a call", CALL + SET, "refused"],
+    ["an earlier constant", `const limit = 5; ${BELOW}`, "safe"],
+    ["a later constant", `${BELOW} const limit = 5;`, "refused"],
+    ["a field that another sets", `invariant(c, () => { ${SET} return true; }); ${HAS}`, "refused"],
+  ])("an annotation's function that reads %s", async (_name, body, outcome) => {
+    expect(await outcomeWith("", body)).toBe(outcome);
+  });
+
+  test.each([
+    [`const limit = 5; ${BELOW}`, "safe"],
+    [`const limit = 0; ${BELOW}`, "annotation"],
+    [`${BELOW} const limit = 5;`, "refused"],
+  ])("at the top level, %s", async (top, outcome) => {
+    expect(await outcomeWith(top, "")).toBe(outcome);
+  });
+
+  test.each([
+    [`${SET} useBorrow(borrow(lifetime(), o), (it) => it.p);`, "safe"],
+    [`useBorrow(borrow(lifetime(), o), () => { ${SET} });`, "annotation"],
+  ])("placing a part is a write to a borrow: %s", async (body, outcome) => {
+    expect(await outcomeWith("", body)).toBe(outcome);
+  });
 });

@@ -8,12 +8,36 @@ import type { Round } from "../round.js";
 import type { Thread } from "../thread.js";
 import { type Quietly, quietlyAt } from "./quietly.js";
 
+/** A frozen field of a block or, with no block, a top-level binding. */
+function placeOf(block: Block | undefined, key: string | number): string {
+  return `${block?.id} ${key}`;
+}
+
+interface Definition {
+  after: Event;
+  site: Site;
+  /** No other thread could reach the block yet. */
+  isPrivate: boolean;
+}
+
+interface Look {
+  site: Site;
+  /** The thread that made the annotation. */
+  author: number;
+  /** How many of the place's definitions had been unrolled. */
+  seen: number;
+}
+
 export class Viewpoints {
   readonly of = new Map<Thread, Event>();
   /** Where each cell is read from each viewpoint. */
   readonly cells = new Map<Cell, Map<Event, Site>>();
   /** Each change of an array's length: the event before it, the old length, and the index that comes or goes. */
   readonly resizes = new Map<Block, { after: Event; size: number; index: number }[]>();
+  /** Each setting of a top-level binding, or of a frozen field of a block that was there already. */
+  readonly definitions = new Map<string, Definition[]>();
+  /** Where each of those is read from each viewpoint. */
+  readonly looks = new Map<string, Map<Event, Look>>();
   /** The blocks that annotations' functions make for themselves. */
   readonly own = new Set<Block>();
   /** The true size of each of the program's arrays that the function under way has resized. */
@@ -46,6 +70,41 @@ export function lookAtCell(t: Thread, cell: Cell): void {
   t.refuse("An annotation's function must not read what is made after the annotation.", "Assert it where it is used.");
 }
 
+export function noteDefinition(t: Thread, block: Block | undefined, key: string | number): void {
+  const { viewpoints, eventless } = t.round;
+  if (t.quiet) {
+    if (block) requireOwn(t, block);
+    return;
+  }
+  const isPrivate = block !== undefined && eventless.publication.isPrivate(t, block);
+  const definition = { after: t.lastEvent, site: t.site, isPrivate };
+  remembered(viewpoints.definitions, placeOf(block, key), () => []).push(definition);
+}
+
+/** A frozen field cannot be taken back, so the program and other annotations would see it. */
+export function requireOwn(t: Thread, block: Block): void {
+  if (t.round.viewpoints.own.has(block)) return;
+  const message = "An annotation's function must not add a member to, freeze or inline an object of the program.";
+  refuseAnnotation(t, message, "Work on an object that the function makes.");
+}
+
+export function lookAtDefinition(t: Thread, block: Block | undefined, key: string | number): void {
+  const { of, looks, definitions } = t.round.viewpoints;
+  const from = of.get(t);
+  if (!from) return;
+  const place = placeOf(block, key);
+  const seen = definitions.get(place)?.length ?? 0;
+  remembered(looks, place, () => new Map()).set(from, { site: t.site, author: t.id, seen });
+}
+
+/** A look is given every definition unrolled so far, so just those must come before its viewpoint. */
+function isMisjudged({ after, isPrivate }: Definition, index: number, from: Event, { author, seen }: Look): boolean {
+  // Whoever is handed the block is handed its fields with it.
+  if (isPrivate && after.thread !== from.thread && after.thread !== author) return false;
+  if (index >= seen) return after !== from && !precedes(from, after);
+  return after.id >= (after.thread === from.thread ? from.id : (from.clock[after.thread] ?? -1));
+}
+
 export function noteResize(t: Thread, block: Block, index: number): void {
   const { own, sizes, resizes } = t.round.viewpoints;
   if (t.quiet && !own.has(block)) remembered(sizes, block, () => block.size);
@@ -65,12 +124,16 @@ export function lengthInView(t: Thread, block: Block, relied: number): number {
   return changes.find(({ after }) => after.id >= from.id)?.size ?? block.size;
 }
 
-/** A function that merely stopped here would count as false, and break its annotation. */
 export function refuseOpenRead(t: Thread): never {
-  const [message, help] = [
+  return refuseAnnotation(
+    t,
     "An annotation's function must not read shared memory.",
     "Compute from its arguments alone.",
-  ];
+  );
+}
+
+/** A function that merely stopped here would count as false, and break its annotation. */
+function refuseAnnotation(t: Thread, message: string, help: string): never {
   t.round.viewpoints.refusal ??= { site: t.site, message, help };
   return t.refuse(message, help);
 }
@@ -82,7 +145,21 @@ export function reviewViewpoints({ viewpoints, writes }: Round): Diagnostic | un
       if (write) return sharedRead(site, write);
     }
   }
+  for (const [place, looks] of viewpoints.looks) {
+    for (const [from, look] of looks) {
+      const late = viewpoints.definitions.get(place)?.find((each, index) => isMisjudged(each, index, from, look));
+      if (late) return lateRead(look.site, late);
+    }
+  }
   return viewpoints.refusal;
+}
+
+function lateRead(site: Site, definition: Definition): Diagnostic {
+  return {
+    site,
+    message: `An annotation's function must not read what may be set after the annotation, as this is at ${siteText(definition.site)}.`,
+    help: "Set it before the annotation.",
+  };
 }
 
 function sharedRead(site: Site, change: Event): Diagnostic {

@@ -14,6 +14,7 @@ import {
   type Value,
 } from "../../events/index.js";
 import { and, any, FALSE, implies, not, or, type Term, TRUE } from "../../terms/index.js";
+import { lookAtDefinition, noteDefinition } from "../annotations/viewpoint.js";
 import { possibleOn } from "../control/path.js";
 import { exposedKeys, exposeUnordered, isExposed, mostPushes, touchMark, touchMember } from "../objects/eventless.js";
 import type { Round } from "../round.js";
@@ -89,6 +90,7 @@ export function freezeHere(t: Thread, block: Block, key: string, value: Value, b
   const changes = before ? t.fold(not(identical(before, value))) : TRUE;
   if (!t.quiet) round.lateFreezes.push({ block, when: and(t.state.path.term, changes) });
   const isMark = key === PROTOTYPE;
+  if (!isMark || changes !== FALSE) noteDefinition(t, block, key);
   if (isMark) touchMark(t, block, value);
   else touchMember(t, block, key, { changed: 0, freezes: byFreeze });
   if (isMark && (changes === FALSE || !round.made.has(block))) return;
@@ -140,6 +142,7 @@ export function foresees(t: Thread, block: Block, key: string): boolean {
 /** Undefined if the block has no such field. */
 export function frozenField(t: Thread, block: Block, key: string): Value | undefined {
   const { round } = t;
+  if (t.quiet) lookAtDefinition(t, block, key);
   if (key === "value" && round.exchanges.has(block)) round.inspected.add(block);
   if (!foresees(t, block, key)) return block.frozen.get(key);
   const contents = round.knowledge.contentsOf(block, key, true);

@@ -6,9 +6,10 @@
  * A round that finds a use and a change unordered *exposes* that state. From the next round on it lies in a plain cell,
  * so the model says what a use sees and whether it races. What cannot lie in a cell is refused.
  */
-import { type Diagnostic, LENGTH, remembered, type Site, siteText } from "../../core/index.js";
+import { type Diagnostic, groupBy, LENGTH, remembered, type Site, siteText } from "../../core/index.js";
 import { type Block, blocksOf, choose, type Event, just, POISON, PROTOTYPE, type Value } from "../../events/index.js";
 import { implies, type Term } from "../../terms/index.js";
+import { lookAtDefinition, noteDefinition } from "../annotations/viewpoint.js";
 import type { Knowledge } from "../knowledge.js";
 import type { Round } from "../round.js";
 import type { Thread } from "../thread.js";
@@ -50,6 +51,8 @@ export class EventlessUses {
   readonly parts = new Map<Block, { key: string; part: Block }[]>();
   /** When each part is given its place. */
   readonly placed = new Map<Block, Term>();
+  /** Each placing of a part, with the event before it. */
+  readonly placings: { block: Block; key: string; after: Event; isPrivate: boolean }[] = [];
   /** The arrays that got a mark before their maker was unrolled, and so have lost it. */
   readonly lostMarks = new Set<Block>();
   /** The mark that each array was published with, if it has got another since. */
@@ -139,6 +142,7 @@ export function defineGlobal(t: Thread, global: number, value: Value): void {
   const { globals, eventless } = t.round;
   globals.set(global, choose(t.state.path.term, value, globals.get(global) ?? just(POISON)));
   eventless.publication.publish(value);
+  noteDefinition(t, undefined, global);
   if (!t.isAlone)
     record(
       t,
@@ -149,7 +153,8 @@ export function defineGlobal(t: Thread, global: number, value: Value): void {
 
 export function readGlobal(t: Thread, global: number): Value {
   const { round } = t;
-  if (!t.quiet && !t.isAlone) {
+  if (t.quiet) lookAtDefinition(t, undefined, global);
+  else if (!t.isAlone) {
     if (exposureOf(round).earlyReaders.get(global)?.has(t.name)) {
       t.refuse(
         "This thread may start before this top-level name is set.",
@@ -199,6 +204,22 @@ function* unordered(log: Stretch[]): Iterable<{ change: Stretch; use: Stretch }>
   }
 }
 
+/** Placing a part writes to its holder, which needs an event unless it surely comes before all that could forbid it. */
+function* contestedPlacings({ eventless, structure, notes }: Round): Iterable<{ block: Block; key: string }> {
+  const outermost = (block: Block): Block => block.owner ?? block;
+  const limits = structure.events.flatMap((at) => (at.kind === "free" && at.block ? { at, block: at.block } : []));
+  for (const { kind, at, args } of notes) {
+    if (kind !== "permission" && kind !== "borrow" && kind !== "borrowMut") continue;
+    for (const block of blocksOf(args[kind === "permission" ? 1 : 2])) limits.push({ at, block });
+  }
+  const byOwner = groupBy(limits, ({ block }) => outermost(block));
+  for (const { block, key, after, isPrivate } of eventless.placings) {
+    const isLater = ({ at }: { at: Event }): boolean =>
+      at.thread === after.thread ? at.id > after.id : isPrivate || after.id < (at.clock[after.thread] ?? -1);
+    if (!(byOwner.get(outermost(block)) ?? []).every(isLater)) yield { block, key };
+  }
+}
+
 /** At the end of a round: learns what must be exposed, and has the round run again if any of it is new. */
 export function exposeUnordered(round: Round): void {
   const { eventless, knowledge } = round;
@@ -223,6 +244,7 @@ export function exposeUnordered(round: Round): void {
         learn(exposure.keys, block, key);
     }
   }
+  for (const { block, key } of contestedPlacings(round)) learn(exposure.keys, block, key);
   for (const [global, log] of eventless.globals) {
     for (const { use } of unordered(log)) learn(exposure.earlyReaders, global, use.threadName);
   }

@@ -16,6 +16,7 @@ import {
   type Value,
 } from "../../events/index.js";
 import { and, FALSE, implies, not, or, TRUE } from "../../terms/index.js";
+import { requireOwn } from "../annotations/viewpoint.js";
 import { write } from "../memory/accesses.js";
 import { freeze, freezeHere, frozenField } from "../memory/blocks.js";
 import type { Round } from "../round.js";
@@ -34,6 +35,7 @@ export function markInline(t: Thread, object: Value, isNew: boolean): Value {
     if (!isFresh || offset !== 0 || tag !== 0 || block.owner || block.frozen.has(INLINE)) {
       t.refuse("Only a fresh object, which nothing else holds, can lie inline.", "Make the object inside `inline(…)`.");
     }
+    if (t.quiet) requireOwn(t, block);
     freeze(t, block, INLINE, just(true));
     inline.set(block, Number.POSITIVE_INFINITY);
     if (!t.quiet) eventless.unplaced.set(block, { id: t.lastEvent.id, path: t.state.path.term, site: t.site });
@@ -132,6 +134,10 @@ export function setOwn(t: Thread, block: Block, key: string, value: Value): Valu
     t.refuse("Which object this lies in is decided at run time.", "Make it in each branch.");
   }
   for (const part of parts) round.inline.set(part, round.steps);
+  if (embeds && !t.quiet) {
+    const isPrivate = round.eventless.publication.isPrivate(t, block);
+    round.eventless.placings.push({ block, key, after: t.lastEvent, isPrivate });
+  }
   if (!embeds) write(t, cell, value);
   else freezeHere(t, block, key, value);
   for (const part of isFirst ? parts : []) {
