@@ -51,10 +51,9 @@ export async function advise(request: Request, checker: Checker): Promise<Advice
 function demandsOf(check: Requirement, aim: Request["aim"], excused: boolean): Requirement[] {
   const { model, deny = [] } = check.options;
   if (excused) return [{ ...check, excused }];
-  const { cycles, synchronisation } = MODELS[model];
-  // A model in which even relaxed writes release would let `optimize` weaken every order.
-  const ignoresOrders = aim === "optimize" && synchronisation.releasing({ kind: "write", order: "Relaxed" });
-  if (cycles !== "derived" && !ignoresOrders) return [check];
+  const { cycles, hasLooseReads } = MODELS[model];
+  // A model with no relaxed reads would let `optimize` weaken every order.
+  if (cycles !== "derived" && (hasLooseReads || aim === "fix")) return [check];
   const options: Requirement["options"] = { ...check.options, model: "xc20", deny: [...deny, "load-buffering"] };
   return cycles === "derived" ? [{ ...check, options }] : [{ ...check, options }, check];
 }
@@ -117,12 +116,12 @@ class Adviser {
     };
   }
 
-  /** An excused harness vouches for no site. */
+  /** An excused harness vouches for no site, nor does a model that ignores orders. */
   private async tour(): Promise<void> {
     const { subject, coverage, checker } = this;
     for (const requirement of this.judge.requirements) {
       if (subject.sites.every(({ role }, site) => role === "gap" || coverage.isCovered(site))) return;
-      if (requirement.excused || MODELS[requirement.options.model].cycles === "none") continue;
+      if (requirement.excused || !MODELS[requirement.options.model].hasLooseReads) continue;
       const executions = await checker.tour(subject.rewritten(requirement, subject.written), requirement.options);
       if (typeof executions === "string") {
         throw new Stuck(`What the harness ${JSON.stringify(requirement.name)} reaches is undecided. ${executions}`);

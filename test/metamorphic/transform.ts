@@ -28,8 +28,12 @@ function bodiesOf(statement: Statement): Statement[][] {
   return statement.kind === "block" ? [statement.body] : [];
 }
 
-function allIn(body: Statement[]): Statement[] {
-  return body.flatMap((statement) => [statement, ...bodiesOf(statement).flatMap(allIn)]);
+function allIn(body: Statement[], found: Statement[] = []): Statement[] {
+  for (const statement of body) {
+    found.push(statement);
+    if (statement.kind !== "step") for (const inner of bodiesOf(statement)) allIn(inner, found);
+  }
+  return found;
 }
 
 function copied(body: Statement[]): Statement[] {

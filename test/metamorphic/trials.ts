@@ -24,8 +24,8 @@ export interface FileCase {
   model?: ModelName;
 }
 
-/** Most of the time that lowering takes is the same for one harness as for many. */
-const BATCH = 50;
+/** Much of the time that lowering takes is the same for one harness as for many, but a rewriting goes through them all. */
+const BATCH = 16;
 
 function subjectsOf(build: Build, programs: Generated[]): Subject[] {
   const source = printFile(programs);
