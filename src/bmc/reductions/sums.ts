@@ -28,7 +28,9 @@ export class Sums {
   /** No execution has a race, so no write comes between a plain read and the write that adds to it. */
   raceFree = false;
   private readonly standIns = new Map<Event, Lit>();
-  private readonly known = new Map<string, Additive | undefined>();
+  private readonly fused = new Map<Cell, Additive | undefined>();
+  private readonly unfused = new Map<Cell, Additive | undefined>();
+  private readonly rising = new Map<Additive, boolean>();
 
   constructor(private readonly encoding: Encoding) {}
 
@@ -54,8 +56,9 @@ export class Sums {
   }
 
   countsUp(cell: Cell): boolean {
-    const deltas = this.encoding.uses("sums") ? this.additive(cell)?.deltas : undefined;
-    return deltas !== undefined && [...deltas.values()].every((delta) => delta === 1n);
+    const additive = this.encoding.uses("sums") ? this.additive(cell) : undefined;
+    if (!additive) return false;
+    return remembered(this.rising, additive, () => [...additive.deltas.values()].every((delta) => delta === 1n));
   }
 
   /** A write's guard may depend on the very read that is being encoded, so it is tied to its literal later. */
@@ -75,7 +78,7 @@ export class Sums {
 
   private additive(cell: Cell): Additive | undefined {
     const fuses = this.raceFree && this.encoding.uses("fusion");
-    return remembered(this.known, `${cell.id} ${fuses}`, () => additiveCell(this.encoding.analysis, cell, fuses));
+    return remembered(fuses ? this.fused : this.unfused, cell, () => additiveCell(this.encoding.analysis, cell, fuses));
   }
 }
 
