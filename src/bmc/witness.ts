@@ -124,7 +124,11 @@ export class Witness implements View {
 
   text(parts: readonly Value[] = []): string {
     const shown = parts.map((part) => this.datum(part));
-    return shown.map((datum) => (typeof datum === "string" ? datum : datumText(this.execution, datum))).join("");
+    return shown
+      .map((datum) =>
+        typeof datum === "string" || typeof datum === "bigint" ? datum : datumText(this.execution, datum),
+      )
+      .join("");
   }
 
   datum(value: Value): Datum {

@@ -25,7 +25,7 @@ import {
 } from "../suite/index.js";
 import * as shared from "./flags.js";
 import { given } from "./flags.js";
-import { paintFor, print, showProgress } from "./terminal.js";
+import { paintFor, print, progressIfShown, showProgress } from "./terminal.js";
 
 const DEFAULT_ALTERNATIVES = 3;
 
@@ -45,6 +45,7 @@ export const adviceFlags = {
   define: shared.define,
   include: shared.include,
   conditions: shared.conditions,
+  ...shared.rust,
   harness: Flags.string({ helpValue: "NAME", summary: "Only this entry point." }),
   alternatives: Flags.integer({
     helpValue: "N",
@@ -73,6 +74,7 @@ export async function runAdvice(
     params: given(flags.define, shared.readParams),
     conditions: given(flags.conditions, shared.readConditions),
     includes: flags.include,
+    ...shared.readRust(flags),
     compilerFlags,
     harness: flags.harness,
     timeout: given(flags.timeout, shared.readSeconds),
@@ -82,7 +84,7 @@ export async function runAdvice(
   if (settings.bound === "auto")
     throw new BadInput({ message: "Advice rests on a fixed bound.", help: "Give one, as in --bound 4." });
   sharedPool.warmUp();
-  const plan = await planOf(settings);
+  const plan = await planOf(settings, undefined, progressIfShown());
   const { sources } = plan;
   const wish = { aim, alternatives: flags.alternatives ?? DEFAULT_ALTERNATIVES, explains: true };
   const advice = await adviseOn(plan, wish, sharedPool, showProgress);

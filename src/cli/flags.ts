@@ -1,7 +1,8 @@
 /** The flags that several commands take, and the readers of their values. */
 import { spawnSync } from "node:child_process";
-import { Flags } from "@oclif/core";
+import { Flags, type Interfaces } from "@oclif/core";
 import { MODEL_NAMES, type ModelName } from "../core/index.js";
+import type { BuildOptions } from "../lower/index.js";
 import { SOLVERS, type SolverName } from "../solver/index.js";
 import { BadInput, type Bound, CONFIG_FILE, oneOf, type Shard } from "../suite/index.js";
 
@@ -29,6 +30,23 @@ export const include = Flags.string({
   helpValue: "FOLDER",
   summary: "Look for C headers here.",
 });
+/** The flags for Rust. */
+export const rust = {
+  cfg: Flags.string({ ...REPEATED, helpValue: "NAME", summary: "Set a cfg of Rust." }),
+  features: Flags.string({ ...REPEATED, helpValue: "NAME,…", summary: "As cargo's." }),
+  package: Flags.string({ ...REPEATED, char: "p", helpValue: "NAME", summary: "As cargo's." }),
+  test: Flags.string({
+    ...REPEATED,
+    helpValue: "NAME",
+    summary: "Only the tests of this integration test of a crate.",
+  }),
+  lib: Flags.boolean({ summary: "Only the tests in a crate's library." }),
+};
+
+export function readRust(flags: Partial<Interfaces.InferredFlags<typeof rust>>): BuildOptions {
+  return { cfg: flags.cfg, features: flags.features, packages: flags.package, tests: flags.test, lib: flags.lib };
+}
+
 export const conditions = Flags.string({
   ...REPEATED,
   char: "C",

@@ -32,6 +32,11 @@ export function showProgress(text: string): void {
   progressShown = true;
 }
 
+/** Undefined if nobody would see it. */
+export function progressIfShown(): ((text: string) => void) | undefined {
+  return isTerminal(process.stderr) ? showProgress : undefined;
+}
+
 export function print(text: string, stream: NodeJS.WriteStream = process.stdout): void {
   if (progressShown) process.stderr.write(ERASE_LINE);
   progressShown = false;

@@ -19,7 +19,8 @@ export interface Entry {
   site: Site;
   /** Takes no arguments and captures nothing. It sets up the module state, then runs the harness. */
   fn: FnId;
-  expect?: "safe" | ViolationKind;
+  /** A `violation` is one of any kind. */
+  expect?: "safe" | "violation" | ViolationKind;
   bound?: number;
   model?: ModelName;
   /** The program is over when the harness returns, so an execution need not see the other threads end. */
@@ -39,6 +40,8 @@ export interface Fn {
   body: Statement[];
   /** Part of wmbmc, not of the user's program: what happens inside is reported at the call. */
   library?: boolean;
+  /** A library function that is the language's own, and not wmbmc's. Its loops and recursions count like the user's. */
+  compiled?: boolean;
 }
 
 export type Register = number;
@@ -68,6 +71,8 @@ export interface Step {
   also?: Register;
   op: Op;
   args: Operand[];
+  /** The calls that it has been inlined at, the outermost first. */
+  inlinedAt?: readonly { name: string; site: Site }[];
 }
 
 /** Branches on TypeScript's truthiness. */

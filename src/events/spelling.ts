@@ -33,7 +33,15 @@ const C: Spelling = {
   operation: (name) => `atomic_${C_OPERATIONS.get(name) ?? snakeCase(name)}`,
 };
 
+const RUST: Spelling = {
+  order: (order) => `Ordering::${order}`,
+  strength: (order) => order,
+  fence: (order) => `fence(Ordering::${order})`,
+  operation: (name) => (name === "modify" ? "update" : snakeCase(name)),
+};
+
 export function spellingAt({ file }: Site): Spelling {
+  if (/\.(?:rs|toml)$/.test(file)) return RUST;
   return /\.(?:[chi]|inc|inl|def|ll)$/.test(file) ? C : TYPESCRIPT;
 }
 
@@ -41,12 +49,12 @@ export function spellingAt({ file }: Site): Spelling {
 export function valueText(execution: Pick<Execution, "blocks">, { place, site }: Occurrence, datum: Datum): string {
   if (typeof datum !== "number" && typeof datum !== "bigint") return datumText(execution, datum);
   const block = place && execution.blocks[place.block];
-  if (!place || !block?.storage) return spellingAt(site) === C ? String(datum) : datumText(execution, datum);
+  if (!place || !block?.storage) return spellingAt(site) !== TYPESCRIPT ? String(datum) : datumText(execution, datum);
   const span = spanOf(place.key);
   const { layout } = locate(block.storage.layout, block.size, span);
   const shownAs = layout?.kind === "scalar" ? layout.shownAs : undefined;
   if (!shownAs) return String(datum);
   const unsigned = BigInt.asUintN(8 * span.size, BigInt(datum));
   if (shownAs === "unsigned") return String(unsigned);
-  return unsigned === 0n ? "NULL" : `0x${unsigned.toString(16)}`;
+  return unsigned === 0n ? (spellingAt(site) === RUST ? "null" : "NULL") : `0x${unsigned.toString(16)}`;
 }

@@ -13,6 +13,19 @@ export interface BuildOptions {
   includes?: string[];
   /** More arguments for a compiler. */
   compilerFlags?: string[];
+  /** For Rust, as the compiler's `--cfg`. */
+  cfg?: string[];
+  /** As cargo's `--features`, `--package`, `--test` and `--lib`. */
+  features?: string[];
+  packages?: string[];
+  tests?: string[];
+  lib?: boolean;
+}
+
+/** For native source, `*` and `?` in the wanted name are wildcards. */
+export function matchesHarness(name: string, wanted: string): boolean {
+  const pattern = wanted.replace(/\*+|\W/g, (sign) => (sign[0] === "*" ? ".*" : sign === "?" ? "." : `\\${sign}`));
+  return new RegExp(`^${pattern}$`).test(name);
 }
 
 export interface LowerOptions extends BuildOptions {
@@ -24,6 +37,10 @@ export interface LowerOptions extends BuildOptions {
   sources?: Record<string, string>;
   /** Find the order sites. The program then has a relaxed fence in each gap. */
   orders?: boolean;
+  /** Harnesses of other names may be left out. */
+  harness?: string;
+  /** Shows what takes long on a terminal. An empty text hands the terminal to a compiler. */
+  report?(doing: string): void;
 }
 
 export interface Lowered {
@@ -35,6 +52,8 @@ export interface Lowered {
   /** The decoded text of each file, by `Site.file`. */
   sources: Record<string, string>;
   orders?: OrderSites;
+  /** What the user should know, such as a test that is left out. */
+  notes?: string[];
 }
 
 export interface OrderSite {

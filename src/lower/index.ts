@@ -1,3 +1,3 @@
-export type * from "./frontend.js";
+export * from "./frontend.js";
 export * from "./languages.js";
 export * from "./litmus/index.js";

@@ -38,7 +38,14 @@ const LLVM_IR: Language = {
   },
 };
 
-export const LANGUAGES: Language[] = [TYPESCRIPT, C, LLVM_IR];
+const RUST: Language = {
+  extensions: [".rs", ".toml"],
+  isNative: true,
+  entryHelp: "Write a #[test] function that starts the threads. In a single file, fn main() will do too.",
+  load: () => import("./llvm/rust/index.js"),
+};
+
+export const LANGUAGES: Language[] = [TYPESCRIPT, C, LLVM_IR, RUST];
 
 /** What no language claims is left to TypeScript, which reads it or says why not. */
 export function languageOf(file: string): Language {

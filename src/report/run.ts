@@ -40,7 +40,7 @@ export function standingOf(check: Check): Standing {
   const { verdict, violation, warnings } = check.result;
   const expected = expectedKind(check);
   if (verdict === "unknown") return "unknown";
-  if (verdict === "violation") return violation?.kind === expected ? "passed" : "failed";
+  if (verdict === "violation") return [violation?.kind, "violation"].includes(expected ?? "") ? "passed" : "failed";
   return !expected || warnings.some(({ kind }) => kind === expected) ? "passed" : "failed";
 }
 
@@ -109,7 +109,9 @@ export function verdictText(check: Check): string {
   if (verdict === "unknown") return `unknown under ${model}: ${reason}`;
   const found = violation ? `${violation.kind} under ${model}` : safeText(check.result);
   if (!expected) return found;
-  return standingOf(check) === "failed" ? `${found}, but ${expected} was expected` : `${found}, as expected`;
+  return standingOf(check) === "failed"
+    ? `${found}, but ${expected === "violation" ? "a violation" : expected} was expected`
+    : `${found}, as expected`;
 }
 
 export function safeText({ model, complete, bound, warnings }: Result): string {

@@ -4,11 +4,10 @@
  */
 import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
-import { homedir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Program } from "../core/index.js";
-import { type Observation, stillHolds } from "../files/index.js";
+import { cacheRoot, type Observation, stillHolds } from "../files/index.js";
 import type { Lowered, LowerOptions } from "../lower/index.js";
 import type { Result } from "../verify/index.js";
 import { packagePath, statOf, writeWhole } from "./disk.js";
@@ -47,8 +46,7 @@ export function loweringKey(file: string, { params, conditions }: Pick<LowerOpti
 export class Cache {
   private readonly folder: string;
 
-  /** The default is the user's own cache folder, so that a run leaves nothing in the project. */
-  constructor(root = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "wmbmc")) {
+  constructor(root = cacheRoot()) {
     this.folder = join(root, FORMAT);
   }
 

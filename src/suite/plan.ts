@@ -1,7 +1,7 @@
 /** From settings to jobs: every harness of every file, under each model, bound and set of parameters. */
 import { type Diagnostic, type Entry, MODEL_NAMES, type Program } from "../core/index.js";
 import { observing } from "../files/index.js";
-import { type BuildOptions, type Lowered, type LowerOptions, languageOf } from "../lower/index.js";
+import { type BuildOptions, type Lowered, type LowerOptions, languageOf, matchesHarness } from "../lower/index.js";
 import { MODELS } from "../models/index.js";
 import type { Sources } from "../report/index.js";
 import type { Options } from "../verify/index.js";
@@ -29,6 +29,8 @@ export interface Plan {
   sources: Sources;
   /** Whether several models were asked for. */
   comparesModels: boolean;
+  /** What the user should know that is no part of a result. */
+  notes?: string[];
 }
 
 type Harness = Omit<Job, "options">;
@@ -39,7 +41,11 @@ interface LoweredFile {
   errors: Diagnostic[];
   paramNames: string[];
   sources: Sources;
+  notes?: string[];
 }
+
+/** Told what is being read. An empty text asks for a clear line, as a compiler is about to show its own progress. */
+export type Reading = (doing: string) => void;
 
 const MACHINE_MODELS = MODEL_NAMES.filter((name) => MODELS[name].machine);
 /** `--bound auto` deepens until time is up, so it always has a limit. */
@@ -49,7 +55,7 @@ export function patternsOf({ files, config }: Settings): string[] {
   return files.length > 0 ? files : (config?.files ?? []);
 }
 
-export async function planOf(settings: Settings, cache?: Cache, onFile?: (file: string) => void): Promise<Plan> {
+export async function planOf(settings: Settings, cache?: Cache, report?: Reading): Promise<Plan> {
   const patterns = patternsOf(settings);
   if (patterns.length === 0) {
     const help = `Name a file, a folder or a glob, or list "files" in ${CONFIG_FILE}; wmbmc init writes one.`;
@@ -60,8 +66,8 @@ export async function planOf(settings: Settings, cache?: Cache, onFile?: (file: 
   for (const match of patterns.map(matchSources)) {
     let empty = true;
     for (const file of match.files) {
-      onFile?.(file);
-      const found = lowered.get(identityOf(file)) ?? (await lowerFile(file, settings, cache));
+      report?.(`Reading ${file}`);
+      const found = lowered.get(identityOf(file)) ?? (await lowerFile(file, settings, cache, report));
       if (!match.named && isBystander(file, found)) continue;
       lowered.set(identityOf(file), found);
       empty &&= found.harnesses.length + found.errors.length === 0;
@@ -81,6 +87,7 @@ export async function planOf(settings: Settings, cache?: Cache, onFile?: (file: 
     problems: distinct(problems),
     sources: Object.assign({}, ...files.map(({ sources }) => sources)),
     comparesModels: (settings.models ?? settings.config?.models ?? []).length > 1,
+    notes: files.flatMap(({ notes = [] }) => notes),
   };
 }
 
@@ -104,12 +111,9 @@ function noEntryPoint({ pattern, named, files }: Match): Diagnostic {
   return { file: pattern, message, help: languageOf(files[0]).entryHelp };
 }
 
-/** For native source, `*` and `?` in the wanted name are wildcards. */
 function isChosen({ file, entry }: Harness, wanted: string | undefined): boolean {
   if (wanted === undefined || wanted === entry.name) return true;
-  if (!languageOf(file).isNative) return false;
-  const pattern = wanted.replace(/\*+|\W/g, (sign) => (sign[0] === "*" ? ".*" : sign === "?" ? "." : `\\${sign}`));
-  return new RegExp(`^${pattern}$`).test(entry.name);
+  return languageOf(file).isNative && matchesHarness(entry.name, wanted);
 }
 
 function combinationsOf({ params, config }: Settings, isNative: boolean): Params[] {
@@ -133,19 +137,19 @@ async function loweredWith(file: string, options: LowerOptions, cache?: Cache): 
 }
 
 /** Lowers the file once for each combination that differs in a parameter that it has. */
-async function lowerFile(file: string, settings: Settings, cache?: Cache): Promise<LoweredFile> {
+async function lowerFile(file: string, settings: Settings, cache?: Cache, report?: Reading): Promise<LoweredFile> {
   const { isNative } = languageOf(file);
   const combinations = combinationsOf(settings, isNative);
   const { conditions, ...forCompiler } = buildOf(settings);
   const build = isNative ? forCompiler : { conditions };
   // Only a compiler knows all that it depends on. Results are still cached, by the program that it gives.
   const lowerWith = (params: Params): Promise<Lowered> =>
-    loweredWith(file, { params, ...build }, isNative ? undefined : cache);
+    loweredWith(file, { params, ...build, harness: settings.harness, report }, isNative ? undefined : cache);
   const first = await lowerWith(combinations[0]);
   const { paramNames } = first;
   const own = (params: Params): Params =>
     Object.fromEntries(Object.entries(params).filter(([name]) => paramNames.includes(name)));
-  const found: LoweredFile = { isNative, harnesses: [], errors: [], paramNames, sources: {} };
+  const found: LoweredFile = { isNative, harnesses: [], errors: [], paramNames, sources: {}, notes: first.notes };
   for (const [at, params] of distinct(combinations.map(own)).entries()) {
     const { program, errors, sources } = at === 0 ? first : await lowerWith(params);
     Object.assign(found.sources, sources);
@@ -165,7 +169,7 @@ function checkNativeOnly({ params = {}, compilerFlags = [] }: Settings, files: L
   if (bare !== undefined)
     throw new BadInput({ message: `-D takes NAME=VALUE for a param, not ${JSON.stringify(bare)}.` });
   if (compilerFlags.length > 0 && !hasNative) {
-    const message = "What follows -- goes to the C compiler, and no file is C.";
+    const message = "What follows -- goes to a compiler, and no file is C or Rust.";
     throw new BadInput({ message, help: "Name files before --. Write a name that starts with a dash as ./-name." });
   }
 }

@@ -48,12 +48,19 @@ export interface Config extends BuildOptions {
 export type ParamValue = number | boolean | string;
 
 /** A flag's folders are searched before the config's, and its compiler flags come later, so both win. */
-export function buildOf({ conditions, includes = [], compilerFlags = [], config = {} }: Settings): BuildOptions {
+export function buildOf(settings: Settings): BuildOptions {
+  const { conditions, includes = [], compilerFlags = [], cfg = [], features = [], config = {} } = settings;
+  const choosesTargets = settings.tests !== undefined || settings.lib === true;
   const unlessEmpty = (list: string[]): string[] | undefined => (list.length > 0 ? list : undefined);
   return {
     conditions: conditions ?? config.conditions,
     includes: unlessEmpty([...includes, ...(config.includes ?? [])]),
     compilerFlags: unlessEmpty([...(config.compilerFlags ?? []), ...compilerFlags]),
+    cfg: unlessEmpty([...(config.cfg ?? []), ...cfg]),
+    features: unlessEmpty([...(config.features ?? []), ...features]),
+    packages: settings.packages ?? config.packages,
+    tests: choosesTargets ? settings.tests : config.tests,
+    lib: (choosesTargets ? settings.lib : config.lib) || undefined,
   };
 }
 

@@ -67,6 +67,7 @@ export function perform(walk: Walk, op: Op, args: Sorts[]): Iterable<Sort> {
       return walk.globals.get(op.global) ?? NONE;
     case "tagOf":
     case "nondet":
+    case "ordinal":
       return [0];
     case "has":
     case "inherits":

@@ -56,6 +56,7 @@ export class Knowledge {
   private readonly addresses = new Map<string, Address>();
   private readonly patterns = new Map<string, Pattern>();
   private readonly codes = new Map<Atom, bigint>();
+  private readonly ordinals = new Map<Atom, number>();
   private readonly contents = new Map<string, Contents>();
   private readonly intervals = new Map<Cell, { interval: Interval; growths: number }>();
   private readonly facts = new Set<string>();
@@ -106,6 +107,10 @@ export class Knowledge {
 
   code(atom: Atom): bigint {
     return remembered(this.codes, atom, () => BigInt(this.codes.size));
+  }
+
+  ordinalOf(atom: Atom): number {
+    return remembered(this.ordinals, atom, () => this.ordinals.size);
   }
 
   /** Whether a fact is known. If it is not, and is learnt later, the round runs again. */

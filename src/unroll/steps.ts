@@ -152,6 +152,8 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
       return bytes.release(t, op.region, a);
     case "sizeOf":
       return bytes.sizeOf(t, a);
+    case "ordinal":
+      return bytes.ordinal(t, a);
     case "element":
       return element(t, op, a, b);
     case "move":

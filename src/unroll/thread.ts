@@ -117,6 +117,19 @@ export class Thread {
     return this.id === 0 && threads.every((_, id) => id === 0 || isOver(id));
   }
 
+  /** Whether it runs one of wmbmc's own functions. */
+  get isInOwnLibrary(): boolean {
+    const { fn } = this.activation;
+    return fn?.library === true && !fn.compiled;
+  }
+
+  /** The user's calls that lead here. */
+  get frame(): Frame | undefined {
+    const calls = this.statement?.kind === "step" ? this.statement.inlinedAt : undefined;
+    const { frame } = this.activation;
+    return calls ? calls.reduce((caller: Frame | undefined, call) => ({ ...call, caller }), frame) : frame;
+  }
+
   get position(): Position {
     return { parent: this.scope, statement: this.statement, variant: 0 };
   }
@@ -142,7 +155,7 @@ export class Thread {
       thread: this.id,
       kind,
       site: this.site,
-      frame: this.activation.frame,
+      frame: this.frame,
       clock: this.clock,
       guard: and(this.guard, when),
       path: and(this.state.path.term, when),

@@ -104,7 +104,8 @@ export class Deepening {
     // Before `violation`, as a turn past the bound may do what that rules out.
     const { cut, shallow } = inquiry.cut(isLast && options.complete ? "all" : "some");
     if (shallow) {
-      const found = depths.attempts === 0 && expect === "safe" ? inquiry.violation(options.allow) : undefined;
+      const found =
+        depths.attempts === 0 && ["safe", "violation"].includes(expect) ? inquiry.violation(options.allow) : undefined;
       if (found?.violation || found?.refusal) return staged(found);
       depths.deepen(shallow === "all" || steps > CHEAP_STEPS ? undefined : shallow);
       return "deeper";

@@ -29,7 +29,7 @@ import * as shared from "../flags.js";
 import { given, REPEATED } from "../flags.js";
 import { Output, outputFlags } from "../output.js";
 import { explain } from "../run-command.js";
-import { print, remark, showProblems, showProgress } from "../terminal.js";
+import { print, progressIfShown, remark, showProblems, showProgress } from "../terminal.js";
 import { nextChange } from "../watch.js";
 
 const WATCHED_EXTENSIONS = [...SOURCE_EXTENSIONS, ...NATIVE_EXTENSIONS, ".h"];
@@ -46,6 +46,7 @@ export default class Prove extends Command {
     "<%= config.bin %> prove arc.ts -D threads=3 --trace arc.html",
     "<%= config.bin %> prove proofs --model sc,rc11,xc20",
     "<%= config.bin %> prove queue.c -I include -D NDEBUG -- -std=c11",
+    "<%= config.bin %> prove Cargo.toml --harness 'tests::push_*'",
   ];
   static override usage = "prove [FILE...] [FLAGS] [-- COMPILER FLAGS]";
   static override strict = false;
@@ -62,7 +63,8 @@ export default class Prove extends Command {
     define: shared.define,
     include: shared.include,
     conditions: shared.conditions,
-    harness: Flags.string({ helpValue: "NAME", summary: "Only this entry point. For C, also a glob." }),
+    ...shared.rust,
+    harness: Flags.string({ helpValue: "NAME", summary: "Only this entry point. For C and Rust, also a glob." }),
     complete: Flags.boolean({ summary: "Count a safe result that is not complete as unknown." }),
     deny: Flags.string({ ...REPEATED, helpValue: "KIND", summary: "Make thin-air or load-buffering a violation." }),
     allow: Flags.string({ ...REPEATED, helpValue: "KIND", summary: "With deadlock, do not look for one." }),
@@ -111,7 +113,8 @@ export default class Prove extends Command {
     this.includes = buildOf(settings).includes ?? [];
     // Statistics are of this run, not of an earlier one.
     const cache = Cache.from(flags["no-cache"] || flags.stats ? false : (flags["cache-dir"] ?? config.cache));
-    const plan = await planOf(settings, cache, (file) => showProgress(`Reading ${file}`));
+    const plan = await planOf(settings, cache, progressIfShown());
+    for (const note of plan.notes ?? []) remark(note);
     this.sourceFiles = Object.keys(plan.sources);
     if (flags.emit) return emit(flags.emit, plan);
 
@@ -154,6 +157,7 @@ async function settingsOf(files: string[], flags: ProveFlags): Promise<Settings>
     params: given(flags.define, shared.readParams),
     conditions: given(flags.conditions, shared.readConditions),
     includes: flags.include,
+    ...shared.readRust(flags),
     harness: flags.harness,
     complete: flags.complete,
     deny: given(flags.deny, (lists) => shared.readNames("warning", lists, WARNING_KINDS)),

@@ -17,6 +17,8 @@ export type Arithmetic = "add" | "sub" | "and" | "or" | "xor" | "min" | "max";
 
 export type Op = ValueOp | IntegerOp | ByteOp | ObjectOp | AtomicOp | ThreadOp | CheckOp | AnnotationOp;
 
+export const MAX_ORDINAL = 2 ** 20;
+
 export type ValueOp =
   /** (value) */
   | { kind: "copy" }
@@ -30,12 +32,16 @@ export type ValueOp =
   | { kind: "closure"; fn: number }
   /** (block) Reads a block's own frozen field, or poison. */
   | { kind: "frozen"; key: string }
+  /** (pointer) A number below `MAX_ORDINAL`, the same throughout an execution, that no other pointer has. No access. */
+  | { kind: "ordinal" }
   /** (closure, this, …arguments) With `spread`, the last argument is an array of further ones, read plainly. */
   | { kind: "call"; spread?: boolean };
 
 /** With `bytes`, a `cell` is a pointer into byte memory, and values are words of that size. */
 interface Sized {
   bytes?: number;
+  /** An atomic of a library's own. Thin air is not looked for through it, unless some write is concurrent with it. */
+  internal?: boolean;
 }
 
 /** Without `bytes`, a `cell` is an atomic or a pointer into raw memory, and a number wraps at the atomic's width. */

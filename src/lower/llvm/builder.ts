@@ -16,6 +16,7 @@ import {
   type Register,
   type Site,
   type Statement,
+  type Step,
   THIS,
 } from "../../core/index.js";
 
@@ -53,6 +54,7 @@ export class Builder {
   readonly fn: Fn;
   /** The site of what is emitted next. */
   site: Site;
+  inlinedAt: Step["inlinedAt"];
   /** An exit from this label returns `RESULT`, after the function has released its stack. */
   returnLabel: Label = RETURN;
   private body: Statement[] = [];
@@ -78,20 +80,25 @@ export class Builder {
 
   /** A step whose result is wanted. */
   step(op: Op, args: Operand[] = [], to: Register = this.register()): Register {
-    this.body.push({ kind: "step", site: this.site, to, op, args });
+    this.add({ kind: "step", site: this.site, to, op, args });
     return to;
   }
 
   /** A step with two results. */
   pair(op: Op, args: Operand[]): [Register, Register] {
     const [to, also] = [this.register(), this.register()];
-    this.body.push({ kind: "step", site: this.site, to, also, op, args });
+    this.add({ kind: "step", site: this.site, to, also, op, args });
     return [to, also];
   }
 
   /** A step that has no result. */
   effect(op: Op, args: Operand[] = []): undefined {
-    this.body.push({ kind: "step", site: this.site, op, args });
+    this.add({ kind: "step", site: this.site, op, args });
+  }
+
+  private add(step: Step): void {
+    if (this.inlinedAt) step.inlinedAt = this.inlinedAt;
+    this.body.push(step);
   }
 
   /** With `to`, it assigns a variable. */

@@ -1,6 +1,6 @@
 /** A variable's initial value: the bytes that are constants, and the places of the others, such as addresses. */
 import { bytesFor, partOf, Refusal } from "./functions/words.js";
-import { bitsOf, type DataLayout, type Value } from "./parse/index.js";
+import { bitsOf, type DataLayout, type Module, sizeOf, type Value } from "./parse/index.js";
 
 export interface Image {
   /** As for `reserve`. */
@@ -9,6 +9,15 @@ export interface Image {
 }
 
 const MAX_IMAGE_BYTES = 2 ** 24;
+
+/** For the address of a constant that holds no pointer, its bytes as characters. */
+export function constantBytes(module: Module, pointer: Value | undefined): string | undefined {
+  const global = pointer?.kind === "global" ? module.global(pointer.name) : undefined;
+  if (global?.kind !== "variable" || !global.constant || !global.initializer) return undefined;
+  const { bytes, computed } = imageOf(module.dataLayout, global.initializer);
+  const size = sizeOf(module.dataLayout, global.type);
+  return computed.length === 0 ? Buffer.from(bytes, "hex").toString("latin1").padEnd(size, "\0") : undefined;
+}
 
 /** Padding is zero, as it is in a program's static memory. */
 export function imageOf(layout: DataLayout, initializer: Value): Image {

@@ -7,7 +7,7 @@ import { WrittenOrders } from "./orders/index.js";
 import { MAX_IR_BYTES, parseModule, Unreadable } from "./parse/index.js";
 import { Paths } from "./paths.js";
 import { lowerModule } from "./program.js";
-import { MAX_SOURCE_BYTES, readBytes, readText } from "./texts.js";
+import { load, MAX_SOURCE_BYTES, readBytes, readText } from "./texts.js";
 import { type Compiled, compileC } from "./toolchain/index.js";
 
 type Sources = Lowered["sources"];
@@ -41,14 +41,6 @@ function diagnosticOf(error: unknown, file: string): Diagnostic {
   return (diagnostic.site?.file ?? diagnostic.file) === COMPILED
     ? { ...diagnostic, file, site: undefined }
     : diagnostic;
-}
-
-/** Reads a file into `sources`, unless it is there. */
-function load(sources: Sources, file: string): string | undefined {
-  if (Object.hasOwn(sources, file)) return sources[file];
-  const text = readText(file);
-  if (text !== undefined) sources[file] = text;
-  return text;
 }
 
 function lowerIr(file: string, { params }: LowerOptions, sources: Sources): Outcome {

@@ -1,16 +1,25 @@
 /** From a module's names to core's functions and blocks. Only what the harness can come to name is lowered. */
 import { type Fn, type FnId, type Operand, POINTER_BITS, RESULT, remembered, type Site } from "../../core/index.js";
 import { Builder, NULL, word } from "./builder.js";
-import { runModel, unknownExternal } from "./functions/calls.js";
+import { runModel } from "./functions/calls.js";
 import { constantOffset } from "./functions/computations.js";
 import { lowerFunction, refuse } from "./functions/function.js";
 import { Scope } from "./functions/scope.js";
 import { powerOfTwo } from "./functions/slots.js";
 import { bytesFor, Refusal, scalarsOf } from "./functions/words.js";
-import { imageOf } from "./images.js";
-import type { Externals, OrderLiterals } from "./model.js";
+import { constantBytes, imageOf } from "./images.js";
+import type { Dialect, Externals, OrderLiterals } from "./model.js";
 import type { Names } from "./names/index.js";
-import { alignOf, type IrFunction, type Module, sizeOf, utf8, type Value, type Variable } from "./parse/index.js";
+import {
+  alignOf,
+  type IrFunction,
+  type Module,
+  sizeOf,
+  symbolOf,
+  utf8,
+  type Value,
+  type Variable,
+} from "./parse/index.js";
 import { ProgramRuntime, type StaticBlock } from "./runtime.js";
 import { tidy } from "./structure/index.js";
 
@@ -18,12 +27,15 @@ export interface LinkOptions {
   orders?: OrderLiterals;
   /** What `-D` gives. */
   params?: Record<string, string>;
+  /** Those of the program's other executables, to be added to. */
+  functions?: Fn[];
 }
 
 const MAX_SHOWN_LITERAL = 20;
 
 export class Linker {
-  readonly functions: Fn[] = [];
+  readonly functions: Fn[];
+  readonly externals: Externals;
   readonly runtime: ProgramRuntime;
   readonly orders?: OrderLiterals;
   readonly promotesSlots: boolean;
@@ -36,11 +48,13 @@ export class Linker {
   constructor(
     readonly module: Module,
     readonly names: Names,
-    readonly externals: Externals,
+    readonly dialect: Dialect,
     /** For what the source has no place for. */
     readonly site: Site,
-    { orders, params = {} }: LinkOptions,
+    { orders, params = {}, functions = [] }: LinkOptions,
   ) {
+    this.functions = functions;
+    this.externals = dialect.externals;
     this.runtime = new ProgramRuntime(this, new Map(Object.entries(params)));
     this.orders = orders;
     this.promotesSlots = this.runtime.param("promoteSlots") !== "false";
@@ -104,7 +118,22 @@ export class Linker {
     const provided = externals.variableOf(name);
     if (provided) return runtime.global(b, provided);
     if (global?.linkage === "extern_weak") return NULL;
-    throw new Refusal(`The variable ${name} is declared and not defined.`, "Include the source that defines it.");
+    throw new Refusal(
+      `The variable ${symbolOf(name)} is declared and not defined.`,
+      "Include the source that defines it.",
+    );
+  }
+
+  /** The closure of a function's own body, which a model would replace. */
+  realCode(b: Builder, name: string): Operand {
+    const make = (): Fn => lowerFunction(this, this.module.global(name) as IrFunction);
+    return this.runtime.closure(b, this.demand(`real @${name}`, make));
+  }
+
+  /** The text of so many bytes at the start of a constant. */
+  sliceAt(pointer: Value, length: Value): string | undefined {
+    const bytes = constantBytes(this.module, pointer);
+    return bytes !== undefined && length.kind === "int" ? utf8(bytes.slice(0, Number(length.value))) : undefined;
   }
 
   /** The address of a label is a number that only a computed `goto` understands. */
@@ -132,7 +161,7 @@ export class Linker {
     const model = this.externals.modelOf(name, body !== undefined);
     if (body && !model) return lowerFunction(this, definition);
     return this.libraryFunction(name, parameters.length, (b) => {
-      if (!model) throw unknownExternal(name);
+      if (!model) throw this.externals.refusalOf(name);
       const scope = new Scope(this, b);
       const args = parameters.map((parameter, at): Value => {
         scope.bitsOf(parameter.type);

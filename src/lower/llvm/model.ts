@@ -6,6 +6,7 @@
  */
 import type { FnId, Layout, Operand } from "../../core/index.js";
 import type { Builder } from "./builder.js";
+import type { Refusal } from "./functions/words.js";
 import type { Type } from "./parse/syntax.js";
 
 export interface Argument {
@@ -29,7 +30,9 @@ export interface Call {
   /** The width of each word of the result: none for `void`, and several for a struct. */
   resultBits: number[];
   /** For a heap block: the variable or field that the result is first stored in, and the type that it points to. */
-  destination(): { name?: string; layout?: Layout };
+  destination(size?: bigint): { name?: string; layout?: Layout };
+  /** Calls the body that the model stands in for. Each argument, and the result if there is one, must be one word. */
+  real(): Operand;
 }
 
 /**
@@ -54,6 +57,8 @@ export interface Externals {
   modelOf(name: string, isDefined: boolean): Model | undefined;
   /** Without a model, the assembly is refused. */
   assemblyModelOf(assembly: Assembly): Model | undefined;
+  /** Why a function that has neither a body nor a model cannot be called. */
+  refusalOf(name: string): Refusal;
   /** A variable that the program only declares, such as `stderr`. */
   variableOf(name: string): RuntimeBlock | undefined;
   /** The functions whose models call `leaveThread`, and `leaveProcess`. */
@@ -61,6 +66,17 @@ export interface Externals {
   leavingProcess: readonly string[];
   /** The functions whose models use `Runtime.call`. */
   callsBack: readonly string[];
+}
+
+/** How the IR of one language differs from another's. */
+export interface Dialect {
+  externals: Externals;
+  /** Whether the program's own code declares or defines a symbol. */
+  names(symbol: string): boolean;
+  /** A local lives as long as its block in the source, and a scalar one must be given a defined value. */
+  hasBlockScopes: boolean;
+  /** Each loop has `!llvm.loop`. */
+  marksLoops: boolean;
 }
 
 export type Hook = (b: Builder) => void;

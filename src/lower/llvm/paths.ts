@@ -9,7 +9,7 @@ export const OWN_HEADERS = fileURLToPath(new URL("../../../include", import.meta
 const USUAL_SYSTEM_FOLDERS =
   /^\/usr\/(?:local\/)?(?:include|lib|lib64)\/|\/lib\/clang\/[\d.]+\/include\/|\.sdk\/usr\/include\//;
 
-function isInside(folder: string, path: string): boolean {
+export function isInside(folder: string, path: string): boolean {
   const way = relative(folder, path);
   return way.split(sep)[0] !== ".." && !isAbsolute(way);
 }
@@ -18,6 +18,7 @@ export class Paths {
   constructor(
     private readonly mainFile?: string,
     private readonly systemFolders?: readonly string[],
+    readonly relocated: (path: string) => string = (path) => path,
   ) {}
 
   /** The main file as the user named it, and another relative to the working folder if it is inside that. */

@@ -1,5 +1,5 @@
-/** A module of LLVM IR as a core program, whose one entry point starts the process and runs `main`. */
-import { type Operand, POINTER_BITS, type Program } from "../../core/index.js";
+/** A module of LLVM IR as a core program. Each entry point starts a process: in C, one that runs `main`. */
+import { type Entry, type Operand, POINTER_BITS, type Program } from "../../core/index.js";
 import { Builder, TRUE, word } from "./builder.js";
 import { EXTERNALS } from "./externals/index.js";
 import { refuse } from "./functions/function.js";
@@ -19,22 +19,40 @@ export function lowerModule(
   const main = module.global("main");
   if (main?.kind !== "function" || !main.body) return { functions: [], entries: [] };
   const { site } = names.global(main);
-  const linker = new Linker(module, names, EXTERNALS, site, { orders, params });
-  const b = new Builder("(start)", site, 0, false);
-  const run = b.collect(() => {
-    try {
-      runMain(new Scope(linker, b), main);
-    } catch (thrown) {
-      refuse(b, thrown);
-    }
-  });
-  linker.lowerAll();
-  linker.runtime.define(b);
-  b.append(run);
-  return {
-    functions: linker.functions,
-    entries: [{ name: "main", site, fn: linker.functions.push(b.fn) - 1, endsAlone: true }],
+  const dialect = {
+    externals: EXTERNALS,
+    names: (symbol: string) => module.global(symbol) !== undefined,
+    hasBlockScopes: true,
+    marksLoops: true,
   };
+  const linker = new Linker(module, names, dialect, site, { orders, params });
+  const entries = lowerHarnesses(linker, [{ name: "main", site, run: (scope) => runMain(scope, main) }]);
+  return { functions: linker.functions, entries };
+}
+
+export interface Harness extends Pick<Entry, "name" | "site" | "expect"> {
+  /** Emits all that the process does, once its functions and static blocks are there. */
+  run(scope: Scope): void;
+}
+
+export function lowerHarnesses(linker: Linker, harnesses: Harness[]): Entry[] {
+  const begun = harnesses.map(({ run, ...entry }) => {
+    const b = new Builder("(start)", entry.site, 0, false);
+    const code = b.collect(() => {
+      try {
+        run(new Scope(linker, b));
+      } catch (thrown) {
+        refuse(b, thrown);
+      }
+    });
+    return { entry, b, code };
+  });
+  linker.runtime.finish();
+  return begun.map(({ entry, b, code }) => {
+    linker.runtime.define(b, code);
+    b.append(code);
+    return { ...entry, fn: linker.functions.push(b.fn) - 1, endsAlone: true };
+  });
 }
 
 function runMain(scope: Scope, main: IrFunction): void {

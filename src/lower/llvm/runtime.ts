@@ -10,6 +10,8 @@ import {
   RETURN,
   remembered,
   type Site,
+  type Statement,
+  stepsOf,
   THIS,
 } from "../../core/index.js";
 import { type Builder, FALSE, NULL, order, word } from "./builder.js";
@@ -44,6 +46,7 @@ export class ProgramRuntime implements Runtime {
     string,
     { id: FnId; parameters: number; emit: (b: Builder) => Operand | undefined }
   >();
+  private readonly mentions = new Map<FnId, (FnId | StaticBlock)[]>();
   private readonly leavers = new Map<string, boolean>();
 
   constructor(
@@ -52,7 +55,7 @@ export class ProgramRuntime implements Runtime {
   ) {}
 
   names(symbol: string): boolean {
-    return this.linker.module.global(symbol) !== undefined;
+    return this.linker.dialect.names(symbol);
   }
 
   param(name: string): string | undefined {
@@ -127,13 +130,17 @@ export class ProgramRuntime implements Runtime {
     this.enter(b, FALSE);
     const result = b.copy(b.resize(b.call(routine, args), bits, POINTER_BITS, true));
     this.ifLeft(b, (state) => b.copy(b.read(b.offset(state, RESULT_OFFSET), 8), result));
-    this.run(b, "threadEnd");
+    this.endThread(b);
     this.summary(b, "(free thread-locals)", [], (inner) => {
       for (const block of this.threadLocals)
         inner.effect({ kind: "release", region: "stack" }, [this.block(inner, block)]);
       return undefined;
     });
     return result;
+  }
+
+  endThread(b: Builder): void {
+    this.run(b, "threadEnd");
   }
 
   on(moment: Moment, name: string, hook: Hook): void {
@@ -190,21 +197,42 @@ export class ProgramRuntime implements Runtime {
     });
   }
 
-  /** Once all else is lowered: emits what makes the functions and the static blocks. */
-  define(b: Builder): void {
+  /** Lowers all that has been named. */
+  finish(): void {
     const { linker } = this;
+    linker.lowerAll();
     // A summary names the same things each time, but one of them may need a function more.
     for (let count = -1; count < linker.functions.length; linker.lowerAll()) {
       count = linker.functions.length;
       for (const [name, { id, parameters, emit }] of this.summaries)
         linker.functions[id] = linker.libraryFunction(name, parameters, emit);
     }
-    const blocks = [...this.bindings.keys()].filter((bound) => typeof bound !== "number");
-    for (const [bound, global] of this.bindings) {
+  }
+
+  /** After `finish`: emits what makes the functions and the static blocks that `code` can come to name. */
+  define(b: Builder, code: Statement[]): void {
+    const needed = this.namedBy(code);
+    const bindings = [...this.bindings].filter(([bound]) => needed.has(bound));
+    const blocks = bindings.map(([bound]) => bound).filter((bound) => typeof bound !== "number");
+    for (const [bound, global] of bindings) {
       const value = typeof bound === "number" ? b.step({ kind: "closure", fn: bound }) : this.reserve(b, bound);
       b.effect({ kind: "define", global }, [value]);
     }
     for (const block of blocks) this.complete(b, block, this.binding(b, block));
+  }
+
+  private namedBy(code: Statement[]): Set<FnId | StaticBlock> {
+    const bound = [...this.bindings.keys()];
+    const mentionsIn = (body: Statement[]): (FnId | StaticBlock)[] =>
+      stepsOf(body).flatMap(({ op }) => (op.kind === "global" ? bound[op.global] : op.kind === "closure" ? op.fn : []));
+    const found = new Set(mentionsIn(code));
+    for (const each of found) {
+      const fn = typeof each === "number" ? each : each.completer;
+      if (fn === undefined) continue;
+      for (const next of remembered(this.mentions, fn, () => mentionsIn(this.linker.functions[fn].body)))
+        found.add(next);
+    }
+    return found;
   }
 
   private binding(b: Builder, bound: FnId | StaticBlock): Operand {

@@ -22,6 +22,14 @@ export function readText(file: string): string | undefined {
   return Buffer.isBuffer(bytes) ? new TextDecoder().decode(bytes) : undefined;
 }
 
+/** Reads a file into `sources`, unless it is there. */
+export function load(sources: Record<string, string>, file: string): string | undefined {
+  if (Object.hasOwn(sources, file)) return sources[file];
+  const text = readText(file);
+  if (text !== undefined) sources[file] = text;
+  return text;
+}
+
 export const LINE_END = /\r\n|[\r\n]/;
 
 /** Makes sites of the compiler's positions, whose columns count bytes. */

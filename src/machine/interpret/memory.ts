@@ -51,6 +51,8 @@ export interface Memory {
   /** Whether pointers into different blocks compare equal. */
   aliases(left: Pointer, right: Pointer): boolean;
   choose(min: number, max: number): number;
+  /** The number that an execution has given a pointer. Without it, pointers are numbered as they come. */
+  ordinal?(pointer: string): number;
   /** Whether the `speculate` that has just returned gives poison. */
   spoiled(): boolean;
   /** Starts a thread that makes `call` and leaves its result in `record`. Gives the thread's id. */

@@ -6,7 +6,7 @@ import { touchGlobal } from "../objects/eventless.js";
 import * as objects from "../objects/objects.js";
 import { accessBytes } from "../words/atomics.js";
 import { performOnBytes } from "../words/bytes.js";
-import { joinOnce } from "../words/handles.js";
+import { joinOnce, ordinalOf } from "../words/handles.js";
 import { computeWord } from "../words/integers.js";
 import { accessCell, asOrder, makeAtomic } from "./atomics.js";
 import type { Heap } from "./heap.js";
@@ -174,6 +174,8 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
     case "move":
     case "fill":
       return performOnBytes(context, op, args);
+    case "ordinal":
+      return known(ordinalOf(context, first.datum));
     case "self":
       return context.thread.record === undefined ? known(0n) : pointerTo(context.thread.record);
     default:

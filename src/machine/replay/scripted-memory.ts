@@ -1,5 +1,5 @@
 /** A memory that answers one thread from its script, and objects to any event that is not the script's next. */
-import { type Order, siteText } from "../../core/index.js";
+import { MAX_ORDINAL, type Order, remembered, siteText } from "../../core/index.js";
 import {
   type AccessKind,
   type Datum,
@@ -27,6 +27,8 @@ export interface Stage {
   /** Replays a thread now, if it is spawned and has not started. */
   run(thread: number): void;
 }
+
+const ordinals = new WeakMap<Stage, Map<string, number>>();
 
 export class ScriptedMemory implements Memory {
   readonly cells: Cells;
@@ -130,6 +132,17 @@ export class ScriptedMemory implements Memory {
     const { read } = event;
     if (typeof read === "number" && min <= read && read <= max) return read;
     return this.script.reject(`chooses from ${min} to ${max}`, event);
+  }
+
+  ordinal(pointer: string): number {
+    const event = this.script.take("choice");
+    const given = remembered(ordinals, this.stage, () => new Map<string, number>());
+    const read = event.read as number;
+    const fits = given.has(pointer) ? given.get(pointer) === read : ![...given.values()].includes(read);
+    if (!fits || !(read >= 0 && read < MAX_ORDINAL))
+      this.script.reject("gives each pointer a number of its own", event);
+    given.set(pointer, read);
+    return read;
   }
 
   spoiled(): boolean {

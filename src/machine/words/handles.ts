@@ -1,5 +1,6 @@
 /** A thread may join another `once`. */
-import { JOINED_TWICE } from "../../core/index.js";
+import { JOINED_TWICE, NO_POINTER, type Program, remembered } from "../../core/index.js";
+import { type Datum, isPointer } from "../../events/index.js";
 import type { Context } from "../interpret/memory.js";
 import { invalidAccess, type Value } from "../interpret/values.js";
 
@@ -9,4 +10,12 @@ export function joinOnce({ thread }: Context, record: number, join: () => Value)
   const result = join();
   thread.joined = [...(thread.joined ?? []), record];
   return result;
+}
+
+const ordinals = new WeakMap<Program, Map<string, number>>();
+
+export function ordinalOf({ program, memory }: Context, pointer: Datum): number {
+  if (!isPointer(pointer)) return invalidAccess(NO_POINTER);
+  const [key, given] = [`${pointer.block} ${pointer.offset}`, remembered(ordinals, program, () => new Map())];
+  return memory.ordinal?.(key) ?? remembered(given, key, () => given.size);
 }

@@ -43,7 +43,7 @@ export function backoffIn(t: Thread, loop: Loop, head: TurnHead, blurs: Blur[]):
   const [change] = harmless;
   const first = harmless.length === 1 && ignored.size === 0 ? change.before.value : undefined;
   const rest = first === undefined ? undefined : settings.harmless?.get(change.counter)?.after(first);
-  const isWorthwhile = typeof rest === "object" && rest.turns > 0 && !t.activation.fn?.library;
+  const isWorthwhile = typeof rest === "object" && rest.turns > 0 && !t.isInOwnLibrary;
   return { ignored, leap: isWorthwhile ? { change, ...rest } : undefined };
 }
 

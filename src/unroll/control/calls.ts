@@ -25,7 +25,7 @@ export function call(t: Thread, callee: Value, receiver: Value, args: readonly V
 }
 
 export function enter(t: Thread, id: number, self: Value, receiver: Value, args: readonly Value[]): Value {
-  const { round, activation: caller, scope, statement, site } = t;
+  const { round, activation: caller, scope, statement, site, frame } = t;
   const fn = round.program.functions[id];
   const counted = timesOnStack(t, fn);
   if (counted > Math.max(round.settings.bound, 1)) t.stop(TRUE, "cut", `The recursion of ${fn.name} is cut.`);
@@ -56,7 +56,7 @@ export function enter(t: Thread, id: number, self: Value, receiver: Value, args:
     path: t.state.path,
     counted,
     outermost: caller.outermost,
-    frame: fn.library || caller.depth < caller.outermost ? caller.frame : { name: fn.name, site, caller: caller.frame },
+    frame: caller.depth < caller.outermost ? caller.frame : fn.library ? frame : { name: fn.name, site, caller: frame },
     blame: fn.library ? site : undefined,
     exits: [],
     guardedExits: [],
@@ -78,7 +78,7 @@ function timesOnStack(t: Thread, fn: Fn): number {
   while (outer && outer.fn !== fn) outer = outer.caller;
   if (!outer || outer.depth < floor) return 1;
   const { knowledge } = t.round;
-  // A library function is on the stack twice only through a user's function, which is counted in its place.
+  // One of wmbmc's functions is on the stack twice only through a user's function, which is counted in its place.
   const free = outer.path === t.state.path && !knowledge.demoted.has(fn);
-  return outer.counted + (free || fn.library ? 0 : 1);
+  return outer.counted + (free || (fn.library && !fn.compiled) ? 0 : 1);
 }

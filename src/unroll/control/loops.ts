@@ -86,7 +86,7 @@ class LoopRun {
     if (!t.alive) return "counted";
     arriveAt(t, loop);
     // A library's loop over an array is no loop of the user's, whatever its callback decides.
-    const isExempt = t.activation.fn?.library === true && loop.test.length > 0 && !counts();
+    const isExempt = t.isInOwnLibrary && loop.test.length > 0 && !counts();
     const overrun = isExempt ? undefined : this.limit(spent, counts());
 
     runStatements(t, loop.body);

@@ -15,7 +15,7 @@ import {
   type Span,
   spanKey,
 } from "../../core/index.js";
-import { type Block, literalValue, type Value } from "../../events/index.js";
+import { type Block, chooseAmong, literalValue, numberValue, type Value } from "../../events/index.js";
 import { and, constant, not, truth } from "../../terms/index.js";
 import { emitFree } from "../objects/raw.js";
 import { NOTHING, STOPPED, type Thread } from "../thread.js";
@@ -71,6 +71,14 @@ export function release(t: Thread, region: Region, pointer: Value): Value {
 
 export function sizeOf(t: Thread, pointer: Value): Value {
   return forEachStart(t, pointer, "heap", ({ size }) => literalValue(BigInt(size)));
+}
+
+export function ordinal(t: Thread, pointer: Value): Value {
+  const arms = usePointer(t, pointer, () => true, "anything").map(({ atom, when }) => ({
+    when,
+    value: numberValue(t.round.knowledge.ordinalOf(atom)),
+  }));
+  return t.emit("choice", { operation: "ordinal", read: chooseAmong(arms) }).read as Value;
 }
 
 function isBytes({ kind }: Block): boolean {

@@ -30,8 +30,15 @@ export function settledAtomic(t: Thread, cell: Cell): Value | undefined {
   if (t.isAlone) return value;
   const at = { thread: t.id, id: round.structure.events.length, clock: t.clock };
   round.knownAtomics.push({ cell, at, reader: t.name });
-  const isUnrivalled = round.knowledge.foldsAtomics && !round.knowledge.knows("rivalled", cell.id, t.name);
-  return isUnrivalled && !mayCloseCycle(t, cell) ? value : undefined;
+  const isTrusted = isInternal(t) && round.model.cycles !== "any";
+  if (!isTrusted && !round.knowledge.foldsAtomics) return undefined;
+  if (round.knowledge.knows("rivalled", cell.id, t.name)) return undefined;
+  return isTrusted || !mayCloseCycle(t, cell) ? value : undefined;
+}
+
+/** A library's own atomics, such as a thread's reference count, are seldom contended, and fold from the first round. */
+function isInternal({ statement }: Thread): boolean {
+  return statement.kind === "step" && "internal" in statement.op && statement.op.internal === true;
 }
 
 /** What the cell holds after an update, if it was settled. The next branch may tell whether it has written. */

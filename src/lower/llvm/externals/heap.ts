@@ -7,20 +7,26 @@ import { argument, demand, each, equals, type Models, succeeding, unless } from 
 const ALIGNMENTS = Array.from({ length: 9 }, (_, power) => 16 << power);
 
 export function reserve(call: Call, size: Operand, align = ALIGNMENTS[0], image?: string): Operand {
-  const { name = "block", layout } = call.destination();
+  const { name = "block", layout } = call.destination(literalOf(size));
   return call.b.step({ kind: "reserve", region: "heap", name, align, layout, image }, [size]);
 }
 
 /** A greater alignment than the greatest that is listed leaves some low bits opaque. */
-function aligned(call: Call, alignment: Operand, size: Operand, [align, ...greater] = ALIGNMENTS): Operand {
+export function aligned(
+  call: Call,
+  alignment: Operand,
+  size: Operand,
+  image?: string,
+  [align, ...greater] = ALIGNMENTS,
+): Operand {
   const { b } = call;
   const known = literalOf(alignment);
-  if (greater.length === 0 || (known !== undefined && known <= align)) return reserve(call, size, align);
-  if (known !== undefined) return aligned(call, alignment, size, greater);
+  if (greater.length === 0 || (known !== undefined && known <= align)) return reserve(call, size, align, image);
+  if (known !== undefined) return aligned(call, alignment, size, image, greater);
   return b.choose(
     b.compare("below", POINTER_BITS, word(align, POINTER_BITS), alignment),
-    () => aligned(call, alignment, size, greater),
-    () => reserve(call, size, align),
+    () => aligned(call, alignment, size, image, greater),
+    () => reserve(call, size, align, image),
   );
 }
 

@@ -1,4 +1,5 @@
 /** The models of what a C program calls and does not define. `docs/c.md` lists them. */
+import { Refusal } from "../functions/words.js";
 import type { Assembly, Externals, Model } from "../model.js";
 import { atomicCall } from "./atomic-calls.js";
 import { ATTRIBUTES } from "./attributes.js";
@@ -42,6 +43,11 @@ export const EXTERNALS: Externals = {
     return MODELS.get(name.startsWith("llvm.") ? name.replace(OVERLOADS, "") : name) ?? atomicCall(name);
   },
   assemblyModelOf,
+  refusalOf: (name) =>
+    new Refusal(
+      `The function ${name} has no body here, and wmbmc has no model of it.`,
+      "Include its source, or define a stand-in.",
+    ),
   variableOf: (name) => (["stdin", "stdout", "stderr"].includes(name) ? { name, size: 8 } : undefined),
   leavingThread: ["pthread_exit", "thrd_exit"],
   leavingProcess: ["exit", "_exit", "_Exit"],

@@ -2,8 +2,8 @@
  * Condition variables and futexes, by the algorithm of `wmbmc/sync`. A queue of sleepers is three counts in one word:
  * the tickets drawn, the tickets woken, and the sweeps, which are wakes that run out of tickets.
  */
-import { type Operand, type Order, POINTER_BITS } from "../../../core/index.js";
-import { type Builder, FALSE, literalOf, NULL, TRUE, text } from "../builder.js";
+import { MAX_ORDINAL, type Operand, type Order, POINTER_BITS } from "../../../core/index.js";
+import { type Builder, FALSE, literalOf, TRUE, text } from "../builder.js";
 import { Refusal } from "../functions/words.js";
 import type { Call, Model } from "../model.js";
 import { attributesAt } from "./attributes.js";
@@ -67,7 +67,7 @@ function wake({ b, runtime }: Call, queue: AtomicWord, most: Operand, order: Ord
 }
 
 /** `atStart` is what the queue held as the wait began. One that may time out does so instead of hanging. */
-function sleep(b: Builder, queue: AtomicWord, atStart: Operand, order: Order, isTimed: Operand): void {
+export function sleep(b: Builder, queue: AtomicWord, atStart: Operand, order: Order, isTimed: Operand): void {
   const drawn = queue.update("add", int(1), "Relaxed");
   // The twin draws its ticket before the sweep.
   assume(b, b.compare("equal", 32, countOf(b, drawn, SWEEPS), countOf(b, atStart, SWEEPS)));
@@ -84,7 +84,7 @@ function sleep(b: Builder, queue: AtomicWord, atStart: Operand, order: Order, is
 }
 
 /** Whether the wait ends without a wake. */
-function endsEarly({ b, runtime }: Call, isTimed: Operand): Operand {
+export function endsEarly({ b, runtime }: Call, isTimed: Operand): Operand {
   if (runtime.param("spuriousWakeups") !== "false") return flipCoin(b);
   return b.choose(
     isTimed,
@@ -93,7 +93,7 @@ function endsEarly({ b, runtime }: Call, isTimed: Operand): Operand {
   );
 }
 
-function timesOut({ b, runtime }: Call, isTimed: Operand): Operand {
+export function timesOut({ b, runtime }: Call, isTimed: Operand): Operand {
   return b.choose(
     isTimed,
     () => (runtime.param("spuriousWakeups") === "false" ? TRUE : flipCoin(b, true)),
@@ -104,10 +104,16 @@ function timesOut({ b, runtime }: Call, isTimed: Operand): Operand {
 const MORE_RELOCKS =
   "-D spuriousRelocks=2 lets a wait end once more without a signal after another thread has had its mutex.";
 
+/** Two waiters could pass the mutex to and fro for ever. */
+export function limitRelocks({ b, runtime }: Call, earlier: Operand): void {
+  const limit = int(Number.parseInt(runtime.param("spuriousRelocks") ?? "1", 10) || 0);
+  b.effect({ kind: "assume", limit: true }, [b.compare("less", 32, earlier, limit), text(MORE_RELOCKS)]);
+}
+
 const conditionOf = (call: Call): Life => new Life(call, "condition variable");
 
 function waitOnCondition(call: Call, isTimed: Operand): Operand {
-  const { b, runtime } = call;
+  const { b } = call;
   const [queue, relocks] = [0, 4].map((offset) => new AtomicWord(b, argument(call, 0), offset));
   const life = conditionOf(call).check();
   const mutex = new Mutex(call, argument(call, 1));
@@ -123,9 +129,7 @@ function waitOnCondition(call: Call, isTimed: Operand): Operand {
     mutex.lock();
     // The twin kept the mutex.
     assume(b, b.not(b.compare("equal", 32, mutex.unlocks.load("Relaxed"), b.integer("add", 32, unlocks, int(1)))));
-    // Two waiters could pass the mutex to and fro for ever.
-    const limit = int(Number.parseInt(runtime.param("spuriousRelocks") ?? "1", 10) || 0);
-    b.effect({ kind: "assume", limit: true }, [b.compare("less", 32, counted ?? count(), limit), text(MORE_RELOCKS)]);
+    limitRelocks(call, counted ?? count());
     return early();
   };
   const signalled = (): Operand => {
@@ -141,34 +145,20 @@ function waitOnCondition(call: Call, isTimed: Operand): Operand {
   return b.choose(endsEarly(call, isTimed), early, () => b.choose(endsEarly(call, isTimed), relocked, signalled));
 }
 
-const MAX_FUTEXES = 4;
-const FUTEXES = { name: "futex queues", size: 16 * MAX_FUTEXES };
-const [FUTEX_WAIT, FUTEX_WAKE] = [0, 1];
+const FUTEXES = { name: "futex queues", size: 8 * MAX_ORDINAL };
+const [FUTEX_WAIT, FUTEX_WAKE, FUTEX_WAIT_BITSET] = [0, 1, 9];
 /** Without the flags for a private futex and for its clock. */
 const FUTEX_COMMAND = 127;
 /** On x86-64, and on AArch64. */
 const SYS_FUTEX = [202n, 98n];
 
-/** Each address claims the first free row of a table. */
-function queueFor(call: Call, address: Operand, row = 0): Operand {
-  const { b, runtime } = call;
-  if (row === MAX_FUTEXES) return b.unsupported(`More than ${MAX_FUTEXES} futexes are not supported.`) ?? NULL;
-  const place = b.offset(runtime.global(b, FUTEXES), 16 * row);
-  const claimed = (inner: Builder, old: Operand, wanted: Operand): Operand =>
-    inner.select(POINTER_BITS, inner.isZero(old, POINTER_BITS), wanted, old);
-  const holder = claimed(
-    b,
-    new AtomicWord(b, place, 0, 8).modify(runtime, "(claim row)", "Relaxed", claimed, address),
-    address,
-  );
-  return b.choose(
-    b.compare("equal", POINTER_BITS, holder, address),
-    () => b.offset(place, 8),
-    () => queueFor(call, address, row + 1),
-  );
+/** The address of a futex's queue. A spare word follows it. */
+export function queueFor({ b, runtime }: Call, address: Operand): Operand {
+  const row = b.resize(b.step({ kind: "ordinal" }, [address]), 32, POINTER_BITS);
+  return b.step({ kind: "element", stride: 8 }, [runtime.global(b, FUTEXES), row]);
 }
 
-function waitOnFutex(call: Call, queue: AtomicWord): Operand {
+function waitOnFutex(call: Call, queue: AtomicWord, mayEndEarly: boolean): Operand {
   const { b, args } = call;
   const isTimed = args.length > 4 ? b.not(b.isZero(argument(call, 4), POINTER_BITS)) : FALSE;
   if (args.length > 4) b.branch(isTimed, () => readTime(b, argument(call, 4)));
@@ -187,30 +177,31 @@ function waitOnFutex(call: Call, queue: AtomicWord): Operand {
   };
   return b.choose(
     holds,
-    () => b.choose(endsEarly(call, isTimed), early, slept),
+    () => (mayEndEarly ? b.choose(endsEarly(call, isTimed), early, slept) : slept()),
     () => failWith(call, int(ERRORS.EAGAIN)),
   );
 }
 
-const syscall: Model = (call) => {
+export function syscall(call: Call, mayEndEarly = true): Operand[] {
   const { b } = call;
   if (!SYS_FUTEX.includes(literalOf(argument(call, 0)) ?? -1n))
     throw new Refusal("The only system call that wmbmc knows is futex.");
   const command = b.integer("and", 32, argument(call, 2, 32), int(FUTEX_COMMAND));
-  const isWait = equals(b, command, FUTEX_WAIT);
+  const isAnyBit = call.args.length > 6 ? equals(b, argument(call, 6, 32), -1) : FALSE;
+  const isWait = b.or(equals(b, command, FUTEX_WAIT), b.and(equals(b, command, FUTEX_WAIT_BITSET), isAnyBit));
   unless(b, b.or(isWait, equals(b, command, FUTEX_WAKE)), () =>
-    b.unsupported("Of futex, only FUTEX_WAIT and FUTEX_WAKE are supported."),
+    b.unsupported("Of futex, only FUTEX_WAIT, FUTEX_WAKE and a FUTEX_WAIT_BITSET for any bit are supported."),
   );
   const queue = new AtomicWord(b, queueFor(call, argument(call, 1)));
   return result(
     call,
     b.choose(
       isWait,
-      () => waitOnFutex(call, queue),
+      () => waitOnFutex(call, queue, mayEndEarly),
       () => wake(call, queue, argument(call, 3, 32), "Release"),
     ),
   );
-};
+}
 
 const signalling = (most: number): Model =>
   succeeding((call) => {

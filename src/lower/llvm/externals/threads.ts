@@ -19,7 +19,7 @@ import {
 import { readAll, readString } from "./strings.js";
 
 /** `bits` is the width of what the routine returns. */
-function spawn({ b, runtime }: Call, routine: Operand, given: Operand, bits = POINTER_BITS): Operand {
+export function spawn({ b, runtime }: Call, routine: Operand, given: Operand, bits = POINTER_BITS): Operand {
   const fn = runtime.library(`(thread of ${bits})`, 0, (inner) => {
     const [callee, passed] = ["0", "1"].map((key) => inner.step({ kind: "frozen", key }, [SELF]));
     return runtime.runThread(inner, callee, [passed], bits);

@@ -2,7 +2,7 @@
 import type { Operand } from "../../../core/index.js";
 import type { Builder } from "../builder.js";
 import type { Argument, Model, Call as ModelCall } from "../model.js";
-import type { Call, IrFunction, Type, Value } from "../parse/index.js";
+import { type Call, type IrFunction, symbolOf, type Type, type Value } from "../parse/index.js";
 import { calleeName } from "./escapes.js";
 import type { Scope } from "./scope.js";
 import { packArguments } from "./variadic.js";
@@ -31,16 +31,9 @@ export function lowerCall(scope: Scope, call: Call, destination: Destination): O
   if (named?.kind === "function" && !definition) {
     if (isArithmeticOnFloats(name, signature.result, values))
       return scope.widthsOf(signature.result).map((bits) => scope.b.opaque(bits));
-    throw unknownExternal(name);
+    throw linker.externals.refusalOf(name);
   }
   return callCode(scope, call, definition);
-}
-
-export function unknownExternal(name: string): Refusal {
-  return new Refusal(
-    `The function ${name} has no body here, and wmbmc has no model of it.`,
-    "Include its source, or define a stand-in.",
-  );
 }
 
 const MATHS = new Set(
@@ -84,7 +77,13 @@ export function runModel(
     };
   });
   const resultBits = scope.widthsOf(resultType);
-  const words = [model({ b, runtime: linker.runtime, name, args, resultType, resultBits, destination }) ?? []].flat();
+  const real = (): Operand =>
+    b.call(
+      linker.realCode(b, name),
+      args.map(({ operand }) => operand),
+    );
+  const call = { b, runtime: linker.runtime, name: symbolOf(name), args, resultType, resultBits, destination, real };
+  const words = [model(call) ?? []].flat();
   return resultBits.map((_, at) => words[at] ?? b.poison());
 }
 

@@ -48,6 +48,10 @@ export function compute(scope: Scope, work: Computation, isAccessed = false): Op
         throw new Refusal("This value does not fit its place.");
       return words.toSpliced(start, end - start, ...scope.all(work.value));
     }
+    case "slice":
+      return [b.slice(scope.one(work.value), scope.bitsOf(work.value.type), work.at, scope.bitsOf(work.type))];
+    case "concat":
+      return [b.concat(work.parts.map((part) => ({ value: scope.one(part), bits: scope.bitsOf(part.type) })))];
     case "shufflevector":
       throw new Refusal("Operations on vectors are not supported.");
   }

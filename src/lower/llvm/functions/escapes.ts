@@ -37,7 +37,7 @@ export interface SlotPlace {
 }
 
 /** A larger slot stays in memory, where what is never touched costs nothing. */
-const MAX_PROMOTED_BYTES = 256;
+export const MAX_PROMOTED_BYTES = 256;
 
 export function calleeName({ callee }: Call): string {
   let named = callee;
@@ -57,7 +57,7 @@ export function localsOf(instruction: Instruction | Terminator): string[] {
   return found;
 }
 
-const TYPE_KEYS = new Set(["type", "source", "allocated", "signature", "byval", "sret"]);
+const TYPE_KEYS = new Set(["type", "source", "allocated", "signature", "byval", "sret", "inlinedAt"]);
 
 /** By name, the locals that point to a constant place in a slot. `blocks` come after those that dominate them. */
 export function slotPlaces(layout: DataLayout, blocks: Block[]): Map<string, SlotPlace> {
@@ -80,7 +80,15 @@ export function slotPlaces(layout: DataLayout, blocks: Block[]): Map<string, Slo
         const size = isFixed ? sizeOf(layout, allocated) * Number(count?.kind === "int" ? count.value : 1) : undefined;
         const escapes = size === undefined || size > MAX_PROMOTED_BYTES;
         places.set(result, {
-          slot: { alloca: instruction, size, escapes, isScoped: false, scalars: [], copies: [] },
+          slot: {
+            alloca: instruction,
+            size,
+            escapes,
+            isScoped: false,
+            variable: instruction.variable,
+            scalars: [],
+            copies: [],
+          },
           offset: 0,
         });
         return [];

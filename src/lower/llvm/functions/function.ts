@@ -28,10 +28,9 @@ export function lowerFunction(linker: Linker, definition: IrFunction): Fn {
   const { parameters, type } = definition;
   try {
     const words = parameters.flatMap((parameter) => scalarsOf(linker.module.dataLayout, parameter.type)).length;
-    return new FunctionLowering(
-      new Scope(linker, new Builder(name, site, words + Number(type.variadic), isLibrary)),
-      definition,
-    ).run();
+    const b = new Builder(name, site, words + Number(type.variadic), isLibrary);
+    if (isLibrary) b.fn.compiled = true;
+    return new FunctionLowering(new Scope(linker, b), definition).run();
   } catch (thrown) {
     const b = new Builder(name, site, 0, isLibrary);
     refuse(b, thrown);
@@ -44,7 +43,7 @@ export function refuse(b: Builder, thrown: unknown): void {
   b.unsupported(thrown.message, thrown.help);
 }
 
-function targetsOf(exit: Terminator): string[] {
+export function targetsOf(exit: Terminator): string[] {
   switch (exit.kind) {
     case "jump":
       return [exit.target];
@@ -62,7 +61,7 @@ function targetsOf(exit: Terminator): string[] {
 }
 
 /** The blocks that can be reached, each after those that dominate it. */
-function inOrder(blocks: Map<string, Block>, entry: Block): Block[] {
+export function inOrder(blocks: Map<string, Block>, entry: Block): Block[] {
   const successors = ({ terminator }: Block): Block[] =>
     targetsOf(terminator).map((label) => blocks.get(label) as Block);
   // Within a component the blocks are listed as a search found them.
@@ -108,7 +107,9 @@ class FunctionLowering {
       const loops = new Set(nodes.flatMap(({ loopSite }) => (loopSite ? siteText(loopSite) : [])));
       for (const { label: name, terminator } of blocks) {
         const node = this.nodes.get(name) as Node;
-        const isAtLoop = terminator.debug === undefined || loops.has(siteText(node.site));
+        const isAtLoop = scope.linker.dialect.marksLoops
+          ? terminator.debug === undefined || loops.has(siteText(node.site))
+          : node.edges.every(({ to }) => !to.fails);
         node.isCondition = terminator.kind === "branch" && !node.loopSite && isAtLoop;
       }
       const entry = { statements: [], site: b.site, edges: [{ to: nodes[0] }] };
@@ -163,8 +164,10 @@ class FunctionLowering {
     try {
       for (const instruction of block.instructions) {
         b.site = scope.linker.names.siteOf(instruction, definition);
+        b.inlinedAt = instruction.inlinedAt && scope.linker.names.callsOf(instruction.inlinedAt, definition);
         define(instruction, instructions.lower(instruction));
       }
+      b.inlinedAt = undefined;
       b.site = node.site;
       slots.endBlock(terminator);
       if (terminator.kind === "invoke") define(terminator, instructions.call(terminator, terminator.result ?? ""));

@@ -1,6 +1,15 @@
 /** The instructions of one function, apart from those that end a block. */
 import { locate, type Operand } from "../../../core/index.js";
-import { type Block, bitsOf, type Call, type Instruction, type Type, type Value } from "../parse/index.js";
+import { FALSE, text } from "../builder.js";
+import {
+  type Block,
+  bitsOf,
+  type Call,
+  type Instruction,
+  type Type,
+  type Value,
+  type Wording,
+} from "../parse/index.js";
 import { type Destination, lowerCall } from "./calls.js";
 import { compute } from "./computations.js";
 import { calleeName } from "./escapes.js";
@@ -50,7 +59,7 @@ export class Instructions {
         return undefined;
       case "load": {
         const words = access(scope, slots, instruction);
-        if (!instruction.ordering && this.isAssigned(result, instruction.type))
+        if (!instruction.ordering && scope.linker.dialect.hasBlockScopes && this.isAssigned(result, instruction.type))
           scope.b.effect({ kind: "initialised" }, words);
         return words;
       }
@@ -61,6 +70,9 @@ export class Instructions {
         return access(scope, slots, instruction);
       case "call":
         return this.call(instruction, result);
+      case "fail":
+        scope.b.effect({ kind: "assert" }, [FALSE, ...instruction.message.map((part) => this.worded(part))]);
+        return undefined;
       case "va_arg":
       case "unknown":
         throw new Refusal(
@@ -109,8 +121,18 @@ export class Instructions {
       case "threadlocal.address":
         return [scope.pointer(argument(0))];
       default:
-        return lowerCall(scope, call, () => this.destinationOf(result));
+        return lowerCall(scope, call, (size) =>
+          call.receiver === undefined ? this.destinationOf(result) : linker.names.ownedBy(call.receiver, size),
+        );
     }
+  }
+
+  private worded(part: Wording): Operand {
+    const { scope } = this;
+    if (typeof part === "string") return text(part);
+    if (!("signed" in part)) return text(scope.linker.sliceAt(...part.values) ?? "explicit panic");
+    const bits = scope.bitsOf(part.values[0].type);
+    return scope.b.resize(scope.one(part.values[0]), bits, bits + 8, part.signed);
   }
 
   /** Whether the value goes straight to a scalar variable. Bytes and parts of structs may be copied while undefined. */

@@ -57,11 +57,14 @@ export function access(scope: Scope, slots: Slots, effect: MemoryEffect): Operan
   if (effect.kind === "fence" && effect.syncscope === "singlethread") return [];
   if (effect.syncscope) throw new Refusal("An atomic operation with a scope of its own is not supported.");
   const orderOf = (ordering: Ordering): Operand => order(ORDERS[ordering]);
+  const sized = (type: Type): { bytes: number; internal?: boolean } => ({
+    bytes: atomicBytes(scope, type),
+    ...("internal" in effect && { internal: effect.internal }),
+  });
   switch (effect.kind) {
     case "load": {
       const { pointer, type, ordering } = effect;
-      if (ordering)
-        return [b.step({ kind: "load", bytes: atomicBytes(scope, type) }, [scope.target(pointer), orderOf(ordering)])];
+      if (ordering) return [b.step({ kind: "load", ...sized(type) }, [scope.target(pointer), orderOf(ordering)])];
       const location = locationOf(scope, slots, pointer);
       return scope
         .scalarsOf(type)
@@ -86,8 +89,11 @@ export function access(scope: Scope, slots: Slots, effect: MemoryEffect): Operan
     case "cmpxchg": {
       const { pointer, expected, replacement, weak, success, failure } = effect;
       const values = [scope.target(pointer), scope.one(expected), scope.one({ ...replacement, type: expected.type })];
-      const bytes = atomicBytes(scope, expected.type);
-      return b.pair({ kind: "compareExchange", bytes, weak }, [...values, orderOf(success), orderOf(failure)]);
+      return b.pair({ kind: "compareExchange", ...sized(expected.type), weak }, [
+        ...values,
+        orderOf(success),
+        orderOf(failure),
+      ]);
     }
     case "atomicrmw": {
       const { pointer, value, ordering, operator } = effect;
@@ -95,7 +101,7 @@ export function access(scope: Scope, slots: Slots, effect: MemoryEffect): Operan
       if (!update)
         throw new Refusal(`The atomic operation ${operator} is not supported.`, "Write a compare-exchange loop.");
       const args = [scope.target(pointer), scope.one(value), orderOf(ordering)];
-      return [b.step({ kind: "update", ...update, bytes: atomicBytes(scope, value.type) }, args)];
+      return [b.step({ kind: "update", ...update, ...sized(value.type) }, args)];
     }
     case "fence":
       b.effect({ kind: "fence" }, [orderOf(effect.ordering)]);

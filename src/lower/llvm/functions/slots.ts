@@ -52,7 +52,7 @@ export class Slots {
   ) {
     this.b = scope.b;
     this.places = slotPlaces(scope.layout, blocks);
-    this.lifetimes = new Lifetimes(scope.linker.names, this.places, blocks);
+    this.lifetimes = new Lifetimes(scope.linker.names, this.places, scope.linker.dialect.hasBlockScopes ? blocks : []);
     for (const [name, { slot, offset }] of this.places) {
       if (!this.pieces.has(slot) && !this.pointers.has(slot)) this.prepare(slot, promotes && !slot.escapes);
       if (slot.size === undefined) this.stack ??= new DynamicStack(this.b, scope.linker.runtime);

@@ -1,5 +1,5 @@
 /** What the source calls things, and where they are, from debug info. Only its blocks bear on what a program does. */
-import { type Layout, remembered, type Site } from "../../../core/index.js";
+import { type Layout, remembered, type Site, type Step } from "../../../core/index.js";
 import { type Global, type IrFunction, type MetadataId, type Module, type Placed, utf8 } from "../parse/index.js";
 import { Paths } from "../paths.js";
 import { Positions } from "../texts.js";
@@ -36,6 +36,10 @@ export interface Names {
   blocksAt(location: MetadataId | undefined): SourceBlock[];
   /** The same for the start of a terminator's `loop`. */
   blocksAtLoop(id: MetadataId): SourceBlock[];
+  /** For a heap block of this size that a variable comes to own: its name, and what it points to. */
+  ownedBy(variable: MetadataId, size: bigint | undefined): { name?: string; layout?: Layout };
+  /** For an instruction's `inlinedAt`. */
+  callsOf(calls: NonNullable<Placed["inlinedAt"]>, owner: IrFunction): Step["inlinedAt"];
   /** What the pointer at `offset` in a layout that came from here points to. */
   pointeeAt(layout: Layout, offset: number): Layout | undefined;
 }
@@ -47,12 +51,17 @@ export interface NameOptions {
   systemFolders?: string[];
   /** The text of a file, by `Site.file`. With it, columns count characters and sites have a length. */
   textOf?(file: string): string | undefined;
+  /** Another path for one that the debug info has. */
+  relocated?(path: string): string;
+  /** What to call a symbol, in place of what the debug info does. */
+  demangled?(global: Global, declaredAs: string | undefined): string;
 }
 
-export function namesOf(module: Module, { mainFile, systemFolders, textOf }: NameOptions = {}): Names {
+export function namesOf(module: Module, options: NameOptions = {}): Names {
+  const { mainFile, systemFolders, textOf, relocated, demangled } = options;
   const nodes = new Nodes(module);
   const layouts = new Layouts(nodes);
-  const paths = new Paths(mainFile, systemFolders);
+  const paths = new Paths(mainFile, systemFolders, relocated);
   const sites = new Sites(nodes, paths, new Positions((file) => (paths.isLibrary(file) ? undefined : textOf?.(file))));
   const globals = new Map<Global, Named>();
 
@@ -67,7 +76,8 @@ export function namesOf(module: Module, { mainFile, systemFolders, textOf }: Nam
       const attached = nodes.at(symbol.debug);
       const node = nodes.child(attached, "var") ?? attached;
       const site = sites.ofDeclaration(node) ?? unplaced(symbol);
-      return { name: textIn(node, "name") ?? utf8(symbol.name), site, ...(symbol.kind === "variable" && typed(node)) };
+      const name = demangled?.(symbol, textIn(node, "name")) ?? textIn(node, "name") ?? utf8(symbol.name);
+      return { name, site, ...(symbol.kind === "variable" && typed(node)) };
     });
   const loopStart = (id: MetadataId): Node | undefined =>
     nodes.list({ kind: "reference", id }).find(({ name }) => name === "DILocation");
@@ -81,10 +91,21 @@ export function namesOf(module: Module, { mainFile, systemFolders, textOf }: Nam
     return isWhole && countIn(location, "line") > 0 && !frames.at(-1)?.fields.has("inlinedAt") ? chains.flat() : [];
   };
 
+  const siteOf: Names["siteOf"] = (instruction, owner) =>
+    sites.ofLocation(nodes.at(instruction.debug)) ??
+    (nodes.at(owner.debug) ? global(owner).site : unplaced(instruction));
+  const calls = new Map<Placed["inlinedAt"], Step["inlinedAt"]>();
+
   return {
-    siteOf: (instruction, owner) =>
-      sites.ofLocation(nodes.at(instruction.debug)) ??
-      (nodes.at(owner.debug) ? global(owner).site : unplaced(instruction)),
+    siteOf,
+    callsOf: (inlinedAt, owner) =>
+      remembered(calls, inlinedAt, () =>
+        inlinedAt.map(({ callee, debug }) => ({ name: global(callee).name, site: siteOf({ ...owner, debug }, owner) })),
+      ),
+    ownedBy(id, size) {
+      const pointees = layouts.pointeesIn(typed(nodes.at(id)).layout);
+      return { name: textIn(nodes.at(id), "name"), layout: pointees.find((each) => BigInt(each.size) === size) };
+    },
     loopSite: (id) => sites.ofLocation(loopStart(id)),
     isParameter: (id) => countIn(nodes.at(id), "arg") > 0,
     blocksAround: (id) => blocksAround(nodes.at(id)),

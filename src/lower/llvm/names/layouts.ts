@@ -8,6 +8,9 @@ const POINTERS = ["DW_TAG_pointer_type", "DW_TAG_reference_type", "DW_TAG_rvalue
 const RECORDS = ["DW_TAG_structure_type", "DW_TAG_union_type", "DW_TAG_class_type"];
 /** wmbmc's models use the bytes of these in their own way, so the library's fields would mislead. */
 const MODELLED = /^(pthread_\w+|mtx|cnd|sem)_t$/;
+/** Their one field would only lengthen each name. */
+const RUST_WRAPPERS =
+  /^(?:(?:Atomic|AtomicPtr|(?:Sync)?UnsafeCell|Cell|NonNull|Unique|ManuallyDrop|MaybeUninit|MaybeDangling)<|Atomic(?:Bool|[IU]\w+)$)/;
 const POINTER_BYTES = 8;
 /** A layout shares its parts, but a trace writes each in full. A record with more gets no fields. */
 const MAX_PARTS = 2000;
@@ -43,6 +46,12 @@ export class Layouts {
     return this.pointeeOf(locate(layout, size, { offset, size: POINTER_BYTES }).layout);
   }
 
+  /** What the pointers in a layout point to. */
+  pointeesIn(layout: Layout | undefined): Layout[] {
+    if (layout?.kind === "record") return layout.fields.flatMap((field) => this.pointeesIn(field.layout));
+    return [this.pointeeOf(layout) ?? []].flat();
+  }
+
   private make(type: Node): Layout | undefined {
     const [tag = "", size, base] = [textIn(type, "tag"), bytesIn(type, "size"), this.nodes.child(type, "baseType")];
     if (type.name === "DIBasicType") {
@@ -55,7 +64,11 @@ export class Layouts {
       return layout;
     }
     if (tag === "DW_TAG_array_type") return this.array(type, this.of(base));
-    if (RECORDS.includes(tag)) return textIn(type, "flags")?.includes("FwdDecl") ? undefined : this.record(type, size);
+    if (RECORDS.includes(tag)) {
+      const layout = textIn(type, "flags")?.includes("FwdDecl") ? undefined : this.record(type, size);
+      const isWrapper = layout?.kind === "record" && RUST_WRAPPERS.test(textIn(type, "name") ?? "");
+      return (isWrapper && layout.fields.find((field) => field.layout.size === size)?.layout) || layout;
+    }
     // A typedef, a qualifier or an enumeration.
     const layout = this.of(base);
     return layout?.kind === "record" && MODELLED.test(textIn(type, "name") ?? "") ? { ...layout, fields: [] } : layout;
@@ -77,11 +90,15 @@ export class Layouts {
   private record(type: Node, size: number): Layout {
     const members = this.nodes
       .list(type.fields.get("elements"))
+      // The variants of one of Rust's enums overlap like the members of a union.
+      .flatMap((each) =>
+        textIn(each, "tag") === "DW_TAG_variant_part" ? this.nodes.list(each.fields.get("elements")) : each,
+      )
       .filter((member) => textIn(member, "tag") === "DW_TAG_member");
     const isBitField = (member: Node): boolean => textIn(member, "flags")?.includes("BitField") === true;
     const plain = members.flatMap((member): Field[] => {
       const layout = isBitField(member) ? undefined : this.of(this.nodes.child(member, "baseType"));
-      const name = textIn(member, "name");
+      const name = textIn(member, "name")?.replace(/^__(?=\d+$)/, "");
       return layout ? [{ ...(name && { name }), offset: bytesIn(member, "offset"), layout }] : [];
     });
     const units = groupBy(members.filter(isBitField), (member) => bytesIn(member, "extraData"));

@@ -56,7 +56,7 @@ export class Sites {
     return remembered(this.files, file, () => {
       const name = textIn(file, "filename");
       if (name === undefined) return undefined;
-      const path = resolve(textIn(file, "directory") ?? ".", name);
+      const path = this.paths.relocated(resolve(textIn(file, "directory") ?? ".", name));
       return { name: this.paths.shown(path), isLibrary: this.paths.isLibrary(path) };
     });
   }

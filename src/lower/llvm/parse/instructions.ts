@@ -44,7 +44,7 @@ export function readTrailer(tokens: Tokens): Trailer {
     else if (tokens.accept("section")) trailer.section = tokens.takeKind("string", "a section");
     else tokens.skip();
     if (kind === "metadata" && (text === "dbg" || text === "llvm.loop") && /^\d+$/.test(tokens.next.text))
-      trailer[text === "dbg" ? "debug" : "loop"] = Number(tokens.take().text);
+      trailer[text === "dbg" ? "debug" : "loop"] = tokens.metadataId(tokens.take().text);
   }
   return trailer;
 }
@@ -75,9 +75,9 @@ export class BodyReader {
     const labels = new Set(blocks.map(({ label }) => label));
     for (const { label, offset } of this.targets)
       if (!labels.has(label)) tokens.source.fail(offset, `No block is labelled %${label}.`);
-    for (const { value, offset } of this.values.mentions) {
-      const exists = value.kind === "local" ? locals.has(value.name) && !labels.has(value.name) : isGlobal(value.name);
-      if (!exists) tokens.source.fail(offset, `${value.kind === "local" ? "%" : "@"}${value.name} is not defined.`);
+    for (const { kind, name, offset } of this.values.mentions) {
+      const exists = kind === "local" ? locals.has(name) && !labels.has(name) : isGlobal(name);
+      if (!exists) tokens.source.fail(offset, `${kind === "local" ? "%" : "@"}${name} is not defined.`);
     }
     return blocks;
   }
@@ -121,7 +121,7 @@ export class BodyReader {
     if (startsType(tokens)) return this.values.typed();
     const { text } = tokens.take();
     if (tokens.at("(", "{")) tokens.skip();
-    return /^\d+$/.test(text) ? Number(text) : undefined;
+    return /^\d+$/.test(text) ? tokens.metadataId(text) : undefined;
   }
 
   /** Undefined for what only a debugger needs. */

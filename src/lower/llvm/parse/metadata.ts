@@ -16,7 +16,7 @@ export function readMetadata(tokens: Tokens): Metadata {
     return { kind: "other", text: words.join(" ") };
   }
   tokens.take();
-  if (/^\d+$/.test(text)) return { kind: "reference", id: Number(text) };
+  if (/^\d+$/.test(text)) return { kind: "reference", id: tokens.metadataId(text) };
   tokens.expect("(");
   const field = (): [string, Metadata] => [
     tokens.next.kind === "label" ? tokens.take().text : "",

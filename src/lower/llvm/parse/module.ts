@@ -18,6 +18,7 @@ const LINKAGES =
     " ",
   );
 const DEFINITION = /[ \t]*(?:([%@!])("[^"\n]*"|[-\w$.\\]+)[ \t]*=|(define|declare)\b[^@\n]*@("[^"\n]*"|[-\w$.\\]+))/y;
+const OPENING = /[ \t]*(?:(define|declare)|@(?:"[^"\n]*"|\S+)[ \t]*=)[ \t]*(\w*)/y;
 const SETTING = /[ \t]*(source_filename|target datalayout|target triple)[ \t]*=[ \t]*"([^"\n]*)"/y;
 const IGNORED = /[ \t\r]*(?:$|;|attributes #|\$[^\n]*= comdat|\^\d|uselistorder)/my;
 const REFERENCE = /"[^"]*"|;[^\n]*|!(\d+)/g;
@@ -28,14 +29,19 @@ export function parseModule(text: string | Buffer, file: string): Module {
   const bytes = Buffer.from(text);
   if (BITCODE.includes(bytes.toString("hex", 0, 4)))
     throw new Unreadable({ file, message: `${file} is LLVM bitcode.`, help: "Give its text, which llvm-dis makes." });
-  return new IndexedModule(new Source(file, bytes.toString("latin1").replace(/^\xef\xbb\xbf/, "   ")));
+  const module = new IndexedModule(new Source(file, bytes.toString("latin1").replace(/^\xef\xbb\xbf/, "   ")));
+  module.checkWhole();
+  return module;
 }
 
-class IndexedModule implements Module {
+/** Its methods take names and numbers as they are written, and give what has those of its source's namespace. */
+export class IndexedModule implements Module {
   readonly file: string;
   sourceFile?: string;
   triple?: string;
   dataLayout = dataLayoutOf("") as DataLayout;
+  /** What it defines stays a declaration. */
+  assemblyAt?: number;
   private readonly types: Types;
   private readonly offsets = new Map<string, number>();
   private readonly metadataOffsets = new Map<MetadataId, number>();
@@ -47,7 +53,17 @@ class IndexedModule implements Module {
     this.types = new Types(source);
     let done = 0;
     for (const start of source.starts) if (start >= done) done = this.index(start);
-    this.checkWhole();
+  }
+
+  /** Tells without parsing. It is `local` if no other module may use the definition. */
+  presenceOf(name: string): "declared" | "local" | "shared" | undefined {
+    const offset = this.offsets.get(name);
+    if (offset === undefined) return undefined;
+    OPENING.lastIndex = offset;
+    const [, keyword, linkage] = OPENING.exec(this.source.text) ?? [];
+    if (keyword === "declare" || ["external", "extern_weak", "available_externally"].includes(linkage))
+      return "declared";
+    return linkage === "private" || linkage === "internal" ? "local" : "shared";
   }
 
   names(): string[] {
@@ -84,7 +100,7 @@ class IndexedModule implements Module {
     if (whole === undefined) {
       const setting = match(SETTING);
       if (setting) this.set(setting[1], setting[2], start);
-      else if (match(/[ \t]*module asm/y)) source.fail(start, "Assembly at the top level of a file is not supported.");
+      else if (match(/[ \t]*module asm/y)) this.assemblyAt ??= start;
       else if (!match(IGNORED)) source.fail(start, "This is not LLVM IR.");
       return start;
     }
@@ -107,7 +123,9 @@ class IndexedModule implements Module {
   }
 
   /** Metadata comes last and is read leniently, so a text that is cut off there would otherwise pass. */
-  private checkWhole(): void {
+  checkWhole(): void {
+    if (this.assemblyAt !== undefined)
+      this.source.fail(this.assemblyAt, "Assembly at the top level of a file is not supported.");
     for (const { 1: id, index } of this.source.text.matchAll(REFERENCE)) {
       if (id !== undefined && !this.metadataOffsets.has(Number(id)))
         this.source.fail(index, `!${id} is not defined. The text may be cut off.`);
@@ -135,11 +153,15 @@ class IndexedModule implements Module {
       tokens.skip();
     }
     const linkage = words.find((word) => LINKAGES.includes(word));
-    const linked = { name, linkage: linkage ?? "external", ...this.source.placeOf(offset) };
+    const linked = {
+      name: this.source.namespace.symbol(name),
+      linkage: linkage ?? "external",
+      ...this.source.placeOf(offset),
+    };
     const global = isFunction ? this.readFunction(values, linked, offset) : readData(values, linked, words, linkage);
-    for (const { value, offset: at } of values.mentions)
-      if (value.kind === "local" || !this.offsets.has(value.name))
-        this.source.fail(at, `${value.name} is not defined.`);
+    for (const mention of values.mentions)
+      if (mention.kind === "local" || !this.offsets.has(mention.name))
+        this.source.fail(mention.offset, `${mention.name} is not defined.`);
     return global;
   }
 

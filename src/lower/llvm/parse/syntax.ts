@@ -116,6 +116,9 @@ export type Computation = { type: Type } & (
   | { kind: "extractelement"; vector: Value; index: Value }
   | { kind: "insertelement"; vector: Value; value: Value; index: Value }
   | { kind: "shufflevector"; left: Value; right: Value; mask: Value }
+  /** Only simplification makes these two. They are core's. */
+  | { kind: "slice"; value: Value; at: number }
+  | { kind: "concat"; parts: Value[] }
 );
 
 export interface Access {
@@ -124,6 +127,8 @@ export interface Access {
   align?: number;
   /** Absent for the whole system. A signal fence has "singlethread". */
   syncscope?: string;
+  /** An atomic of a library's own, which the user's code does not name. */
+  internal?: boolean;
 }
 
 /** The attributes of a parameter or argument that change its meaning. */
@@ -145,10 +150,15 @@ export interface Call {
   arguments: Argument[];
   /** As the caller sees it, which need not be how the callee is defined. */
   signature: FunctionType;
+  /** The user's variable that gets the result, in the end. Simplification sets it. */
+  receiver?: MetadataId;
 }
 
+/** A part of a message: a text, a number, or a pointer and a length. */
+export type Wording = string | { values: [Value]; signed: boolean } | { values: [Value, Value] };
+
 export type Effect = { type: Type } & (
-  | { kind: "alloca"; allocated: Type; count?: Value; align?: number }
+  | { kind: "alloca"; allocated: Type; count?: Value; align?: number; variable?: MetadataId }
   /** Plain if it has no ordering. */
   | ({ kind: "load"; ordering?: Ordering } & Access)
   | ({ kind: "store"; value: Value; ordering?: Ordering } & Access)
@@ -169,6 +179,8 @@ export type Effect = { type: Type } & (
   | { kind: "va_arg"; list: Value }
   /** `llvm.dbg.declare` or `#dbg_declare`: the variable lives at `address`. Other debug records are dropped. */
   | { kind: "declare"; address: Value; variable: MetadataId }
+  /** A failed assertion, in the place of a call that panics. */
+  | { kind: "fail"; message: Wording[]; aborts?: boolean }
   /** Such as `landingpad`. */
   | { kind: "unknown"; opcode: string }
 );
@@ -192,6 +204,8 @@ export interface Placed {
   column: number;
   /** Its `!dbg`. */
   debug?: MetadataId;
+  /** The calls of the user's functions that it has been inlined at, the outermost first. */
+  inlinedAt?: readonly { callee: IrFunction; debug?: MetadataId }[];
 }
 
 /** `result` is the local that it defines. Its `type` is void if it defines none, and opaque if it is unknown. */

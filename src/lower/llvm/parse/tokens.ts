@@ -9,6 +9,13 @@ export interface Token {
   startsLine: boolean;
 }
 
+/** How a module's names differ from those of the others that it is linked with. */
+export interface Namespace {
+  symbol(name: string): string;
+  /** Added to the number of each metadata node. */
+  firstId: number;
+}
+
 /** A module's text, with one character for each byte. */
 export class Source {
   private readonly lineStarts = [0];
@@ -16,6 +23,7 @@ export class Source {
   constructor(
     readonly file: string,
     readonly text: string,
+    readonly namespace: Namespace = { symbol: (name) => name, firstId: 0 },
   ) {
     for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) this.lineStarts.push(at + 1);
   }
@@ -107,6 +115,10 @@ export class Tokens {
 
   count(): number {
     return /^\d{1,15}$/.test(this.next.text) ? Number(this.takeKind("number", "a count")) : this.expected("a count");
+  }
+
+  metadataId(digits: string): number {
+    return this.source.namespace.firstId + Number(digits);
   }
 
   oneOf<Word extends string>(words: readonly Word[], what: string): Word {

@@ -33,7 +33,7 @@ const MAX_SPLAT = 4096;
 
 export class ValueReader {
   /** Each name that a value has mentioned, with where. */
-  readonly mentions: { value: Value & { name: string }; offset: number }[] = [];
+  readonly mentions: { kind: "local" | "global"; name: string; offset: number }[] = [];
 
   constructor(
     readonly tokens: Tokens,
@@ -84,9 +84,8 @@ export class ValueReader {
     const { tokens } = this;
     const { kind, text, offset } = tokens.next;
     if (kind === "local" || kind === "global") {
-      const value = { kind, name: tokens.take().text, type };
-      this.mentions.push({ value, offset });
-      return value;
+      this.mentions.push({ kind, name: tokens.take().text, offset });
+      return { kind, name: kind === "global" ? tokens.source.namespace.symbol(text) : text, type };
     }
     if (kind === "bytes") return { kind: "string", bytes: tokens.take().text, type };
     if (type.kind === "float" && !this.startsValue()) return floatOf(tokens.take().text, type);

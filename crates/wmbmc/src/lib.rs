@@ -1,0 +1,2 @@
+//! What a Rust program can ask of wmbmc.
+#![no_std]

@@ -1,0 +1,103 @@
+/** What compilers make and read: folders that outlive a run, and a tree in which some files have another text. */
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { homedir, tmpdir } from "node:os";
+import { basename, dirname, join, resolve } from "node:path";
+
+/** The user's own, so that a run leaves nothing in the project. */
+export function cacheRoot(): string {
+  return resolve(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "wmbmc");
+}
+
+let passing: string | undefined;
+
+/** A private folder that lasts as long as the process. */
+export function passingFolder(): string {
+  if (passing === undefined) {
+    const folder = mkdtempSync(resolve(tmpdir(), "wmbmc-"));
+    process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
+    passing = folder;
+  }
+  return passing;
+}
+
+/** A new folder inside `parent`. */
+export function freshFolder(parent: string): string {
+  mkdirSync(parent, { recursive: true });
+  return mkdtempSync(join(parent, "new-"));
+}
+
+/**
+ * The folder of this name in the cache, which `build` fills unless it `isWhole`. It is filled under another name, so
+ * runs that race each see all of it or none. Where the cache cannot be written, it lasts for this run.
+ */
+export function builtOnce(name: string, isWhole: (folder: string) => boolean, build: (folder: string) => void): string {
+  let folder = join(cacheRoot(), name);
+  if (isWhole(folder)) return folder;
+  let draft: string;
+  try {
+    draft = freshFolder(dirname(folder));
+  } catch {
+    folder = join(passingFolder(), name);
+    if (isWhole(folder)) return folder;
+    draft = freshFolder(dirname(folder));
+  }
+  try {
+    build(draft);
+    if (existsSync(folder) && !isWhole(folder)) removeProduct(folder);
+    renameSync(draft, folder);
+  } catch (error) {
+    removeProduct(draft);
+    if (!isWhole(folder)) throw error;
+  }
+  return folder;
+}
+
+/** With one character for each byte. Undefined if it cannot be read. */
+export function readProduct(path: string): string | undefined {
+  try {
+    return readFileSync(path, "latin1");
+  } catch {
+    return undefined;
+  }
+}
+
+export function writeProduct(path: string, text: string, mode = 0o644): void {
+  writeFileSync(path, text, { encoding: "latin1", mode });
+}
+
+export function removeProduct(path: string): void {
+  rmSync(path, { recursive: true, force: true });
+}
+
+/** Makes `root` look like the whole disk, by links, but for these files. `anchor` is a file whose folders must be real. */
+export function mirror(root: string, texts: ReadonlyMap<string, string>, anchor: string): void {
+  const folders = new Set([...texts.keys(), anchor].map(dirname));
+  for (const folder of folders) folders.add(dirname(folder));
+  removeProduct(root);
+  for (const folder of folders) mkdirSync(join(root, folder), { recursive: true });
+  for (const folder of folders) {
+    for (const path of namesIn(folder, anchor).map((name) => join(folder, name))) {
+      if (!folders.has(path) && !texts.has(path)) symlinkSync(path, join(root, path));
+    }
+  }
+  for (const [path, text] of texts) writeFileSync(join(root, path), text);
+}
+
+/** A folder may be closed to listing, or exist only in the mirror. */
+function namesIn(folder: string, anchor: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return folder === dirname(anchor) ? [basename(anchor)] : [];
+  }
+}

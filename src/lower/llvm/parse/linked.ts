@@ -1,0 +1,83 @@
+/** Several modules as one. The name of a definition ends in the number of its module, so private names never clash. */
+import { remembered } from "../../../core/index.js";
+import { IndexedModule } from "./module.js";
+import type { DataLayout, Global, Metadata, MetadataId, Module, Value } from "./syntax.js";
+import { Source } from "./tokens.js";
+
+export interface Unit {
+  file: string;
+  /** With one character for each byte. */
+  text: string;
+  /** Link-time optimisation has made all its definitions local, though the others may use them. */
+  isMerged?: boolean;
+}
+
+const SEPARATOR = "\0";
+const IDS_PER_MODULE = 2 ** 32;
+
+/** A name as its module writes it. */
+export function symbolOf(name: string): string {
+  const end = name.indexOf(SEPARATOR);
+  return end < 0 ? name : name.slice(0, end);
+}
+
+export class LinkedModule implements Module {
+  readonly file: string;
+  readonly triple?: string;
+  readonly dataLayout: DataLayout;
+  private readonly modules: IndexedModule[];
+  private readonly resolved = new Map<string, string>();
+
+  /** Of two shared definitions, the earlier unit's wins. */
+  constructor(private readonly units: readonly Unit[]) {
+    this.modules = units.map(({ file, text }, at) => {
+      const symbol = (name: string): string => this.nameIn(at, name);
+      return new IndexedModule(new Source(file, text, { symbol, firstId: at * IDS_PER_MODULE }));
+    });
+    [{ file: this.file, triple: this.triple, dataLayout: this.dataLayout }] = this.modules;
+  }
+
+  /** What a symbol means in one unit. */
+  nameIn(unit: number, symbol: string): string {
+    if (this.modules[unit].presenceOf(symbol) === "local") return symbol + SEPARATOR + unit;
+    return remembered(this.resolved, symbol, () => {
+      const home = this.modules.findIndex((module, at) => {
+        const presence = module.presenceOf(symbol);
+        return presence === "shared" || (presence === "local" && this.units[at].isMerged);
+      });
+      return home < 0 ? symbol : symbol + SEPARATOR + home;
+    });
+  }
+
+  /** The unit that defines a name. */
+  unitOf(name: string): number | undefined {
+    const end = name.indexOf(SEPARATOR);
+    return end < 0 ? undefined : Number(name.slice(end + 1));
+  }
+
+  symbolsOf(unit: number): string[] {
+    return this.modules[unit].names();
+  }
+
+  names(): string[] {
+    return [...new Set(this.modules.flatMap((module, at) => module.names().map((name) => this.nameIn(at, name))))];
+  }
+
+  global(name: string): Global | undefined {
+    const unit = this.unitOf(name);
+    const home = unit === undefined ? this.modules.find((module) => module.presenceOf(name)) : this.modules[unit];
+    return home?.global(symbolOf(name));
+  }
+
+  constructors(): Value[] {
+    return this.modules.flatMap((module) => module.constructors());
+  }
+
+  destructors(): Value[] {
+    return this.modules.flatMap((module) => module.destructors());
+  }
+
+  metadata(id: MetadataId): Metadata | undefined {
+    return this.modules[Math.floor(id / IDS_PER_MODULE)]?.metadata(id % IDS_PER_MODULE);
+  }
+}

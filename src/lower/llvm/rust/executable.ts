@@ -1,0 +1,132 @@
+/** One executable of a Rust build, linked with std, as entry points. */
+import type { Entry, Fn, Operand } from "../../../core/index.js";
+import { NULL, TRUE, word } from "../builder.js";
+import { calleeName } from "../functions/escapes.js";
+import { Scope } from "../functions/scope.js";
+import { Linker } from "../linker.js";
+import { type NameOptions, type Names, namesOf } from "../names/index.js";
+import { type Global, type IrFunction, LinkedModule, type Unit } from "../parse/index.js";
+import { type Harness, lowerHarnesses } from "../program.js";
+import { simplified } from "../simplify/index.js";
+import { rustPolicy } from "./policy.js";
+import { Linkage } from "./stand-ins/index.js";
+import { demangle } from "./symbols.js";
+import { mainOf, runsTests, testsOf } from "./tests.js";
+import { BuildFailure } from "./toolchain/run.js";
+
+export interface Surroundings extends NameOptions {
+  params: Record<string, string>;
+}
+
+export interface Candidate extends Harness {
+  isIgnored: boolean;
+}
+
+const PRINTS = /^std::io::stdio::(?:_e?print|attempt_print_to_stderr)$/;
+
+export class RustExecutable {
+  private readonly module: LinkedModule;
+  private readonly linkage: Linkage;
+  private readonly names: Names;
+
+  /** The executable's own unit is the first, and std is the last. */
+  constructor(
+    units: Unit[],
+    private readonly surroundings: Surroundings,
+  ) {
+    this.module = new LinkedModule(units);
+    this.linkage = new Linkage(this.module, units.length, surroundings.params.realLocks === "true");
+    const names = namesOf(this.module, { ...surroundings, demangled: nameOf });
+    this.names = { ...names, isLibrary: (definition) => definition.debug === undefined || names.isLibrary(definition) };
+  }
+
+  /** Its tests, or else its `main`. */
+  harnesses(): Candidate[] {
+    const { module, names } = this;
+    const main = mainOf(module, 0);
+    if (!main) return [];
+    if (!runsTests(module, 0)) {
+      const start = (scope: Scope): unknown => this.call(scope, module.nameIn(0, "main"), [word(0, 32), NULL]);
+      return [
+        { name: "main", site: names.global(main).site, isIgnored: false, run: (scope) => this.run(scope, start) },
+      ];
+    }
+    return testsOf(module, 0, this.linkage.std).map(({ name, routine, shouldPanic, isIgnored }) => {
+      const start = (scope: Scope): unknown =>
+        this.call(scope, this.inStd("__wmbmc_test"), [scope.linker.addressOf(scope, routine.name)]);
+      const site = names.global(this.testBehind(routine)).site;
+      return {
+        name,
+        site,
+        isIgnored,
+        ...(shouldPanic && { expect: "violation" }),
+        run: (scope) => this.run(scope, start),
+      };
+    });
+  }
+
+  /** Adds their code to `functions`. */
+  lower(harnesses: Harness[], functions: Fn[]): Entry[] {
+    const { module, linkage, names, surroundings } = this;
+    const { params } = surroundings;
+    const policy = rustPolicy(module, {
+      isLibrary: names.isLibrary,
+      isPrebuilt: ({ name }) => module.unitOf(name) === linkage.std,
+      isReplaced: ({ name }) => linkage.standInFor(name) !== undefined,
+      redirected: (name) => (PRINTS.test(demangle(name).path) ? this.inStd("__wmbmc_print") : name),
+      param: (name) => params[name],
+    });
+    const linker = new Linker(simplified(module, policy), names, linkage.dialect(), harnesses[0].site, {
+      params,
+      functions,
+    });
+    return lowerHarnesses(linker, harnesses);
+  }
+
+  private inStd(symbol: string): string {
+    return this.module.nameIn(this.linkage.std, symbol);
+  }
+
+  private call(scope: Scope, name: string, args: Operand[]): Operand {
+    return scope.linker.runtime.call(scope.b, scope.linker.addressOf(scope, name), args);
+  }
+
+  private run(scope: Scope, start: (scope: Scope) => unknown): void {
+    const { b, linker } = scope;
+    const { runtime } = linker;
+    // std would have the C library call this, through a key that the first thread makes.
+    const cleanUp = this.linkage.inStd(/^std::sys::thread_local::guard::key::enable::run$/);
+    if (!cleanUp)
+      throw new BuildFailure({
+        message: "wmbmc cannot find how this compiler's threads end.",
+        help: "Use another release of Rust.",
+      });
+    runtime.on("threadEnd", "(thread-local destructors)", (inner) =>
+      inner.call(linker.addressOf(new Scope(linker, inner), cleanUp.name), [NULL]),
+    );
+    runtime.enter(b, TRUE);
+    for (const routine of this.module.constructors()) runtime.call(b, scope.pointer(routine), []);
+    start(scope);
+    runtime.endThread(b);
+    runtime.runExit(b);
+  }
+
+  /** The routine calls a closure, which calls the test. */
+  private testBehind(routine: IrFunction): IrFunction {
+    const firstCallee = (caller: IrFunction): IrFunction => {
+      const calls = caller.body?.().flatMap(({ instructions, terminator }) => [...instructions, terminator]) ?? [];
+      const callees = calls.map((each) => ("callee" in each ? this.module.global(calleeName(each)) : undefined));
+      return (
+        callees.find((callee): callee is IrFunction => callee?.kind === "function" && callee.body !== undefined) ??
+        caller
+      );
+    };
+    return firstCallee(firstCallee(routine));
+  }
+}
+
+function nameOf(global: Global, declaredAs: string | undefined): string {
+  const { path } = demangle(global.name);
+  if (global.kind === "function") return path;
+  return declaredAs ?? (/^(?:alloc_|anon\.|vtable\.|\d+$)/.test(path) ? "constant" : path);
+}

@@ -1,0 +1,95 @@
+/** What simplification must know of rustc's IR. */
+import { calleeName } from "../functions/escapes.js";
+import { type Instruction, type IrFunction, type MetadataId, type Module, sizeOf, type Value } from "../parse/index.js";
+import { type Body, integer, intType, local, type Policy, placeOf } from "../simplify/index.js";
+import { hastenAborts, rewritePanics } from "./panics.js";
+import { demangle } from "./symbols.js";
+
+export interface Origins {
+  isLibrary(definition: IrFunction): boolean;
+  /** Whether it comes ready-made with the compiler, and so is optimised. */
+  isPrebuilt(definition: IrFunction): boolean;
+  isReplaced(definition: IrFunction): boolean;
+  /** The function to call in the place of another. */
+  redirected(name: string): string;
+  param(name: string): string | undefined;
+}
+
+const MAX_INLINED = 300;
+
+export function rustPolicy(module: Module, origins: Origins): Policy {
+  return {
+    isLibrary: origins.isLibrary,
+    promotesSlots: origins.param("promoteSlots") !== "false",
+    allowanceOf(definition) {
+      if (origins.isReplaced(definition) || origins.param("inlineCalls") === "false") return 0;
+      return origins.isPrebuilt(definition) ? 1 : MAX_INLINED;
+    },
+    prepare(definition, body) {
+      const isLibrary = origins.isLibrary(definition);
+      nameSlots(body, !isLibrary);
+      rewritePanics(module, body);
+      if (isLibrary) hastenAborts(body);
+      for (const block of body.blocks) {
+        for (const each of block.instructions) {
+          if (each.kind === "call" && each.callee.kind === "global")
+            each.callee = { ...each.callee, name: origins.redirected(each.callee.name) };
+        }
+        block.instructions = block.instructions.flatMap((each) => wrapping(module, body, each));
+        if (origins.isPrebuilt(definition)) block.instructions = block.instructions.flatMap(withoutPromises);
+      }
+    },
+    finish(definition, { blocks }) {
+      if (!origins.isLibrary(definition) || demangle(definition.name).path.startsWith("core::")) return;
+      for (const each of blocks.flatMap(({ instructions }) => instructions))
+        if (each.kind === "cmpxchg" || each.kind === "atomicrmw" || (each.kind === "load" && each.ordering))
+          each.internal = true;
+    },
+  };
+}
+
+/** A declaration only names its slot. A call learns which variable gets its result, to name what it allocates. */
+function nameSlots({ blocks }: Body, isUsers: boolean): void {
+  const nameOf = (value: Value): string => (value.kind === "local" ? value.name : "");
+  const variables = new Map<string, MetadataId>();
+  const instructions = blocks.flatMap((block) => block.instructions);
+  for (const block of blocks) block.instructions = block.instructions.filter(({ kind }) => kind !== "declare");
+  if (!isUsers) return;
+  for (const each of instructions) if (each.kind === "declare") variables.set(nameOf(each.address), each.variable);
+  const flow = (from: Value, variable: MetadataId | undefined): unknown =>
+    variable !== undefined && from.kind === "local" && !variables.has(from.name) && variables.set(from.name, variable);
+  for (const each of instructions) if (each.kind === "alloca") each.variable = variables.get(each.result ?? "");
+  for (const each of instructions.toReversed()) {
+    if (each.kind === "store") flow(each.value, variables.get(nameOf(each.pointer)));
+    if (each.kind === "extractvalue") flow(each.aggregate, variables.get(each.result ?? ""));
+    if (each.kind !== "call") continue;
+    const result = each.arguments.find(({ sret }) => sret);
+    each.receiver = variables.get(result ? nameOf(result.value) : (each.result ?? ""));
+    // As in `Box::into_raw(Box::new(node))`.
+    if (each.arguments.length === 1) flow(each.arguments[0].value, each.receiver);
+  }
+}
+
+/** `wrapping_add` may leave the block, as it does to set a tag, so it is plain arithmetic. */
+function wrapping(module: Module, body: Body, each: Instruction): Instruction[] {
+  if (each.kind !== "getelementptr" || each.inbounds || each.indices.length !== 1) return [each];
+  const [[index], type, distance] = [each.indices, intType(64), body.freshName()];
+  if (index.kind === "int" || index.type.kind !== "int" || index.type.bits !== 64) return [each];
+  const arithmetic = { kind: "binary", nsw: false, nuw: false, exact: false, type, ...placeOf(each) } as const;
+  return [
+    {
+      ...arithmetic,
+      operator: "mul",
+      left: index,
+      right: integer(sizeOf(module.dataLayout, each.source), type),
+      result: distance,
+    },
+    { ...arithmetic, operator: "add", left: { ...each.base, type }, right: local(distance, type), result: each.result },
+  ];
+}
+
+/** Optimised code computes ahead of the tests that make these promises true. */
+function withoutPromises(each: Instruction): Instruction[] {
+  if (each.kind === "binary") each.nsw = false;
+  return each.kind === "call" && /^llvm\.(?:assume|experimental\.noalias)/.test(calleeName(each)) ? [] : [each];
+}

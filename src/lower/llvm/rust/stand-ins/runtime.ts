@@ -1,0 +1,127 @@
+/** What std does around the user's code: allocating, starting and ending threads, and printing. */
+import { type Operand, POINTER_BITS } from "../../../../core/index.js";
+import { FALSE, order, TRUE, text } from "../../builder.js";
+import {
+  argument,
+  demand,
+  ERRORS,
+  each,
+  equals,
+  errno,
+  flipCoin,
+  type Models,
+  size,
+  succeeding,
+  unless,
+} from "../../externals/calls.js";
+import { aligned } from "../../externals/heap.js";
+import { syscall } from "../../externals/sleepers.js";
+import { readAll } from "../../externals/strings.js";
+import { spawn } from "../../externals/threads.js";
+import type { Call, Model } from "../../model.js";
+import { CLOCKS, READS_CLOCK, reachDeadline } from "./clock.js";
+import type { StandIn } from "./stand-in.js";
+
+const nothing = succeeding();
+
+function allocate(call: Call, image?: string): Operand {
+  return aligned(call, argument(call, 1), argument(call, 0), image);
+}
+
+function deallocate(call: Call): undefined {
+  const [{ b }, block] = [call, argument(call, 0)];
+  const fits = b.compare("equal", POINTER_BITS, b.step({ kind: "sizeOf" }, [block]), argument(call, 1));
+  demand(b, fits, "A block is deallocated with another size than it has.");
+  return b.effect({ kind: "release", region: "heap" }, [block]);
+}
+
+/** It always moves the block, so an old pointer that is used again shows. */
+function reallocate(call: Call): Operand {
+  const [{ b }, before, after] = [call, argument(call, 1), argument(call, 3)];
+  const block = aligned(call, argument(call, 2), after);
+  const kept = b.select(POINTER_BITS, b.compare("below", POINTER_BITS, before, after), before, after);
+  b.effect({ kind: "move" }, [block, argument(call, 0), kept]);
+  deallocate(call);
+  return block;
+}
+
+const THREAD_IDS = { name: "thread ids", size: 8 };
+
+function newThreadId({ b, runtime }: Call): Operand {
+  const args = [runtime.global(b, THREAD_IDS), size(1), order("Relaxed")];
+  return b.offset(b.step({ kind: "update", operator: "add", bytes: 8, internal: true }, args), 1);
+}
+
+/** Rust lets `park` return with no token, though on Linux it never does. */
+const park: Model = ({ b, runtime, real }) =>
+  unless(b, runtime.param("spuriousWakeups") === "false" ? FALSE : flipCoin(b), real);
+
+/** The second argument is the table of a closure that runs `main`. Its first method follows three words. */
+function startMain(call: Call): Operand {
+  const { b, runtime } = call;
+  const status = runtime.call(b, b.read(b.offset(argument(call, 1), 24), 8), [argument(call, 0)]);
+  b.effect({ kind: "assert" }, [equals(b, status, 0), text("main returns an error")]);
+  return size(0);
+}
+
+/** The address of what `print!` writes to. See `crates/support`. */
+const SINK = 0x700;
+const NUMBER = "([iuf])(\\d+|size)";
+const FORMAT = "core::fmt::(?:Display|Debug|(?:Lower|Upper)Hex|Binary|Octal)";
+const FORMATS_NUMBER = new RegExp(
+  `^(?:<${NUMBER} as ${FORMAT}>|core::fmt::[\\w:]*<impl ${FORMAT} for ${NUMBER}>)::fmt$`,
+);
+
+function formatNumber(path: string): Model {
+  const bits = Number(/[iuf](\d+|size)\b/.exec(path)?.[1]) || POINTER_BITS;
+  return (call) => {
+    const { b } = call;
+    const read = (): Operand => {
+      b.effect({ kind: "initialised" }, [b.read(argument(call, 0), bits / 8)]);
+      return FALSE;
+    };
+    return b.choose(equals(b, b.read(argument(call, 1), 8), SINK, POINTER_BITS), read, call.real);
+  };
+}
+
+export function runtimeStandIns(path: string): StandIn[] {
+  return [
+    { path: /^(?:__rustc::)?__r(?:ust|dl)_alloc$/, takes: "64,64", model: (call) => allocate(call) },
+    { path: /^(?:__rustc::)?__r(?:ust|dl)_alloc_zeroed$/, takes: "64,64", model: (call) => allocate(call, "") },
+    { path: /^(?:__rustc::)?__r(?:ust|dl)_dealloc$/, takes: "64,64,64", model: deallocate },
+    { path: /^(?:__rustc::)?__r(?:ust|dl)_realloc$/, takes: "64,64,64,64", model: reallocate },
+    { path: /^std::rt::lang_start_internal$/, takes: "64,64,64,64,8", model: startMain },
+    { path: /^std::thread::(?:id::)?ThreadId::new$/, takes: "", model: newThreadId },
+    { path: /^std::thread::(?:functions::)?park$/, takes: "", model: park },
+    { path: /^std::sys::pal::unix::stack_overflow::imp::(?:make|drop)_handler$/, model: nothing },
+    { path: /^std::sys::thread_local::guard::key::enable$/, takes: "", model: nothing },
+    { path: /^std::sync::mpmc::utils::Backoff::spin_(?:light|heavy)$/, takes: "64", model: nothing },
+    { path: /^core::ub_checks::maybe_is_nonoverlapping(?:::runtime)?$/, model: () => TRUE },
+    { path: FORMATS_NUMBER, takes: "64,64", model: formatNumber(path) },
+  ];
+}
+
+function futex(call: Call): Operand[] {
+  const { b, runtime, args } = call;
+  // A barrier's thread goes back to sleep after a spurious wake, and nobody can tell.
+  const isBarrier = b.fn.name === "std::sync::barrier::Barrier::wait" && runtime.param("realLocks") !== "true";
+  const outcome = syscall(call, !isBarrier);
+  if (args.length < 7 || !runtime.names(READS_CLOCK)) return outcome;
+  const hasTimedOut = equals(b, b.read(errno(b, runtime), 4), ERRORS.ETIMEDOUT);
+  b.branch(b.and(equals(b, outcome[0], -1, POINTER_BITS), hasTimedOut), () => reachDeadline(call, argument(call, 4)));
+  return outcome;
+}
+
+/** Where these differ from C's, it is because std's types already rule out a wrong use. */
+export const SYSTEM: Models = {
+  ...CLOCKS,
+  ...each(
+    "pthread_attr_init pthread_attr_destroy pthread_attr_setstacksize pthread_detach pthread_setname_np dlsym",
+    nothing,
+  ),
+  pthread_create: succeeding((call) =>
+    call.b.write(argument(call, 0), 8, spawn(call, argument(call, 2), argument(call, 3))),
+  ),
+  syscall: futex,
+  __wmbmc_read: (call) => void readAll(call.b, argument(call, 0), argument(call, 1)),
+};
