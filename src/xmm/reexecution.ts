@@ -4,7 +4,7 @@
  */
 import type { Session } from "../bmc/index.js";
 import { acquires, releases } from "../core/index.js";
-import { channelsIn, type Event, isWrite } from "../events/index.js";
+import { channelsIn, type Event, isWrite, precedes } from "../events/index.js";
 import {
   all,
   and,
@@ -37,7 +37,11 @@ export function mayRerunToCut({ analysis, encoding, search }: Session): boolean 
     rerun(
       when,
       threads[last.thread].events.filter(({ id }) => id <= last.id),
-      promises.map((promise) => promise.variable),
+      [
+        ...promises.map((promise) => promise.variable),
+        // A closure brings what its maker has read, even through a relaxed write.
+        ...events.filter((event) => event.thread !== last.thread && !precedes(event, last)).flatMap(wordsOf),
+      ],
     ),
   );
   return search.satisfiable([encoding.holds(any(goals))], [{ encoding }]);
@@ -52,10 +56,6 @@ function rerun(goal: Term, events: Event[], borrowed: Term[]): Term {
   const loose = events.slice(events.findLastIndex(isFrontier) + 1);
   const others = new Map(borrowed.map((word) => [word, variable(word.bits)]));
   const possible: Term[] = [];
-  const wordsOf = ({ reading, replacing, spurious }: Event): Term[] =>
-    [...channelsIn(reading ?? replacing).map(([, word]) => word), ...(spurious ? [spurious] : [])].filter(
-      ({ operator }) => operator === "variable",
-    );
   for (const event of loose) {
     for (const word of wordsOf(event)) others.set(word, variable(word.bits));
     const code = others.get((event.reading ?? event.replacing)?.code ?? TRUE);
@@ -70,6 +70,12 @@ function rerun(goal: Term, events: Event[], borrowed: Term[]): Term {
     holds = and(holds, or(not(anew(and(event.path, synchronises(event)))), isSame));
   }
   return all([holds, ...possible]);
+}
+
+function wordsOf({ reading, replacing, spurious }: Event): Term[] {
+  return [...channelsIn(reading ?? replacing).map(([, word]) => word), ...(spurious ? [spurious] : [])].filter(
+    ({ operator }) => operator === "variable",
+  );
 }
 
 function synchronises(event: Event): Term {

@@ -142,6 +142,94 @@ test("a race after a hundred spins is found, and its execution says how it came 
   expect(violation.execution.events).toContainEqual(expect.objectContaining({ operation: "repeat", read: 99 }));
 });
 
+describe("a counter that only an annotation or another lane can notice", () => {
+  const DATA = "const data = { v: 0 };";
+  const COUNT = `let n = 0; while (${UNSET}) if (n < 5) n++; const k = n;`;
+
+  test.each([
+    ["an invariant", (at) => `${COUNT} invariant(other, () => k !== ${at});`, "annotation"],
+    [
+      "an invariant that reads its cell",
+      (at) => `const b = { n: 0 }; while (${UNSET}) if (b.n < 5) b.n++; invariant(other, () => b.n !== ${at});`,
+      "annotation",
+    ],
+    [
+      "an invariant after a pause",
+      (at) => `const m = nondet(0, 5); let i = 0; while (i < m) i++; const k = i; invariant(other, () => k !== ${at});`,
+      "annotation",
+    ],
+    ["a protocol", (at) => `${COUNT} protocol(other, () => k !== ${at}); other.store(1, Relaxed);`, "annotation"],
+    ["a history", (at) => `${COUNT} linearizable(() => ({})).call(() => true, () => k !== ${at});`, "annotation"],
+    [
+      "an atomic specification",
+      (at) => `${COUNT} const load = { op: "load" as const, order: Relaxed, enabled: () => k !== ${at} };
+        beginAtomic(other, { initial: 0, global: 0, operations: [load] }); other.load(Relaxed);`,
+      "ungrounded",
+    ],
+    [
+      "a location invariant",
+      (at) => `${DATA} ${COUNT} locationInvariant(other, permission(data, 1), () => (k === ${at} ? 5 : 0));`,
+      "annotation",
+    ],
+    [
+      "a permission",
+      (at) => `${DATA} permission(data, 1); spawn(() => { ${COUNT} if (k === ${at}) data.v; });`,
+      "annotation",
+    ],
+    [
+      "a borrow",
+      (at) => `${DATA} useBorrow(borrow(lifetime(), data), (it) => { ${COUNT} if (k === ${at}) it.v = 1; });`,
+      "annotation",
+    ],
+    [
+      "a lane",
+      (at) => `const buffer = new SharedArrayBuffer(8), a = new Int32Array(buffer), b = new Uint8Array(buffer);
+        ${COUNT} if (k === ${at}) a[0] = 1; assert(b[0] === 0);`,
+      "refused",
+    ],
+  ])("%s", async (_name, wait, outcome) => {
+    expect(await outcomeOf(waiting(wait(3)), { bound: 8 })).toBe(outcome);
+    expect(await outcomeOf(waiting(wait(7)), { bound: 8 })).toBe("safe");
+  });
+
+  test("a cover", async () => {
+    expect(await outcomeOf(waiting(`${COUNT} cover(k === 3);`), { bound: 8 })).toBe("safe");
+    expect(await outcomeOf(waiting(`${COUNT} cover(k === 7);`), { bound: 8 })).toBe("unknown");
+  });
+
+  test("a counter uses the shares that a release fence has prepared", async () => {
+    const wait = (order) => `${DATA} locationInvariant(other, permission(data, 1), (v) => v);
+      fence(Release); while (${UNSET}) if (data.v < 2) data.v++; other.store(1, ${order});`;
+    expect(await outcomeOf(waiting(wait("Relaxed")))).toBe("annotation");
+    expect(await outcomeOf(waiting(wait("Release")))).toBe("safe");
+  });
+
+  test("an annotation that does not read it costs no proof", async () => {
+    const wait = (most) => `invariant(flag, (v) => v <= ${most}); for (let n = 0; ${UNSET}; n++);`;
+    expect(await outcomeOf(waiting(wait(1)))).toBe("safe");
+    expect(await outcomeOf(waiting(wait(0)))).toBe("annotation");
+  });
+});
+
+test.each([
+  ["if (n < 5) n++;", "n < 50"],
+  ["n = (n + 8) & 31;", "(n & 4) === 0"],
+])("a counter whose phase remembers the read before a retry: %s", async (step, isFirst) => {
+  const body = (forbidden) => `const x = new Atomic(0), out = new Atomic(0);
+    spawn(() => x.store(1, Relaxed));
+    let seen = x.load(Relaxed), n = seen === 0 ? 0 : 100;
+    for (;;) {
+      const result = x.compareExchange(seen, seen + 10, Relaxed, Relaxed);
+      if (result.ok) break;
+      seen = result.value;
+      ${step}
+    }
+    if (${isFirst}) out.store(seen, Relaxed);
+    assert(out.load(Relaxed) !== ${forbidden});`;
+  expect(await outcomeOf(body(1))).toBe("assertion");
+  expect(await outcomeOf(body(2))).toBe("safe");
+});
+
 withClang("in C", () => {
   const inC = (wait, value = 1) => `static _Atomic int flag;
     THREAD(run) { store(&flag, ${value}, REL); return 0; }

@@ -320,6 +320,9 @@ describe("`in` on a built-in value", () => {
     ["D", '"call"'],
     ["borrow(lifetime(), { v: 1 })", '"object"'],
     ["new Int32Array(2)", "0"],
+    ["[1]", '(nondet(0, 1) ? "push" : "map")'],
+    ["new (class { #p = 1; })()", '"#p"'],
+    ["{ get g() { return 1; } }", '"get g"'],
   ])("%s, %s is refused", async (value, key) => {
     expect(await claim(value, `!(${key} in x)`)).toBe("refused");
   });
@@ -330,6 +333,7 @@ describe("`in` on a built-in value", () => {
     ["C", '"m" in x'],
     ["new D()", '!("call" in x)'],
     ["{ v: 1 }", '!("join" in x)'],
+    ["{}", '"1" in [1, 2] && !("01" in [1, 2])'],
     ["{}", "0 in E && !(1 in E)"],
     ["new Atomic(0).compareExchange(0, 1, Relaxed, Relaxed)", '"ok" in x'],
   ])("%s, %s is answered", async (value, condition) => {

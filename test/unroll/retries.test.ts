@@ -197,3 +197,16 @@ test.each([
     done.store(1, ${order});`;
   expect(await outcomeOf(body)).toBe(outcome);
 });
+
+test.each([
+  [1, "refused"],
+  [2, "safe"],
+])("an array's mark remembers the read before a retry, which then gives %i", async (value, outcome) => {
+  const body = `const x = new Atomic(0), a = [0];
+    spawn(() => x.store(1, Relaxed));
+    let seen = x.load(Relaxed);
+    if (seen === 0) Object.freeze(a);
+    for (;;) { const r = x.compareExchange(seen, seen + 10, Relaxed, Relaxed); if (r.ok) break; seen = r.value; }
+    if (seen === ${value}) a[0] = 1;`;
+  expect(await outcomeOf(body)).toBe(outcome);
+});

@@ -487,3 +487,14 @@ describe("state that has no events", () => {
     expect(await outcomeWith("", body)).toBe(outcome);
   });
 });
+
+test.each([
+  ["a.push(7)", 3],
+  ["a.pop()", 1],
+])("an annotation's function starts %s from the length at the annotation", async (change, length) => {
+  const body = (test) => `const a = [1, 2];
+    invariant(new Atomic(0), () => { ${change}; return a.length ${test}; });
+    a.push(3);`;
+  expect(await outcomeOf(body(`=== ${length}`))).toBe("safe");
+  expect(await outcomeOf(body("=== 2"))).toBe("annotation");
+});

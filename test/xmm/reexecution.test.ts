@@ -36,3 +36,21 @@ test.each([{ first: "Acquire" }, { write: "Release" }, { between: "fence(Release
     expect(await outcomeOf(lateWrite(change), { bound: 8, without: ["deepening"] })).toBe("safe load-buffering");
   },
 );
+
+test("a closure brings the value that its maker reads when it runs again", async () => {
+  const body = (order) => `const w = new Atomic(0), q = new Atomic(0), v = new Atomic(0), x = new Atomic(0);
+    const f = new Atomic<(() => number) | null>(null);
+    spawn(() => { const r = w.load(Relaxed) === 1 ? 6 : 0; if (r === 0) q.store(1, Relaxed); f.store(() => r, Relaxed); });
+    spawn(() => { if (x.load(Relaxed) === 1) w.store(1, Relaxed); });
+    spawn(() => { if (q.load(Relaxed) + v.load(Relaxed) > 0) x.store(1, Relaxed); });
+    spawn(() => {
+      const last = f.load(Relaxed)?.() ?? 0;
+      let sum = 0;
+      for (let i = 0; i < last; i++) sum += i;
+      if (sum === 15) v.store(1, ${order});
+      assert(sum === 0);
+    });`;
+  expect(await outcomeOf(body("Relaxed"))).toBe("bounded");
+  expect(await outcomeOf(body("Relaxed"), { bound: 8 })).toBe("assertion");
+  expect(await outcomeOf(body("Release"))).toBe("safe");
+});

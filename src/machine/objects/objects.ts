@@ -177,7 +177,7 @@ export function has(context: Context, target: Datum, name: Datum): boolean {
   const { block } = asPointer(target);
   const key = keyOf(name);
   if (heap.at(block).kind === "array") {
-    if (!/^\d+$/.test(key) && typeof name !== "number") return key === LENGTH;
+    if (!/^(?:0|[1-9]\d*)$/.test(key) && typeof name !== "number") return key === LENGTH;
     return Number(key) < lengthOf(context, block) && Number(key) >= 0;
   }
   const found = find(context, block, key);

@@ -107,16 +107,19 @@ function isMisjudged({ after, isPrivate }: Definition, index: number, from: Even
 
 export function noteResize(t: Thread, block: Block, index: number): void {
   const { own, sizes, resizes } = t.round.viewpoints;
-  if (t.quiet && !own.has(block)) remembered(sizes, block, () => block.size);
-  if (t.quiet) return;
-  remembered(resizes, block, () => []).push({ after: t.lastEvent, size: block.size, index });
+  if (!t.quiet) remembered(resizes, block, () => []).push({ after: t.lastEvent, size: block.size, index });
+  else if (!own.has(block) && !sizes.has(block)) {
+    const length = lengthInView(t, block, Number.POSITIVE_INFINITY);
+    sizes.set(block, block.size);
+    block.size = length;
+  }
 }
 
 /** The length at the viewpoint, as far as it bears on the elements up to `relied`. */
 export function lengthInView(t: Thread, block: Block, relied: number): number {
-  const { of, resizes } = t.round.viewpoints;
+  const { of, resizes, sizes } = t.round.viewpoints;
   const from = of.get(t);
-  if (!from) return block.size;
+  if (!from || sizes.has(block)) return block.size;
   const changes = resizes.get(block) ?? [];
   const isOrdered = (after: Event): boolean =>
     after.thread === from.thread || after.id < (from.clock[after.thread] ?? -1) || precedes(from, after);

@@ -1,6 +1,6 @@
 /** What the suspects of a probe have been seen to decide. */
 import { groupBy, type Loop, remembered, type Site } from "../../core/index.js";
-import { type Block, type Event, isAccess, precedes, type Value } from "../../events/index.js";
+import { type Annotation, type Block, type Event, isAccess, precedes, type Value } from "../../events/index.js";
 import { and, FALSE, substitute, type Term, variablesOf } from "../../terms/index.js";
 import type { Round } from "../round.js";
 import type { Counter, Harmless } from "./counters.js";
@@ -24,9 +24,14 @@ export class Influence {
     round: Round,
     private readonly probe: Probe,
   ) {
-    const { events, promises } = round.structure;
+    const { events, promises, annotations, unjudged } = round.structure;
     this.values = new CounterValues(probe);
-    const isUnnoticed = unnoticedAmong(events);
+    // An annotation's function may read a counter without an event, and it runs only in the conclusions.
+    if (!round.knowledge.outdated) for (const conclude of round.conclusions) conclude();
+    const judged = [...annotations.flatMap(termsJudgedBy), ...unjudged.map(({ guard }) => guard)];
+    // A use that has its shares still takes them from what a release fence has prepared.
+    const guarded = events.filter(({ cell }) => cell && round.knowledge.knows("guarded", cell.block.id));
+    const isUnnoticed = unnoticedAmong(events, new Set([...guarded, ...annotations.flatMap(eventsJudgedBy)]));
     const noticed = new Set<unknown>(events.flatMap((event) => (isUnnoticed(event) ? [] : event.cell)));
     // Another thread would not read the probe's word.
     for (const { place, counter } of probe.blurs.values()) if (noticed.has(place)) counter.matters = true;
@@ -34,6 +39,7 @@ export class Influence {
       ...events.flatMap((event) => (isUnnoticed(event) ? [] : termsOf(event))),
       ...round.notes.flatMap(({ args }) => args.flatMap(termsIn)),
       ...promises.map(({ is }) => is),
+      ...judged,
     ]);
     // The rest takes longer, and is of no use to a probe that must begin again.
     if (this.hasFailed || round.knowledge.outdated) return;
@@ -41,7 +47,7 @@ export class Influence {
     // A counter that a check is about is no backoff.
     for (const { counter } of doubts.flatMap(({ cause }) => probe.taintOf(cause))) counter.matters = true;
     this.trace(doubts.map(({ when }) => when));
-    const felt = new Set(events.flatMap(termsOf).flatMap((term) => probe.taintOf(term)));
+    const felt = new Set([...events.flatMap(termsOf), ...judged].flatMap((term) => probe.taintOf(term)));
     for (const [loop, blurs] of groupBy(probe.blurs.values(), ({ counter }) => counter.loop)) {
       if (!probe.lingering.has(loop) && blurs.every((blur) => blur.pauses && !felt.has(blur))) this.pauses.add(loop);
     }
@@ -128,8 +134,48 @@ function termsOf({ path, writes, stuck, written, operand, expected, at }: Event)
   return [path, writes ?? path, stuck ?? path, ...[written, operand, expected, at].flatMap(termsIn)];
 }
 
+function termsJudgedBy(annotation: Annotation): Term[] {
+  switch (annotation.kind) {
+    case "mustFree":
+    case "singleWriter":
+    case "endAtomic":
+      return [];
+    case "cover":
+      return [annotation.holds];
+    case "observe":
+      return termsIn(annotation.value);
+    case "demand":
+      return [annotation.broken, ...annotation.unless.flatMap(([, , when]) => when ?? [])];
+    case "claim":
+      return [annotation.when];
+    case "linearizable":
+      return [
+        ...annotation.calls.flatMap(({ when, result }) => [when, ...termsIn(result)]),
+        ...annotation.orders.map(({ matches }) => matches),
+      ];
+    case "invariant":
+      return [...annotation.holds.values()];
+    case "protocol":
+      return [...annotation.steps.values()].flatMap((steps) => [...steps.values()]);
+    case "beginAtomic":
+      return [
+        annotation.global,
+        ...annotation.isInitial.values(),
+        ...annotation.rulings.flatMap(({ applies, listed, enabled, consumes, produces }) => [
+          ...[applies, listed, enabled],
+          ...[consumes, produces].flatMap(({ global, local }) => [global, local]),
+        ]),
+      ];
+  }
+}
+
+/** Among them are the plain writes and frees that may break a borrow. */
+function eventsJudgedBy(annotation: Annotation): Event[] {
+  return annotation.kind === "demand" ? annotation.events : [];
+}
+
 /** The events that no other thread can notice and no violation is about. What they pass on shows in the others' terms. */
-function unnoticedAmong(events: readonly Event[]): (event: Event) => boolean {
+function unnoticedAmong(events: readonly Event[], judged: ReadonlySet<Event>): (event: Event) => boolean {
   const byBlock = groupBy(events, ({ cell, block }) => cell?.block ?? block);
   const isTame = new Map<Block | undefined, boolean>();
   const isAlive = (event: Event, block: Block | undefined): boolean =>
@@ -146,7 +192,8 @@ function unnoticedAmong(events: readonly Event[]): (event: Event) => boolean {
   return (event) => {
     const { kind, cell, order, reading, thread } = event;
     const block = cell?.block ?? event.block;
-    if (!block || order || reading) return false;
+    // The lanes of a buffer overlap, though they share no cell.
+    if (!block || order || reading || block.lane || judged.has(event)) return false;
     if (!isAccess(event))
       return (kind === "alloc" || kind === "free") && isPrivate(block) && !block.owner && block.frozen.size === 0;
     const isOwn = (other: Event): boolean => other.thread === thread && !other.reading && other.kind !== "note";

@@ -53,6 +53,12 @@ export class Phases {
     });
   }
 
+  /** Whether no test will ever tell the values apart, however many turns follow. */
+  areFinal(values: readonly bigint[]): boolean {
+    const phases = new Set(values.map((value) => this.phaseOf(value)));
+    return phases.size === 1 && values.every((value) => this.after(value) === "endless");
+  }
+
   private phaseOf(value: bigint): string {
     return this.tests.map(evaluator(() => value)).join("");
   }

@@ -37,7 +37,8 @@ export function backoffIn(t: Thread, loop: Loop, head: TurnHead, blurs: Blur[]):
   const harmless = changes.filter(({ counter }) => settings.harmless?.has(counter));
   const isOver = ({ counter, before }: Change): boolean => {
     const phases = settings.harmless?.get(counter);
-    return !phases || constantsOf(before, MAX_CHOICES)?.every((value) => phases.after(value) === "endless") === true;
+    // A choice between phases may remember a read, which a retry would replace.
+    return !phases || phases.areFinal(constantsOf(before, MAX_CHOICES) ?? []);
   };
   const ignored = new Set(harmless.filter(isOver).map(({ place }) => place));
   const [change] = harmless;

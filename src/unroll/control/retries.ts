@@ -142,6 +142,7 @@ export class Stretch {
     const anew = substitution(replacements);
     const cells = new Set(events.flatMap(({ kind, cell }) => (kind === "write" && cell) || []));
     const reloads = all([...pairing.values()].map(({ path, writes = FALSE }) => and(path, not(writes))));
+    const kept = this.kept();
     const conditions = [
       anew(head.path.term),
       ...head.live.map(([register, before]) => this.isRestored(before, t.state.registers[register], anew)),
@@ -149,7 +150,9 @@ export class Stretch {
         const [before, after] = [head.memory, t.state.memory].map((memory) => heldIn(memory, cell)?.value);
         return dead.has(cell) ? TRUE : before && after ? alike(before, after, anew) : FALSE;
       }),
-      ...this.kept().map(({ value, path }) => or(not(path), alike(value, value, anew))),
+      ...kept.map(({ value, path }) => or(not(path), alike(value, value, anew))),
+      // A branch may have no event, and yet freeze an array.
+      ...kept.map(({ path }) => (assuming(head.path, path) === FALSE ? TRUE : equal(path, anew(path)))),
       ...events.map((event) => and(equal(event.path, anew(event.path)), this.isUndisturbed(event, pairing, anew))),
     ];
     // Most of these follow from the way that the turn went, and the solver need never see them.

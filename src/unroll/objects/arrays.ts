@@ -92,7 +92,7 @@ export function pop(t: Thread, array: Value): Value {
       const element = getMember(t, block, String(last), NOTHING);
       t.round.resized++;
       touchMember(t, block, LENGTH, { changed: last });
-      noteResize(t, block, last);
+      if (!exposed) noteResize(t, block, last);
       setOwn(t, block, String(last), just(REMOVED));
       if (exposed) write(t, cellOf(t, block, LENGTH), numberValue(last));
       else block.size--;

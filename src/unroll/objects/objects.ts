@@ -165,7 +165,7 @@ function isFrozenHere(t: Thread, holder: Block, key: string): boolean {
 
 function hasElement(t: Thread, block: Block, key: Value): Value {
   return forEachOption(t, useAs(t, key, isKey, "a number or a name"), ({ atom, word }) => {
-    if (!word && !/^\d+$/.test(String(atom))) return just(atom === LENGTH);
+    if (!word && !/^(?:0|[1-9]\d*)$/.test(String(atom))) return just(atom === LENGTH);
     const index = word ?? constant(32, Math.min(Number(atom), LIMITS.blockSize));
     return forEachLength(t, block, (length) =>
       booleanValue(and(not(less(index, constant(32, 0))), less(index, constant(32, length)))),

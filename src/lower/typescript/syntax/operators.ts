@@ -13,7 +13,7 @@ import { isVague, refuseUnless, requireClass } from "./guards.js";
 import { callRuntime, hasLayout, meetsRuntime, refuseIfOpaque, refuseStandardMember } from "./members.js";
 import { assignPattern, isPattern } from "./patterns.js";
 import { placeOf } from "./places.js";
-import { hasMember, refuseInBuiltin } from "./presence.js";
+import { hasMember, refuseInBuiltin, refuseMisleadingKey } from "./presence.js";
 import { hasPrivate } from "./private-members.js";
 import { useOf } from "./script-forms.js";
 
@@ -168,6 +168,7 @@ function lowerIn(fn: Builder, node: ts.BinaryExpression, key: Operand, object: O
     ? fn.step(node, { kind: "has" }, [object, key])
     : hasMember(fn, node, object, key);
   if (!isArray(fn, node.right)) refuseInBuiltin(fn, node, object, key, isPresent);
+  refuseMisleadingKey(fn, node, object, key, isPresent);
   const name = typeof key === "object" ? key.value : undefined;
   if (typeof name !== "string" || /^\d/.test(name))
     fn.branch(node, isPresent, () => requireElement(fn, node, object, key));

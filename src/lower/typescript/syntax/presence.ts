@@ -3,7 +3,7 @@ import type { Operand } from "../../../core/index.js";
 import { type Builder, constant, UNDEFINED } from "../builder.js";
 import { ts } from "../compiler.js";
 import { CONSTRUCTOR } from "./classes.js";
-import { both, has } from "./guards.js";
+import { both, has, hasType, refuseIf } from "./guards.js";
 import { refuseIfLate } from "./late-members.js";
 import { hasLayout, nameIn, readMember, refuseIfOpaque } from "./members.js";
 
@@ -81,6 +81,30 @@ export function refuseInBuiltin(
   // A class with static fields is an object.
   if (name === undefined || name in FUNCTION_TYPE)
     fn.branch(node, isPresent, undefined, () => fn.branch(node, has(fn, node, object, CONSTRUCTOR), refuse));
+}
+
+/** Core keeps private members and accessors under keys like these. */
+const MANGLED_KEY = /^(#|[gs]et )/;
+
+/** Refuses the names that core's keys would answer wrongly for. */
+export function refuseMisleadingKey(
+  fn: Builder,
+  node: ts.BinaryExpression,
+  object: Operand,
+  key: Operand,
+  isPresent: Operand,
+): void {
+  if (ts.isPrivateIdentifier(node.left) || fn.lowering.project.isBuiltin(node)) return;
+  if (typeof key === "object") {
+    const message = "`in` cannot tell this key from a private member or an accessor.";
+    if (MANGLED_KEY.test(String(key.value))) refuseIf(fn, node, isPresent, message, "Use another name.");
+    return;
+  }
+  fn.branch(node, isPresent, undefined, () => {
+    const isName = both(fn, node, hasLayout(fn, node, object, "array"), () => hasType(fn, node, key, "string"));
+    const message = "`in` cannot tell whether an array inherits a member with a computed name.";
+    refuseIf(fn, node, isName, message, "Write the name as a literal, or an index as a number.");
+  });
 }
 
 const inheritedKey = (key: string): string => `(inherited) ${key}`;
