@@ -1,4 +1,4 @@
-/** Whether a Boolean term holds whatever its comparisons and variables say. */
+/** Whether a Boolean term holds whatever its comparisons and variables say, if no word equals two constants. */
 import { Cdcl, type Lit } from "../solver/index.js";
 import { equal, ite, type Term } from "./term.js";
 import { fold } from "./walk.js";
@@ -11,6 +11,8 @@ const YES: Lit = 1;
 export class Tautologies {
   private solver?: Cdcl;
   private readonly lits = new Map<Term, Lit>();
+  /** The constants that each word is compared with, and a literal that holds if it is one of them. */
+  private readonly cases = new Map<Term, { values: Set<bigint>; some: Lit }>();
   private variables = YES;
 
   constructor(private readonly opaqueUpTo = 0) {}
@@ -43,6 +45,7 @@ export class Tautologies {
       const [[test, yes, no], other] = [choice.args, term.args[term.args[0] === choice ? 1 : 0]];
       return this.litOf(ite(test, equal(yes, other), equal(no, other)));
     }
+    if (term.operator === "equal") this.exclude(this.solver, term, out);
     if (args.length === 0) return out;
     const [ifSo, ifNot] = [b, c ?? -YES];
     for (const sign of [1, -1]) {
@@ -50,5 +53,16 @@ export class Tautologies {
       this.solver.add([a, -sign * ifNot, sign * out]);
     }
     return out;
+  }
+
+  private exclude(solver: Cdcl, { args: [word, { value }] }: Term, holds: Lit): void {
+    const known = this.cases.get(word);
+    if (value === undefined || known?.values.has(value)) return;
+    const some = known ? ++this.variables : holds;
+    this.cases.set(word, { values: (known?.values ?? new Set<bigint>()).add(value), some });
+    if (!known) return;
+    solver.add([-known.some, -holds]);
+    solver.add([-known.some, some]);
+    solver.add([-holds, some]);
   }
 }

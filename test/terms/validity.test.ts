@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { and, evaluator, ite, not, or, Tautologies, variable } from "../../src/terms/index.js";
+import { and, constant, equal, evaluator, ite, not, or, Tautologies, variable } from "../../src/terms/index.js";
 
 const atoms = [variable(1), variable(1), variable(1)];
 const rows = [0, 1, 2, 3, 4, 5, 6, 7];
@@ -28,4 +28,13 @@ test("folding keeps a term's meaning, and a term is valid exactly if it holds in
     expect(new Tautologies().has(term)).toBe(table === MASK);
   });
   fc.assert(property, { seed: 1, numRuns: 2000 });
+});
+
+test("a word equals one constant at most, and need equal none", () => {
+  const [x, y] = [variable(32), variable(32)];
+  const [a, b, c] = [0, 1, 2].map((value) => equal(x, constant(32, value)));
+  const tautologies = new Tautologies();
+  for (const both of [and(a, b), and(b, c), and(a, c)]) expect(tautologies.has(not(both))).toBe(true);
+  for (const term of [not(a), not(b), not(c), or(a, b, c), not(and(a, equal(y, constant(32, 1))))])
+    expect(tautologies.has(term)).toBe(false);
 });
