@@ -151,6 +151,67 @@ test.each([
   expect(await outcomeOf(stack(link, "Relaxed", next), { bound: 1 })).toBe("race");
 });
 
+test("a scratch write may lie behind a test of the reloaded value", async () => {
+  const work = (claim) => `const node = { seen: -1 };
+    for (let p = x.load(Relaxed); p !== 9; ) {
+      node.seen = p;
+      const r = ${WEAK};
+      if (r.ok) { assert(node.seen ${claim}); break; }
+      p = r.value;
+    }`;
+  expect(await outcomeOf(thrice(work("=== p"), COUNTED), { bound: 1 })).toBe("safe");
+  expect(await outcomeOf(thrice(work("=== p"), COUNTED), { bound: 1, without: ["retries"] })).toBe("bounded");
+  expect(await outcomeOf(thrice(work("< 2"), COUNTED), { bound: 1 })).toBe("assertion");
+});
+
+test.each([
+  ["0", "assertion"],
+  ["1", "assertion"],
+  ["2", "safe"],
+])("the write before the test that ends the loop stays: it is not %s", async (value, outcome) => {
+  const body = `const x = new Atomic(0), node = { seen: -1 };
+    spawn(() => { x.store(1, Relaxed); x.store(2, Relaxed); });
+    for (let p = x.load(Relaxed); p !== 2; p = x.load(Relaxed)) node.seen = p;
+    assert(node.seen !== ${value});`;
+  expect(await outcomeOf(body)).toBe(outcome);
+});
+
+test.each([
+  ["Relaxed", "race"],
+  ["Release", "safe"],
+])("the write before the test that ends the loop may race: %s", async (order, outcome) => {
+  const body = `const x = new Atomic(0), done = new Atomic(false), node = { seen: 0 };
+    spawn(() => { x.store(1, Relaxed); if (done.load(Acquire)) assert(node.seen === 0); });
+    for (let p = x.load(Relaxed); p !== 1; p = x.load(Relaxed)) node.seen = p;
+    done.store(true, ${order});`;
+  expect(await outcomeOf(body)).toBe(outcome);
+});
+
+test.each([
+  ["y.load(Relaxed) === 0", "assertion"],
+  ["y.load(Relaxed) < 2", "safe"],
+])("a cell is not overwritten by a write that every turn skips: %s", async (test, outcome) => {
+  const start = `const x = new Atomic(0), y = new Atomic(0), node = { seen: 0 };
+    spawn(() => { y.store(1, Relaxed); x.store(1, Relaxed); });
+    const resets = ${test};`;
+  const idle = `for (;;) {
+      if (resets) node.seen = 0;
+      assert(node.seen === 0);
+      node.seen = 1;
+      if (x.load(Relaxed) === 1) break;
+    }`;
+  const retry = `let p = x.load(Relaxed);
+    node.seen = p;
+    for (;;) {
+      if (resets) node.seen = p;
+      const q = x.load(Relaxed);
+      if (p === 1) break;
+      p = q;
+    }
+    assert(node.seen === 1);`;
+  expect([await outcomeOf(start + idle), await outcomeOf(start + retry)]).toEqual([outcome, outcome]);
+});
+
 test.each([
   ["shown.store(p, Relaxed);", "assertion"],
   ["", "safe"],

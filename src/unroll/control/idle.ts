@@ -2,6 +2,7 @@
 import { type Fn, type Loop, liveAtHead, type Register } from "../../core/index.js";
 import {
   type Block,
+  blocksOf,
   type Cell,
   type Event,
   identical,
@@ -36,6 +37,7 @@ import { EXCHANGED } from "../memory/atomics.js";
 import { watchFreezes } from "../memory/blocks.js";
 import { heldIn, type Memory } from "../memory/held.js";
 import type { Thread } from "../thread.js";
+import { hasPoison } from "../uses.js";
 import { cellsAt, type Omission, omissionOf } from "./omission.js";
 import { asksOnlyOld, type Path, possibleOn, since } from "./path.js";
 import { Stretch } from "./retries.js";
@@ -118,8 +120,16 @@ export function judgeTurn(t: Thread, whole: TurnHead, ignored: ReadonlySet<Place
   if (unchanged === FALSE && !stretch) return BUSY;
   const lastTerm = stretch?.lastTerm ?? head.lastTerm;
   const isSure = ({ path }: Event): boolean => asksOnlyOld(head.path, path, lastTerm);
-  const overwritten = overwrittenIn(t, shared, isSure);
-  const scratch = scratchIn(t, possible, new Set([...overwritten, ...(stretch?.carried ?? [])]));
+  const tautologies = new Tautologies(lastTerm);
+  // A retry loop goes round only if its exchange failed. Unless that is seen here, its dead turns are unrolled.
+  const whenRepeating = (term: Term): Term => (tautologies.has(or(not(t.state.path.term), term)) ? TRUE : term);
+  // A write may also lie behind a test of the reloaded value, if a turn that fails that test is the last.
+  const isForeseen = (write: Event): boolean =>
+    isSure(write) || (asksOnlyOld(head.path, write.path, head.lastTerm) && whenRepeating(write.path) === TRUE);
+  const overwritten = overwrittenIn(t, shared, isForeseen);
+  const scratch = scratchIn(t, possible, new Set([...overwritten.keys(), ...(stretch?.carried ?? [])]));
+  if (scratch.size === 0) overwritten.clear();
+  for (const { first, untouched } of overwritten.values()) unchanged = and(unchanged, t.fold(or(first, untouched)));
   const noticed = possible.filter((event) => !scratch.has(event));
   for (const { cell } of scratch) {
     const [before, after] = [head.memory, t.state.memory].map((memory) => heldIn(memory, cell as Cell)?.value);
@@ -127,21 +137,20 @@ export function judgeTurn(t: Thread, whole: TurnHead, ignored: ReadonlySet<Place
   }
   const resizes = (event: Event): boolean =>
     t.round.resized > head.resized && event.kind === "write" && event.cell?.block.kind === "array";
+  // No cell held a block before the turn made it.
+  const publishes = ({ kind, written }: Event): boolean =>
+    kind === "update" && written?.length === 1 && blocksOf(written).some((block) => fresh.has(block));
   const busyPaths = new Set<Term>();
   let quiet = not(head.freezes());
   for (const event of noticed) {
-    const change = resizes(event) ? TRUE : t.fold(changes(t, event));
+    const change = resizes(event) ? TRUE : t.fold(publishes(event) ? (event.writes as Term) : changes(t, event));
     if (change !== FALSE) busyPaths.add(and(event.path, change));
     quiet = and(quiet, not(and(t.fold(event.path), change)));
     if (quiet === FALSE) return BUSY;
   }
   const repeats = since(head.path, t.state.path);
-  const tautologies = new Tautologies(lastTerm);
-  // A retry loop goes round only if its exchange failed. Unless that is seen here, its dead turns are unrolled.
-  const whenRepeating = (term: Term): Term => (tautologies.has(or(not(t.state.path.term), term)) ? TRUE : term);
   const still = whenRepeating(and(quiet, unchanged));
-  const dead = new Set([...ignored, ...(scratch.size > 0 ? overwritten : [])]);
-  const isRedone = still === TRUE ? FALSE : (stretch?.isRedone(noticed, dead) ?? FALSE);
+  const isRedone = still === TRUE ? FALSE : (stretch?.isRedone(noticed, ignored, overwritten) ?? FALSE);
   const idle = isRedone === FALSE ? still : whenRepeating(and(quiet, or(unchanged, isRedone)));
   if (idle === FALSE) return BUSY;
   const isChanging = any([...busyPaths]);
@@ -157,7 +166,7 @@ export function judgeTurn(t: Thread, whole: TurnHead, ignored: ReadonlySet<Place
     isStill: still === TRUE,
     waiting: {
       rewrites,
-      retries: isRedone !== FALSE || dead.size > 0,
+      retries: isRedone !== FALSE || ignored.size + overwritten.size > 0,
       ...stuck(t, head, { events, shared, possible }, and(repeats, still)),
     },
   };
@@ -216,12 +225,17 @@ function changes(t: Thread, event: Event): Term {
   const operation = event.operation?.replace(/Weak$/, "") ?? "";
   if (event.order && cellsAt(knowledge, event).some(({ id }) => knowledge.knows("metered", id, operation))) return TRUE;
   switch (event.kind) {
-    case "update":
+    case "update": {
       if (!event.written) return FALSE;
       // What an exchange replaces is what it expected, unless that was an alias of it.
       if (event.expected?.every(({ word }) => word) && identical(event.expected, event.written) === FALSE)
         return event.writes as Term;
-      return and(event.writes as Term, not(same(t, event.read as Value, event.written)));
+      const isKept = same(t, event.read as Value, event.written);
+      // The way here may have tested the expected word, which is the one that is read but for its padding.
+      const isExact = event.cell?.block.storage && !event.written.some(({ atom }) => hasPoison(atom));
+      const isMeant = event.expected && isExact ? same(t, event.expected, event.written) : TRUE;
+      return and(event.writes as Term, not(and(isKept, isMeant)));
+    }
     case "write": {
       const replaced = replacedBy(t, event);
       return replaced ? not(same(t, replaced, event.written as Value)) : TRUE;

@@ -34,7 +34,7 @@ import type { Thread } from "../thread.js";
 import type { TurnHead } from "./idle.js";
 import { isAcquire, isMovable, isRelease, mayRace } from "./omission.js";
 import { assuming, possibleOn } from "./path.js";
-import { isFresh, isScratch } from "./scratch.js";
+import { isFresh, isScratch, type Overwritten } from "./scratch.js";
 
 /** The most ways to pair earlier reads with the turn's. */
 const MAX_PAIRINGS = 32;
@@ -99,9 +99,9 @@ export class Stretch {
     return new Stretch(t, head, events, movable, lastTerm, new Set(cells.filter(isWritten)), tautologies);
   }
 
-  /** When the turn leaves the thread as some pairing would have. What the `dead` cells hold is of no account. */
-  isRedone(turn: readonly Event[], dead: ReadonlySet<unknown>): Term {
-    return any(this.pairings(turn).map((pairing) => this.holds(pairing, dead)));
+  /** When the turn leaves the thread as some pairing would have, but for what is `ignored` or that the next turn overwrites. */
+  isRedone(turn: readonly Event[], ignored: ReadonlySet<unknown>, overwritten: ReadonlyMap<Cell, Overwritten>): Term {
+    return any(this.pairings(turn).map((pairing) => this.holds(pairing, ignored, overwritten)));
   }
 
   private pairings(turn: readonly Event[]): Pairing[] {
@@ -130,7 +130,7 @@ export class Stretch {
     return isWeaker && isAlike && hasOptions && isMovable(this.t, read);
   }
 
-  private holds(pairing: Pairing, dead: ReadonlySet<unknown>): Term {
+  private holds(pairing: Pairing, ignored: ReadonlySet<unknown>, overwritten: ReadonlyMap<Cell, Overwritten>): Term {
     const { t, head, events } = this;
     const replacements = new Map<Term, Term>();
     for (const [read, reload] of pairing) {
@@ -145,9 +145,15 @@ export class Stretch {
     const conditions = [
       anew(head.path.term),
       ...head.live.map(([register, before]) => this.isRestored(before, t.state.registers[register], anew)),
-      ...[...cells].map((cell) => {
+      ...[...new Set([...cells, ...overwritten.keys()])].map((cell) => {
+        if (ignored.has(cell)) return TRUE;
+        const { first = FALSE, untouched = TRUE } = overwritten.get(cell) ?? {};
+        // The next turn starts from the rewritten state, and so takes the rewritten way.
+        const isDead = anew(first);
+        if (!cells.has(cell)) return or(isDead, untouched);
         const [before, after] = [head.memory, t.state.memory].map((memory) => heldIn(memory, cell)?.value);
-        return dead.has(cell) ? TRUE : before && after ? alike(before, after, anew) : FALSE;
+        const isSame = before && after ? alike(before, after, anew) : FALSE;
+        return or(isDead, and(isSame, this.carried.has(cell) ? TRUE : untouched));
       }),
       ...this.kept().map(({ value, path }) => or(not(path), alike(value, value, anew))),
       ...events.map((event) => and(equal(event.path, anew(event.path)), this.isUndisturbed(event, pairing, anew))),

@@ -3,7 +3,7 @@
  * replaces it only in an execution that has a violation with the latter too.
  */
 import { type Cell, type Event, isAccess, isWrite } from "../../events/index.js";
-import { and, not, Tautologies, TRUE } from "../../terms/index.js";
+import { and, any, not, Tautologies, type Term, TRUE } from "../../terms/index.js";
 import type { Thread } from "../thread.js";
 import { isRelease, isWatched } from "./omission.js";
 
@@ -32,13 +32,27 @@ export function isFresh(t: Thread, { cell }: Event): boolean {
   return releases.every((event) => event.cell?.block === block && !t.round.knowledge.knows("loose", block.id));
 }
 
-/** The cells that every turn writes before it reads them or does anything else that others could notice. */
-export function overwrittenIn(t: Thread, turn: readonly Event[], isSure: (event: Event) => boolean): Set<Cell> {
-  const [overwritten, touched] = [new Set<Cell>(), new Set<Cell | undefined>()];
+/** A cell that a turn may write before it reads it or does anything else that others could notice. */
+export interface Overwritten {
+  /** When the turn does so. The state at its head decides that. */
+  first: Term;
+  /** When it does not write the cell at all. */
+  untouched: Term;
+}
+
+export function overwrittenIn(
+  t: Thread,
+  turn: readonly Event[],
+  isForeseen: (event: Event) => boolean,
+): Map<Cell, Overwritten> {
+  const [overwritten, touched] = [new Map<Cell, Overwritten>(), new Set<Cell | undefined>()];
   for (const event of turn) {
     const { kind, cell } = event;
     const isScratched = kind === "write" && isScratch(t, event);
-    if (isScratched && !touched.has(cell) && isSure(event)) overwritten.add(cell as Cell);
+    if (isScratched && !touched.has(cell) && isForeseen(event)) {
+      const ways = turn.flatMap((other) => (other.cell === cell && isWrite(other) ? other.path : []));
+      overwritten.set(cell as Cell, { first: event.path, untouched: not(any(ways)) });
+    }
     if (isAccess(event)) touched.add(cell);
     if (isWrite(event) ? !isScratched : ["fence", "free", "spawn", "join"].includes(kind)) break;
   }
