@@ -271,3 +271,14 @@ test.each([
     if (seen === ${value}) a[0] = 1;`;
   expect(await outcomeOf(body)).toBe(outcome);
 });
+
+test.each([
+  ["invariant(c, () => o.v === 0)", 1, "annotation"],
+  ["invariant(c, () => o.v === 0)", 0, "safe"],
+  ["h.call(() => 0, () => o.v)", 1, "annotation"],
+])("%s reads what the others overwrite with %s", async (annotation, value, outcome) => {
+  const body = `const flag = new Atomic(0), c = new Atomic(0), o = { v: 0 }, h = linearizable(() => ({}));
+    spawn(() => flag.store(1, Release));
+    for (;;) { const f = flag.load(Acquire); if (f) ${annotation}; o.v = ${value}; if (f) break; }`;
+  expect(await outcomeOf(body)).toBe(outcome);
+});

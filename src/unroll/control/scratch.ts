@@ -54,7 +54,8 @@ export function overwrittenIn(
       overwritten.set(cell as Cell, { first: event.path, untouched: not(any(ways)) });
     }
     if (isAccess(event)) touched.add(cell);
-    if (isWrite(event) ? !isScratched : ["fence", "free", "spawn", "join"].includes(kind)) break;
+    // The function of an annotation reads cells without an event.
+    if (isWrite(event) ? !isScratched : ["fence", "free", "spawn", "join", "note"].includes(kind)) break;
   }
   return overwritten;
 }
