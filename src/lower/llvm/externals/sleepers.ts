@@ -146,11 +146,12 @@ function waitOnCondition(call: Call, isTimed: Operand): Operand {
 }
 
 const FUTEXES = { name: "futex queues", size: 8 * MAX_ORDINAL };
-const [FUTEX_WAIT, FUTEX_WAKE, FUTEX_WAIT_BITSET] = [0, 1, 9];
+export const FUTEX_WAKE = 1;
+const [FUTEX_WAIT, FUTEX_WAIT_BITSET] = [0, 9];
 /** Without the flags for a private futex and for its clock. */
-const FUTEX_COMMAND = 127;
+export const FUTEX_COMMAND = 127;
 /** On x86-64, and on AArch64. */
-const SYS_FUTEX = [202n, 98n];
+export const SYS_FUTEX = [202n, 98n];
 
 /** The address of a futex's queue. A spare word follows it. */
 export function queueFor({ b, runtime }: Call, address: Operand): Operand {

@@ -128,5 +128,9 @@ export class RustExecutable {
 function nameOf(global: Global, declaredAs: string | undefined): string {
   const { path } = demangle(global.name);
   if (global.kind === "function") return path;
-  return declaredAs ?? (/^(?:alloc_|anon\.|vtable\.|\d+$)/.test(path) ? "constant" : path);
+  if (path.startsWith("vtable.") || declaredAs?.endsWith("{vtable}")) return "vtable";
+  if (/^(?:alloc_|anon\.|\d+$)/.test(path)) return "constant";
+  // `thread_local!` hides its variable in a closure inside the user's name.
+  const segments = path.split("::").filter((segment) => !/^(?:\{|(?:__RUST_STD_INTERNAL_)?VAL$)/.test(segment));
+  return segments.at(-1) ?? path;
 }

@@ -1,6 +1,16 @@
 /** What simplification must know of rustc's IR. */
+import { components } from "../../../core/index.js";
 import { calleeName } from "../functions/escapes.js";
-import { type Instruction, type IrFunction, type MetadataId, type Module, sizeOf, type Value } from "../parse/index.js";
+import { targetsOf } from "../functions/function.js";
+import {
+  type Block,
+  type Instruction,
+  type IrFunction,
+  type MetadataId,
+  type Module,
+  sizeOf,
+  type Value,
+} from "../parse/index.js";
 import { type Body, integer, intType, local, type Policy, placeOf } from "../simplify/index.js";
 import { hastenAborts, rewritePanics } from "./panics.js";
 import { demangle } from "./symbols.js";
@@ -39,13 +49,22 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
         if (origins.isPrebuilt(definition)) block.instructions = block.instructions.flatMap(withoutPromises);
       }
     },
-    finish(definition, { blocks }) {
-      if (!origins.isLibrary(definition) || demangle(definition.name).path.startsWith("core::")) return;
-      for (const each of blocks.flatMap(({ instructions }) => instructions))
-        if (each.kind === "cmpxchg" || each.kind === "atomicrmw" || (each.kind === "load" && each.ordering))
-          each.internal = true;
+    finish(definition, body) {
+      if (origins.isLibrary(definition) && !demangle(definition.name).path.startsWith("core::")) markInternal(body);
     },
   };
+}
+
+/** An atomic in a loop is left out: it is probably waited for, and a guess at its value would only cost turns. */
+function markInternal({ blocks }: Body): void {
+  const byLabel = new Map(blocks.map((block) => [block.label, block]));
+  const after = ({ terminator }: Block): Block[] => targetsOf(terminator).map((label) => byLabel.get(label) as Block);
+  for (const component of components([blocks[0]], after)) {
+    const isLoop = component.length > 1 || after(component[0]).includes(component[0]);
+    for (const each of component.flatMap(({ instructions }) => instructions))
+      if (each.kind === "cmpxchg" || each.kind === "atomicrmw" || (each.kind === "load" && each.ordering))
+        each.internal = !isLoop;
+  }
 }
 
 /** A declaration only names its slot. A call learns which variable gets its result, to name what it allocates. */

@@ -80,6 +80,10 @@ export class Folder {
   }
 
   private binary({ operator, left, right, type, nsw }: Of<"binary">): Value | undefined {
+    // `with_addr` moves a pointer by its distance to the new address.
+    const distance = operator === "add" && !nsw ? this.definitionOf(right) : undefined;
+    if (distance?.kind === "binary" && distance.operator === "sub" && isSame(distance.right, left))
+      return distance.left;
     if (right.kind !== "int") return undefined;
     const [bits, y] = [BigInt(bitsOf(type)), right.value];
     if (left.kind === "int") {

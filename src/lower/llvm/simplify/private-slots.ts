@@ -48,11 +48,11 @@ export function privateSlots(body: Body, folder: Folder, layout: DataLayout): Ma
     if (size <= MAX_PROMOTED_BYTES) usages.set(each, { size, scalars: [], copies: [], marks: new Map() });
   }
   const slotOf = (pointer: Value): Instruction | undefined => folder.definitionOf(folder.split(pointer)[0]);
-  const escape = (value: Value): unknown => value.kind === "local" && usages.delete(slotOf(value));
+  const letOut = (value: Value): unknown => value.kind === "local" && usages.delete(slotOf(value));
   const touch = (block: Block, pointer: Value, { kind, size }: Transfer): void => {
     const [usage, [, offset]] = [usages.get(slotOf(pointer)), folder.split(pointer)];
     if (!usage) return;
-    if (offset < 0 || offset + (size ?? 0) > usage.size) escape(pointer);
+    if (offset < 0 || offset + (size ?? 0) > usage.size) letOut(pointer);
     if (size) usage[kind === "copy" || kind === "fill" ? "copies" : "scalars"].push({ offset, size });
     usage.marks.get(block)?.push(kind) ?? usage.marks.set(block, [kind]);
   };
@@ -65,14 +65,14 @@ export function privateSlots(body: Body, folder: Folder, layout: DataLayout): Ma
       // Whether the two ends of a copy overlap is for memory to judge.
       const isWithinOne = transfer?.kind === "copy" && slotOf(transfer.to) === slotOf(transfer.from);
       if (!transfer || isWithinOne) {
-        if (!isOffset) forEachOperand(each, escape);
+        if (!isOffset) forEachOperand(each, letOut);
         continue;
       }
-      if ("value" in transfer) escape(transfer.value);
+      if ("value" in transfer) letOut(transfer.value);
       if ("from" in transfer) touch(block, transfer.from, transfer);
       if ("to" in transfer) touch(block, transfer.to, transfer);
     }
-    forEachOperand(block.terminator, escape);
+    forEachOperand(block.terminator, letOut);
   }
   const byLabel = new Map(body.blocks.map((block) => [block.label, block]));
   const slots = new Map<Instruction, Span[]>();

@@ -7,6 +7,7 @@ import { bitsOf, type IrFunction, type LinkedModule, symbolOf } from "../../pars
 import { forEachOperand } from "../../simplify/index.js";
 import { demangle } from "../symbols.js";
 import { READS_CLOCK } from "./clock.js";
+import { HAS_SLEEPERS } from "./futex.js";
 import { lockStandIns } from "./locks.js";
 import { runtimeStandIns, SYSTEM } from "./runtime.js";
 import type { Uses } from "./stand-in.js";
@@ -45,15 +46,18 @@ export class Linkage implements Uses {
   dialect(): Dialect {
     const exit = this.find(this.own, /^std::process::exit$/);
     const leavingProcess = [...EXTERNALS.leavingProcess, ...(exit ? [this.module.nameIn(this.std, exit)] : [])];
-    const readsClock =
-      this.has(/^std::time::(?:Instant|SystemTime)::(?:now|elapsed)$/) || this.own.has("clock_gettime");
+    const symbols = [...this.own];
+    const traits = new Map([
+      [READS_CLOCK, this.has(/^std::time::(?:Instant|SystemTime)::(?:now|elapsed)$/) || this.own.has("clock_gettime")],
+      [HAS_SLEEPERS, this.own.has("syscall") || symbols.some((symbol) => /Condvar|Barrier/.test(symbol))],
+    ]);
     const modelOf = (name: string, isDefined: boolean): Model | undefined => {
       if (isDefined) return this.standInFor(name);
       return Object.hasOwn(SYSTEM, name) ? SYSTEM[name] : EXTERNALS.modelOf(name, false);
     };
     return {
       externals: { ...EXTERNALS, modelOf, leavingProcess, refusalOf },
-      names: (symbol) => (symbol === READS_CLOCK ? readsClock : this.own.has(symbolOf(symbol))),
+      names: (symbol) => traits.get(symbol) ?? this.own.has(symbolOf(symbol)),
       hasBlockScopes: false,
       marksLoops: false,
     };

@@ -4,10 +4,8 @@ import { FALSE, order, TRUE, text } from "../../builder.js";
 import {
   argument,
   demand,
-  ERRORS,
   each,
   equals,
-  errno,
   flipCoin,
   type Models,
   size,
@@ -15,11 +13,12 @@ import {
   unless,
 } from "../../externals/calls.js";
 import { aligned } from "../../externals/heap.js";
-import { syscall } from "../../externals/sleepers.js";
+import { failing } from "../../externals/process.js";
 import { readAll } from "../../externals/strings.js";
 import { spawn } from "../../externals/threads.js";
 import type { Call, Model } from "../../model.js";
-import { CLOCKS, READS_CLOCK, reachDeadline } from "./clock.js";
+import { CLOCKS } from "./clock.js";
+import { futex } from "./futex.js";
 import type { StandIn } from "./stand-in.js";
 
 const nothing = succeeding();
@@ -101,17 +100,6 @@ export function runtimeStandIns(path: string): StandIn[] {
   ];
 }
 
-function futex(call: Call): Operand[] {
-  const { b, runtime, args } = call;
-  // A barrier's thread goes back to sleep after a spurious wake, and nobody can tell.
-  const isBarrier = b.fn.name === "std::sync::barrier::Barrier::wait" && runtime.param("realLocks") !== "true";
-  const outcome = syscall(call, !isBarrier);
-  if (args.length < 7 || !runtime.names(READS_CLOCK)) return outcome;
-  const hasTimedOut = equals(b, b.read(errno(b, runtime), 4), ERRORS.ETIMEDOUT);
-  b.branch(b.and(equals(b, outcome[0], -1, POINTER_BITS), hasTimedOut), () => reachDeadline(call, argument(call, 4)));
-  return outcome;
-}
-
 /** Where these differ from C's, it is because std's types already rule out a wrong use. */
 export const SYSTEM: Models = {
   ...CLOCKS,
@@ -123,5 +111,6 @@ export const SYSTEM: Models = {
     call.b.write(argument(call, 0), 8, spawn(call, argument(call, 2), argument(call, 3))),
   ),
   syscall: futex,
+  "llvm.trap": failing(() => "the process aborts"),
   __wmbmc_read: (call) => void readAll(call.b, argument(call, 0), argument(call, 1)),
 };
