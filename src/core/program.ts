@@ -82,6 +82,8 @@ export interface If {
   test: Operand;
   yes: Statement[];
   no: Statement[];
+  /** A guess: the test seldom has this value. It decides nothing. */
+  unlikely?: boolean;
 }
 
 export interface Block {

@@ -2,10 +2,12 @@
 import {
   type Fn,
   groupBy,
+  type If,
   type Loop,
   type Order,
   type Partition,
   type Site,
+  type Step,
   type Storage,
   type Width,
 } from "../core/index.js";
@@ -175,8 +177,8 @@ export interface Event {
   doubtful?: boolean;
 }
 
-/** One more turn of a loop or recursion, or another value of an index into `count` places. */
-export type Shallow = Loop | Fn | { count: number; index: Term };
+/** One more turn of a loop or recursion, one more with this step, the unlikely way of a branch, or another value of an index into `count` places. */
+export type Shallow = Loop | Fn | Step | If | { count: number; index: Term };
 
 export interface Promised {
   variable: Term;

@@ -1,4 +1,4 @@
-import type { Fn, Loop, ModelName, Partition, Program, Site, Statement } from "../core/index.js";
+import type { Fn, If, Loop, ModelName, Partition, Program, Site, Statement, Step } from "../core/index.js";
 import type { Block, Cell, Channels, Event, EventStructure, Moment, Value } from "../events/index.js";
 import { MODELS, type Model } from "../models/index.js";
 import type { Position, Survey } from "../survey/index.js";
@@ -20,8 +20,10 @@ export type Repeating = Loop | Fn;
 
 /** How much of the bound to unroll. What lies past it ends in a `shallow` cut. */
 export interface Extent {
-  /** The counted turns of a loop, or calls of a function. */
-  depthOf(what: Repeating): number | undefined;
+  /** The counted turns of a loop, those in which a step is made, or the calls of a function. */
+  depthOf(what: Repeating | Step): number | undefined;
+  /** Whether the branch is followed its unlikely way. */
+  follows(branch: If): boolean;
   /** The values that get an arm where run time chooses among `count` places. */
   indicesOf(count: number): ReadonlySet<bigint> | undefined;
 }

@@ -74,6 +74,8 @@ export class Thread {
   quiet = false;
   /** The loop whose turn under way lies past the depth that it has been given. */
   tentative?: Loop;
+  /** How many turns of the innermost loop have counted so far. */
+  countedTurns = 0;
   /** The plain reads of the innermost `speculate`. */
   speculating?: Event[];
   /** The value that each plain write or store replaced, where the thread knew it. */

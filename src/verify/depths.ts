@@ -2,11 +2,11 @@
  * How much is unrolled for now. Most loops need fewer turns than the bound allows, and most indices reach few places. So
  * each starts with the least, and gets more only once an execution is found that goes further.
  */
-import { remembered } from "../core/index.js";
+import { type If, remembered, type Step } from "../core/index.js";
 import type { Extent, Repeating } from "../unroll/index.js";
 
-/** One more turn, or one more value of an index into `count` places. Without a value, all of them. */
-export type Need = Repeating | { count: number; value?: bigint };
+/** One more turn, the unlikely way of a branch, or one more value of an index into `count` places. Without a value, all of them. */
+export type Need = Repeating | Step | If | { count: number; value?: bigint };
 
 /** After so many unrollings, finding the least extent costs more than it saves. */
 const MAX_ATTEMPTS = 14;
@@ -14,7 +14,8 @@ const MAX_INDICES = 12;
 
 export class Depths implements Extent {
   attempts = 0;
-  private readonly turns = new Map<Repeating, number>();
+  private readonly turns = new Map<Repeating | Step, number>();
+  private readonly branches = new Set<If>();
   private readonly indices = new Map<number, Set<bigint> | undefined>();
 
   constructor(private isUsed: boolean) {}
@@ -24,8 +25,12 @@ export class Depths implements Extent {
     return this.isUsed ? this : undefined;
   }
 
-  depthOf(what: Repeating): number {
+  depthOf(what: Repeating | Step): number {
     return this.turns.get(what) ?? 1;
+  }
+
+  follows(branch: If): boolean {
+    return this.branches.has(branch);
   }
 
   indicesOf(count: number): ReadonlySet<bigint> | undefined {
@@ -36,7 +41,8 @@ export class Depths implements Extent {
   deepen(needs?: readonly Need[]): void {
     this.isUsed &&= needs !== undefined && ++this.attempts < MAX_ATTEMPTS;
     for (const need of new Set(needs)) {
-      if (!("count" in need)) this.turns.set(need, nextAfter(this.depthOf(need)));
+      if ("test" in need && need.kind === "if") this.branches.add(need);
+      else if (!("count" in need)) this.turns.set(need, nextAfter(this.depthOf(need)));
       else if (need.value === undefined || (this.indices.get(need.count)?.add(need.value).size ?? 0) > MAX_INDICES)
         this.indices.set(need.count, undefined);
     }

@@ -2,7 +2,7 @@
  * Backoff counters: words that a loop changes though nothing else happens in its turn. One that decides nothing, or only
  * in which of a few *phases* the loop is, is no part of the loop's state. A `Probe` finds out which those are.
  */
-import { type Loop, type Register, remembered, siteText } from "../../core/index.js";
+import { groupBy, type Loop, type Operand, type Register, remembered, siteText, stepsOf } from "../../core/index.js";
 import { type Cell, isWordSort, type Value, wordValue } from "../../events/index.js";
 import { constantsOf, displaced, type Term } from "../../terms/index.js";
 import type { TurnHead } from "../control/idle.js";
@@ -72,8 +72,11 @@ export class Suspects {
       const after = wordAt(t.state, place);
       if (!before || !after || before === after || before.bits !== after.bits) return [];
       const name = typeof place === "number" ? `${place}` : `${siteText(place.block.site)} ${place.key}`;
-      const counts = constantsOf(after, MAX_FIRST_VALUES) || displaced(after)[0] === displaced(before)[0];
-      if (counts && !known.has(name)) {
+      const [base] = displaced(before);
+      // What starts from a value that was read is an index, and a probe of it would be in vain.
+      const mayCount = base.operator === "ite" || t.round.probe?.taintOf(base).length;
+      const counts = constantsOf(after, MAX_FIRST_VALUES) || (mayCount && displaced(after)[0] === base);
+      if (counts && !known.has(name) && !(typeof place === "number" && indicesOf(loop).has(place))) {
         known.set(name, { loop });
         if (!t.round.probe) throw new NewSuspect();
       }
@@ -81,6 +84,20 @@ export class Suspects {
       return counter && !counter.matters ? { counter, place, before, after } : [];
     });
   }
+}
+
+const indices = new WeakMap<Loop, Set<Register>>();
+
+/** The registers that the loop computes an index from. They matter, and no probe need show it. */
+function indicesOf(loop: Loop): Set<Register> {
+  return remembered(indices, loop, () => {
+    const steps = stepsOf([loop]);
+    const registers = (operands: Operand[]): Register[] => operands.filter((operand) => typeof operand === "number");
+    const setters = groupBy(steps, ({ op, to }) => (["copy", "integer", "extend", "slice"].includes(op.kind) ? to : undefined));
+    const found = new Set(steps.flatMap(({ op, args }) => (op.kind === "element" ? registers(args.slice(1)) : [])));
+    for (const each of found) for (const { args } of setters.get(each) ?? []) for (const source of registers(args)) found.add(source);
+    return found;
+  });
 }
 
 function onlyWord(value: Value | undefined): Term | undefined {

@@ -193,7 +193,8 @@ export function progresses(t: Thread, head: TurnHead): boolean {
           event.kind === "write" &&
           !event.order &&
           event.cell?.initialisedBy !== event &&
-          moves(t.replaced.get(event), event.written as Value),
+          moves(t.replaced.get(event), event.written as Value) &&
+          t.fold(event.path) === TRUE,
       )
   );
 }

@@ -3,7 +3,7 @@
  * going round again would only repeat it, unless `omission.ts` says that a violation may need it to go on. Every other
  * turn counts, and the one too many is cut.
  */
-import { type Label, type Loop, remembered } from "../../core/index.js";
+import { type Label, type Loop, remembered, type Step } from "../../core/index.js";
 import type { Event, EventStructure, StopReason } from "../../events/index.js";
 import { and, FALSE, latestTermId, not, or, type Term, TRUE, truth, variable } from "../../terms/index.js";
 import { backoffIn, type Leap, NO_BACKOFF, repeatability, takeLeap } from "../backoff/turns.js";
@@ -18,7 +18,7 @@ const FIRST_ALLOWANCE = 40;
 const CUT = "The loop is cut at the bound.";
 
 export function runLoop(t: Thread, loop: Loop): void {
-  const { round, scope } = t;
+  const { round, scope, countedTurns } = t;
   cutIfTentative(t);
   const repeating = { what: loop, freeTurns: 0 };
   round.repeating.push(repeating);
@@ -27,6 +27,7 @@ export function runLoop(t: Thread, loop: Loop): void {
     const polling = new Polling(t);
     for (let turn = 0; t.alive; turn++) {
       t.scope = { parent: scope, statement: loop, variant: turn, leaps: run.leaps };
+      t.countedTurns = run.counted;
       const firstEvent = t.events.length;
       if (run.turn() === "counted") continue;
       if (polling.isSeenIn(repeating.freeTurns, firstEvent)) t.stop(TRUE, "cut", CUT);
@@ -44,7 +45,13 @@ export function runLoop(t: Thread, loop: Loop): void {
   });
   round.repeating.pop();
   t.tentative = undefined;
-  t.scope = scope;
+  Object.assign(t, { scope, countedTurns });
+}
+
+/** Each block that a loop makes is one more that its pointers may be, and a library's loop seldom makes a second. */
+export function cutIfMadeAgain(t: Thread, step: Step): void {
+  const depth = t.quiet || !t.activation.fn?.compiled ? undefined : t.round.settings.extent?.depthOf(step);
+  if (depth !== undefined && t.countedTurns >= depth) t.stop(TRUE, "cut", CUT, { shallow: step });
 }
 
 /** A turn that is taken not to be needed is followed only while it reads, as it often leaves the loop before it does more. */
@@ -60,7 +67,7 @@ function noteCut({ round }: Thread, loop: Loop): void {
 class LoopRun {
   leaps = 0;
   /** The turns so far that were not free, an idle one included. */
-  private counted = 0;
+  counted = 0;
   /** When at least one, at least two, … of them were idle and have been kept. The first is not held against the bound. */
   private idled: Term[] = [];
   private readonly stops = new Set<Event>();
@@ -105,9 +112,10 @@ class LoopRun {
     if (isPause) t.alive = false;
     const { idle } = verdict;
     const isStale = t.alive && (!progresses(t, head) || verdict.kept > 0 || verdict.counts !== FALSE);
-    // A turn that stops for certain before its exit tests is taken to be like the one before.
+    // A turn that stops before its exit tests is taken to be like the one before.
     const wasCutShort = !t.alive && t.activation.exits.length === exitsBefore && this.last?.counted === true;
-    const counted = isStale || wasCutShort || (isExempt ? knowledge.demoted.has(loop) : counts());
+    const wasTentative = t.tentative === loop && t.events.slice(head.firstEvent).some(({ shallow }) => shallow === loop);
+    const counted = isStale || wasCutShort || wasTentative || (isExempt ? knowledge.demoted.has(loop) : counts());
     this.last = { counted, mayBeIdle: idle !== FALSE };
     if (overrun) overrun.when = counted ? and(overrun.when, not(and(t.guard, idle))) : FALSE;
     if (overrun) overrun.last = t.lastEvent;

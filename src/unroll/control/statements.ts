@@ -1,7 +1,7 @@
 /** Statements. Both arms of a branch that does not fold are taken, and merged where they meet. */
 import type { If, Label, Op, Operand, Statement } from "../../core/index.js";
 import { literalValue, POISON, type Value } from "../../events/index.js";
-import { not, TRUE } from "../../terms/index.js";
+import { not, type Term, TRUE, truth } from "../../terms/index.js";
 import { LIMITS, LimitReached } from "../limits.js";
 import { exchangeWords } from "../memory/byte-atomics.js";
 import { decided } from "../objects/intervals.js";
@@ -9,7 +9,7 @@ import { perform } from "../steps.js";
 import type { Thread } from "../thread.js";
 import { truthy } from "../uses.js";
 import { exitsOf } from "./exits.js";
-import { cutIfTentative, runLoop } from "./loops.js";
+import { cutIfMadeAgain, cutIfTentative, runLoop } from "./loops.js";
 
 const LASTING: ReadonlySet<Op["kind"]> = new Set(["store", "update", "modify", "compareExchange", "spawn", "join"]);
 
@@ -36,6 +36,7 @@ function runStatement(t: Thread, statement: Statement): void {
       const args = statement.args.map((operand) => operandValue(t, operand));
       const { op, to, also } = statement;
       if (LASTING.has(op.kind)) cutIfTentative(t);
+      if (op.kind === "reserve" && op.region === "heap") cutIfMadeAgain(t, statement);
       const [result, second] =
         op.kind === "compareExchange" && op.bytes ? exchangeWords(t, op, args) : [perform(t, op, args)];
       if (to !== undefined) t.state.registers[to] = result;
@@ -64,7 +65,7 @@ function branch(t: Thread, statement: If): void {
     value.filter(({ atom }) => atom !== POISON).length > 1 ||
     value.some(({ word }) => word && word.value === undefined);
   if (isRunTime) t.activation.guardedExits.push(...exitsOf(statement));
-  const holds = decided(t, statement, truthy(t, value));
+  const holds = likelyWay(t, statement, decided(t, statement, truthy(t, value)));
   if (holds.value !== undefined) {
     runStatements(t, holds === TRUE ? yes : no);
     return;
@@ -73,6 +74,15 @@ function branch(t: Thread, statement: If): void {
     { when: holds, run: () => void runStatements(t, yes) },
     { when: not(holds), run: () => void runStatements(t, no) },
   ]);
+}
+
+/** Cuts the unlikely way until some execution has been seen to take it. */
+function likelyWay(t: Thread, branch: If, holds: Term): Term {
+  const { unlikely } = branch;
+  if (unlikely === undefined || holds.value !== undefined || t.quiet) return holds;
+  if (t.round.settings.extent?.follows(branch) !== false) return holds;
+  t.stop(unlikely ? holds : not(holds), "cut", "The branch is not followed.", { shallow: branch });
+  return truth(!unlikely);
 }
 
 export function runBlock(t: Thread, label: Label, body: readonly Statement[]): void {

@@ -159,7 +159,7 @@ export function queueFor({ b, runtime }: Call, address: Operand): Operand {
   return b.step({ kind: "element", stride: 8 }, [runtime.global(b, FUTEXES), row]);
 }
 
-function waitOnFutex(call: Call, queue: AtomicWord, mayEndEarly: boolean): Operand {
+function waitOnFutex(call: Call, queue: AtomicWord): Operand {
   const { b, args } = call;
   const isTimed = args.length > 4 ? b.not(b.isZero(argument(call, 4), POINTER_BITS)) : FALSE;
   if (args.length > 4) b.branch(isTimed, () => readTime(b, argument(call, 4)));
@@ -178,12 +178,12 @@ function waitOnFutex(call: Call, queue: AtomicWord, mayEndEarly: boolean): Opera
   };
   return b.choose(
     holds,
-    () => (mayEndEarly ? b.choose(endsEarly(call, isTimed), early, slept) : slept()),
+    () => b.choose(endsEarly(call, isTimed), early, slept),
     () => failWith(call, int(ERRORS.EAGAIN)),
   );
 }
 
-export function syscall(call: Call, mayEndEarly = true): Operand[] {
+export function syscall(call: Call): Operand[] {
   const { b } = call;
   if (!SYS_FUTEX.includes(literalOf(argument(call, 0)) ?? -1n))
     throw new Refusal("The only system call that wmbmc knows is futex.");
@@ -198,7 +198,7 @@ export function syscall(call: Call, mayEndEarly = true): Operand[] {
     call,
     b.choose(
       isWait,
-      () => waitOnFutex(call, queue, mayEndEarly),
+      () => waitOnFutex(call, queue),
       () => wake(call, queue, argument(call, 3, 32), "Release"),
     ),
   );

@@ -148,7 +148,8 @@ class FunctionLowering {
       terminator.kind === "unreachable" &&
       !(last?.kind === "call" && [...externals.leavingThread, ...externals.leavingProcess].includes(calleeName(last)));
     const loopSite = terminator.loop === undefined ? undefined : (names.loopSite(terminator.loop) ?? site);
-    this.nodes.set(label, { statements: [], site, edges: [], loopSite, fails });
+    const unlikely = terminator.kind === "branch" ? terminator.unlikely : undefined;
+    this.nodes.set(label, { statements: [], site, edges: [], loopSite, fails, unlikely });
     for (const phi of instructions.filter(({ kind }) => kind === "phi")) {
       const registers = scope.widthsOf(phi.type).map(() => b.register());
       this.phis.set(phi, registers);

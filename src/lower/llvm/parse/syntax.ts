@@ -188,7 +188,7 @@ export type Effect = { type: Type } & (
 export type Exit = { type: Type } & (
   | { kind: "ret"; value?: Value }
   | { kind: "jump"; target: string }
-  | { kind: "branch"; condition: Value; ifTrue: string; ifFalse: string }
+  | { kind: "branch"; condition: Value; ifTrue: string; ifFalse: string; unlikely?: boolean }
   /** The values are unsigned. */
   | { kind: "switch"; value: Value; cases: { value: bigint; target: string }[]; otherwise: string }
   | { kind: "indirectbr"; address: Value; targets: string[] }

@@ -4,6 +4,7 @@ import { calleeName } from "../functions/escapes.js";
 import { targetsOf } from "../functions/function.js";
 import {
   type Block,
+  bitsOf,
   type Instruction,
   type IrFunction,
   type MetadataId,
@@ -13,6 +14,7 @@ import {
 } from "../parse/index.js";
 import { type Body, integer, intType, local, type Policy, placeOf } from "../simplify/index.js";
 import { hastenAborts, rewritePanics } from "./panics.js";
+import { takeShortcuts } from "./stand-ins/shortcuts.js";
 import { demangle } from "./symbols.js";
 
 export interface Origins {
@@ -40,6 +42,7 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
       nameSlots(body, !isLibrary);
       rewritePanics(module, body);
       if (isLibrary) hastenAborts(body);
+      if (isLibrary) takeShortcuts(demangle(definition.name).path, body, origins.param("realChannels") !== "true");
       for (const block of body.blocks) {
         for (const each of block.instructions) {
           if (each.kind === "call" && each.callee.kind === "global")
@@ -50,9 +53,26 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
       }
     },
     finish(definition, body) {
+      guessBranches(body);
       if (origins.isLibrary(definition) && !demangle(definition.name).path.startsWith("core::")) markInternal(body);
     },
   };
+}
+
+/** A size that a segment of a queue may have. */
+const [LEAST_CAPACITY, GREATEST_CAPACITY] = [14n, 128n];
+
+/** A harness seldom fills a segment, and the code for its end is often most of a queue's. */
+function guessBranches({ blocks }: Body): void {
+  const failing = new Set(blocks.flatMap(({ label, terminator }) => (terminator.kind === "unreachable" ? label : [])));
+  for (const { instructions, terminator: exit } of blocks) {
+    if (exit.kind !== "branch" || exit.condition.kind !== "local" || failing.has(exit.ifTrue) || failing.has(exit.ifFalse)) continue;
+    const { name } = exit.condition;
+    const test = instructions.findLast(({ result }) => result === name);
+    if (test?.kind !== "icmp" || test.right.kind !== "int" || bitsOf(test.right.type) !== 64) continue;
+    const isCapacity = LEAST_CAPACITY <= test.right.value && test.right.value <= GREATEST_CAPACITY;
+    if (isCapacity && ["eq", "ne", "ult", "uge"].includes(test.predicate)) exit.unlikely = ["eq", "uge"].includes(test.predicate);
+  }
 }
 
 /** An atomic in a loop is left out: it is probably waited for, and a guess at its value would only cost turns. */

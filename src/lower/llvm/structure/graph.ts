@@ -9,6 +9,8 @@ export interface Node {
   edges: Edge[];
   /** Its branch is the condition of a `while` or a `for`. */
   isCondition?: boolean;
+  /** As for core's `If`, of the test of its first edge. */
+  unlikely?: boolean;
   /** The source's place for the loop that it goes round. */
   loopSite?: Site;
   /** It ends in a failure, and so is no way out of a loop. */

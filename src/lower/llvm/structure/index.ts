@@ -115,7 +115,8 @@ class Region {
       const next = this.follow(edge, node, arm);
       const taken = next ? arm.concat(this.tree(next)) : arm;
       const test = (isSwapped ? edges[0] : edge).test as If["test"];
-      code.push({ kind: "if", site, test, yes: isSwapped ? [] : taken, no: isSwapped ? taken : [] });
+      const guess = node.unlikely !== undefined && { unlikely: node.unlikely };
+      code.push({ kind: "if", site, test, yes: isSwapped ? [] : taken, no: isSwapped ? taken : [], ...guess });
       if (node.isCondition && !this.units.has(edge.to) && last?.to !== this.entry)
         this.conditions.add(code[code.length - 1]);
     }

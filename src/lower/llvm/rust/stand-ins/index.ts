@@ -7,10 +7,13 @@ import { bitsOf, type IrFunction, type LinkedModule, symbolOf } from "../../pars
 import { forEachOperand } from "../../simplify/index.js";
 import { demangle } from "../symbols.js";
 import { READS_CLOCK } from "./clock.js";
-import { HAS_SLEEPERS } from "./futex.js";
+import { BARRIER, HAS_SLEEPERS } from "./futex.js";
 import { lockStandIns } from "./locks.js";
 import { runtimeStandIns, SYSTEM } from "./runtime.js";
 import type { Uses } from "./stand-in.js";
+
+/** A function that has this command has its wait inlined, and does not call the stand-in for `Condvar::wait`. */
+const FUTEX_WAIT_OF_STD = 137;
 
 /** Its last unit is std. */
 export class Linkage implements Uses {
@@ -46,10 +49,10 @@ export class Linkage implements Uses {
   dialect(): Dialect {
     const exit = this.find(this.own, /^std::process::exit$/);
     const leavingProcess = [...EXTERNALS.leavingProcess, ...(exit ? [this.module.nameIn(this.std, exit)] : [])];
-    const symbols = [...this.own];
+    const uses = (type: string): boolean => [...this.own].some((symbol) => symbol.includes(type));
     const traits = new Map([
       [READS_CLOCK, this.has(/^std::time::(?:Instant|SystemTime)::(?:now|elapsed)$/) || this.own.has("clock_gettime")],
-      [HAS_SLEEPERS, this.own.has("syscall") || symbols.some((symbol) => /Condvar|Barrier/.test(symbol))],
+      [HAS_SLEEPERS, this.own.has("syscall") || uses("Condvar") || (uses("Barrier") && !this.mentions(BARRIER, FUTEX_WAIT_OF_STD))],
     ]);
     const modelOf = (name: string, isDefined: boolean): Model | undefined => {
       if (isDefined) return this.standInFor(name);
