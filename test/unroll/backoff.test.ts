@@ -257,3 +257,18 @@ withClang("in C", () => {
     ]);
   });
 });
+
+test.each([
+  ["if (n === 0)", "assertion"],
+  ["for (let i = 0; i < (n === 0 ? 1 : 0); i++)", "assertion"],
+  ["", "safe"],
+])("a counter decides whether cells are overwritten: %s", async (when, outcome) => {
+  const wait = `const o = { a: false, b: false, c: false };
+    for (let n = 0; ; n++) {
+      ${when} o.a = o.b = o.c = false;
+      assert(!o.c);
+      o.c = o.b; o.b = o.a; o.a = true;
+      if (flag.load(Acquire)) break;
+    }`;
+  expect(await outcomeOf(waiting(wait))).toBe(outcome);
+});

@@ -275,10 +275,48 @@ test.each([
 test.each([
   ["invariant(c, () => o.v === 0)", 1, "annotation"],
   ["invariant(c, () => o.v === 0)", 0, "safe"],
+  ["invariant(new Atomic(0), () => o.v === 0)", 1, "annotation"],
+  ["invariant(new Atomic(0), () => o.v === 0)", 0, "safe"],
   ["h.call(() => 0, () => o.v)", 1, "annotation"],
 ])("%s reads what the others overwrite with %s", async (annotation, value, outcome) => {
   const body = `const flag = new Atomic(0), c = new Atomic(0), o = { v: 0 }, h = linearizable(() => ({}));
     spawn(() => flag.store(1, Release));
     for (;;) { const f = flag.load(Acquire); if (f) ${annotation}; o.v = ${value}; if (f) break; }`;
   expect(await outcomeOf(body)).toBe(outcome);
+});
+
+test.each([
+  ["an atomic", (value) => `mine.store(${value}, Relaxed)`, "mine.load(Relaxed)"],
+  [
+    "a failed exchange",
+    (value) => `mine.store(${value}, Relaxed)`,
+    "mine.compareExchange(8, 9, Relaxed, Relaxed).value",
+  ],
+  ["a field that another thread writes later", (value) => `o.v = ${value}`, "o.v"],
+])("the first value is read back from %s", async (_name, put, get) => {
+  const body = (value) => `const x = new Atomic(0), mine = new Atomic(0), done = new Atomic(0), o = { v: 0 };
+    const one = nondet(1, 2);
+    spawn(() => { x.store(1, Relaxed); if (done.load(Acquire)) o.v = 7; });
+    let p = x.load(Relaxed);
+    ${put(value)};
+    const first = ${get};
+    ${put(0)};
+    while (p === 0) p = x.load(Relaxed);
+    assert(first > 0);
+    done.store(1, Release);`;
+  expect(await outcomeOf(body("p"))).toBe("assertion");
+  expect(await outcomeOf(body("one"))).toBe("safe");
+});
+
+test.each([
+  ["before the loop", "mine.store(next, Relaxed);", ""],
+  ["in the turn", "", "mine.store(next, Relaxed);"],
+])("a reload sees a scratch write %s", async (_name, before, inside) => {
+  const body = (limit) => `const flag = new Atomic(0), mine = new Atomic(nondet(0, 1)), next = nondet(2, 3);
+    spawn(() => flag.store(1, Relaxed));
+    let p = mine.load(Relaxed); ${before}
+    for (;;) { ${inside} if (flag.load(Relaxed)) break; p = mine.load(Relaxed); }
+    assert(p < ${limit});`;
+  expect(await outcomeOf(body(2))).toBe("assertion");
+  expect(await outcomeOf(body(4))).toBe("safe");
 });

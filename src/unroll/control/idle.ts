@@ -44,6 +44,7 @@ import { Stretch } from "./retries.js";
 import { overwrittenIn, scratchIn } from "./scratch.js";
 
 export interface TurnHead {
+  loop: Loop;
   path: Path;
   live: [Register, Value][];
   firstEvent: number;
@@ -83,6 +84,7 @@ const MAX_CHOICES = 64;
 export function beginTurn(t: Thread, loop: Loop, ownStops: ReadonlySet<Event>): TurnHead {
   const { path, registers, memory } = t.state;
   return {
+    loop,
     path,
     memory,
     ownStops,
@@ -110,10 +112,9 @@ export function judgeTurn(t: Thread, whole: TurnHead, ignored: ReadonlySet<Place
   // No one sees a block that the turn makes, unless it comes to lie in an older one.
   const isPrivate = (block: Block | undefined): boolean =>
     fresh.has(block) && (!block?.owner || isPrivate(block.owner));
-  const shared = events.filter(
-    ({ cell, block, operation }) =>
-      !(isPrivate(cell?.block ?? block) || (cell && ignored.has(cell))) || operation === "mustFree",
-  );
+  const isShared = ({ cell, block, operation }: Event): boolean =>
+    !(isPrivate(cell?.block ?? block) || (cell && ignored.has(cell))) || operation === "mustFree";
+  const shared = events.filter(isShared);
   const isPossible = (event: Event): boolean => t.fold(event.path) !== FALSE;
   const possible = shared.filter(isPossible);
   const stretch = Stretch.before(t, head, possible);
@@ -126,8 +127,17 @@ export function judgeTurn(t: Thread, whole: TurnHead, ignored: ReadonlySet<Place
   // A write may also lie behind a test of the reloaded value, if a turn that fails that test is the last.
   const isForeseen = (write: Event): boolean =>
     isSure(write) || (asksOnlyOld(head.path, write.path, head.lastTerm) && whenRepeating(write.path) === TRUE);
-  const overwritten = overwrittenIn(t, shared, isForeseen);
-  const scratch = scratchIn(t, possible, new Set([...overwritten.keys(), ...(stretch?.carried ?? [])]));
+  // An annotation of a private block may still read any cell.
+  const overwritten = overwrittenIn(
+    t,
+    events.filter((event) => event.kind === "note" || isShared(event)),
+    isForeseen,
+  );
+  // A write may be scratch only for this value of a counter. A probe that is cut need not have seen what follows otherwise.
+  const { probe, settings } = t.round;
+  const isVouchedFor = ignored.size === 0 || probe !== undefined || settings.suspects?.isSummedUp(head.loop);
+  const cells = isVouchedFor ? [...overwritten.keys(), ...(stretch?.carried ?? [])] : [];
+  const scratch = scratchIn(t, possible, new Set(cells));
   if (scratch.size === 0) overwritten.clear();
   for (const { first, untouched } of overwritten.values()) unchanged = and(unchanged, t.fold(or(first, untouched)));
   const noticed = possible.filter((event) => !scratch.has(event));

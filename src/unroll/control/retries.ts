@@ -48,6 +48,8 @@ type Pairing = Map<Event, Event>;
 
 /** The thread's events from the first read that the loop's state comes from up to the head of the turn. */
 export class Stretch {
+  private readonly writes: ReadonlyMap<Cell, Event[]>;
+
   private constructor(
     private readonly t: Thread,
     private readonly head: TurnHead,
@@ -59,7 +61,9 @@ export class Stretch {
     /** The cells that both it and the turn write, and that only this thread can notice. They are like registers. */
     readonly carried: ReadonlySet<Cell>,
     private readonly tautologies: Tautologies,
-  ) {}
+  ) {
+    this.writes = groupBy(events, ({ kind, cell }) => (kind === "write" ? cell : undefined));
+  }
 
   /** Undefined if the turn changes nothing that came from a read. Callers keep no value from after their call. */
   static before(t: Thread, head: TurnHead, turn: readonly Event[]): Stretch | undefined {
@@ -101,11 +105,14 @@ export class Stretch {
 
   /** When the turn leaves the thread as some pairing would have, but for what is `ignored` or that the next turn overwrites. */
   isRedone(turn: readonly Event[], ignored: ReadonlySet<unknown>, overwritten: ReadonlyMap<Cell, Overwritten>): Term {
-    return any(this.pairings(turn).map((pairing) => this.holds(pairing, ignored, overwritten)));
+    return any(this.pairings(turn, overwritten).map((pairing) => this.holds(pairing, ignored, overwritten)));
   }
 
-  private pairings(turn: readonly Event[]): Pairing[] {
-    const reloads = groupBy(turn, (event) => (isOpenAtomic(event) ? event.cell : undefined));
+  private pairings(turn: readonly Event[], overwritten: ReadonlyMap<Cell, Overwritten>): Pairing[] {
+    // An earlier read cannot take a scratch write that comes after it.
+    const isReload = (event: Event): boolean =>
+      isOpenAtomic(event) && !overwritten.has(event.cell as Cell) && !this.writes.has(event.cell as Cell);
+    const reloads = groupBy(turn, (event) => (isReload(event) ? event.cell : undefined));
     let pairings: Pairing[] = [new Map()];
     for (const reads of this.movable) {
       const choices = (reloads.get(reads[0].cell as Cell) ?? []).filter((reload) =>
@@ -140,18 +147,17 @@ export class Stretch {
       if (read.spurious) replacements.set(read.spurious, TRUE);
     }
     const anew = substitution(replacements);
-    const cells = new Set(events.flatMap(({ kind, cell }) => (kind === "write" && cell) || []));
     const reloads = all([...pairing.values()].map(({ path, writes = FALSE }) => and(path, not(writes))));
     const kept = this.kept();
     const conditions = [
       anew(head.path.term),
       ...head.live.map(([register, before]) => this.isRestored(before, t.state.registers[register], anew)),
-      ...[...new Set([...cells, ...overwritten.keys()])].map((cell) => {
+      ...[...new Set([...this.writes.keys(), ...overwritten.keys()])].map((cell) => {
         if (ignored.has(cell)) return TRUE;
         const { first = FALSE, untouched = TRUE } = overwritten.get(cell) ?? {};
         // The next turn starts from the rewritten state, and so takes the rewritten way.
         const isDead = anew(first);
-        if (!cells.has(cell)) return or(isDead, untouched);
+        if (!this.writes.has(cell)) return or(isDead, untouched);
         const [before, after] = [head.memory, t.state.memory].map((memory) => heldIn(memory, cell)?.value);
         const isSame = before && after ? alike(before, after, anew) : FALSE;
         return or(isDead, and(isSame, this.carried.has(cell) ? TRUE : untouched));
@@ -195,7 +201,10 @@ export class Stretch {
       );
       const isExposing = reload && t.round.mayCycle && isBarrier;
       if (!isInOrder || event.speculative || ((isExposed || isExposing) && mayRace(t, event, true))) return not(path);
-      return kind === "update" ? not(and(path, or(writes, anew(writes)))) : TRUE;
+      // No term says that an open read gives what the stretch has written, so the rewriting would miss that copy.
+      const sources = (this.writes.get(event.cell as Cell) ?? []).filter(({ id }) => id < event.id);
+      const isSame = all(sources.map(({ path, written = [] }) => or(not(path), alike(written, written, anew))));
+      return or(not(path), and(isSame, kind === "update" ? not(or(writes, anew(writes))) : TRUE));
     }
     if (isRelease(t.round, event) && acquiring.length < moved.length) return not(path);
     if (kind === "write") return isScratch(t, event) && (!isExposed || isFresh(t, event)) ? TRUE : not(path);
