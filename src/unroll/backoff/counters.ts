@@ -93,9 +93,12 @@ function indicesOf(loop: Loop): Set<Register> {
   return remembered(indices, loop, () => {
     const steps = stepsOf([loop]);
     const registers = (operands: Operand[]): Register[] => operands.filter((operand) => typeof operand === "number");
-    const setters = groupBy(steps, ({ op, to }) => (["copy", "integer", "extend", "slice"].includes(op.kind) ? to : undefined));
+    const setters = groupBy(steps, ({ op, to }) =>
+      ["copy", "integer", "extend", "slice"].includes(op.kind) ? to : undefined,
+    );
     const found = new Set(steps.flatMap(({ op, args }) => (op.kind === "element" ? registers(args.slice(1)) : [])));
-    for (const each of found) for (const { args } of setters.get(each) ?? []) for (const source of registers(args)) found.add(source);
+    for (const each of found)
+      for (const { args } of setters.get(each) ?? []) for (const source of registers(args)) found.add(source);
     return found;
   });
 }

@@ -158,6 +158,8 @@ export function judgeTurn(t: Thread, whole: TurnHead, ignored: ReadonlySet<Place
     quiet = and(quiet, not(and(t.fold(event.path), change)));
     if (quiet === FALSE) return BUSY;
   }
+  // A loop that takes an item in each turn is not worth the search for a retry.
+  if (stretch && busyPaths.size > 0 && whenRepeating(not(quiet)) === TRUE) return BUSY;
   const repeats = since(head.path, t.state.path);
   const still = whenRepeating(and(quiet, unchanged));
   const isRedone = still === TRUE ? FALSE : (stretch?.isRedone(noticed, ignored, overwritten) ?? FALSE);

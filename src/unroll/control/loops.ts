@@ -114,7 +114,8 @@ class LoopRun {
     const isStale = t.alive && (!progresses(t, head) || verdict.kept > 0 || verdict.counts !== FALSE);
     // A turn that stops before its exit tests is taken to be like the one before.
     const wasCutShort = !t.alive && t.activation.exits.length === exitsBefore && this.last?.counted === true;
-    const wasTentative = t.tentative === loop && t.events.slice(head.firstEvent).some(({ shallow }) => shallow === loop);
+    const wasTentative =
+      t.tentative === loop && t.events.slice(head.firstEvent).some(({ shallow }) => shallow === loop);
     const counted = isStale || wasCutShort || wasTentative || (isExempt ? knowledge.demoted.has(loop) : counts());
     this.last = { counted, mayBeIdle: idle !== FALSE };
     if (overrun) overrun.when = counted ? and(overrun.when, not(and(t.guard, idle))) : FALSE;

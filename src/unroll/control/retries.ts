@@ -170,7 +170,15 @@ export class Stretch {
     // Most of these follow from the way that the turn went, and the solver need never see them.
     const isImplied = (condition: Term): boolean =>
       this.tautologies.has(or(not(t.state.path.term), not(reloads), condition));
-    return all([reloads, ...conditions.filter((condition) => !isImplied(condition))]);
+    if (isImplied(not(all(conditions)))) return FALSE;
+    // Halving finds the few that do not in few questions.
+    const unimplied = (some: Term[]): Term[] => {
+      if (isImplied(all(some))) return [];
+      return some.length === 1
+        ? some
+        : [some.slice(0, some.length / 2), some.slice(some.length / 2)].flatMap(unimplied);
+    };
+    return all([reloads, ...unimplied([...new Set(conditions)])]);
   }
 
   /** The values that it has kept without an event, but for those in records that are of no more use. */

@@ -66,12 +66,19 @@ const [LEAST_CAPACITY, GREATEST_CAPACITY] = [14n, 128n];
 function guessBranches({ blocks }: Body): void {
   const failing = new Set(blocks.flatMap(({ label, terminator }) => (terminator.kind === "unreachable" ? label : [])));
   for (const { instructions, terminator: exit } of blocks) {
-    if (exit.kind !== "branch" || exit.condition.kind !== "local" || failing.has(exit.ifTrue) || failing.has(exit.ifFalse)) continue;
+    if (
+      exit.kind !== "branch" ||
+      exit.condition.kind !== "local" ||
+      failing.has(exit.ifTrue) ||
+      failing.has(exit.ifFalse)
+    )
+      continue;
     const { name } = exit.condition;
     const test = instructions.findLast(({ result }) => result === name);
     if (test?.kind !== "icmp" || test.right.kind !== "int" || bitsOf(test.right.type) !== 64) continue;
     const isCapacity = LEAST_CAPACITY <= test.right.value && test.right.value <= GREATEST_CAPACITY;
-    if (isCapacity && ["eq", "ne", "ult", "uge"].includes(test.predicate)) exit.unlikely = ["eq", "uge"].includes(test.predicate);
+    if (isCapacity && ["eq", "ne", "ult", "uge"].includes(test.predicate))
+      exit.unlikely = ["eq", "uge"].includes(test.predicate);
   }
 }
 

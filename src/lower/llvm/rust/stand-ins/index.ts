@@ -52,7 +52,10 @@ export class Linkage implements Uses {
     const uses = (type: string): boolean => [...this.own].some((symbol) => symbol.includes(type));
     const traits = new Map([
       [READS_CLOCK, this.has(/^std::time::(?:Instant|SystemTime)::(?:now|elapsed)$/) || this.own.has("clock_gettime")],
-      [HAS_SLEEPERS, this.own.has("syscall") || uses("Condvar") || (uses("Barrier") && !this.mentions(BARRIER, FUTEX_WAIT_OF_STD))],
+      [
+        HAS_SLEEPERS,
+        this.own.has("syscall") || uses("Condvar") || (uses("Barrier") && !this.mentions(BARRIER, FUTEX_WAIT_OF_STD)),
+      ],
     ]);
     const modelOf = (name: string, isDefined: boolean): Model | undefined => {
       if (isDefined) return this.standInFor(name);
