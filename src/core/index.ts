@@ -3,6 +3,7 @@ export * from "./base/cells.js";
 export * from "./base/integers.js";
 export * from "./base/layouts.js";
 export * from "./base/ops.js";
+export * from "./base/specs.js";
 export * from "./components.js";
 export * from "./liveness.js";
 export * from "./maps.js";

@@ -217,7 +217,8 @@ export type Annotation = { at: Event } & (
   | { kind: "claim"; reads: [Event, Event]; when: Term }
   | {
       kind: "linearizable";
-      calls: { begin: Event; end: Event; when: Term; result: Value }[];
+      /** A report shows `text` in place of the result, if there is any. */
+      calls: { begin: Event; end: Event; when: Term; result: Value; text: Value[] }[];
       /** Each lists the indices of all calls, and says when the specification then gives their results. */
       orders: { calls: number[]; matches: Term }[];
     }

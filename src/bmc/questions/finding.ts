@@ -36,7 +36,9 @@ export function accessText(witness: Witness, event: Event): string {
   const spelling = spellingAt(event.site);
   const operation = event.order
     ? `${spelling.strength(event.order)} ${spelling.operation(event.operation ?? plain)}`
-    : (event.operation ?? plain);
+    : event.kind === "note"
+      ? spelling.operation(event.operation ?? plain)
+      : (event.operation ?? plain);
   return `${/^[aeiou]/i.test(operation) ? "an" : "a"} ${operation} of ${witness.cellText(event)} ${by}`;
 }
 

@@ -29,7 +29,7 @@ export function fromHereOn(view: View, at: Event, write: Event): Lit {
 }
 
 function writtenText(witness: Witness, write: Event): string {
-  return witness.valueText(write.written as Value);
+  return witness.valueText(write.written as Value, write);
 }
 
 function* invariant(view: View, at: Event, holds: Map<Event, Term>): Iterable<Finding> {

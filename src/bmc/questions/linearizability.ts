@@ -31,7 +31,8 @@ function* findings(view: View): Iterable<Finding> {
       final: true,
       message: (witness) => {
         const results = shown.map(
-          ({ end, result }) => `${threadText(witness, end)} gets ${witness.valueText(result)} at line ${end.site.line}`,
+          ({ end, result, text }) =>
+            `${threadText(witness, end)} gets ${witness.text(text) || witness.valueText(result)} at line ${end.site.line}`,
         );
         return `The history is not linearizable: no order that agrees with happens-before explains how ${results.join(", ")}.`;
       },

@@ -2,7 +2,15 @@
  * Atomic specifications (Jacobs and Fasse). An operation's resources must be there in every order that agrees with
  * happens-before, that is, after every set of other operations that is closed under it and holds the operation's past.
  */
-import type { Annotation, Cell, Event, Ruling, Tied, Value } from "../../events/index.js";
+import {
+  type Annotation,
+  type Cell,
+  type Event,
+  type Ruling,
+  spellingAt,
+  type Tied,
+  type Value,
+} from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
 import { constant, less, or, type Term } from "../../terms/index.js";
 import { NO, YES } from "../circuit/circuit.js";
@@ -69,7 +77,7 @@ function* initialValue(view: View, { at, isInitial }: Specification): Iterable<F
         -view.holds(isInitial.get(write) as Term),
       ),
       message: (witness) =>
-        `${witness.cellText(at)} holds ${witness.valueText(write.written as Value)} at beginAtomic, which is not its specification's initial value.`,
+        `${witness.cellText(at)} holds ${witness.valueText(write.written as Value, write)} at ${nameOf(at)}, which is not its specification's initial value.`,
     };
   }
   yield {
@@ -79,8 +87,12 @@ function* initialValue(view: View, { at, isInitial }: Specification): Iterable<F
       view.happens(at),
       ...writes.map((write) => -view.circuit.and(view.writes(write), view.hb(write, at))),
     ),
-    message: (witness) => `${witness.cellText(at)} has no value at beginAtomic.`,
+    message: (witness) => `${witness.cellText(at)} has no value at ${nameOf(at)}.`,
   };
+}
+
+function nameOf({ site }: Event): string {
+  return spellingAt(site).operation("beginAtomic");
 }
 
 function operationText(witness: Witness, event: Event): string {
@@ -96,7 +108,7 @@ function grounding(view: View, at: Event, { event, active, listed, enabled }: Go
     when: view.circuit.and(active, -view.holds(enabled)),
     message: (witness) => {
       const result =
-        witness.holds(listed) === YES && event.read ? ` at the result ${witness.valueText(event.read)}` : "";
+        witness.holds(listed) === YES && event.read ? ` at the result ${witness.valueText(event.read, event)}` : "";
       return sentence(`${operationText(witness, event)} is not enabled${result} by the atomic specification`);
     },
   };

@@ -17,6 +17,12 @@ export const MAX_MOVED_BYTES = 2 ** 16;
 
 export const NO_POINTER = "Null, or an integer that is no pointer, is dereferenced.";
 
+/** A local is always freed, so a leak check of one would pass whatever the program does. */
+export const LOCAL_CANNOT_LEAK = [
+  "This leak check is of a local variable, which cannot leak.",
+  "Pass a pointer into the heap block, and not to the variable that owns it.",
+] as const;
+
 export interface Storage {
   region: Region;
   /** A power of two. */

@@ -110,9 +110,11 @@ export type CheckOp =
 /**
  * Each takes the arguments of the `wmbmc` function of its name, causes no access and stops nothing. Where that function
  * gives a handle, a fresh record for it comes first. A span is a use of a borrow or a call in a history: `beginSpan`
- * takes (span, borrow or history), and `endSpan` takes (span, result?, the call on the specification?).
+ * takes (span, borrow or history), and `endSpan` takes (span, result?, the call on the specification?, …parts to show
+ * in place of the result). With `cellBytes`, a `CellAnnotation` or `sufficient` is about an atomic of byte memory: its
+ * functions are given words of that size, and its specification is as `specs.ts` says.
  */
-export type AnnotationOp = { kind: CellAnnotation | "mustFree" | RelatedAnnotation };
+export type AnnotationOp = { kind: CellAnnotation | "mustFree" | RelatedAnnotation; cellBytes?: number };
 export type CellAnnotation = "invariant" | "protocol" | "singleWriter" | "beginAtomic" | "endAtomic";
 type RelatedAnnotation =
   | "sufficient"

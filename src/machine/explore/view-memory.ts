@@ -7,7 +7,7 @@
  *
  * A cell that is not initialised in the reader's view gives poison, and the thread is stuck where it uses that.
  */
-import { acquires, type Fn, type Order, releases, type Site } from "../../core/index.js";
+import { acquires, type Fn, LOCAL_CANNOT_LEAK, type Order, releases, type Site } from "../../core/index.js";
 import { type Datum, isPointer, type Place, type Pointer } from "../../events/index.js";
 import { noteEffect } from "../interpret/bound.js";
 import { placeKey } from "../interpret/heap.js";
@@ -206,6 +206,7 @@ export class ViewMemory implements Memory {
     } else if (note.kind === "cover") {
       if (!isPoison(datum) && truthy(datum)) survey.covered.add(note);
     } else if (note.kind === "mustFree" && isPointer(datum)) {
+      if (this.context.heap.at(datum.block).storage?.region === "stack") unsupported(LOCAL_CANNOT_LEAK.join(" "));
       noteEffect(this.context, "changes");
       state.mustFree = [...state.mustFree, { block: datum.block, site: this.site() }];
     } else if (note.kind !== "log") {

@@ -1,5 +1,5 @@
 /** Annotations. Each leaves a `note` and a question for the solver: it adds no access and stops no thread. */
-import type { AnnotationOp, CellAnnotation, CheckOp } from "../../core/index.js";
+import { type AnnotationOp, type CellAnnotation, type CheckOp, LOCAL_CANNOT_LEAK } from "../../core/index.js";
 import {
   type Address,
   type Annotation,
@@ -11,13 +11,15 @@ import {
   type Value,
 } from "../../events/index.js";
 import { and, FALSE, type Term } from "../../terms/index.js";
+import { forEachAtomic } from "../memory/byte-atomics.js";
 import { extentOf } from "../objects/inline.js";
 import type { Round } from "../round.js";
 import { NOTHING, type Thread } from "../thread.js";
 import { truthy } from "../uses.js";
-import { checkSufficiency, specification } from "./atomic-spec.js";
+import { checkSufficiency, learnOfCell, specification } from "./atomic-spec.js";
 import { checkBorrow } from "./lifetimes.js";
 import { checkHistory } from "./linearizability.js";
+import { refuseMove } from "./moves.js";
 import type { Note } from "./notes.js";
 import { checkPermission } from "./permissions.js";
 import { predicateHolds, writtenBy } from "./quietly.js";
@@ -54,19 +56,23 @@ export function annotate(t: Thread, op: Noting, args: Value[]): Value {
       break;
     }
     case "mustFree":
+      refuseLocal(t, subject);
       for (const { block, when } of targets) annotations.push({ kind: op.kind, at: note({ block }, when) });
       break;
     case "invariant":
     case "protocol":
     case "singleWriter":
     case "beginAtomic":
-    case "endAtomic":
-      for (const { block, offset, when } of targets) {
-        annotateCell(t, op.kind, note({ cell: round.knowledge.cell(block, String(offset)) }, when), argument);
-      }
+    case "endAtomic": {
+      const { kind, cellBytes: bytes } = op;
+      const annotateAt = (cell: Cell, when?: Term): undefined =>
+        void annotateCell(t, kind, note({ cell }, when), argument, bytes);
+      if (bytes) forEachAtomic(t, { kind: "load", bytes }, subject, annotateAt);
+      else for (const { block, offset, when } of targets) annotateAt(round.knowledge.cell(block, String(offset)), when);
       break;
+    }
     case "sufficient":
-      checkSufficiency(t, note(), subject, argument);
+      checkSufficiency(t, note(), subject, argument, op.cellBytes);
       break;
     default: {
       refuseRecord(t, op.kind, args);
@@ -77,6 +83,12 @@ export function annotate(t: Thread, op: Noting, args: Value[]): Value {
     }
   }
   return NOTHING;
+}
+
+function refuseLocal(t: Thread, pointer: Value): void {
+  const [message, help] = LOCAL_CANNOT_LEAK;
+  const isLocal = is(pointer, (atom) => isAddress(atom) && atom.block.storage?.region === "stack");
+  t.stop(isLocal, "unsupported", message, { help });
 }
 
 /** A record has no cells of its own, so nothing would be checked. */
@@ -106,13 +118,14 @@ function learnOf(round: Round, { kind, at, args }: Note): void {
   for (const cell of cells()) for (const fact of ["accounted", "watched"] as const) knowledge.learn(fact, cell);
 }
 
-function annotateCell(t: Thread, kind: CellAnnotation, at: Event, argument: Value): void {
+function annotateCell(t: Thread, kind: CellAnnotation, at: Event, argument: Value, bytes?: number): void {
   const { round } = t;
   const quietly = viewFrom(t);
   const { id } = at.cell as Cell;
   if (kind === "protocol" || kind === "singleWriter") round.knowledge.learn("watched", id);
-  if (kind === "beginAtomic" || kind === "endAtomic") round.knowledge.learn("specified", id);
-  const specify = kind === "beginAtomic" ? specification(t, at, argument) : undefined;
+  if (kind === "beginAtomic" || kind === "endAtomic") learnOfCell(round, at.cell as Cell, "specified");
+  if (bytes && kind !== "endAtomic") round.conclusions.push(() => refuseMove(round, at));
+  const specify = kind === "beginAtomic" ? specification(t, at, argument, bytes) : undefined;
 
   function complete(writes: Event[]): Annotation {
     const each = <T>(events: Event[], make: (write: Event) => T) =>

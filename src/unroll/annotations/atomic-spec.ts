@@ -1,5 +1,5 @@
-/** Reads an `AtomicSpec`, and works out what it says about each operation on its cell. */
-import { acquires, atLeast, isOrder, type Order, remembered } from "../../core/index.js";
+/** Works out what an `AtomicSpec` says about each operation on its cell. */
+import { acquires, atLeast, type Order, remembered, spanOf } from "../../core/index.js";
 import {
   type Address,
   type Annotation,
@@ -8,51 +8,44 @@ import {
   identical,
   is,
   isAddress,
-  knownNumber,
-  numberValue,
+  isWordSort,
   type Ruling,
   type Tied,
   type Value,
   wordValue,
 } from "../../events/index.js";
-import { and, FALSE, ite, less, not, or, type Term, TRUE, truth, variable } from "../../terms/index.js";
-import { call } from "../control/calls.js";
-import { elementsOf } from "../objects/arrays.js";
+import { and, constant, FALSE, ite, less, not, or, type Term, TRUE, truth, variable } from "../../terms/index.js";
 import type { Round } from "../round.js";
 import { NOTHING, type Thread } from "../thread.js";
-import { forEachOption, useNumber } from "../uses.js";
 import { demand, FORBIDDEN, ZERO } from "./notes.js";
-import { field, predicateHolds, type Quietly, writtenBy } from "./quietly.js";
+import { type Quietly, testHolds, writtenBy } from "./quietly.js";
+import { askSpec, type Entry, readSpec, type Spec } from "./spec-forms.js";
 import { type Amounts, FAILED_EXCHANGE, insufficiency, type Operation } from "./sufficiency.js";
 import { viewFrom } from "./viewpoint.js";
-
-interface Entry {
-  op: string;
-  order: Order;
-  operand?: Value;
-  enabled?: Value;
-  consumes: Tied;
-  produces?: Value;
-}
-
-interface Spec {
-  initial: Value;
-  global: Term;
-  entries: Entry[];
-}
 
 const MAX_TRACE = 5;
 const NO_RESOURCES: Tied = { global: ZERO, local: ZERO };
 
+/** A fence names its cell by an address, which has no size. So what is learnt of a cell is learnt under both keys. */
+export function learnOfCell(
+  { knowledge }: Round,
+  { block, key, id }: Cell,
+  fact: "specified" | "metered",
+  ...details: string[]
+): void {
+  knowledge.learn(fact, id, ...details);
+  if (block.storage) knowledge.learn(fact, knowledge.cell(block, String(spanOf(key).offset)).id, ...details);
+}
+
 /** The result is called once all of the cell's writes are unrolled. */
-export function specification(t: Thread, at: Event, spec: Value): (writes: Event[]) => Annotation {
+export function specification(t: Thread, at: Event, spec: Value, bytes?: number): (writes: Event[]) => Annotation {
   const quietly = viewFrom(t);
-  const { initial, global, entries } = knownSpec(t, at, spec);
+  const { initial, global, entries, bits } = knownSpec(t, at, spec, bytes);
   for (const { op, consumes, produces } of entries) {
     const isFree = consumes.global.value === 0n && consumes.local.value === 0n;
     const pays = (key: keyof Tied): boolean =>
-      produced(quietly, { produces }, wordValue(variable(32)))[key] === consumes[key];
-    if (!isFree && !(pays("global") && pays("local"))) t.round.knowledge.learn("metered", (at.cell as Cell).id, op);
+      produced(quietly, { produces }, wordValue(variable(bits)))[key] === consumes[key];
+    if (!isFree && !(pays("global") && pays("local"))) learnOfCell(t.round, at.cell as Cell, "metered", op);
   }
   return (writes) => ({
     kind: "beginAtomic",
@@ -61,15 +54,18 @@ export function specification(t: Thread, at: Event, spec: Value): (writes: Event
     isInitial: new Map(writes.map((write) => [write, identical(writtenBy(write), initial)])),
     rulings: t.round.structure.events.flatMap((event) => {
       const applies = appliesTo(event, at.cell as Cell);
-      return applies === FALSE ? [] : [{ event, applies, ...rule(t.round, quietly, entries, event) }];
+      return applies === FALSE ? [] : [{ event, applies, ...rule(t.round, quietly, entries, event, bits) }];
     }),
   });
 }
 
-function knownSpec(t: Thread, at: Event, spec: Value): Spec {
-  const parsed = viewFrom(t)((quiet) => readSpec(quiet, spec));
+function knownSpec(t: Thread, at: Event, spec: Value, bytes?: number): Spec {
+  const parsed = viewFrom(t)((quiet) => (bytes ? askSpec(quiet, spec, 8 * bytes) : readSpec(quiet, spec)));
   if (parsed?.finishes !== TRUE)
-    return t.refuse("An AtomicSpec must be known at compile time.", "Write it as a constant object literal.");
+    return t.refuse(
+      "An AtomicSpec must be known at compile time.",
+      bytes ? "Make it a constant." : "Write it as a constant object literal.",
+    );
   const { global, entries } = parsed.result;
   const amounts = [global, ...entries.flatMap(({ consumes }) => [consumes.global, consumes.local])];
   const isNegative = or(...amounts.map((amount) => less(amount, ZERO)));
@@ -77,16 +73,17 @@ function knownSpec(t: Thread, at: Event, spec: Value): Spec {
   return parsed.result;
 }
 
-export function checkSufficiency(t: Thread, at: Event, spec: Value, size: Value): void {
+export function checkSufficiency(t: Thread, at: Event, spec: Value, size: Value, bytes?: number): void {
   const quietly = viewFrom(t);
-  const { initial, global, entries } = knownSpec(t, at, spec);
-  const known = (value: Value): number =>
-    knownNumber(value) ??
+  const { initial, global, entries, bits } = knownSpec(t, at, spec, bytes);
+  const knownWord = ([{ atom, word }, ...others]: Value, width = bits): bigint =>
+    (others.length === 0 && isWordSort(atom) && word?.bits === width ? word.value : undefined) ??
     t.refuse("Sufficiency needs numbers that compile time knows.", "Give every write an `operand`.");
+  const known = (value: Value): number => Number(knownWord(value, 32));
   const amounts = (tied: Tied): Amounts => [known(wordValue(tied.global)), known(wordValue(tied.local))];
-  const cached = <T>(compute: (result: Value) => T): ((result: number) => T) => {
-    const results = new Map<number, T>();
-    return (result) => remembered(results, result, () => compute(numberValue(result)));
+  const cached = <T>(compute: (result: Value) => T): ((result: bigint) => T) => {
+    const results = new Map<bigint, T>();
+    return (result) => remembered(results, result, () => compute(wordValue(constant(bits, result))));
   };
   const enables = (entry: Entry, result: Value): boolean => {
     const { holds, isUnjudged } = enabling(t.round, quietly, entry, result);
@@ -101,7 +98,7 @@ export function checkSufficiency(t: Thread, at: Event, spec: Value, size: Value)
     const operation = {
       op,
       order,
-      operand: op === "load" || op === "fence" ? 0 : known(entry.operand ?? NOTHING),
+      operand: op === "load" || op === "fence" ? 0n : knownWord(entry.operand ?? NOTHING),
       consumes: amounts(entry.consumes),
       enabled: cached((result) => enables(entry, result)),
       produces: cached((result) => amounts(produced(quietly, entry, result))),
@@ -110,7 +107,7 @@ export function checkSufficiency(t: Thread, at: Event, spec: Value, size: Value)
     return [operation, { ...operation, op: FAILED_EXCHANGE, order: loadHalf(order) }];
   });
   if (known(size) > MAX_TRACE) t.refuse(`Sufficiency is checked on traces of at most ${MAX_TRACE} operations.`);
-  const refutation = insufficiency(known(initial), known(wordValue(global)), operations, known(size));
+  const refutation = insufficiency(knownWord(initial), known(wordValue(global)), operations, known(size), bits);
   if (refutation) demand(t.round, [at], TRUE, [refutation]);
 }
 
@@ -129,52 +126,22 @@ function enabling(
 ): { holds: Term; isUnjudged: Term } {
   const { unjudged } = round.structure;
   const first = unjudged.length;
-  const holds = enabled ? predicateHolds(quietly, enabled, result) : TRUE;
+  const holds = enabled ? testHolds(quietly, (t) => enabled(t, result)) : TRUE;
   return { holds, isUnjudged: or(...unjudged.slice(first).map(({ guard }) => guard)) };
 }
 
 function produced(quietly: Quietly, { produces }: Pick<Entry, "produces">, result: Value): Tied {
   if (!produces) return NO_RESOURCES;
-  const outcome = quietly((t) => readTied(t, call(t, produces, NOTHING, [result])));
+  const outcome = quietly((t) => produces(t, result));
   const amount = (key: keyof Tied): Term =>
     outcome ? ite(outcome.finishes, outcome.result[key], FORBIDDEN) : FORBIDDEN;
   return { global: amount("global"), local: amount("local") };
 }
 
-function readSpec(t: Thread, spec: Value): Spec {
-  const only = (value: Value) => (value.length === 1 ? value[0].atom : t.refuse("not constant"));
-  const optional = (value: Value): Value | undefined => (only(value) === undefined ? undefined : value);
-  const list = only(field(t, spec, "operations"));
-  const entries = (isAddress(list) ? elementsOf(t, list) : t.refuse("not an array")).map((entry): Entry => {
-    const order = only(field(t, entry, "order"));
-    return {
-      op: String(only(field(t, entry, "op"))),
-      order: isOrder(order) ? order : t.refuse("not an order"),
-      operand: optional(field(t, entry, "operand")),
-      enabled: optional(field(t, entry, "enabled")),
-      consumes: readTied(t, field(t, entry, "consumes")),
-      produces: optional(field(t, entry, "produces")),
-    };
-  });
-  return { initial: field(t, spec, "initial"), global: useNumber(t, field(t, spec, "global")), entries };
-}
-
-function readTied(t: Thread, tied: Value): Tied {
-  const amount = (key: keyof Tied): Term => {
-    const given = forEachOption(t, tied, ({ atom }) =>
-      isAddress(atom) ? field(t, [{ atom, when: TRUE }], key) : NOTHING,
-    );
-    const orZero = forEachOption(t, given, (option) =>
-      option.atom === undefined ? numberValue(0) : [{ ...option, when: TRUE }],
-    );
-    return useNumber(t, orZero);
-  };
-  return { global: amount("global"), local: amount("local") };
-}
-
 function appliesTo(event: Event, cell: Cell): Term {
   if (event.kind !== "fence") return truth(event.cell === cell && event.order !== undefined);
-  const isCell = ({ block, offset }: Address): boolean => block === cell.block && String(offset) === cell.key;
+  const start = cell.block.storage ? String(spanOf(cell.key).offset) : cell.key;
+  const isCell = ({ block, offset }: Address): boolean => block === cell.block && String(offset) === start;
   return is(event.at ?? NOTHING, (atom) => isAddress(atom) && isCell(atom));
 }
 
@@ -185,8 +152,14 @@ function hasOrder({ order, failure, expected, writes = TRUE }: Event, wanted: Or
 }
 
 /** The first entry that enables the operation decides its resources; failing that, the first that lists it. */
-function rule(round: Round, quietly: Quietly, entries: Entry[], event: Event): Omit<Ruling, "event" | "applies"> {
-  const result = event.read ?? numberValue(0);
+function rule(
+  round: Round,
+  quietly: Quietly,
+  entries: Entry[],
+  event: Event,
+  bits: number,
+): Omit<Ruling, "event" | "applies"> {
+  const result = event.read ?? wordValue(constant(bits, 0));
   const operation = event.operation?.replace(/Weak$/, "");
   const matches = entries
     .filter(({ op, order }) => op === operation && hasOrder(event, order) !== FALSE)

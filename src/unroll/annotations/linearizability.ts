@@ -15,17 +15,18 @@ interface Call {
   when: Term;
   result: Value;
   sequential: Value;
+  text: Value[];
   memory: Memory;
 }
 
 const MAX_ORDERS = 6000;
 
 export function checkHistory(round: Round, history: Note): void {
-  const calls = spansOf(round, history).flatMap(({ begin, end, when }): Call[] =>
-    end
-      ? [{ begin: begin.at, end: end.at, when, result: end.args[1], sequential: end.args[2], memory: end.memory }]
-      : [],
-  );
+  const calls = spansOf(round, history).flatMap(({ begin, end, when }): Call[] => {
+    if (!end) return [];
+    const [, result, sequential, ...text] = end.args;
+    return [{ begin: begin.at, end: end.at, when, result, sequential, text, memory: end.memory }];
+  });
   const orders: { calls: number[]; matches: Term }[] = [];
   let count = 0;
   for (const order of interleavings(alternativesAmong(calls), [])) {
@@ -34,7 +35,7 @@ export function checkHistory(round: Round, history: Note): void {
     const matches = outcome ? and(outcome.finishes, outcome.result) : FALSE;
     if (matches !== FALSE) orders.push({ calls: order.map((each) => calls.indexOf(each)), matches });
   }
-  const shown = calls.map(({ begin, end, when, result }) => ({ begin, end, when, result }));
+  const shown = calls.map(({ begin, end, when, result, text }) => ({ begin, end, when, result, text }));
   round.structure.annotations.push({ kind: "linearizable", at: history.at, calls: shown, orders });
 }
 

@@ -25,7 +25,11 @@ export function quietlyAt(t: Thread): Quietly {
 
 /** A predicate that fails or throws does not hold. */
 export function predicateHolds(quietly: Quietly, predicate: Value, ...args: Value[]): Term {
-  const outcome = quietly((t) => truthy(t, call(t, predicate, NOTHING, args)));
+  return testHolds(quietly, (t) => call(t, predicate, NOTHING, args));
+}
+
+export function testHolds(quietly: Quietly, test: (t: Thread) => Value): Term {
+  const outcome = quietly((t) => truthy(t, test(t)));
   return outcome ? and(outcome.finishes, outcome.result) : FALSE;
 }
 

@@ -8,10 +8,10 @@ import { acquires, atLeast, type Order, releases } from "../../core/index.js";
 export interface Operation {
   op: string;
   order: Order;
-  operand: number;
+  operand: bigint;
   consumes: Amounts;
-  enabled: (result: number) => boolean;
-  produces: (result: number) => Amounts;
+  enabled: (result: bigint) => boolean;
+  produces: (result: bigint) => Amounts;
 }
 
 export const FAILED_EXCHANGE = "failed compareExchange";
@@ -21,13 +21,13 @@ export type Amounts = [number, number];
 
 interface Step {
   operation: Operation;
-  result: number;
+  result: bigint;
   /** The steps that happen before this one, as a bit for each. */
   past: number;
 }
 
-function written({ op, operand }: Operation, value: number): number {
-  const results: Record<string, number> = {
+function written({ op, operand }: Operation, value: bigint, bits: number): bigint {
+  const results: Record<string, bigint> = {
     store: operand,
     swap: operand,
     compareExchange: operand,
@@ -37,7 +37,7 @@ function written({ op, operand }: Operation, value: number): number {
     fetchOr: value | operand,
     fetchXor: value ^ operand,
   };
-  return (results[op] ?? value) | 0;
+  return BigInt.asIntN(bits, results[op] ?? value);
 }
 
 const reads = ({ op }: Operation): boolean => op !== "store" && op !== "fence";
@@ -49,22 +49,23 @@ const has = (set: number, index: number): boolean => (set & (1 << index)) !== 0;
 
 /** A description of a trace that refutes sufficiency, if one has at most `size` operations. */
 export function insufficiency(
-  initial: number,
+  initial: bigint,
   global: number,
   operations: Operation[],
   size: number,
+  bits: number,
 ): string | undefined {
-  function extend(trace: Step[], value: number, left: number): string | undefined {
+  function extend(trace: Step[], value: bigint, left: number): string | undefined {
     const disabled = trace.flatMap((step, index) => (isAllowed(step) ? [] : [index]));
     if (disabled.length > 1) return undefined;
     if (left === 0)
       return disabled.length === 1 && isPaidFor(trace, disabled[0], global) ? describe(trace, disabled[0]) : undefined;
     for (const operation of operations) {
-      const result = reads(operation) ? value : 0;
+      const result = reads(operation) ? value : 0n;
       if (!operation.enabled(result) && operations.some((other) => standsIn(other, operation, result))) continue;
       for (const past of possiblePasts(trace, operation)) {
         const step = { operation, result, past };
-        const found = extend([...trace, step], written(operation, value), left - 1);
+        const found = extend([...trace, step], written(operation, value, bits), left - 1);
         if (found) return found;
       }
     }
@@ -78,7 +79,7 @@ export function insufficiency(
 }
 
 /** Whether another entry enables the same operation at no higher price. The traces with that entry then cover it. */
-function standsIn(other: Operation, { op, operand, order, consumes }: Operation, result: number): boolean {
+function standsIn(other: Operation, { op, operand, order, consumes }: Operation, result: bigint): boolean {
   const isSame = other.op === op && other.operand === operand && atLeast(order, other.order);
   return isSame && other.consumes.every((amount, resource) => amount <= consumes[resource]) && other.enabled(result);
 }

@@ -14,7 +14,7 @@ import { forEachSpan, readBytes, writeBytes } from "./bytes.js";
 import { withoutRunaways } from "./runaways.js";
 import { heldAfter } from "./uncontended.js";
 
-function forEachAtomic(
+export function forEachAtomic(
   t: Thread,
   { bytes, kind }: Pick<SizedOp, "bytes" | "kind">,
   pointer: Value,
@@ -52,7 +52,7 @@ export function accessBytes(t: Thread, op: SizedOp, args: Value[]): Value {
     }
     case "update": {
       const value = asWord(t, operand, bits);
-      return updates(updateName(op.operator), (old) => updated(t, op, old, value), value);
+      return updates(op.inverted ? "fetchNand" : updateName(op.operator), (old) => updated(t, op, old, value), value);
     }
     case "modify":
       return updates("modify", (old) => pureCall(t, operand, old));
