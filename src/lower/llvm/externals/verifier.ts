@@ -32,7 +32,7 @@ function onSpecification({ b, runtime }: Call, routine: Operand, args: Operand[]
   return b.step({ kind: "closure", fn }, [THIS, routine, ...args]);
 }
 
-function noted({ b, runtime }: Call, kind: "linearizable" | "beginSpan", subject: Operand): Operand {
+export function noted({ b, runtime }: Call, kind: "linearizable" | "beginSpan", subject: Operand): Operand {
   const handle = b.step({ kind: "closure", fn: runtime.library(kind, 0, () => undefined) });
   b.effect({ kind }, [handle, subject]);
   return handle;

@@ -17,6 +17,7 @@ import { failing } from "../../externals/process.js";
 import { readAll } from "../../externals/strings.js";
 import { spawn } from "../../externals/threads.js";
 import type { Call, Model } from "../../model.js";
+import { ANNOTATIONS } from "./annotations.js";
 import { CLOCKS } from "./clock.js";
 import { futex } from "./futex.js";
 import type { StandIn } from "./stand-in.js";
@@ -103,6 +104,7 @@ export function runtimeStandIns(path: string): StandIn[] {
 /** Where these differ from C's, it is because std's types already rule out a wrong use. */
 export const SYSTEM: Models = {
   ...CLOCKS,
+  ...ANNOTATIONS,
   ...each(
     "pthread_attr_init pthread_attr_destroy pthread_attr_setstacksize pthread_detach pthread_setname_np dlsym",
     nothing,

@@ -23,7 +23,11 @@ done
 exec "$@"
 `;
 const SUPPORT = join(OWN_CRATES, "support/src/lib.rs");
-const CRATE_FILES = ["lib"].map((name) => join(OWN_CRATES, `wmbmc/src/${name}.rs`));
+const CRATE_FILES = ["lib", "any", "cells", "history", "spec", "sys"].map((name) =>
+  join(OWN_CRATES, `wmbmc/src/${name}.rs`),
+);
+/** Other installations share the cache, and must see the crate as a library too. */
+const CRATE_FLAGS = ["--crate-type=rlib", `--remap-path-prefix=${OWN_CRATES}=/rustc/wmbmc`];
 /** What a file of the cache ends in, unless it has been cut short. */
 const END = "\n; end\n";
 
@@ -101,7 +105,7 @@ function prepare(command: string, cwd: string, folder: string): void {
   const merged = build(SUPPORT, "support", ["--test", "-Clto=fat", "-Clinker=true"]);
   removeProduct(join(folder, "support.ll"));
   writeProduct(join(folder, "std.ll"), withoutMetadata(merged) + END);
-  writeProduct(join(folder, "wmbmc.ll"), build(CRATE_FILES[0], "wmbmc", ["--crate-type=rlib"]) + END);
+  writeProduct(join(folder, "wmbmc.ll"), build(CRATE_FILES[0], "wmbmc", CRATE_FLAGS) + END);
   writeProduct(join(folder, "wrapper"), WRAPPER, 0o755);
 }
 
