@@ -59,7 +59,7 @@ const TWINS: Twins[] = [
     "n.fetch_add(1, Relaxed)", "{ let v = n.load(Relaxed); n.store(v.wrapping_add(1), Relaxed); v }", "annotation", /gets 18446744073709551613 at/],
   ["history_option", `let slot = AtomicI8::new(-3); let h = History::with(|| Some(Ok::<i8, ()>(-3)));
     twice(&|| { h.call(|| { let v = @; (v != 0).then_some(Ok(v)) }, |s| s.take()); });`,
-    "slot.swap(0, Relaxed)", "slot.load(Relaxed)", "annotation", /gets Some\(Ok\(-3\)\) at/],
+    "slot.swap(0, Relaxed)", "{ let v = slot.load(Relaxed); slot.store(0, Relaxed); v }", "annotation", /gets Some\(Ok\(-3\)\) at/],
   ["history_vec", `let h = History::<Vec<u8>>::new(); let top = AtomicU8::new(0);
     both(&|| h.call(|| top.store(@, Relaxed), |s| s.push(7)),
       &|| { h.call(|| Some(top.swap(0, Relaxed)).filter(|&v| v != 0), |s| s.pop()); });`,
@@ -89,7 +89,7 @@ const TWINS: Twins[] = [
   ["spec_fence", `${ARC} twice(&|| if n.fetch_sub(1, Release) == @ { fence(Acquire, &n) });`, "1", "2", "annotation", /fence .* needs 1 local unit/],
   ["spec_initial", "let n = AtomicUsize::new(@); begin_atomic(&n, &OWNERS);", "1", "2", "annotation", /holds 2 at begin_atomic/],
   ["spec_end", `${ARC} @; n.load(Relaxed);`, "end_atomic(&n)", "()", "ungrounded"],
-  ["spec_race", `${ARC} both(&|| { n.fetch_sub(1, Release); }, &|| { @; }); end_atomic(&n);`, "()", "end_atomic(&n)", "race", /an end_atomic/i],
+  ["spec_race", `${ARC} both(&|| { n.fetch_sub(1, Release); }, &|| { n.fetch_sub(1, Release); @; }); end_atomic(&n);`, "()", "end_atomic(&n)", "race", /an end_atomic/i],
   ["spec_global", `let b = AtomicBool::new(false);
     begin_atomic(&b, &AtomicSpec { initial: false, global: @, operations: &[Operation::store(Relaxed).operand(true).consumes(Tied::global(1))] });
     twice(&|| b.store(true, Relaxed));`, "2", "1", "annotation", /needs 1 global unit/],
