@@ -95,7 +95,16 @@ function bySign(signed: boolean): Models {
         : width.literal(operator === "add" ? -1 : 0);
       return width.choose(width.overflows(operator, signed, x, y), limit, width.apply(operator, x, y));
     });
+  const threeWay: Model = (call) => {
+    const outcome = new Width(call.b, call.resultBits[0]);
+    const compare = onWords(2, (width, [x, y]) => {
+      const unlessLess = outcome.choose(width.isLess(signed, y, x), outcome.literal(1), outcome.literal(0));
+      return outcome.choose(width.isLess(signed, x, y), outcome.literal(-1), unlessLess);
+    });
+    return compare(call);
+  };
   return {
+    [`${prefix}cmp`]: threeWay,
     [`${prefix}min`]: onWords(2, (width, [x, y]) => width.choose(width.isLess(signed, x, y), x, y)),
     [`${prefix}max`]: onWords(2, (width, [x, y]) => width.choose(width.isLess(signed, x, y), y, x)),
     [`${prefix}add.with.overflow`]: withOverflow("add"),

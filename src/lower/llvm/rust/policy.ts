@@ -12,7 +12,7 @@ import {
   sizeOf,
   type Value,
 } from "../parse/index.js";
-import { type Body, integer, intType, local, type Policy, placeOf } from "../simplify/index.js";
+import { type Body, type CallInstruction, integer, intType, local, type Policy, placeOf } from "../simplify/index.js";
 import { hastenAborts, rewritePanics } from "./panics.js";
 import { takeShortcuts } from "./stand-ins/shortcuts.js";
 import { demangle } from "./symbols.js";
@@ -35,11 +35,14 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
     promotesSlots: origins.param("promoteSlots") !== "false",
     allowanceOf(definition) {
       if (origins.isReplaced(definition) || origins.param("inlineCalls") === "false") return 0;
+      // A cover counts once its own function is called.
+      if (!origins.isLibrary(definition) && coversIn(definition.body?.() ?? []).length > 0) return 0;
       return origins.isPrebuilt(definition) ? 1 : MAX_INLINED;
     },
     prepare(definition, body) {
       const isLibrary = origins.isLibrary(definition);
       nameSlots(body, !isLibrary);
+      if (!isLibrary) keepCovers(body);
       rewritePanics(module, body);
       if (isLibrary) hastenAborts(body);
       if (isLibrary) takeShortcuts(demangle(definition.name).path, body, origins.param("realChannels") !== "true");
@@ -57,6 +60,20 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
       if (origins.isLibrary(definition) && !demangle(definition.name).path.startsWith("core::")) markInternal(body);
     },
   };
+}
+
+function coversIn(blocks: Block[]): CallInstruction[] {
+  return blocks
+    .flatMap(({ instructions, terminator }) => [...instructions, terminator])
+    .filter((each): each is CallInstruction => "callee" in each && calleeName(each) === "__wmbmc_cover");
+}
+
+/** One in a branch that folds away must still be missed, so each is also stated, unmet, as its function begins. */
+function keepCovers({ blocks }: Body): void {
+  for (const cover of coversIn(blocks)) {
+    const unmet = cover.arguments.map((each) => ({ ...each, value: integer(0, each.value.type) }));
+    blocks[0].instructions.unshift({ ...cover, arguments: unmet });
+  }
 }
 
 /** A size that a segment of a queue may have. */
