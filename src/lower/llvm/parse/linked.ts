@@ -49,6 +49,11 @@ export class LinkedModule implements Module {
     });
   }
 
+  /** The name of a unit's own definition, even if an earlier unit's wins. */
+  ownName(unit: number, symbol: string): string {
+    return symbol + SEPARATOR + unit;
+  }
+
   /** The unit that defines a name. */
   unitOf(name: string): number | undefined {
     const end = name.indexOf(SEPARATOR);

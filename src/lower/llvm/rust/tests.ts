@@ -18,6 +18,9 @@ type Descriptor = Pick<Test, "name" | "routine"> & { image: Image };
 
 const ROUTINE = /^<\w+::(.+)::\{closure\} as core::ops::function::FnOnce>::call_once$/;
 
+/** An image leaves out the zeros at its end. */
+const digitOf = (bytes: string, at: number): string => bytes[at] ?? "0";
+
 /** The layout of a descriptor is private to the compiler, so `probes`, the unit of wmbmc's own tests, must show it. */
 export function testsOf(module: LinkedModule, unit: number, probes: number): Test[] {
   const found = descriptorsOf(module, unit);
@@ -27,13 +30,14 @@ export function testsOf(module: LinkedModule, unit: number, probes: number): Tes
     (name) => samples.find((sample) => sample.name === `probes::${name}::test`)?.image.bytes ?? "",
   );
   const has = (marked: string): ((image: Image) => boolean) => {
-    const places = [...marked].flatMap((digit, at) => (digit === usual[at] ? [] : at));
+    const digits = [...marked.padEnd(usual.length, "0")];
+    const places = digits.flatMap((digit, at) => (digit === digitOf(usual, at) ? [] : at));
     if (!usual || places.length !== 1)
       throw new BuildFailure({
         message: "wmbmc cannot read the attributes of this compiler's tests.",
         help: "Use another release of Rust.",
       });
-    return ({ bytes }) => bytes[places[0]] !== usual[places[0]];
+    return ({ bytes }) => digitOf(bytes, places[0]) !== digitOf(usual, places[0]);
   };
   const [shouldPanic, isIgnored] = [has(panics), has(skips)];
   return found
@@ -72,7 +76,7 @@ function descriptorsOf(module: LinkedModule, unit: number): Descriptor[] {
 
 /** The crate's own `main`, which C's `main` hands to the runtime. */
 export function mainOf(module: LinkedModule, unit: number): IrFunction | undefined {
-  return argumentsOf(module, module.nameIn(unit, "main"), /^std::rt::lang_start$/)
+  return argumentsOf(module, module.ownName(unit, "main"), /^std::rt::lang_start$/)
     .map((name) => module.global(name))
     .find((global) => global?.kind === "function");
 }
