@@ -35,6 +35,12 @@ export interface ProveOptions {
   includes?: string[];
   /** What follows `--`. */
   compilerFlags?: string[];
+  /** For Rust. `packages` and `tests` are `--package` and `--test`. */
+  cfg?: string[];
+  features?: string[];
+  packages?: string[];
+  tests?: string[];
+  lib?: boolean;
   harness?: string;
   complete?: boolean;
   deny?: WarningKind[];
@@ -94,6 +100,11 @@ function settingsOf(files: Files, options: ProveOptions): Settings {
     conditions: options.conditions && [options.conditions].flat(),
     includes: options.includes && [options.includes].flat(),
     compilerFlags: options.compilerFlags && [options.compilerFlags].flat(),
+    cfg: options.cfg && [options.cfg].flat(),
+    features: options.features && [options.features].flat(),
+    packages: options.packages && [options.packages].flat(),
+    tests: options.tests && [options.tests].flat(),
+    lib: options.lib,
     bound,
     harness,
     complete,

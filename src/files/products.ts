@@ -79,9 +79,9 @@ export function removeProduct(path: string): void {
   rmSync(path, { recursive: true, force: true });
 }
 
-/** Makes `root` look like the whole disk, by links, but for these files. `anchor` is a file whose folders must be real. */
-export function mirror(root: string, texts: ReadonlyMap<string, string>, anchor: string): void {
-  const folders = new Set([...texts.keys(), anchor].map(dirname));
+/** Makes `root` look like the whole disk, by links, but for these files. The folders of `anchor` and `others` are real. */
+export function mirror(root: string, texts: ReadonlyMap<string, string>, anchor: string, others: string[] = []): void {
+  const folders = new Set([...texts.keys(), anchor, ...others].map(dirname));
   for (const folder of folders) folders.add(dirname(folder));
   removeProduct(root);
   for (const folder of folders) mkdirSync(join(root, folder), { recursive: true });

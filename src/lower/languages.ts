@@ -1,16 +1,20 @@
 /** Which front end reads a file. Each is loaded on demand: TypeScript's compiler takes longer than many a proof. */
-import { extname } from "node:path";
+import { basename, extname } from "node:path";
 import type { Diagnostic } from "../core/index.js";
 import type { Frontend } from "./frontend.js";
 
 export interface Language {
   extensions: string[];
+  /** The names of other files that it reads. */
+  manifests?: string[];
   /** Its standard allows load buffering, a folder does not give its files, and it is lowered afresh for each run. */
   isNative: boolean;
   /** What to write in a file that has no entry point. */
   entryHelp: string;
   /** Why `fix` and `optimize` cannot edit it, if they cannot. */
   uneditable?: Diagnostic;
+  /** Its compiler takes too long for `prove` to look for a fix. */
+  isSlow?: boolean;
   load(): Promise<Frontend>;
 }
 
@@ -38,16 +42,37 @@ const LLVM_IR: Language = {
   },
 };
 
-const RUST: Language = {
-  extensions: [".rs", ".toml"],
+export const MANIFEST = "Cargo.toml";
+
+export const RUST: Language = {
+  extensions: [".rs"],
+  manifests: [MANIFEST],
   isNative: true,
+  isSlow: true,
   entryHelp: "Write a #[test] function that starts the threads. In a single file, fn main() will do too.",
   load: () => import("./llvm/rust/index.js"),
 };
+
+/** For files that would only get a syntax error of TypeScript. */
+function refused(extensions: string[], why: string, help: string): Language {
+  const lower: Frontend["lower"] = (file) => ({
+    errors: [{ file, message: `Cannot read ${file}: ${why}.`, help }],
+    paramNames: [],
+    sources: {},
+  });
+  return { extensions, isNative: true, entryHelp: help, load: async () => ({ lower }) };
+}
+
+const REFUSED: Language[] = [
+  refused([".cc", ".cpp", ".cxx"], "wmbmc does not read C++", "It reads TypeScript, Rust and C."),
+  refused([".toml"], `the only TOML file that wmbmc reads is a crate's ${MANIFEST}`, `Name that, or a .rs file.`),
+];
 
 export const LANGUAGES: Language[] = [TYPESCRIPT, C, LLVM_IR, RUST];
 
 /** What no language claims is left to TypeScript, which reads it or says why not. */
 export function languageOf(file: string): Language {
-  return LANGUAGES.find(({ extensions }) => extensions.includes(extname(file))) ?? TYPESCRIPT;
+  const claims = ({ extensions, manifests = [] }: Language): boolean =>
+    extensions.includes(extname(file)) || manifests.includes(basename(file));
+  return LANGUAGES.find(claims) ?? REFUSED.find(claims) ?? TYPESCRIPT;
 }

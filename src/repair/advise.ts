@@ -27,7 +27,9 @@ export interface Request {
 export async function advise(request: Request, checker: Checker): Promise<Advice> {
   const { file, sources, checks, build } = request;
   try {
-    const subject = new Subject(await languageOf(file).load(), file, sources, checks[0].params, build);
+    // A test that is ignored is lowered only if it is asked for by name.
+    const harness = checks.every(({ name }) => name === checks[0].name) ? checks[0].name : undefined;
+    const subject = new Subject(await languageOf(file).load(), file, sources, checks[0].params, { ...build, harness });
     const excused = new Set<Requirement>();
     for (;;) {
       const demands = new Map(

@@ -1,6 +1,6 @@
 /** One file under changing orders: as a program to replay executions on, and as source text to prove. */
 import { type Entry, type Program, remembered } from "../core/index.js";
-import type { BuildOptions, Frontend, OrderSite, OrderSites } from "../lower/index.js";
+import type { Frontend, LowerOptions, OrderSite, OrderSites } from "../lower/index.js";
 import { type Assignment, type Pair, pairsOf } from "./orders.js";
 
 export interface Harness {
@@ -29,7 +29,7 @@ export class Subject {
     private readonly file: string,
     private readonly sources: Record<string, string>,
     params: Harness["params"],
-    private readonly build: BuildOptions = {},
+    private readonly build: LowerOptions = {},
   ) {
     this.orders = this.adjustableFor(params).orders as OrderSites;
     this.sites = this.orders.sites;

@@ -53,7 +53,8 @@ const LOWERING = { milliseconds: 150, perCharacter: 0.01 };
 export async function quickFix(plan: Plan, checks: Check[], pool: Pool): Promise<Change[] | undefined> {
   const failed = checks.find((check) => !expectedKind(check) && standingOf(check) === "failed");
   const jobs = plan.jobs.filter((job) => job.file === failed?.file && isMeantSafe(job));
-  if (!failed || jobs.some(({ options }) => options.engine === "machine")) return undefined;
+  if (!failed || languageOf(failed.file).isSlow) return undefined;
+  if (jobs.some(({ options }) => options.engine === "machine")) return undefined;
 
   // The search makes each of these checks again.
   const repeated = checks.filter((check) => check.file === failed.file && !expectedKind(check));

@@ -1,8 +1,8 @@
 import { realpathSync } from "node:fs";
-import { extname, isAbsolute, join, sep } from "node:path";
+import { basename, extname, isAbsolute, join, sep } from "node:path";
 import { globSync, isDynamicPattern } from "tinyglobby";
 import type { Diagnostic } from "../core/index.js";
-import { LANGUAGES } from "../lower/index.js";
+import { LANGUAGES, MANIFEST } from "../lower/index.js";
 import { readText, statOf } from "./disk.js";
 
 /** The files that one argument stands for. */
@@ -31,13 +31,16 @@ export function matchFiles(pattern: string, extensions: string[]): Match {
 /** TypeScript that is seldom meant for wmbmc. It counts only where it says so. */
 const OTHER_EXTENSIONS = [".cts", ".tsx"];
 
-export const NATIVE_EXTENSIONS = LANGUAGES.flatMap(({ isNative, extensions }) => (isNative ? extensions : []));
+/** The whole name of a manifest stands in place of an extension. */
+export const NATIVE_EXTENSIONS = LANGUAGES.flatMap(({ isNative, extensions, manifests = [] }) =>
+  isNative ? [...extensions, ...manifests] : [],
+);
 
 /** A glob gives native source only if it names the extension, as `*.c` and `*.{c,ts}` do. */
 export function sourceExtensions(pattern: string): string[] {
   const ending = statOf(pattern) ? "" : (/\.[^/]*$/.exec(pattern)?.[0] ?? "");
   const named = ending.match(/\w+(?=[,|})]|$)/g)?.map((word) => `.${word}`) ?? [];
-  const native = NATIVE_EXTENSIONS.filter((extension) => named.includes(extension));
+  const native = NATIVE_EXTENSIONS.filter((extension) => named.includes(extname(extension) || extension));
   return native.length > 0 && !/[{(]/.test(pattern) ? native : [...SOURCE_EXTENSIONS, ...native];
 }
 
@@ -46,7 +49,8 @@ export function matchSources(pattern: string): Match {
   const match = matchFiles(pattern, [...extensions, ...OTHER_EXTENSIONS]);
   const isWanted = (file: string): boolean => {
     try {
-      return match.named || extensions.includes(extname(file)) || namesWmbmc(readText(file));
+      if (match.named || extensions.includes(extname(file))) return true;
+      return file.endsWith(MANIFEST) ? basename(file) === MANIFEST : namesWmbmc(readText(file));
     } catch {
       return false;
     }

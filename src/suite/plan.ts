@@ -1,7 +1,16 @@
 /** From settings to jobs: every harness of every file, under each model, bound and set of parameters. */
+import { basename } from "node:path";
 import { type Diagnostic, type Entry, MODEL_NAMES, type Program } from "../core/index.js";
 import { observing } from "../files/index.js";
-import { type BuildOptions, type Lowered, type LowerOptions, languageOf, matchesHarness } from "../lower/index.js";
+import {
+  type BuildOptions,
+  type Lowered,
+  type LowerOptions,
+  languageOf,
+  MANIFEST,
+  matchesHarness,
+  RUST,
+} from "../lower/index.js";
 import { MODELS } from "../models/index.js";
 import type { Sources } from "../report/index.js";
 import type { Options } from "../verify/index.js";
@@ -36,6 +45,7 @@ export interface Plan {
 type Harness = Omit<Job, "options">;
 
 interface LoweredFile {
+  file: string;
   isNative: boolean;
   harnesses: Harness[];
   errors: Diagnostic[];
@@ -79,6 +89,7 @@ export async function planOf(settings: Settings, cache?: Cache, report?: Reading
   problems.push(...files.flatMap(({ errors }) => errors));
   const harnesses = files.flatMap((file) => file.harnesses);
   if (files.length > 0) checkNativeOnly(settings, files);
+  if (files.length > 0) checkRustOnly(settings, files);
   // A file that could not be read may be the one with the name.
   if (problems.length === 0) checkNames(settings, files);
   const chosen = harnesses.filter((harness) => isChosen(harness, settings.harness));
@@ -141,7 +152,8 @@ async function lowerFile(file: string, settings: Settings, cache?: Cache, report
   const { isNative } = languageOf(file);
   const combinations = combinationsOf(settings, isNative);
   const { conditions, ...forCompiler } = buildOf(settings);
-  const build = isNative ? forCompiler : { conditions };
+  const { includes, compilerFlags } = forCompiler;
+  const build = languageOf(file) === RUST ? forCompiler : isNative ? { includes, compilerFlags } : { conditions };
   // Only a compiler knows all that it depends on. Results are still cached, by the program that it gives.
   const lowerWith = (params: Params): Promise<Lowered> =>
     loweredWith(file, { params, ...build, harness: settings.harness, report }, isNative ? undefined : cache);
@@ -149,7 +161,7 @@ async function lowerFile(file: string, settings: Settings, cache?: Cache, report
   const { paramNames } = first;
   const own = (params: Params): Params =>
     Object.fromEntries(Object.entries(params).filter(([name]) => paramNames.includes(name)));
-  const found: LoweredFile = { isNative, harnesses: [], errors: [], paramNames, sources: {}, notes: first.notes };
+  const found: LoweredFile = { file, isNative, harnesses: [], errors: [], paramNames, sources: {}, notes: first.notes };
   for (const [at, params] of distinct(combinations.map(own)).entries()) {
     const { program, errors, sources } = at === 0 ? first : await lowerWith(params);
     Object.assign(found.sources, sources);
@@ -172,6 +184,18 @@ function checkNativeOnly({ params = {}, compilerFlags = [] }: Settings, files: L
     const message = "What follows -- goes to a compiler, and no file is C or Rust.";
     throw new BadInput({ message, help: "Name files before --. Write a name that starts with a dash as ./-name." });
   }
+}
+
+/** A config may have these for files that are not in this run, so only flags count. */
+function checkRustOnly({ cfg, features, packages, tests, lib }: Settings, files: LoweredFile[]): void {
+  const given = (flags: Record<string, string[] | boolean | undefined>): string | undefined =>
+    Object.keys(flags).find((name) => [flags[name] || []].flat().length > 0);
+  const rust = files.filter(({ file }) => languageOf(file) === RUST);
+  if (given({ cfg }) && rust.length === 0)
+    throw new BadInput({ message: "--cfg is for Rust, and no file is Rust.", help: "-D sets a param or a macro." });
+  const forCargo = given({ features, package: packages, test: tests, lib });
+  if (forCargo && !rust.some(({ file }) => basename(file) === MANIFEST))
+    throw new BadInput({ message: `--${forCargo} is for a Rust crate, and no file is a ${MANIFEST}.` });
 }
 
 function checkNames({ files: named, params, harness, config }: Settings, files: LoweredFile[]): void {

@@ -2,7 +2,8 @@
 
 import { isDeepStrictEqual } from "node:util";
 import type { Execution } from "../events/index.js";
-import { digestOf, type StoredTrace, traceFromJson } from "../report/index.js";
+import type { BuildOptions } from "../lower/index.js";
+import { buildOptionsIn, digestOf, type StoredTrace, traceFromJson } from "../report/index.js";
 import type { Recheck } from "../verify/index.js";
 import { BadInput } from "./bad-input.js";
 import { readDocument } from "./document.js";
@@ -15,7 +16,7 @@ export interface Replay extends Recheck {
 }
 
 /** What to use in place of what the trace says. */
-type Changes = { file?: string } & Pick<Settings, "params" | "includes" | "compilerFlags">;
+type Changes = { file?: string } & Pick<Settings, "params" | keyof BuildOptions>;
 
 export async function replay(file: string, changes: Changes): Promise<Replay> {
   const stored = traceFromJson(await readDocument<StoredTrace>(file, "trace"));
@@ -31,15 +32,20 @@ export async function replay(file: string, changes: Changes): Promise<Replay> {
   const includes = changes.includes ?? stored.includes;
   const compilerFlags = changes.compilerFlags ?? harmlessFlags(file, stored.compilerFlags);
   // A parameter that the source has since lost is no error, just as for a config's.
-  const config = { params: stored.params, conditions: stored.conditions, includes, compilerFlags };
-  const plan = await planOf({ files: [source], harness, params: changes.params, config });
+  const config = { ...buildOptionsIn(stored), params: stored.params, includes, compilerFlags };
+  // A plan adds these two flags to its config's, and here they replace them.
+  const { cfg, features, packages, tests, lib } = changes;
+  if (cfg) config.cfg = undefined;
+  if (features) config.features = undefined;
+  const flags = { params: changes.params, cfg, features, packages, tests, lib };
+  const plan = await planOf({ files: [source], harness, ...flags, config });
   if (plan.problems.length > 0) throw new BadInput(...plan.problems);
   const [{ program, entry, params, build }] = plan.jobs;
   const { recheck } = await import("../verify/index.js");
   const unchanged =
     isDeepStrictEqual(
-      [params, build?.includes, build?.compilerFlags],
-      [stored.params, stored.includes, stored.compilerFlags],
+      [params, { ...buildOptionsIn(build ?? {}), conditions: stored.conditions }],
+      [stored.params, buildOptionsIn(stored)],
     ) && Object.values(plan.sources).every((text) => stored.digests?.includes(digestOf(text)));
   return { trace: { ...stored, file: source, params }, ...recheck(program, entry, violation, model, unchanged) };
 }

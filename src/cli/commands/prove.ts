@@ -1,6 +1,7 @@
-import { dirname } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { Args, Command, Flags, type Interfaces } from "@oclif/core";
 import { ALLOWED_KINDS, MODEL_NAMES, WARNING_KINDS } from "../../core/index.js";
+import { MANIFEST } from "../../lower/index.js";
 import { DEFAULT_JOBS, sharedPool as pool } from "../../pool/index.js";
 import type { ExitStatus } from "../../report/index.js";
 import {
@@ -136,6 +137,10 @@ export default class Prove extends Command {
         ...this.sourceFiles,
         ...new Set(this.sourceFiles.map((file) => `${dirname(file)}/*`)),
         ...this.includes,
+        // A crate that does not compile has not said which files it has.
+        ...this.sourceFiles
+          .filter((file) => basename(file) === MANIFEST)
+          .flatMap((file) => ["src", "tests"].map((folder) => join(dirname(file), folder))),
         ...this.patterns,
       ].flatMap((pattern) => matchFiles(pattern, WATCHED_EXTENSIONS).files);
     for (;;) {

@@ -2,7 +2,7 @@ import { Args, Command, Flags } from "@oclif/core";
 import { siteText } from "../../core/index.js";
 import { type ExitStatus, joinLines, jsonDocument, jsonText, jsonViolation, MARKS } from "../../report/index.js";
 import { replay } from "../../suite/index.js";
-import { define, given, include, json, readParams, splitArguments } from "../flags.js";
+import { define, given, include, json, readParams, readRust, rust, splitArguments } from "../flags.js";
 import { paintFor, print } from "../terminal.js";
 
 const FATES = {
@@ -24,6 +24,7 @@ export default class Replay extends Command {
   static override flags = {
     define,
     include,
+    ...rust,
     source: Flags.string({ helpValue: "FILE", summary: "The harness's file, if it is not where the trace says." }),
     json,
   };
@@ -35,6 +36,7 @@ export default class Replay extends Command {
       file: flags.source,
       params: given(flags.define, readParams),
       includes: flags.include,
+      ...readRust(flags),
       compilerFlags,
     };
     const { trace, fate, reason, violation } = await replay(args.trace, changes);

@@ -25,12 +25,18 @@ export function digestOf(source: string): string {
   return createHash("sha256").update(source).digest("hex").slice(0, 16);
 }
 
+/** Without the other fields of `holder`. */
+export function buildOptionsIn(holder: BuildOptions): BuildOptions {
+  const { conditions, includes, compilerFlags, cfg, features, packages, tests, lib } = holder;
+  return { conditions, includes, compilerFlags, cfg, features, packages, tests, lib };
+}
+
 export function traceJson({ check, violation }: Counterexample, sources: Sources): string {
-  const { file, params, conditions, includes, compilerFlags, result } = check;
+  const { file, params, result } = check;
   const { harness, model, bound } = result;
   const stored = mapData(violation, encode);
   const digests = Object.values(sources).map(digestOf);
-  const subject = { file, harness, model, bound, params, conditions, includes, compilerFlags };
+  const subject = { file, harness, model, bound, params, ...buildOptionsIn(check) };
   return jsonText({ version: TRACE_VERSION, ...subject, digests, violation: stored }, 1);
 }
 

@@ -8,6 +8,8 @@ import { type NameOptions, type Names, namesOf } from "../names/index.js";
 import { type Global, type IrFunction, LinkedModule, type Unit } from "../parse/index.js";
 import { type Harness, lowerHarnesses } from "../program.js";
 import { simplified } from "../simplify/index.js";
+import { initialisersOf } from "./initialisers.js";
+import type { RustOrders } from "./orders/index.js";
 import { rustPolicy } from "./policy.js";
 import { Linkage } from "./stand-ins/index.js";
 import { demangle } from "./symbols.js";
@@ -16,6 +18,7 @@ import { BuildFailure } from "./toolchain/run.js";
 
 export interface Surroundings extends NameOptions {
   params: Record<string, string>;
+  orders?: RustOrders;
 }
 
 export interface Candidate extends Harness {
@@ -31,7 +34,7 @@ export class RustExecutable {
 
   /** The executable's own unit is the first, and std is the last. */
   constructor(
-    units: Unit[],
+    private readonly units: Unit[],
     private readonly surroundings: Surroundings,
   ) {
     this.module = new LinkedModule(units);
@@ -68,16 +71,18 @@ export class RustExecutable {
   /** Adds their code to `functions`. */
   lower(harnesses: Harness[], functions: Fn[]): Entry[] {
     const { module, linkage, names, surroundings } = this;
-    const { params } = surroundings;
+    const { params, orders } = surroundings;
     const policy = rustPolicy(module, {
       isLibrary: names.isLibrary,
       isPrebuilt: ({ name }) => module.unitOf(name) === linkage.std,
       isReplaced: ({ name }) => linkage.standInFor(name) !== undefined,
       redirected: (name) => (PRINTS.test(demangle(name).path) ? this.inStd("__wmbmc_print") : name),
       param: (name) => params[name],
+      adjust: (definition, body) => orders?.adjust(body, (call) => names.siteOf(call, definition)),
     });
     const linker = new Linker(simplified(module, policy), names, linkage.dialect(), harnesses[0].site, {
       params,
+      orders: orders?.literals,
       functions,
     });
     return lowerHarnesses(linker, harnesses);
@@ -106,6 +111,8 @@ export class RustExecutable {
     );
     runtime.enter(b, TRUE);
     for (const routine of this.module.constructors()) runtime.call(b, scope.pointer(routine), []);
+    for (const routine of initialisersOf(this.module, this.units.slice(0, -1)))
+      runtime.call(b, scope.pointer(routine), [word(0, 32), NULL, NULL]);
     start(scope);
     runtime.endThread(b);
     runtime.runExit(b);

@@ -1,10 +1,13 @@
 /** A Rust file or crate to core. */
-import { basename, dirname, resolve } from "node:path";
-import { type Diagnostic, type Fn, groupBy, type Program } from "../../../core/index.js";
+import { basename, dirname, join, resolve } from "node:path";
+import { type Diagnostic, type Fn, groupBy } from "../../../core/index.js";
+import { targetOf } from "../../../files/index.js";
 import { type Lowered, type LowerOptions, matchesHarness } from "../../frontend.js";
 import { Unreadable } from "../parse/index.js";
+import { Paths } from "../paths.js";
 import { load, MAX_SOURCE_BYTES, readBytes, readText } from "../texts.js";
 import { type Candidate, RustExecutable } from "./executable.js";
+import { RustOrders } from "./orders/index.js";
 import { type Build, buildCrate, buildFile } from "./toolchain/builds.js";
 import { type Compiler, compilerFor, OWN_CRATES } from "./toolchain/compiler.js";
 import { BuildFailure } from "./toolchain/run.js";
@@ -19,7 +22,9 @@ export function lower(file: string, options: LowerOptions = {}): Lowered {
   const changed = Object.entries(sources).filter(([name, text]) => text !== readText(name));
   load(sources, file);
   try {
-    const replaced = new Map(changed.map(([name, text]) => [resolve(name), text]));
+    const replaced = new Map(
+      changed.map(([name, text]) => [join(targetOf(dirname(resolve(name))), basename(name)), text]),
+    );
     const compiler = compilerFor(Buffer.isBuffer(bytes) ? dirname(resolve(file)) : ".", options.report);
     const build = (basename(file) === "Cargo.toml" ? buildCrate : buildFile)({ ...options, file, compiler, replaced });
     return { ...lowerBuild(file, build, compiler, options, sources), errors: [], ...known };
@@ -44,10 +49,14 @@ function lowerBuild(
   compiler: Compiler,
   options: LowerOptions,
   sources: Lowered["sources"],
-): { program: Program; notes: string[] } {
+): Pick<Lowered, "program" | "notes" | "orders"> {
   const { params = {}, harness: wanted } = options;
+  const paths = new Paths(file);
+  const texts = build.files.map((path) => paths.shown(path)).map((name) => [name, load(sources, name) ?? ""]);
+  const orders = options.orders ? new RustOrders(Object.fromEntries(texts)) : undefined;
   const surroundings = {
     params,
+    orders,
     mainFile: file,
     systemFolders: ["/rustc", "/rust/deps", compiler.sysroot, OWN_CRATES],
     relocated: build.relocated,
@@ -80,5 +89,5 @@ function lowerBuild(
   const notes = skipped.map(
     ({ harness }) => `${file} › ${harness.name} is ignored. --harness ${harness.name} checks it.`,
   );
-  return { program: { functions, entries }, notes };
+  return { program: { functions, entries }, notes, orders };
 }

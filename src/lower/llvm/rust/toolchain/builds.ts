@@ -1,17 +1,18 @@
 /** From a file or a manifest to the IR of its executables. */
-import { basename, dirname, join, relative, resolve } from "node:path";
-import type { Diagnostic } from "../../../../core/index.js";
+import { basename, dirname, join, resolve } from "node:path";
+import { type Diagnostic, remembered } from "../../../../core/index.js";
 import {
   freshFolder,
   mirror,
   passingFolder,
   readProduct,
   removeProduct,
+  targetOf,
   writeProduct,
 } from "../../../../files/index.js";
 import type { LowerOptions } from "../../../frontend.js";
 import type { Unit } from "../../parse/index.js";
-import { Paths } from "../../paths.js";
+import { isInside, Paths } from "../../paths.js";
 import { type Compiler, digest, UNOPTIMISED_IR } from "./compiler.js";
 import { BuildFailure, errorsIn, failureOf, jsonLines, type Message, run } from "./run.js";
 
@@ -26,8 +27,8 @@ export interface Build {
   executables: Executable[];
   /** From a path in the debug information to the user's file. */
   relocated(path: string): string;
-  /** The folder whose files are the user's to edit. */
-  root: string;
+  /** The Rust files that were compiled and are the user's to edit, by absolute path. */
+  files: string[];
 }
 
 interface Request extends LowerOptions {
@@ -41,15 +42,18 @@ interface Request extends LowerOptions {
 const everReplaced = new Set<string>();
 
 /** The file that the compiler is to be given. */
-function staged({ file, replaced }: Request): { path: string; relocated: Build["relocated"] } {
-  if (replaced.size === 0) return { path: resolve(file), relocated: (path) => path };
-  const root = join(passingFolder(), "mirror");
+function staged({ file, replaced, sources = {} }: Request): { path: string; relocated: Build["relocated"] } {
+  // Debug information has the working folder with its links followed.
+  const main = join(targetOf(dirname(resolve(file))), basename(file));
+  if (replaced.size === 0) return { path: main, relocated: (path) => path };
+  const root = join(targetOf(passingFolder()), "mirror");
   for (const path of replaced.keys()) everReplaced.add(path);
-  const textOf = (path: string): string =>
-    replaced.get(path) ?? Buffer.from(readProduct(path) ?? "", "latin1").toString();
-  mirror(root, new Map([...everReplaced].map((path) => [path, textOf(path)])), resolve(file));
+  const textOf = (path: string): string => replaced.get(path) ?? textAt(path);
+  // From a folder that is a link, `#[path = "../x.rs"]` would lead out of the mirror.
+  const neighbours = Object.keys(sources).map((name) => resolve(name));
+  mirror(root, new Map([...everReplaced].map((path) => [path, textOf(path)])), main, neighbours);
   return {
-    path: join(root, resolve(file)),
+    path: join(root, main),
     relocated: (path) => (path.startsWith(`${root}/`) ? path.slice(root.length) : path),
   };
 }
@@ -62,6 +66,27 @@ function unitAt(file: string): Unit[] {
   const text = readProduct(file);
   return text === undefined ? [] : [{ file, text }];
 }
+
+const textAt = (file: string): string => Buffer.from(readProduct(file) ?? "", "latin1").toString();
+
+/** What the compiler has read, by the `.d` file that it wrote. */
+function inputsOf(stem: string, cwd: string): string[] {
+  return [...textAt(`${stem}.d`).matchAll(/^(?!# )(.+):$/gm)].map(([, name]) =>
+    resolve(cwd, name.replaceAll("\\ ", " ")),
+  );
+}
+
+/** A proof of the old text must never pass for one of the new. */
+function checkReplaced(inputs: string[], { replaced }: Request): void {
+  const originals = new Set([...replaced.keys()].map(targetOf));
+  const missed = originals.size > 0 ? inputs.find((input) => originals.has(targetOf(input))) : undefined;
+  if (missed)
+    throw new BuildFailure({
+      message: `The build reaches ${missed} by a link or an absolute path, so wmbmc cannot try another text for it.`,
+    });
+}
+
+const rustFiles = (paths: string[]): string[] => [...new Set(paths)].filter((path) => path.endsWith(".rs")).sort();
 
 const NO_MAIN = "E0601";
 
@@ -85,19 +110,19 @@ export function buildFile(request: Request): Build {
     const errors = errorsIn(messages, (each) => paths.shown(relocated(resolve(cwd, each))));
     const units = ran.succeeded ? unitAt(join(folder, `${name}.ll`)) : [];
     if (units.length + errors.length === 0) throw failureOf(compiler.command, ran);
+    inputs.push(...inputsOf(join(folder, name), cwd));
     return { units, errors, lacksMain: messages.some(({ code }) => code?.code === NO_MAIN) };
   };
-  const mentionsTests = (): boolean =>
-    [...(readProduct(join(folder, `${name}.d`)) ?? "").matchAll(/^(.+):$/gm)].some(([, source]) =>
-      /test/.test(readProduct(resolve(cwd, Buffer.from(source, "latin1").toString().replaceAll("\\ ", " "))) ?? "test"),
-    );
+  const inputs: string[] = [];
+  const mentionsTests = (): boolean => inputs.some((source) => /test/.test(readProduct(source) ?? "test"));
   try {
     const plain = compile("--crate-type=bin");
     const tested = plain.lacksMain || (plain.errors.length === 0 && mentionsTests()) ? compile("--test") : undefined;
     const { errors } = tested ?? plain;
     if (errors.length > 0) throw new BuildFailure(...errors);
     const executables = [plain, tested].flatMap((each) => (each?.units.length ? { name, units: each.units } : []));
-    return { executables, relocated, root: dirname(resolve(file)) };
+    checkReplaced(inputs, request);
+    return { executables, relocated, files: rustFiles(inputs.map(relocated)) };
   } finally {
     removeProduct(folder);
   }
@@ -105,17 +130,26 @@ export function buildFile(request: Request): Build {
 
 interface Metadata {
   workspace_root: string;
-  packages: { dependencies: { name: string }[] }[];
+  packages: { manifest_path: string; dependencies: { name: string }[] }[];
 }
 
 interface Notice {
   reason: string;
   message: Message;
+  manifest_path: string;
   target: { name: string; kind: string[] };
   profile: { test: boolean };
   filenames: string[];
   executable: string | null;
 }
+
+const FOR_CRATES = [
+  ...["--emit=llvm-ir", "-Clto=off"],
+  // Cargo links each test, which never runs, and only wmbmc defines what the `wmbmc` crate calls.
+  "-Clink-arg=-Wl,--unresolved-symbols=ignore-all",
+  // Another order can leave the import of the old one unused, in a crate that denies warnings.
+  "-Aunused_imports",
+];
 
 export function buildCrate(request: Request): Build {
   const { file, compiler, replaced, features = [], packages = [], tests = [], lib, report } = request;
@@ -125,7 +159,7 @@ export function buildCrate(request: Request): Build {
   const [metadata] = jsonLines<Metadata>(described.output);
   if (!metadata) throw failureOf(cargo, described);
   const hasOwn = metadata.packages.some(({ dependencies }) => dependencies.some(({ name }) => name === "wmbmc"));
-  const flags = [...(hasOwn ? [] : compiler.externFlags), ...flagsOf(request), "--emit=llvm-ir", "-Clto=off"];
+  const flags = [...(hasOwn ? [] : compiler.externFlags), ...flagsOf(request), ...FOR_CRATES];
   const broken = flags.find((flag) => /[\r\n]/.test(flag));
   if (broken) throw new BuildFailure({ message: `The flag ${JSON.stringify(broken)} has a line break.` });
 
@@ -146,6 +180,7 @@ export function buildCrate(request: Request): Build {
     RUSTC_WRAPPER: compiler.wrapper,
     WMBMC_RUSTC_FLAGS: flagFile,
     CARGO_INCREMENTAL: "0",
+    CARGO_BUILD_BUILD_DIR: target,
   };
   report?.("");
   const ran = run(cargo, args, { cwd, env, showsProgress: report !== undefined });
@@ -160,26 +195,52 @@ export function buildCrate(request: Request): Build {
       : failureOf(cargo, ran.log ? ran : run(cargo, args, { cwd, env }));
   }
 
-  const artifacts = notices.filter(({ reason }) => reason === "compiler-artifact");
-  const unitsOf = ({ filenames, executable }: Notice): Unit[] => {
-    const own = [executable ?? [], filenames]
-      .flat()
-      .filter((name) => relative(target, name).startsWith(`${compiler.host}/`));
-    const stem = own.find((name) => /-[\da-f]{16}(?:\.rlib|\.rmeta)?$/.test(name));
-    const name = stem && (executable ? basename(stem) : basename(stem).replace(/^lib|\.\w+$/g, ""));
-    return stem ? unitAt(join(dirname(stem), `${name}.ll`)) : [];
-  };
-  const libraries = artifacts.filter(({ executable }) => !executable).flatMap(unitsOf);
-  const executables = artifacts
-    .filter(({ executable, profile, target }) => executable && profile.test && !target.kind.includes("proc-macro"))
-    .map((artifact): Executable => {
-      const own = unitsOf(artifact);
-      if (own.length === 0)
-        throw new BuildFailure({
-          message: `cargo has made no IR of ${artifact.target.name}.`,
-          help: `Delete ${target}.`,
-        });
-      return { name: artifact.target.name, units: [...own, ...libraries] };
+  const artifacts = notices
+    .filter(({ reason, target }) => reason === "compiler-artifact" && !target.kind.includes("proc-macro"))
+    .flatMap((notice) => artifactOf(notice, join(target, compiler.host)));
+  const inputs = (some: Artifact[]): string[] => some.flatMap(({ stem }) => inputsOf(stem, metadata.workspace_root));
+  checkReplaced(inputs(artifacts), request);
+  const members = artifacts.filter(({ manifest_path }) =>
+    metadata.packages.some((member) => member.manifest_path === manifest_path),
+  );
+  const written = inputs(members).filter((input) => !isInside(target, input));
+  return { executables: executablesOf(artifacts, target), relocated, files: rustFiles(written.map(relocated)) };
+}
+
+interface Artifact extends Notice {
+  /** The path of its IR and of its other products, without their extensions. */
+  stem: string;
+}
+
+/** What lies outside `folder` is for build scripts and macros. */
+function artifactOf(notice: Notice, folder: string): Artifact[] {
+  const { executable, filenames, profile } = notice;
+  const product = executable ?? filenames.find((name) => /\.(?:rlib|so)$/.test(name));
+  if (!product || !isInside(folder, product) || (executable && !profile.test)) return [];
+  const stem = executable ?? join(dirname(product), basename(product).replace(/^lib|\.\w+$/g, ""));
+  return [{ ...notice, stem }];
+}
+
+function executablesOf(artifacts: Artifact[], folder: string): Executable[] {
+  const units = new Map<Artifact, Unit>();
+  const lacking = ({ target }: Artifact): BuildFailure =>
+    new BuildFailure({ message: `cargo has made no IR of ${target.name}.`, help: `Delete ${folder}.` });
+  const unitOf = (artifact: Artifact): Unit =>
+    remembered(units, artifact, () => {
+      const [unit] = unitAt(`${artifact.stem}.ll`);
+      if (!unit) throw lacking(artifact);
+      return unit;
     });
-  return { executables: executables.sort((a, b) => a.name.localeCompare(b.name, "en")), relocated, root };
+  // Cargo lists them as they are finished, and the order must not change the program.
+  const key = ({ target, manifest_path }: Artifact): string => `${target.name} ${target.kind} ${manifest_path}`;
+  const sorted = artifacts.toSorted((a, b) => key(a).localeCompare(key(b), "en"));
+  return sorted
+    .filter(({ executable }) => executable)
+    .map((test): Executable => {
+      const linked = textAt(`${test.stem}.link`);
+      if (!linked) throw lacking(test);
+      const isLinked = ({ executable, stem }: Artifact): boolean =>
+        !executable && [`lib${basename(stem)}.`, `"-l${basename(stem)}"`].some((name) => linked.includes(name));
+      return { name: test.target.name, units: [test, ...sorted.filter(isLinked)].map(unitOf) };
+    });
 }

@@ -15,12 +15,23 @@ export const UNOPTIMISED_IR = [
   "-Aunexpected_cfgs",
 ];
 
-/** Cargo calls it in place of rustc. It adds the flags in a file, for the code that is checked and not for build scripts. */
+/**
+ * Cargo calls it in place of rustc. It adds the flags in a file, for the code that is checked and not for build scripts.
+ * It also keeps the linker's arguments, as only they say which libraries an executable has.
+ */
 const WRAPPER = `#!/bin/sh
+previous= target= folder= name= suffix=
 for argument; do
-  if [ "$argument" = --target ]; then exec "$@" "@$WMBMC_RUSTC_FLAGS"; fi
+  case $previous in
+    --target) target=$argument ;;
+    --out-dir) folder=$argument ;;
+    --crate-name) name=$argument ;;
+  esac
+  case $argument in extra-filename=*) suffix=\${argument#*=} ;; esac
+  previous=$argument
 done
-exec "$@"
+if [ -z "$target" ] || [ -z "$folder" ]; then exec "$@"; fi
+exec "$@" "@$WMBMC_RUSTC_FLAGS" "--print=link-args=$folder/$name$suffix.link"
 `;
 const SUPPORT = join(OWN_CRATES, "support/src/lib.rs");
 const CRATE_FILES = ["lib"].map((name) => join(OWN_CRATES, `wmbmc/src/${name}.rs`));
