@@ -10,6 +10,8 @@ export interface Spelling {
   fence(order: Order): string;
   /** Of an atomic access, from `Occurrence.operation`. */
   operation(name: string): string;
+  /** The orders that `fix` cannot change, where every execution has some that the user never wrote. */
+  untried?: string;
 }
 
 const TYPESCRIPT: Spelling = {
@@ -38,6 +40,7 @@ const RUST: Spelling = {
   strength: (order) => order,
   fence: (order) => `fence(Ordering::${order})`,
   operation: (name) => (name === "modify" ? "update" : snakeCase(name)),
+  untried: "those in std, in dependencies, and in variables, fields and macros' arguments",
 };
 
 export function spellingAt({ file }: Site): Spelling {

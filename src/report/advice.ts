@@ -93,6 +93,8 @@ function failureText(aim: Aim, evidence: Evidence): string {
     const [site] = evidence.violation.sites;
     return `the bug is in the logic: ${title} fails even with ${site ? spellingAt(site).order("SeqCst") : "SeqCst"} everywhere`;
   }
+  const { untried } = spellingAt(fixed.site);
+  if (untried) return `${title} fails even with the strongest orders that wmbmc may write; it has not tried ${untried}`;
   const what = fixed.kind === "fence" ? "fence" : atomicName(fixed);
   const why = `the ${what} at ${siteText(fixed.site)} stays ${spellingAt(fixed.site).order(fixed.order)}`;
   return `${title} fails even with the strongest orders that wmbmc may write, under which ${why}`;

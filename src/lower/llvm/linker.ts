@@ -25,6 +25,8 @@ import { tidy } from "./structure/index.js";
 
 export interface LinkOptions {
   orders?: OrderLiterals;
+  /** For `fix`: operands to put in the place of an atomic instruction's orders. */
+  atomicOrders?: ReadonlyMap<object, (Operand | undefined)[]>;
   /** What `-D` gives. */
   params?: Record<string, string>;
   /** Those of the program's other executables, to be added to. */
@@ -38,6 +40,7 @@ export class Linker {
   readonly externals: Externals;
   readonly runtime: ProgramRuntime;
   readonly orders?: OrderLiterals;
+  readonly atomicOrders: LinkOptions["atomicOrders"];
   readonly promotesSlots: boolean;
   private readonly pending: (() => void)[] = [];
   private readonly ids = new Map<string, FnId>();
@@ -51,12 +54,13 @@ export class Linker {
     readonly dialect: Dialect,
     /** For what the source has no place for. */
     readonly site: Site,
-    { orders, params = {}, functions = [] }: LinkOptions,
+    { orders, atomicOrders, params = {}, functions = [] }: LinkOptions,
   ) {
     this.functions = functions;
     this.externals = dialect.externals;
     this.runtime = new ProgramRuntime(this, new Map(Object.entries(params)));
     this.orders = orders;
+    this.atomicOrders = atomicOrders;
     this.promotesSlots = this.runtime.param("promoteSlots") !== "false";
   }
 

@@ -1,7 +1,7 @@
 /** The instructions and intrinsics that access memory. */
 import { type Arithmetic, type Operand, type Order, POINTER_BITS, type Span } from "../../../core/index.js";
 import { type Builder, order } from "../builder.js";
-import type { Effect, Ordering, Type, Value } from "../parse/index.js";
+import type { Effect, Instruction, Ordering, Type, Value } from "../parse/index.js";
 import type { Scope } from "./scope.js";
 import type { Location, Promoted, Slots } from "./slots.js";
 import { bytesFor, Refusal } from "./words.js";
@@ -16,6 +16,12 @@ const ORDERS: Record<Ordering, Order> = {
   acq_rel: "AcqRel",
   seq_cst: "SeqCst",
 };
+
+/** None if it is not atomic, and an exchange's order for success first. */
+export function orderingsOf(each: Instruction): Order[] {
+  if (each.kind === "cmpxchg") return [ORDERS[each.success], ORDERS[each.failure]];
+  return "ordering" in each && each.ordering ? [ORDERS[each.ordering]] : [];
+}
 
 interface Update {
   operator: Arithmetic | "swap";
@@ -56,7 +62,8 @@ export function access(scope: Scope, slots: Slots, effect: MemoryEffect): Operan
   // A signal fence orders nothing between threads.
   if (effect.kind === "fence" && effect.syncscope === "singlethread") return [];
   if (effect.syncscope) throw new Refusal("An atomic operation with a scope of its own is not supported.");
-  const orderOf = (ordering: Ordering): Operand => order(ORDERS[ordering]);
+  const orderOf = (ordering: Ordering, at = 0): Operand =>
+    scope.linker.atomicOrders?.get(effect)?.[at] ?? order(ORDERS[ordering]);
   const sized = (type: Type): { bytes: number; internal?: boolean } => ({
     bytes: atomicBytes(scope, type),
     ...("internal" in effect && { internal: effect.internal }),
@@ -92,7 +99,7 @@ export function access(scope: Scope, slots: Slots, effect: MemoryEffect): Operan
       return b.pair({ kind: "compareExchange", ...sized(expected.type), weak }, [
         ...values,
         orderOf(success),
-        orderOf(failure),
+        orderOf(failure, 1),
       ]);
     }
     case "atomicrmw": {

@@ -9,6 +9,7 @@ import { type Global, type IrFunction, LinkedModule, type Unit } from "../parse/
 import { type Harness, lowerHarnesses } from "../program.js";
 import { simplified } from "../simplify/index.js";
 import { initialisersOf } from "./initialisers.js";
+import { Adjustable } from "./orders/adjustable.js";
 import type { RustOrders } from "./orders/index.js";
 import { rustPolicy } from "./policy.js";
 import { Linkage } from "./stand-ins/index.js";
@@ -78,11 +79,13 @@ export class RustExecutable {
       isReplaced: ({ name }) => linkage.standInFor(name) !== undefined,
       redirected: (name) => (PRINTS.test(demangle(name).path) ? this.inStd("__wmbmc_print") : name),
       param: (name) => params[name],
-      adjust: (definition, body) => orders?.adjust(body, (call) => names.siteOf(call, definition)),
     });
-    const linker = new Linker(simplified(module, policy), names, linkage.dialect(), harnesses[0].site, {
+    const simple = simplified(module, policy);
+    const adjustable = orders && new Adjustable(simple, names, orders);
+    const linker = new Linker(adjustable?.module ?? simple, names, linkage.dialect(), harnesses[0].site, {
       params,
-      orders: orders?.literals,
+      orders: orders?.numbered,
+      atomicOrders: adjustable?.operands,
       functions,
     });
     return lowerHarnesses(linker, harnesses);

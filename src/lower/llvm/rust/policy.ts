@@ -23,8 +23,6 @@ export interface Origins {
   /** The function to call in the place of another. */
   redirected(name: string): string;
   param(name: string): string | undefined;
-  /** Makes the orders in a user's function changeable, for `fix` and `optimize`. */
-  adjust(definition: IrFunction, body: Body): void;
 }
 
 const MAX_INLINED = 300;
@@ -40,7 +38,6 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
     prepare(definition, body) {
       const isLibrary = origins.isLibrary(definition);
       nameSlots(body, !isLibrary);
-      if (!isLibrary) origins.adjust(definition, body);
       rewritePanics(module, body);
       if (isLibrary) hastenAborts(body);
       for (const block of body.blocks) {

@@ -1,20 +1,17 @@
-/**
- * The order sites of Rust: each `Ordering` that is written as an argument or as the value of a `const`. In the IR its
- * number becomes a call `__wmbmc_o(site)`, which lowering makes a literal that can be changed, as for C.
- */
-import { groupBy, ORDERS, type Order, type Site, siteText } from "../../../../core/index.js";
-import { edited } from "../../../../files/index.js";
+/** The order sites of Rust: each `Ordering` that is written as an argument or as the value of a `const`. */
+import { groupBy, type Operand, ORDERS, type Order, type Site, siteText } from "../../../../core/index.js";
+import { deletion, type Edit, edited } from "../../../../files/index.js";
 import type { OrderSite, OrderSites } from "../../../frontend.js";
 import type { OrderLiterals } from "../../model.js";
-import type { Body, CallInstruction } from "../../simplify/index.js";
-import { adjustArguments } from "./arguments.js";
+import type { Arguments, Meaning } from "./adjustable.js";
 import type { Lexeme } from "./lexemes.js";
 import { type OrderToken, type SourceCall, scan, textFor, VARIANTS } from "./tokens.js";
 
-export class RustOrders implements OrderSites {
+export class RustOrders implements OrderSites, Arguments {
   readonly sites: readonly OrderSite[];
   private readonly tokens: OrderToken[];
-  private readonly values: { value: number }[];
+  private readonly names: { value: Order }[];
+  private readonly numbers: { value: number }[];
   private readonly calls: Map<string, SourceCall>;
 
   /** `sources` are the user's own files. */
@@ -28,13 +25,14 @@ export class RustOrders implements OrderSites {
     const callers = new Map(calls.flatMap((call) => call.words.map((word) => [word, call] as const)));
     const definitions = new Set(scanned.flatMap((each) => each.tokens).map(({ constant }) => constant));
     this.tokens = scanned.flatMap((each) => each.tokens);
-    this.values = this.tokens.map(({ written }) => ({ value: VARIANTS.indexOf(written) }));
+    this.names = this.tokens.map(({ written }) => ({ value: written }));
+    this.numbers = this.tokens.map(({ written }) => ({ value: VARIANTS.indexOf(written) }));
     this.calls = new Map(calls.map((call) => [siteText(call.site), call]));
-    this.sites = this.tokens.map(({ word, site, written, constant }): OrderSite => {
+    this.sites = this.tokens.map(({ word, site, written, constant, statement }): OrderSite => {
       const uses = constant ? (mentions.get(constant.text) ?? []).filter((use) => !definitions.has(use)) : [word];
-      const barred = uses.flatMap((use) => barredAt(callers.get(use), use));
+      const barred = statement ? [] : uses.flatMap((use) => barredAt(callers.get(use), use));
       return {
-        role: "order",
+        role: statement ? "fence" : "order",
         site,
         written,
         allowed: ORDERS.filter((order) => order === written || !barred.includes(order)),
@@ -43,40 +41,58 @@ export class RustOrders implements OrderSites {
     });
   }
 
-  readonly literals: OrderLiterals = (site) => this.values[site];
+  readonly numbered: OrderLiterals = (site) => this.numbers[site];
+
+  named(site: number): Operand {
+    return this.names[site];
+  }
 
   assign(orders: readonly Order[]): void {
-    for (const [site, each] of this.values.entries()) each.value = VARIANTS.indexOf(orders[site]);
+    for (const site of this.tokens.keys()) {
+      this.names[site].value = orders[site];
+      this.numbers[site].value = VARIANTS.indexOf(orders[site]);
+    }
   }
 
   rewrite(orders: readonly Order[]): Record<string, string> {
-    const edits = this.tokens.flatMap((token, site) => {
-      const { start, text, site: place } = token.word;
-      const edit = { file: place.file, start, end: start + text.length };
-      return orders[site] === token.written ? [] : { ...edit, text: textFor(token, orders[site]) };
-    });
-    const byFile = [...groupBy(edits, ({ file }) => file)];
-    return Object.fromEntries(byFile.map(([file, own]) => [file, edited(this.sources[file], own)]));
+    const editOf = ([site, token]: [number, OrderToken]): Edit => {
+      const { word, statement } = token;
+      if (statement && orders[site] === "Relaxed")
+        return deletion(this.sources[word.site.file], statement.start, statement.end);
+      return { start: word.start, end: word.start + word.text.length, text: textFor(token, orders[site]) };
+    };
+    const changed = [...this.tokens.entries()].filter(([site, { written }]) => orders[site] !== written);
+    const byFile = [...groupBy(changed, ([, { site }]) => site.file)];
+    return Object.fromEntries(byFile.map(([file, own]) => [file, edited(this.sources[file], own.map(editOf))]));
   }
 
-  /** For a function of the user's, before it is simplified. */
-  adjust(body: Body, siteOf: (call: CallInstruction) => Site): void {
-    adjustArguments(body, (call, number) => {
-      const words = this.calls.get(siteText(siteOf(call)))?.words ?? [];
-      return words.flatMap((word) => (word ? this.meaningOf(word, number) : []));
-    });
+  meaningsAt(calls: Site[], order: Order): Meaning[] {
+    for (const site of calls) {
+      const call = this.calls.get(siteText(site));
+      const meanings = call?.words.flatMap((word) => (word && this.meaningOf(word, order)) ?? []) ?? [];
+      if (!call || meanings.some((each) => each !== "other") || !mayPassOn(call)) return meanings;
+    }
+    return [];
   }
 
-  /** Nothing if the word does not stand for this number, and else its site if it has one. */
-  private meaningOf(word: Lexeme, number: number): [] | [number | undefined] {
-    if (new RegExp(`^${number}_?(?:[ui]8)?$`).test(word.text)) return [undefined];
+  /** A `cfg` may choose among constants of one name, and then the order tells which it is. */
+  private meaningOf(word: Lexeme, order: Order): Meaning | undefined {
+    if (new RegExp(`^${VARIANTS.indexOf(order)}_?(?:[ui]8)?$`).test(word.text)) return "other";
     const fitting = [...this.tokens.entries()].filter(
-      ([, token]) => token.written === VARIANTS[number] && (token.word === word || token.constant?.text === word.text),
+      ([, token]) => token.written === order && (token.word === word || token.constant?.text === word.text),
     );
     const near = fitting.filter(([, { site }]) => site.file === word.site.file);
     const meant = near.length > 0 ? near : fitting;
-    return meant.length === 0 ? [] : [meant.length === 1 ? meant[0][0] : undefined];
+    return meant.length > 1 ? "other" : meant[0]?.[0];
   }
+}
+
+const UPDATE = /^(?:fetch_|try_)?update$/;
+
+/** Whether it has a variable where an order may stand, which may be a parameter. */
+function mayPassOn({ name, words }: SourceCall): boolean {
+  const places = UPDATE.test(name) ? words : words.slice(/^(?:load|store|swap|fetch_\w+)$/.test(name) ? -1 : -2);
+  return places.some((word) => /^[\p{Ll}_]/u.test(word?.text ?? ""));
 }
 
 const WRITES: Order[] = ["Release", "AcqRel"];
@@ -89,5 +105,5 @@ function barredAt(call: SourceCall | undefined, word: Lexeme): Order[] {
   if (name === "store") return ["Acquire", "AcqRel"];
   if (name === "fence" || name === "compiler_fence") return ["Relaxed"];
   if (/^compare_exchange(?:_weak)?$/.test(name)) return words.at(-1) === word ? WRITES : [];
-  return /^(?:fetch_|try_)?update$/.test(name) && words[1] === word ? WRITES : [];
+  return UPDATE.test(name) && words[1] === word ? WRITES : [];
 }

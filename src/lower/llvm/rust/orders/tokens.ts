@@ -13,6 +13,8 @@ export interface OrderToken {
   isBare: boolean;
   /** The name of the constant that it is the value of. */
   constant?: Lexeme;
+  /** If it is the order of a fence that is a statement of its own, where that is. */
+  statement?: { start: number; end: number };
 }
 
 export interface SourceCall {
@@ -37,25 +39,28 @@ const isPath = (run: Lexeme[]): boolean =>
 export function scan(file: string, source: string): Scanned {
   const found: Scanned = { tokens: [], calls: [], mentions: [] };
   const aliases = [...source.matchAll(/\bOrdering\s+as\s+(\w+)/g)].map(([, name]) => name);
-  const note = (run: Lexeme[], constant?: Lexeme): void => {
+  const note = (run: Lexeme[], role: Pick<OrderToken, "constant" | "statement">): void => {
     const [word, type] = [run[run.length - 1], run.at(-3)?.text];
     if (!isPath(run) || !VARIANTS.includes(word.text as Order)) return;
     if (type !== undefined && !type.endsWith("Ordering") && !aliases.includes(type)) return;
     const start = run[0].site.line === word.site.line ? run[0] : word;
     const site = { ...start.site, length: word.start + word.text.length - start.start };
-    found.tokens.push({ word, site, written: word.text as Order, isBare: run.length === 1, constant });
+    found.tokens.push({ word, site, written: word.text as Order, isBare: run.length === 1, ...role });
   };
   for (const { items } of groupsIn(lexemesOf(file, source))) {
     for (const [at, item] of items.entries()) {
       if (item.text === "const" && items[at + 2]?.text === ":") {
         const [, value] = split(statementAt(items, at), "=");
-        if (value) note(value, items[at + 1]);
+        if (value) note(value, { constant: items[at + 1] });
       } else if (/^\p{Lu}/u.test(item.text) && !isImported(item)) found.mentions.push(item);
       const callee = item.text === "(" ? calleeBefore(items, at) : undefined;
       if (!callee) continue;
       const runs = split(item.items, ",");
-      for (const run of runs) note(run);
-      found.calls.push({ ...callee, words: runs.map((run) => (isPath(run) ? run.at(-1) : undefined)) });
+      const { name, first } = callee;
+      const stands = /^[;{]$/.test(items[items.indexOf(first) - 1]?.text ?? ";") && items[at + 1]?.text === ";";
+      const statement = name === "fence" && stands ? { start: first.start, end: items[at + 1].start + 1 } : undefined;
+      for (const run of runs) note(run, { statement });
+      found.calls.push({ name, site: first.site, words: runs.map((run) => (isPath(run) ? run.at(-1) : undefined)) });
     }
   }
   found.tokens.sort((a, b) => a.word.start - b.word.start);
@@ -82,7 +87,7 @@ function isImported(lexeme: Lexeme): boolean {
 }
 
 /** Goes back over a path with its type arguments, as in `Slot::<u8>::load`. */
-function calleeBefore(items: Lexeme[], bracket: number): Pick<SourceCall, "name" | "site"> | undefined {
+function calleeBefore(items: Lexeme[], bracket: number): { name: string; first: Lexeme } | undefined {
   let [at, depth] = [bracket - 1, 0];
   let [name, start]: (Lexeme | undefined)[] = [];
   for (; at >= 0; at--) {
@@ -94,7 +99,7 @@ function calleeBefore(items: Lexeme[], bracket: number): Pick<SourceCall, "name"
     start = items[at];
     if (depth === 0 && text !== "::" && items[at - 1]?.text !== "::") break;
   }
-  return name && start && { name: name.text, site: start.site };
+  return name && start && { name: name.text, first: start };
 }
 
 /** `order` in place of the token's last word, with a path if the bare name is not known to be in scope. */
@@ -103,7 +108,9 @@ export function textFor({ word, isBare }: OrderToken, order: Order): string {
   const imports = importsAround(word);
   const has = (pattern: string): boolean => imports.some((text) => new RegExp(`${pattern}(?! as\\b)`).test(text));
   if (has(`\\bOrdering :: (?:\\{ [\\w ,]*?)?(?:\\*|\\b${order}\\b)`)) return order;
-  const hasType = has("\\batomic :: (?:\\{ .*)?\\bOrdering\\b(?: :: \\{ self\\b|(?! ::))");
+  const hasType =
+    !has("\\bcmp :: (?:\\{ .*)?Ordering\\b") &&
+    has("\\batomic :: (?:\\{ .*)?\\bOrdering\\b(?: :: \\{ self\\b|(?! ::))");
   return hasType ? `Ordering::${order}` : `core::sync::atomic::Ordering::${order}`;
 }
 

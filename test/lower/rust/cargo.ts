@@ -1,0 +1,50 @@
+/** Tests that run wmbmc on a crate. With no Rust they are skipped, or fail if `WMBMC_REQUIRE_RUSTC` is set. */
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe } from "vitest";
+import type { JsonDocument } from "../../../src/report/index.js";
+import { project } from "../../cli/project.js";
+
+const HAS_CARGO = ["rustc", "cargo"].every((program) => spawnSync(program, ["--version"]).status === 0);
+
+/** The tests of a file share it, so that the standard library is prepared once. */
+let cache = "";
+
+/** As `describe`. */
+export function withCargo(name: string, tests: () => void): void {
+  if (!HAS_CARGO && !process.env.WMBMC_REQUIRE_RUSTC) {
+    describe.skip(`${name} (skipped: there is no rustc)`, tests);
+    return;
+  }
+  describe(name, () => {
+    beforeAll(() => {
+      if (!HAS_CARGO) throw new Error("WMBMC_REQUIRE_RUSTC is set, and there is no rustc.");
+      cache = mkdtempSync(join(tmpdir(), "wmbmc-"));
+    });
+    afterAll(() => rmSync(cache, { recursive: true, force: true }));
+    tests();
+  });
+}
+
+export function manifest(name: string, more = ""): string {
+  return `[package]\nname = "${name}"\nversion = "0.1.0"\nedition = "2021"\n${more}\n`;
+}
+
+type Outcome = JsonDocument & { status: number | null; stderr: string; verdicts: Record<string, string> };
+
+/** As `project`. Its `verdicts` say, by harness, "passed" or else the verdict. */
+export function crate(files: Record<string, string>, variables: Record<string, string> = {}) {
+  const folder = project(files);
+  const toolchain = Object.entries(process.env).filter(([name]) => /^(?:HOME|CARGO_HOME|RUSTUP_\w+)$/.test(name));
+  const env = { ...Object.fromEntries(toolchain), XDG_CACHE_HOME: cache, ...variables } as Record<string, string>;
+  const run = (...args: string[]): ReturnType<typeof folder.run> => folder.runWith(env, ...args);
+  const prove = (...args: string[]): Outcome => {
+    const { status, stdout, stderr } = run("prove", "--json", "-j", "1", ...args);
+    const document: JsonDocument = JSON.parse(stdout);
+    const verdicts = document.results.map(({ harness, passed, verdict }) => [harness, passed ? "passed" : verdict]);
+    return { ...document, status, stderr, verdicts: Object.fromEntries(verdicts) };
+  };
+  return { ...folder, env, run, prove };
+}
