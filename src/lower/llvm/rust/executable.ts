@@ -8,6 +8,9 @@ import { type NameOptions, type Names, namesOf } from "../names/index.js";
 import { type Global, type IrFunction, LinkedModule, type Unit } from "../parse/index.js";
 import { type Harness, lowerHarnesses } from "../program.js";
 import { simplified } from "../simplify/index.js";
+import { initialisersOf } from "./initialisers.js";
+import { Adjustable } from "./orders/adjustable.js";
+import type { RustOrders } from "./orders/index.js";
 import { rustPolicy } from "./policy.js";
 import { Linkage } from "./stand-ins/index.js";
 import { demangle } from "./symbols.js";
@@ -16,6 +19,7 @@ import { BuildFailure } from "./toolchain/run.js";
 
 export interface Surroundings extends NameOptions {
   params: Record<string, string>;
+  orders?: RustOrders;
 }
 
 export interface Candidate extends Harness {
@@ -31,7 +35,7 @@ export class RustExecutable {
 
   /** The executable's own unit is the first, and std is the last. */
   constructor(
-    units: Unit[],
+    private readonly units: Unit[],
     private readonly surroundings: Surroundings,
   ) {
     this.module = new LinkedModule(units);
@@ -68,7 +72,7 @@ export class RustExecutable {
   /** Adds their code to `functions`. */
   lower(harnesses: Harness[], functions: Fn[]): Entry[] {
     const { module, linkage, names, surroundings } = this;
-    const { params } = surroundings;
+    const { params, orders } = surroundings;
     const policy = rustPolicy(module, {
       isLibrary: names.isLibrary,
       isPrebuilt: ({ name }) => module.unitOf(name) === linkage.std,
@@ -76,8 +80,12 @@ export class RustExecutable {
       redirected: (name) => (PRINTS.test(demangle(name).path) ? this.inStd("__wmbmc_print") : name),
       param: (name) => params[name],
     });
-    const linker = new Linker(simplified(module, policy), names, linkage.dialect(), harnesses[0].site, {
+    const simple = simplified(module, policy);
+    const adjustable = orders && new Adjustable(simple, names, orders);
+    const linker = new Linker(adjustable?.module ?? simple, names, linkage.dialect(), harnesses[0].site, {
       params,
+      orders: orders?.numbered,
+      atomicOrders: adjustable?.operands,
       functions,
     });
     return lowerHarnesses(linker, harnesses);
@@ -106,6 +114,8 @@ export class RustExecutable {
     );
     runtime.enter(b, TRUE);
     for (const routine of this.module.constructors()) runtime.call(b, scope.pointer(routine), []);
+    for (const routine of initialisersOf(this.module, this.units.slice(0, -1)))
+      runtime.call(b, scope.pointer(routine), [word(0, 32), NULL, NULL]);
     start(scope);
     runtime.endThread(b);
     runtime.runExit(b);
