@@ -146,6 +146,15 @@ test.each([
   expect(await outcomeOf(correct, { model: "orc11", engine: "machine" })).toBe("safe");
 });
 
+test("the machine finds a hang whose turns change a block of their own", async () => {
+  const waiting = (after) => `
+    const x = new Atomic(0);
+    spawn(() => { x.store(1, Relaxed); ${after} });
+    while (x.load(Relaxed) === 0) { const own = { value: 0 }; own.value++; }`;
+  expect(await outcomeOf(waiting("x.store(0, Relaxed);"), { model: "ra", engine: "machine" })).toBe("deadlock");
+  expect(await outcomeOf(waiting(""), { model: "ra", engine: "machine" })).toBe("safe");
+});
+
 test("on a cycle, an idle access races with a first value that is written because the loop ends", async () => {
   const body = (publish, observe) => `
     const slot = new Atomic<{ flag: Atomic } | null>(null), left = new Atomic(0);

@@ -188,7 +188,7 @@ class Search {
       return;
     }
     // The idle turns repeat for ever if each cell that they looked at holds for good what they found.
-    const premises = spinners.flatMap(idlePremises);
+    const premises = spinners.flatMap((thread) => idlePremises(thread, state));
     const lasts = ({ place, datum }: Premise): boolean => !!place && identical(datum, latestValue(state, place).datum);
     const doubts = premises.filter((premise) => !lasts(premise));
     if (doubts.length === 0)
@@ -210,9 +210,12 @@ class Search {
   }
 }
 
-function idlePremises(waiting: Thread): Premise[] {
+/** A block that the turn has made is no premise: the next turn makes its own. */
+function idlePremises(waiting: Thread, { heap }: MachineState): Premise[] {
   const { turn } = top(top(waiting.frames).scopes);
-  return turn ? premisesOf(waiting, turn) : [];
+  if (!turn) return [];
+  const isFresh = (block: number): boolean => block >= turn.blocks && heap.at(block).thread === waiting.id;
+  return premisesOf(waiting, turn).filter(({ place }) => !place || !isFresh(place.block));
 }
 
 /** The steps of the entry point, and of every function of which one of those makes a closure. */
