@@ -95,6 +95,7 @@ export function runtimeStandIns(path: string): StandIn[] {
     { path: /^std::thread::(?:functions::)?park$/, takes: "", model: park },
     { path: /^std::sys::pal::unix::stack_overflow::imp::(?:make|drop)_handler$/, model: nothing },
     { path: /^std::sys::thread_local::guard::key::enable$/, takes: "", model: nothing },
+    { path: /^std::sys::(?:pal::unix::)?weak::(?:dlsym::)?DlsymWeak::initialize$/, model: nothing },
     { path: /^std::sync::mpmc::utils::Backoff::spin_(?:light|heavy)$/, takes: "64", model: nothing },
     { path: /^core::ub_checks::maybe_is_nonoverlapping(?:::runtime)?$/, model: () => TRUE },
     { path: FORMATS_NUMBER, takes: "64,64", model: formatNumber(path) },
