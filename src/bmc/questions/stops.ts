@@ -33,6 +33,7 @@ function messageOf(witness: Witness, stop: Event): string {
   const text = witness.text(stop.text);
   if (stop.undecided) return `At ${siteText(stop.site)}: ${text}`;
   if (stop.why !== "assertion") return text;
+  if (text.startsWith("assertion ")) return `An ${text}`;
   return text ? `An assertion fails: ${text}` : "An assertion fails.";
 }
 

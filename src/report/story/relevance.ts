@@ -1,12 +1,12 @@
 /** Which events a reader needs. */
-import { groupBy } from "../../core/index.js";
+import { groupBy, siteText } from "../../core/index.js";
 import { type Execution, isWrite, type Occurrence } from "../../events/index.js";
 import { placeKey } from "./describe.js";
 import { causesOf } from "./edges.js";
 
 /**
  * `key` events, and of what can have led to them: what threads tell each other, what touches the memory of a key
- * event, and the choices made. Left out is private memory, and memory that never changes.
+ * event, and the choices made. Left out is private memory, memory that never changes, and a runtime's own bookkeeping.
  */
 export function relevantEvents(execution: Execution, key: number[], wholeRun: boolean): Set<number> {
   const { events } = execution;
@@ -22,7 +22,12 @@ export function relevantEvents(execution: Execution, key: number[], wholeRun: bo
         kind === "stop" && thread === event.thread && site.file === event.site.file && site.line === event.site.line,
     );
 
+  const keyBlocks = new Set(keyEvents.map(blockOf));
+  const isPlumbing = plumbingOf(execution);
+
   function matters(event: Occurrence): boolean {
+    if (isPlumbing(event) && !(event.place ? keyPlaces.has(placeKey(event.place)) : keyBlocks.has(blockOf(event))))
+      return false;
     if (event.place) {
       if (firstValues.has(event.id) && !event.order && event.thread === execution.blocks[event.place.block].thread) {
         return false;
@@ -38,6 +43,22 @@ export function relevantEvents(execution: Execution, key: number[], wholeRun: bo
   const active = new Set([...shown].map((id) => events[id].thread));
   for (const { id, other } of candidates) if (other !== undefined && active.has(other)) shown.add(id);
   return shown;
+}
+
+const blockOf = ({ place, block }: Occurrence): number | undefined => place?.block ?? block;
+
+/** In compiled code: constants, temporaries, the ends of locals, and all that a library does and makes to spawn a thread. */
+function plumbingOf({ events, blocks }: Execution): (event: Occurrence) => boolean {
+  const spawns = new Set(events.flatMap(({ kind, site }) => (kind === "spawn" ? siteText(site) : [])));
+  const isSpawning = ({ site }: Occurrence): boolean => spawns.has(siteText(site));
+  const ofThreads = new Set(events.flatMap((event) => (event.kind === "alloc" && isSpawning(event) ? event.block : [])));
+  return (event) => {
+    const block = blockOf(event);
+    const { storage, name = "" } = block === undefined ? {} : blocks[block];
+    if (!storage) return event.operation === "ordinal" || (event.kind === "fence" && isSpawning(event));
+    if (storage.region === "stack" && (event.kind === "free" || /^temporary(?:#|$)/.test(name))) return !event.order;
+    return storage.region === "constant" || isSpawning(event) || ofThreads.has(block);
+  };
 }
 
 /** The cells that several threads touch, and that are atomic or written more than once. */

@@ -45,6 +45,8 @@ export function enter(t: Thread, id: number, self: Value, receiver: Value, args:
   for (let index = 0; index < fn.parameters; index++) registers[FIRST_ARGUMENT + index] = args[index] ?? NOTHING;
   if (fn.rest) registers[FIRST_ARGUMENT + fn.parameters] = arrayOf(t, "arguments", args.slice(fn.parameters));
 
+  // A language's runtime may call the harness, which is no more a frame for that.
+  const isFrame = !fn.library && !(caller.fn?.compiled && round.program.entries.some((entry) => entry.site === site));
   const callerRegisters = t.state.registers;
   t.state = { ...t.state, registers };
   t.scope = { parent: scope, statement, variant: id };
@@ -56,7 +58,7 @@ export function enter(t: Thread, id: number, self: Value, receiver: Value, args:
     path: t.state.path,
     counted,
     outermost: caller.outermost,
-    frame: caller.depth < caller.outermost ? caller.frame : fn.library ? frame : { name: fn.name, site, caller: frame },
+    frame: caller.depth < caller.outermost ? caller.frame : isFrame ? { name: fn.name, site, caller: frame } : frame,
     blame: fn.library ? site : undefined,
     exits: [],
     guardedExits: [],

@@ -32,6 +32,8 @@ export class RustExecutable {
   private readonly module: LinkedModule;
   private readonly linkage: Linkage;
   private readonly names: Names;
+  /** The closures that `#[test]` puts around the tests. */
+  private readonly wrappers = new Set<string>();
 
   /** The executable's own unit is the first, and std is the last. */
   constructor(
@@ -41,7 +43,9 @@ export class RustExecutable {
     this.module = new LinkedModule(units);
     this.linkage = new Linkage(this.module, units.length, surroundings.params.realLocks === "true");
     const names = namesOf(this.module, { ...surroundings, demangled: nameOf });
-    this.names = { ...names, isLibrary: (definition) => definition.debug === undefined || names.isLibrary(definition) };
+    const isLibrary = (definition: IrFunction): boolean =>
+      definition.debug === undefined || this.wrappers.has(definition.name) || names.isLibrary(definition);
+    this.names = { ...names, isLibrary };
   }
 
   /** Its tests, or else its `main`. */
@@ -131,7 +135,10 @@ export class RustExecutable {
         caller
       );
     };
-    return firstCallee(firstCallee(routine));
+    const closure = firstCallee(routine);
+    const test = firstCallee(closure);
+    if (test !== closure) this.wrappers.add(closure.name);
+    return test;
   }
 }
 

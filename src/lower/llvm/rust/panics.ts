@@ -98,7 +98,7 @@ class Message {
       const [left, right] = [0, 1].map((side) => this.shown(args[side + 1], generics[side]));
       const relation = args[0].kind === "int" && args[0].value === 1n ? "!=" : "==";
       const sides = left === UNSHOWN ? [] : [" (left: ", left, ", right: ", right, ")"];
-      const own = this.formatted(lead);
+      const own = this.formatted(lead, 3);
       return [`assertion \`left ${relation} right\` failed`, ...(own ? [": ", ...own] : []), ...sides];
     }
     if (name.endsWith("_fmt")) return this.formatted(lead) ?? ["explicit panic"];
@@ -122,11 +122,13 @@ class Message {
     return { values: [local(result, word)], signed: sign === "i" };
   }
 
-  private formatted(lead: CallInstruction[]): Wording[] | undefined {
+  /** The panic's first `operands` arguments are no part of its format. */
+  private formatted(lead: CallInstruction[], operands = 0): Wording[] | undefined {
     const maker = lead.findLast((call) => /^core::fmt::(?:rt::)?Arguments::/.test(pathOf(call))) ?? this.panic;
-    const source = maker.arguments.find(({ value }) => value.kind === "global");
+    const parts = maker.arguments.slice(maker === this.panic ? operands : 0);
+    const source = parts.find(({ value }) => value.kind === "global");
     const isLocation = maker === this.panic && source === maker.arguments.at(-1);
-    const pieces = source && !isLocation && this.piecesAt(source.value, maker.arguments.at(1)?.value.kind === "int");
+    const pieces = source && !isLocation && this.piecesAt(source.value, parts.at(1)?.value.kind === "int");
     if (!pieces) return undefined;
     const values = lead.filter((call) => pathOf(call).startsWith("core::fmt::rt::Argument::new_"));
     return pieces.flatMap((piece, at) => {

@@ -30,6 +30,7 @@ export interface Origins {
 const MAX_INLINED = 300;
 
 export function rustPolicy(module: Module, origins: Origins): Policy {
+  const weakened = origins.param("weaken");
   return {
     isLibrary: origins.isLibrary,
     promotesSlots: origins.param("promoteSlots") !== "false",
@@ -57,6 +58,7 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
     },
     finish(definition, body) {
       guessBranches(body);
+      if (weakened && demangle(definition.name).path.includes(weakened)) weaken(body);
       if (origins.isLibrary(definition) && !demangle(definition.name).path.startsWith("core::")) markInternal(body);
     },
   };
@@ -73,6 +75,17 @@ function keepCovers({ blocks }: Body): void {
   for (const cover of coversIn(blocks)) {
     const unmet = cover.arguments.map((each) => ({ ...each, value: integer(0, each.value.type) }));
     blocks[0].instructions.unshift({ ...cover, arguments: unmet });
+  }
+}
+
+/** For a twin that must fail, where the orders are not the user's to edit. */
+function weaken({ blocks }: Body): void {
+  for (const block of blocks) {
+    block.instructions = block.instructions.filter(({ kind }) => kind !== "fence");
+    for (const each of block.instructions) {
+      if (each.kind === "cmpxchg") each.success = each.failure = "monotonic";
+      else if ("ordering" in each && each.ordering) each.ordering = "monotonic";
+    }
   }
 }
 
