@@ -41,7 +41,8 @@ class Writer {
 
   value(type = "u64", depth = 2) {
     const { random } = this;
-    if (depth === 0) return random.chance(0.75) ? `(${random.pick(this.variables).name} as ${type})` : this.literal(type);
+    if (depth === 0)
+      return random.chance(0.75) ? `(${random.pick(this.variables).name} as ${type})` : this.literal(type);
     const inner = random.pick(TYPES);
     const [a, b] = times(2, () => this.value(inner, depth - 1));
     const form = random.pick([
@@ -102,13 +103,16 @@ class Writer {
           Shape::Nested(Some(flag)) => flag as u64 + 2, Shape::Wide { high, flag: true } => (high >> 64) as u64, _ => 1 }`),
       () => mix(`(|| -> Result<u32, i8> { halve(halve(${any()})? as u64) })().unwrap_or_else(|n| n as u32)`),
       () => `padded.rest[${place(3)}] = ${any("u16")}; padded = Padded { tag: ${any("u8")}, ..padded };`,
-      () => `let old = std::mem::take(&mut padded); padded.value = ${any()}; ${mix("old.rest[1]")} ${mix("old == padded")}`,
+      () =>
+        `let old = std::mem::take(&mut padded); padded.value = ${any()}; ${mix("old.rest[1]")} ${mix("old == padded")}`,
       () => `let steps: [&mut dyn Step; 2] = [&mut padded, &mut 5i32]; ${mix(`steps[${place(2)}].step(${any()})`)}`,
-      () => `let n = ${any()}; let call: Box<dyn FnOnce(u64) -> u64> = Box::new(move |m| m ^ n); ${mix(`call(${any()})`)}`,
+      () =>
+        `let n = ${any()}; let call: Box<dyn FnOnce(u64) -> u64> = Box::new(move |m| m ^ n); ${mix(`call(${any()})`)}`,
       () => `list.push(${any("u32")});`,
       () => mix("list.pop().unwrap_or(3)"),
       () => `let at = ${place("(list.len() + 1)")}; list.insert(at, ${any("u32")});`,
-      () => `list.${random.pick(["reverse()", "sort_unstable()", "dedup()", "retain(|n| n % 3 != 0)", "truncate(2)"])};`,
+      () =>
+        `list.${random.pick(["reverse()", "sort_unstable()", "dedup()", "retain(|n| n % 3 != 0)", "truncate(2)"])};`,
       () => mix("list.iter().enumerate().filter(|(_, n)| **n > 9).fold(0, |a, (at, n)| a ^ (*n as usize) << (at % 9))"),
       () => `queue.push_${random.pick(["front", "back"])}(${any("i16")});`,
       () => mix(`queue.pop_${random.pick(["front", "back"])}().unwrap_or(-1)`),

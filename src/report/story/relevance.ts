@@ -51,7 +51,9 @@ const blockOf = ({ place, block }: Occurrence): number | undefined => place?.blo
 function plumbingOf({ events, blocks }: Execution): (event: Occurrence) => boolean {
   const spawns = new Set(events.flatMap(({ kind, site }) => (kind === "spawn" ? siteText(site) : [])));
   const isSpawning = ({ site }: Occurrence): boolean => spawns.has(siteText(site));
-  const ofThreads = new Set(events.flatMap((event) => (event.kind === "alloc" && isSpawning(event) ? event.block : [])));
+  const ofThreads = new Set(
+    events.flatMap((event) => (event.kind === "alloc" && isSpawning(event) ? event.block : [])),
+  );
   return (event) => {
     const block = blockOf(event);
     const { storage, name = "" } = block === undefined ? {} : blocks[block];

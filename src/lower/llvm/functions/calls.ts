@@ -65,11 +65,10 @@ export function runModel(
 ): Operand[] {
   const { b, linker } = scope;
   const args = values.map((value): Argument => {
-    let operand: Operand | undefined;
     return {
+      // Not remembered, as a model may first need it in a branch.
       get operand() {
-        operand ??= scope.all(value)[0];
-        return operand;
+        return scope.all(value)[0];
       },
       bits: value.kind === "metadata" ? 0 : scope.widthsOf(value.type)[0],
       type: value.type,

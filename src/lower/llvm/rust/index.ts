@@ -12,7 +12,15 @@ import { type Build, buildCrate, buildFile } from "./toolchain/builds.js";
 import { type Compiler, compilerFor, OWN_CRATES } from "./toolchain/compiler.js";
 import { BuildFailure } from "./toolchain/run.js";
 
-const SWITCHES = ["realLocks", "realChannels", "spuriousWakeups", "spuriousRelocks", "inlineCalls", "promoteSlots", "weaken"];
+const SWITCHES = [
+  "realLocks",
+  "realChannels",
+  "spuriousWakeups",
+  "spuriousRelocks",
+  "inlineCalls",
+  "promoteSlots",
+  "weaken",
+];
 
 export function lower(file: string, options: LowerOptions = {}): Lowered {
   const sources = { ...options.sources, ...(options.source !== undefined && { [file]: options.source }) };

@@ -37,13 +37,13 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
     allowanceOf(definition) {
       if (origins.isReplaced(definition) || origins.param("inlineCalls") === "false") return 0;
       // A cover counts once its own function is called.
-      if (!origins.isLibrary(definition) && coversIn(definition.body?.() ?? []).length > 0) return 0;
+      if (!origins.isLibrary(definition) && coversIn(definition).length > 0) return 0;
       return origins.isPrebuilt(definition) ? 1 : MAX_INLINED;
     },
     prepare(definition, body) {
       const isLibrary = origins.isLibrary(definition);
       nameSlots(body, !isLibrary);
-      if (!isLibrary) keepCovers(body);
+      if (!isLibrary) keepCovers(definition, body);
       rewritePanics(module, body);
       if (isLibrary) hastenAborts(body);
       if (isLibrary) takeShortcuts(demangle(definition.name).path, body, origins.param("realChannels") !== "true");
@@ -64,17 +64,17 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
   };
 }
 
-function coversIn(blocks: Block[]): CallInstruction[] {
-  return blocks
+function coversIn({ body }: IrFunction): CallInstruction[] {
+  return (body?.() ?? [])
     .flatMap(({ instructions, terminator }) => [...instructions, terminator])
     .filter((each): each is CallInstruction => "callee" in each && calleeName(each) === "__wmbmc_cover");
 }
 
 /** One in a branch that folds away must still be missed, so each is also stated, unmet, as its function begins. */
-function keepCovers({ blocks }: Body): void {
-  for (const cover of coversIn(blocks)) {
+function keepCovers(definition: IrFunction, { blocks }: Body): void {
+  for (const cover of coversIn(definition)) {
     const unmet = cover.arguments.map((each) => ({ ...each, value: integer(0, each.value.type) }));
-    blocks[0].instructions.unshift({ ...cover, arguments: unmet });
+    blocks[0].instructions.unshift({ ...cover, kind: "call", arguments: unmet });
   }
 }
 

@@ -1,0 +1,96 @@
+/** Programs that are written against the stand-ins for std and against simplification. Each fails, and its twin does not. */
+import { beforeAll, expect, test } from "vitest";
+import type { Program } from "../../../src/core/index.js";
+import { summary } from "../../verify/prove.js";
+import { programOf, resultOf, withRustc } from "./rustc.js";
+
+const PRELUDE = `#![allow(unused, static_mut_refs)]
+use std::alloc::{alloc, dealloc, Layout};
+use std::sync::{atomic::{*, Ordering::*}, *};
+use std::thread::{self, spawn};
+use std::time::{Duration, Instant};
+static mut DATA: u32 = 0;
+static FLAG: AtomicBool = AtomicBool::new(false);
+fn touch() { unsafe { DATA += 1 } }
+struct Toucher;
+impl Drop for Toucher { fn drop(&mut self) { touch() } }
+impl std::fmt::Display for Toucher { fn fmt(&self, _: &mut std::fmt::Formatter) -> std::fmt::Result { Ok(touch()) } }
+`;
+
+/** A test that is safe with `right` for each `@`. With `wrong` it has the outcome `fault`, and says so in these words. */
+type Twins = [name: string, text: string, right: string, wrong: string, fault: string, words?: RegExp];
+
+// biome-ignore format: one case in a few lines
+const TWINS: Twins[] = [
+  ["dealloc_size", "unsafe { dealloc(alloc(Layout::new::<u64>()), Layout::new::<@>()) }", "u64", "[u64; 2]", "invalid-access"],
+  ["realloc_moves", "let mut v = vec![1]; let p = v.as_ptr(); v.reserve(@); assert!(unsafe { *p } == 1);", "0", "9", "use-after-free"],
+  ["equality_message", "assert_eq!(std::hint::black_box(1), @);", "1", "2", "assertion", /failed \(left: 1, right: 2\)$/],
+  ["own_message", `let n = std::hint::black_box(1); assert!(n == @, "n is {n}");`, "1", "2", "assertion", /n is 1$/],
+  ["three_way", "assert!(wmbmc::any_in(-1..1i8).cmp(&@).is_lt());", "1", "0", "assertion"],
+  ["folded_cover", "let n = 2; if n > @ { wmbmc::cover(true) }", "1", "3", "unknown", /cover/],
+  ["escaped_local", "let mut n = 1; let p = &raw mut n as usize; let t = spawn(move || unsafe { *(p as *mut i32) = 2 }); @;",
+    "t.join().unwrap(); n = 3", "n = 3; t.join().unwrap()", "race"],
+  ["printing_formats", `let t = spawn(touch); let it = std::mem::ManuallyDrop::new(Toucher); @; println!("{}", *it);`,
+    "t.join().unwrap()", "", "race"],
+  ["printing_reads_numbers", `spawn(touch); println!("{}", unsafe { @ });`, "1", "DATA", "race"],
+  ["local_destructor", "thread_local!(static T: Toucher = Toucher); let t = spawn(|| T.with(|_| ())); @; touch();",
+    "t.join().unwrap()", "", "race"],
+  ["spurious_park", "let t = spawn(|| { @ !FLAG.load(Acquire) { thread::park() } touch() }); touch(); FLAG.store(true, Release); t.thread().unpark();",
+    "while", "if", "race"],
+  ["lost_unpark", "let t = spawn(|| while !FLAG.load(Acquire) { thread::park() }); @;",
+    "FLAG.store(true, Release); t.thread().unpark()", "t.thread().unpark(); FLAG.store(true, Release)", "deadlock"],
+  ["mutex", "static M: Mutex<()> = Mutex::new(()); let f = || { let @ = M.lock().unwrap(); touch() }; spawn(f); f();",
+    "_guard", "_", "race"],
+  ["second_read_lock", "static L: RwLock<()> = RwLock::new(()); spawn(|| drop(L.write())); let first = L.read(); @; drop(L.read());",
+    "drop(first)", "", "deadlock"],
+  ["unsent", "let (to, from) = mpsc::channel::<u8>(); @; assert!(from.recv().is_err());", "drop(to)", "", "deadlock"],
+  ["sleep_is_no_order", "let t = spawn(touch); @; touch();", "t.join().unwrap()", "thread::sleep(Duration::from_secs(1))", "race"],
+  ["clock", "let (a, b) = (Instant::now(), Instant::now()); assert!(a @ b);", "<=", "==", "assertion"],
+];
+
+function sourceOf(names?: string[]): string {
+  const tests = TWINS.filter(([name]) => names?.includes(name) ?? true).flatMap(([name, text, right, wrong]) =>
+    Object.entries({ right, wrong }).map(
+      ([side, part]) => `#[test] fn ${name}_${side}() { ${text.replaceAll("@", part)} }\n`,
+    ),
+  );
+  return `#![allow(let_underscore_lock)]\n${PRELUDE}${tests.join("")}`;
+}
+
+async function expectTwins(program: Program, [name, , , , fault, words]: Twins): Promise<void> {
+  const right = await resultOf(program, `${name}_right`, { model: "rc11" });
+  expect(summary(right), right.refusal?.message ?? right.violation?.message ?? right.reason).toBe("safe");
+  const wrong = await resultOf(program, `${name}_wrong`, { model: "rc11" });
+  const message = wrong.refusal?.message ?? wrong.violation?.message ?? wrong.reason;
+  expect(summary(wrong), message).toBe(fault);
+  if (words instanceof RegExp) expect(message).toMatch(words);
+}
+
+withRustc("Rust's standard library", () => {
+  let program: Program;
+  beforeAll(() => {
+    program = programOf(sourceOf());
+  }, 180_000);
+
+  test.each(TWINS)("%s", (...twins) => expectTwins(program, twins), 120_000);
+
+  test.each([
+    ["inlineCalls", "false", "escaped_local"],
+    ["promoteSlots", "false", "escaped_local"],
+    ["realLocks", "true", "mutex"],
+    ["realChannels", "true", "unsent"],
+  ])("-D %s=%s changes no verdict of %s", { timeout: 180_000 }, (name, value, which) =>
+    expectTwins(programOf(sourceOf([which]), { [name]: value }), TWINS.find(([each]) => each === which) as Twins),
+  );
+
+  test("std's own Arc fails once its drop is weakened", { timeout: 120_000 }, async () => {
+    const text = `fn main() {
+      let mine = std::sync::Arc::new(1);
+      let theirs = mine.clone();
+      std::thread::spawn(move || assert!(*theirs == 1));
+    }`;
+    expect(summary(await resultOf(programOf(text), "main"))).toBe("safe");
+    const weakened = programOf(text, { weaken: "<alloc::sync::Arc as core::ops::drop::Drop>::drop" });
+    expect(summary(await resultOf(weakened, "main"))).toMatch(/^(?:race|use-after-free)$/);
+  });
+});
