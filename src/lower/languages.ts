@@ -65,6 +65,7 @@ function refused(extensions: string[], why: string, help: string): Language {
 
 const REFUSED: Language[] = [
   refused([".cc", ".cpp", ".cxx"], "wmbmc does not read C++", "It reads TypeScript, Rust and C."),
+  refused([".C", ".LL", ".RS"], "its extension is in capitals", "Compilers go by the case. Rename it."),
   refused([".toml"], `the only TOML file that wmbmc reads is a crate's ${MANIFEST}`, `Name that, or a .rs file.`),
 ];
 

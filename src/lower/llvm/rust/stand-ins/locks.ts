@@ -4,11 +4,12 @@
  */
 import { type Operand, THIS } from "../../../../core/index.js";
 import { FALSE, order, TRUE } from "../../builder.js";
-import { AtomicWord, argument, assume, equals, int, spinUntil } from "../../externals/calls.js";
+import { AtomicWord, argument, assume, equals, int, spinUntil, unless } from "../../externals/calls.js";
 import { endsEarly, limitRelocks, queueFor, sleep, timesOut } from "../../externals/sleepers.js";
 import { Refusal } from "../../functions/words.js";
 import type { Call, Model } from "../../model.js";
 import { passTime } from "./clock.js";
+import { HAS_SLEEPERS } from "./futex.js";
 import type { StandIn, Uses } from "./stand-in.js";
 
 const [UNLOCKED, LOCKED, CONTENDED] = [0, 1, 2];
@@ -17,70 +18,52 @@ const [HOLDERS, WRITERS_WAITING] = [2 ** 30 - 1, 2 ** 31];
 const method = (lock: string, names: string): RegExp =>
   new RegExp(`^std::sys::sync::${lock.toLowerCase()}::futex::${lock}::(?:${names})$`);
 
-/** A waiter may leave a mutex free with a mark of its own, above `CONTENDED`, to see whether anyone has it meanwhile. */
-class Mutex {
-  readonly state: AtomicWord;
-
-  constructor(
-    private readonly call: Call,
-    private readonly hasMarks: boolean,
-    private readonly at = 0,
-  ) {
-    this.state = new AtomicWord(call.b, argument(call, at));
-  }
-
-  tryLock(): Operand {
-    const { b } = this.call;
-    if (!this.hasMarks) return this.state.exchange(int(UNLOCKED), int(LOCKED), "Acquire");
-    const orders = [order("Acquire"), order("Relaxed")];
-    const [found, isTaken] = b.pair({ kind: "compareExchange", bytes: 4 }, [
-      argument(this.call, this.at),
-      int(UNLOCKED),
-      int(LOCKED),
-      ...orders,
-    ]);
-    const takeMarked = (): Operand => {
-      // If another thread came between the two steps, the twin makes the first later.
-      assume(b, this.state.exchange(found, int(LOCKED), "Acquire"));
-      return TRUE;
-    };
-    return b.choose(b.compare("below", 32, int(CONTENDED), found), takeMarked, () => isTaken);
-  }
-
-  lock(): undefined {
-    return spinUntil(this.call.b, () => this.tryLock());
-  }
+/**
+ * A waiter may leave a mutex free with a mark of its own, above `CONTENDED`, to see whether anyone has it meanwhile. An
+ * execution in which this finds `ownMark` is dropped.
+ */
+function lock({ b }: Call, state: AtomicWord, hasMarks: boolean, ownMark?: Operand): undefined {
+  if (!hasMarks) return spinUntil(b, () => state.exchange(int(UNLOCKED), int(LOCKED), "Acquire"));
+  spinUntil(b, () => b.not(equals(b, state.load("Relaxed"), LOCKED)));
+  const found = state.update("swap", int(LOCKED), "Acquire");
+  // If another thread came after the test, the twin makes the test later.
+  assume(b, b.not(equals(b, found, LOCKED)));
+  if (ownMark !== undefined) assume(b, b.not(b.compare("equal", 32, found, ownMark)));
 }
 
 /** Gives whether the wait was not ended by its time-out. */
-function waitOnCondition(call: Call, isTimed: boolean): Operand {
-  const { b } = call;
+function waitOnCondition(call: Call, isTimed: boolean, hasMarks: boolean): Operand {
+  const { b, runtime } = call;
   const timed = isTimed ? TRUE : FALSE;
-  const mutex = new Mutex(call, true, 1);
+  const mutex = new AtomicWord(b, argument(call, 1));
   const early = (): Operand => {
     const isOver = timesOut(call, timed);
     if (isTimed) b.branch(isOver, () => passTime(call, argument(call, 2), argument(call, 3, 32)));
     return b.not(isOver);
   };
-  const relocked = (): Operand => {
+  const released = (): Operand => {
+    const [isEarly, queue] = [endsEarly(call, timed), queueFor(call, argument(call, 0))];
     const mark = b.integer("add", 32, b.step({ kind: "ordinal" }, [THIS]), int(CONTENDED + 1));
-    mutex.state.store(mark, "Release");
-    // The twin kept the mutex.
-    assume(b, b.not(b.compare("equal", 32, mutex.state.load("Relaxed"), mark)));
-    mutex.lock();
-    limitRelocks(call, new AtomicWord(b, queueFor(call, argument(call, 0)), 4).update("add", int(1), "Relaxed"));
-    return early();
-  };
-  const notified = (): Operand => {
-    const queue = new AtomicWord(b, queueFor(call, argument(call, 0)));
-    const atStart = queue.load("Relaxed");
-    mutex.state.store(int(UNLOCKED), "Release");
-    sleep(b, queue, atStart, "Relaxed", timed);
-    mutex.lock();
-    return TRUE;
+    // With no `notify_one`, each change of std's own count of notifications wakes all.
+    const hasQueue = runtime.names(HAS_SLEEPERS);
+    const word = new AtomicWord(b, hasQueue ? queue : argument(call, 0));
+    const atStart = word.load("Relaxed");
+    mutex.store(hasMarks ? b.select(32, isEarly, mark, int(UNLOCKED)) : int(UNLOCKED), "Release");
+    const hasChanged = (): Operand => b.not(b.compare("equal", 32, word.load("Relaxed"), atStart));
+    unless(b, isEarly, () => {
+      if (hasQueue) sleep(b, word, atStart, "Relaxed", timed);
+      else if (isTimed) assume(b, hasChanged());
+      else spinUntil(b, hasChanged);
+    });
+    lock(call, mutex, hasMarks, mark);
+    const counted = (): Operand => {
+      limitRelocks(call, new AtomicWord(b, queue, 4).update("add", int(1), "Relaxed"));
+      return early();
+    };
+    return b.choose(isEarly, counted, () => TRUE);
   };
   // If no other thread has the mutex during a wait, the waiter may as well keep it. Its turn is then idle.
-  return b.choose(endsEarly(call, timed), early, () => b.choose(endsEarly(call, timed), relocked, notified));
+  return b.choose(endsEarly(call, timed), early, released);
 }
 
 function readContended(call: Call): undefined {
@@ -105,7 +88,8 @@ function writeContended(call: Call): undefined {
 }
 
 export function lockStandIns(uses: Uses): StandIn[] {
-  const hasMarks = uses.has(method("Condvar", "wait|wait_timeout"));
+  // `try_lock` would take a mark for a holder.
+  const hasMarks = uses.has(method("Condvar", "wait|wait_timeout")) && !uses.has(/Mutex::try_lock$/);
   const fitting =
     (lock: string, fits: () => boolean, model: Model): Model =>
     (call) => {
@@ -115,29 +99,16 @@ export function lockStandIns(uses: Uses): StandIn[] {
         "-D realLocks=true follows std's own code.",
       );
     };
-  const ofMutex = (model: (mutex: Mutex, call: Call) => Operand | undefined): Model =>
-    fitting(
-      "Mutex",
-      () => uses.mentions(method("Mutex", "lock_contended"), UNLOCKED, LOCKED, CONTENDED),
-      (call) => model(new Mutex(call, hasMarks), call),
-    );
+  const ofMutex = (model: Model): Model =>
+    fitting("Mutex", () => uses.mentions(method("Mutex", "lock_contended"), UNLOCKED, LOCKED, CONTENDED), model);
+  const waiting = (isTimed: boolean): Model => ofMutex((call) => waitOnCondition(call, isTimed, hasMarks));
   const ofRwLock = (model: Model): Model =>
     fitting("RwLock", () => uses.mentions(method("RwLock", "write_contended"), HOLDERS, WRITERS_WAITING), model);
   return [
-    { path: method("Mutex", "lock|lock_contended"), takes: "64", model: ofMutex((mutex) => mutex.lock()) },
-    { path: method("Mutex", "try_lock"), takes: "64", model: ofMutex((mutex) => mutex.tryLock()) },
-    {
-      path: method("Mutex", "unlock"),
-      takes: "64",
-      model: ofMutex(({ state }) => state.store(int(UNLOCKED), "Release")),
-    },
+    { path: method("Mutex", "lock_contended"), takes: "64", model: ofMutex((call) => lock(call, new AtomicWord(call.b, argument(call, 0)), hasMarks)) },
     { path: method("Mutex", "wake"), model: ofMutex(() => undefined) },
-    { path: method("Condvar", "wait"), takes: "64,64", model: ofMutex((_, call) => waitOnCondition(call, false)) },
-    {
-      path: method("Condvar", "wait_timeout"),
-      takes: "64,64,64,32",
-      model: ofMutex((_, call) => waitOnCondition(call, true)),
-    },
+    { path: method("Condvar", "wait"), takes: "64,64", model: waiting(false) },
+    { path: method("Condvar", "wait_timeout"), takes: "64,64,64,32", model: waiting(true) },
     { path: method("RwLock", "read_contended"), takes: "64", model: ofRwLock(readContended) },
     { path: method("RwLock", "write_contended"), takes: "64", model: ofRwLock(writeContended) },
     { path: method("RwLock", "wake_writer_or_readers"), model: ofRwLock(() => undefined) },
