@@ -55,6 +55,8 @@ export interface Arguments {
 export class GivenUp extends Error {}
 
 const MAX_STEPS = 3_000_000;
+/** Where copies of memory mix all pointers, a few steps can take very long. */
+const MAX_SORTS_MOVED = 4_000_000;
 /** Past so many sorts in one place, a further text is any text. */
 const MAX_TEXTS = 64;
 
@@ -77,6 +79,7 @@ export class Walk {
   private readonly unshared = new Map<Shape, number>();
   private grew = true;
   private steps = 0;
+  private moved = 0;
 
   constructor(
     private readonly program: Program,
@@ -96,7 +99,10 @@ export class Walk {
 
   add(to: Sorts, sorts: Iterable<Sort>): void {
     const { size } = to;
-    for (const sort of sorts) to.add(typeof sort === "string" && to.size >= MAX_TEXTS && !to.has(sort) ? TEXT : sort);
+    for (const sort of sorts) {
+      if (++this.moved > MAX_SORTS_MOVED) throw new GivenUp();
+      to.add(typeof sort === "string" && to.size >= MAX_TEXTS && !to.has(sort) ? TEXT : sort);
+    }
     this.grew ||= to.size > size;
   }
 
