@@ -46,6 +46,23 @@ const TWINS: Twins[] = [
   ["unsent", "let (to, from) = mpsc::channel::<u8>(); @; assert!(from.recv().is_err());", "drop(to)", "", "deadlock"],
   ["sleep_is_no_order", "let t = spawn(touch); @; touch();", "t.join().unwrap()", "thread::sleep(Duration::from_secs(1))", "race"],
   ["clock", "let (a, b) = (Instant::now(), Instant::now()); assert!(a @ b);", "<=", "==", "assertion"],
+  ["local_of_returned", "fn f(p: *const u8) -> *const u8 { let x = 1; @ } assert!(unsafe { *f(&1) } == 1);", "p", "&raw const x", "use-after-free"],
+  ["local_of_last_call", `fn f(p: *mut u8) -> *mut u8 { let mut x = 1; if !p.is_null() { @ } &raw mut x }
+    let mut p = std::ptr::null_mut(); for _ in 0..2 { p = f(p) } assert!(!p.is_null());`, "", "unsafe { *p = 2 }", "use-after-free"],
+  ["local_of_block", "let (p, y); y = 1; { let x = std::hint::black_box(1); p = &raw const @; } assert!(unsafe { *p } == 1);", "y", "x", "use-after-free"],
+  ["local_of_last_turn", `let mut p = std::ptr::null_mut::<u8>();
+    for i in 0..2 { let mut x = 1; @; if i == 1 { unsafe { *p = 2 } } p = &raw mut x; }`, "p = &raw mut x", "", "use-after-free"],
+  ["local_of_lender", `let mut t; { let x = 1; let p = &raw const x as usize; t = Some(spawn(move || unsafe { *(p as *const i32) })); @; }
+    t.map(|t| t.join());`, "t.take().unwrap().join()", "", "use-after-free"],
+  ["local_in_drop", `struct Reader(*const u8); impl Drop for Reader { fn drop(&mut self) { assert!(unsafe { *self.0 } == 1) } }
+    let mut outer = Reader(&1); { let x = std::hint::black_box(1); let mut inner = Reader(&1); @.0 = &x; }`, "inner", "outer", "use-after-free"],
+  ["local_moved_out", `fn eat(a: [u64; 5]) -> u64 { std::hint::black_box(&a)[1] } #[inline(always)] fn look(_a: &[u64; 5]) {}
+    for i in 0..2 { let n = eat({ let x = [std::hint::black_box(1); 5]; let r = &x; look(r); x }); println!("{i} {n}"); assert!(n == @) }`,
+    "1", "2", "assertion"],
+  ["local_of_spin", `let is_set: fn(&bool) -> bool = std::hint::black_box(|v| *v); FLAG.store(@, Relaxed);
+    loop { let v = FLAG.load(Relaxed); if !is_set(&v) { continue } is_set(&v); break }`, "true", "false", "deadlock"],
+  ["copy_onto_itself", "let mut a = [1u8; 4]; let p = a.as_mut_ptr(); unsafe { p.copy_to_nonoverlapping(p.add(@), 2) }", "2", "0", "assertion"],
+  ["empty_block", "unsafe { alloc(Layout::new::<[u8; @]>()); }", "1", "0", "invalid-access"],
 ];
 
 function sourceOf(names?: string[]): string {

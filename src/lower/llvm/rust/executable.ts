@@ -78,6 +78,7 @@ export class RustExecutable {
     const { module, linkage, names, surroundings } = this;
     const { params, orders } = surroundings;
     const policy = rustPolicy(module, {
+      names,
       isLibrary: names.isLibrary,
       isPrebuilt: ({ name }) => module.unitOf(name) === linkage.std,
       isReplaced: ({ name }) => linkage.standInFor(name) !== undefined,

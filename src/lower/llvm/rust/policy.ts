@@ -2,6 +2,7 @@
 import { components } from "../../../core/index.js";
 import { calleeName } from "../functions/escapes.js";
 import { targetsOf } from "../functions/function.js";
+import type { Names } from "../names/index.js";
 import {
   type Block,
   bitsOf,
@@ -13,11 +14,13 @@ import {
   type Value,
 } from "../parse/index.js";
 import { type Body, type CallInstruction, integer, intType, local, type Policy, placeOf } from "../simplify/index.js";
+import { endLocals } from "./locals.js";
 import { hastenAborts, rewritePanics } from "./panics.js";
 import { takeShortcuts } from "./stand-ins/shortcuts.js";
 import { demangle } from "./symbols.js";
 
 export interface Origins {
+  names: Names;
   isLibrary(definition: IrFunction): boolean;
   /** Whether it comes ready-made with the compiler, and so is optimised. */
   isPrebuilt(definition: IrFunction): boolean;
@@ -42,6 +45,7 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
     },
     prepare(definition, body) {
       const isLibrary = origins.isLibrary(definition);
+      if (!isLibrary) endLocals(body, origins.names);
       nameSlots(body, !isLibrary);
       if (!isLibrary) keepCovers(definition, body);
       rewritePanics(module, body);

@@ -9,9 +9,11 @@ import { Body, type CallInstruction } from "./body.js";
 import { clean } from "./clean.js";
 import type { Folder } from "./fold.js";
 import { type Callee, inlineCalls } from "./inline.js";
+import { pinDangling } from "./lives.js";
 import { promote } from "./promote.js";
 
 export { type Body, type CallInstruction, jumpTo, placeOf } from "./body.js";
+export { markOf } from "./lives.js";
 export * from "./operands.js";
 
 export interface Policy {
@@ -64,7 +66,7 @@ class Simplifier {
       this.policy.prepare(definition, body);
       for (let round = 0; round < MAX_ROUNDS; round++) if (!this.inline(definition, body, this.tidy(body))) break;
       this.policy.finish(definition, body);
-      this.tidy(body);
+      pinDangling(body, this.tidy(body));
       this.open.delete(definition);
       const isMovable = body.blocks.every(
         ({ instructions, terminator }, at) =>

@@ -2,7 +2,8 @@
 import { remembered } from "../../../core/index.js";
 import type { Block, Instruction, IrFunction, Placed, Terminator, Value } from "../parse/index.js";
 import { type Body, type CallInstruction, inheritExit, jumpTo, type Phi, placeOf } from "./body.js";
-import { local, POINTER, replaceOperands, replaceTargets, VOID } from "./operands.js";
+import { markOf } from "./lives.js";
+import { local, replaceOperands, replaceTargets } from "./operands.js";
 import { transferOf } from "./private-slots.js";
 
 export interface Callee {
@@ -60,7 +61,7 @@ class Inlining {
     const scoped = new Set(transfers.map((each) => each?.kind === "start" && each.to.kind === "local" && each.to.name));
     slots.push(...own);
     before.instructions.push(
-      ...own.filter(({ result = "" }) => !scoped.has(result)).map((slot) => this.mark("start", slot)),
+      ...own.filter(({ result = "" }) => !scoped.has(result)).map((slot) => markOf("start", slot, call)),
     );
     before.terminator = jumpTo(blocks[0].label, call);
 
@@ -73,7 +74,7 @@ class Inlining {
     }
     if (call.result !== undefined)
       next.instructions.push({ kind: "phi", incoming, type: call.type, result: call.result, ...placeOf(call) });
-    next.instructions.push(...own.map((slot) => this.mark("end", slot)));
+    next.instructions.push(...own.map((slot) => markOf("end", slot, call)));
     body.blocks.push(...blocks, next);
     return next;
   }
@@ -102,16 +103,5 @@ class Inlining {
       ]);
     }
     return each as T;
-  }
-
-  private mark(moment: "start" | "end", { result = "" }: Instruction): Instruction {
-    return {
-      kind: "call",
-      callee: { kind: "global", name: `llvm.lifetime.${moment}.p0`, type: POINTER },
-      arguments: [{ value: local(result, POINTER) }],
-      signature: { kind: "function", result: VOID, parameters: [POINTER], variadic: false },
-      type: VOID,
-      ...placeOf(this.call),
-    };
   }
 }

@@ -24,7 +24,12 @@ import type { StandIn } from "./stand-in.js";
 
 const nothing = succeeding();
 
+function demandBytes({ b }: Call, count: Operand): void {
+  demand(b, b.not(b.isZero(count, POINTER_BITS)), "The allocator is asked for a block of no bytes.");
+}
+
 function allocate(call: Call, image?: string): Operand {
+  demandBytes(call, argument(call, 0));
   return aligned(call, argument(call, 1), argument(call, 0), image);
 }
 
@@ -38,11 +43,24 @@ function deallocate(call: Call): undefined {
 /** It always moves the block, so an old pointer that is used again shows. */
 function reallocate(call: Call): Operand {
   const [{ b }, before, after] = [call, argument(call, 1), argument(call, 3)];
+  demandBytes(call, after);
   const block = aligned(call, argument(call, 2), after);
   const kept = b.select(POINTER_BITS, b.compare("below", POINTER_BITS, before, after), before, after);
   b.effect({ kind: "move" }, [block, argument(call, 0), kept]);
   deallocate(call);
   return block;
+}
+
+/** A copy reports any overlap but that of a place with itself. */
+function areApart(call: Call): Operand {
+  const { b } = call;
+  const [from, to, each, count] = [0, 1, 2, 3].map((at) => argument(call, at));
+  const isEmpty = b.isZero(b.integer("mul", POINTER_BITS, each, count), POINTER_BITS);
+  return b.choose(
+    isEmpty,
+    () => TRUE,
+    () => b.not(b.compare("equal", POINTER_BITS, from, to)),
+  );
 }
 
 const THREAD_IDS = { name: "thread ids", size: 8 };
@@ -97,7 +115,7 @@ export function runtimeStandIns(path: string): StandIn[] {
     { path: /^std::sys::thread_local::guard::key::enable$/, takes: "", model: nothing },
     { path: /^std::sys::(?:pal::unix::)?weak::(?:dlsym::)?DlsymWeak::initialize$/, model: nothing },
     { path: /^std::sync::mpmc::utils::Backoff::spin_(?:light|heavy)$/, takes: "64", model: nothing },
-    { path: /^core::ub_checks::maybe_is_nonoverlapping(?:::runtime)?$/, model: () => TRUE },
+    { path: /^core::ub_checks::maybe_is_nonoverlapping(?:::runtime)?$/, takes: "64,64,64,64", model: areApart },
     { path: FORMATS_NUMBER, takes: "64,64", model: formatNumber(path) },
   ];
 }
