@@ -95,6 +95,22 @@ describe("twins", () => {
   });
 
   test.each([
+    ["a.join(); p.cell().write(1); b.join();", "race"],
+    ["a.join(); p.cell().read(); b.join();", "race"],
+    ["a.join(); b.join(); p.cell().write(1);", "safe"],
+  ])("of which only one sees an allocation: %s", async (end, wanted) => {
+    const body = `const slot = new Atomic<ReturnType<typeof alloc> | null>(null), made = new Atomic(false), x = new Atomic(0);
+      spawn(() => { slot.store(alloc(1), Relaxed); made.store(true, Release); });
+      const found = slot.load(Relaxed);
+      assume(found !== null);
+      const p = found.offset(0);
+      const work = () => { if (x.fetchAdd(1, Relaxed) === 0) assume(made.load(Acquire)); };
+      const a = spawn(work), b = spawn(work);
+      ${end}`;
+    expect(await outcomeOf(body)).toBe(wanted);
+  });
+
+  test.each([
     [1, "annotation"],
     [0, "safe"],
   ])("whose joins have an annotated write of %i between them", async (number, wanted) => {

@@ -13,6 +13,7 @@ import {
   type Frame,
   isAccess,
   isWrite,
+  precedes,
 } from "../../events/index.js";
 
 /** An access of the ordered cell by a twin, and where it stands towards that twin's ordered write. */
@@ -83,6 +84,7 @@ export class Symmetry {
   private nothingBetween([a, b]: Event[], kind: "spawn" | "join"): boolean {
     if (a.thread !== b.thread || a.path !== b.path) return false;
     const [from, to] = [Math.min(a.id, b.id), Math.max(a.id, b.id)];
+    const first = a.id === from ? a : b;
     const { events, eventlessAfter } = this.structure.threads[a.thread];
     if (eventlessAfter?.some((after) => from <= after && after < to)) return false;
     return events.every((event) => {
@@ -91,6 +93,8 @@ export class Symmetry {
       const block = event.cell?.block ?? event.block;
       const frees = [block, block?.owner].flatMap((each) => this.frees.get(each) ?? []);
       if (frees.some((free) => free.thread !== event.thread || free.id <= event.id)) return false;
+      // An access may race with another thread's allocation, which one twin has seen and the other has not.
+      if (block?.after && block.thread !== a.thread && !precedes(block.after, first)) return false;
       // Even a private access can break an annotation, or overlap another lane of its buffer.
       if (this.annotated.has(event.cell) || block?.lane) return false;
       const accesses =
