@@ -120,3 +120,21 @@ test("under C20 a race causes itself through a write that comes late", async () 
   expect(await outcomeOf(body("a"), { model: "c20" })).toBe("race");
   expect(await outcomeOf(body("c"), { model: "c20" })).toBe("safe");
 });
+
+test.each([
+  ["x", "race"],
+  ["other", "safe"],
+])("under C20 a race causes itself through a pointer that is stored after the read: %s", async (field, wanted) => {
+  const body = `type Slot = Atomic<{ x: number; other: number } | null>;
+    const p: Slot = new Atomic(null), q: Slot = new Atomic(null);
+    const run = (mine: Slot, theirs: Slot) => {
+      const own = { x: 0, other: 0 }, seen = own.x;
+      mine.store(own, Relaxed);
+      if (seen === 0) return;
+      const found = theirs.load(Relaxed);
+      if (found) found.${field} = 1;
+    };
+    spawn(() => run(p, q));
+    run(q, p);`;
+  expect(await outcomeOf(body, { model: "c20" })).toBe(wanted);
+});

@@ -87,7 +87,7 @@ export function atomicRead(t: Thread, cell: Cell): ReturnType<typeof openRead> {
 
 export function plainRead(t: Thread, cell: Cell): Value {
   const isShared = (): boolean => t.round.escaped.has(cell.block) && !t.isAlone;
-  const isDoubted = (): boolean => (t.round.uses("settled-reads") ? mayBeWrittenByAnother(t, cell) : isShared());
+  const isDoubted = (): boolean => (!t.round.uses("settled-reads") && isShared()) || mayBeWrittenByAnother(t, cell);
   const isOpen = cell.block.kind === "atomic" || (!t.quiet && isDoubted());
   const settled = isOpen ? undefined : settledValue(t, cell);
   const details = settled ? { cell, read: settled } : openRead(t, cell);

@@ -18,7 +18,9 @@ export function writesBeyond({ positions, knowledge }: Round, survey: Survey): W
 /** Under C20 a race may cause itself, so a write that only the race would lead to must be allowed for. */
 export function mayBeWrittenByAnother(t: Thread, { block, key }: Cell): boolean {
   const { settings, escaped, knowledge } = t.round;
-  if (!settings.survey || !escaped.has(block) || t.isAlone) return false;
+  if (!settings.survey || t.isAlone) return false;
+  // The write may come through a pointer that is stored only after the read.
+  if (!escaped.has(block) && (settings.forDerived || !knowledge.knows("escapes", block.id))) return false;
   return settings.survey.isWrittenByAnother(t.position, knowledge.originOf(block), key);
 }
 
