@@ -262,6 +262,11 @@ export function isFrontier({ why, declined, unseen }: Event): boolean {
   return why === "cut" || declined === true || unseen === true;
 }
 
+/** A stop at what is refused or past a harness's own limit. The real thread goes on there too, whatever the bound. */
+export function isObstacle({ why, limit }: Event): boolean {
+  return why === "unsupported" || limit === true;
+}
+
 export function accessesByCell(events: Iterable<Event>): Map<Cell, Event[]> {
   return groupBy(events, (event) => (isAccess(event) ? event.cell : undefined));
 }

@@ -34,6 +34,6 @@ export class Experience {
   }
 }
 
-function sortOf({ model, bound, haunted, isWary, without }: Settings): string {
-  return `${model} ${bound} ${haunted} ${isWary} ${without}`;
+function sortOf({ model, bound, haunted, pastObstacles, isWary, without }: Settings): string {
+  return `${model} ${bound} ${haunted} ${pastObstacles} ${isWary} ${without}`;
 }

@@ -51,6 +51,8 @@ export interface Settings {
   surveyed?: () => Survey;
   /** Ghosts are to be added beyond the cuts, so a read may give what nothing here writes. */
   haunted?: boolean;
+  /** Ghosts are to follow obstacles too. */
+  pastObstacles?: boolean;
   /** C20 only stands in for a model whose cycles are derived, in which no race is its own cause. */
   forDerived?: boolean;
 }
@@ -133,6 +135,8 @@ export class Round {
   readonly positions = new Map<Event, Position>();
   /** See `Unrolled`. */
   readonly unbounded: Site[] = [];
+  /** See `Unrolled`. */
+  doubtedLength?: Site;
   /** It has left the probe's trail. */
   hasStrayed = false;
   steps = 0;

@@ -1,12 +1,12 @@
 /** Core to an event structure, by symbolic execution within the bound. */
 import { type Diagnostic, type Entry, type Fn, type Program, remembered, type Site, stepsOf } from "../core/index.js";
-import type { EventStructure } from "../events/index.js";
+import type { Event, EventStructure } from "../events/index.js";
 import { MODELS } from "../models/index.js";
 import { Survey } from "../survey/index.js";
 import { FALSE } from "../terms/index.js";
 import { reviewViewpoints } from "./annotations/viewpoint.js";
 import { LIMITS } from "./limits.js";
-import { type WritesBeyond, writesBeyond } from "./memory/beyond.js";
+import { isHaunted, type WritesBeyond, writesBeyond } from "./memory/beyond.js";
 import { reviewEventless } from "./objects/eventless.js";
 import type { Settings } from "./round.js";
 import { lastRound } from "./rounds.js";
@@ -20,6 +20,8 @@ export interface Unrolled {
   limit?: string;
   /** The steps of backoff counters that are taken never to overflow. */
   unbounded: Site[];
+  /** A use of a length that a cycle might change, by a `push` or `pop` that is not unrolled. */
+  doubtedLength?: Site;
   /** A rough measure of the work that unrolling took. */
   steps: number;
 }
@@ -37,6 +39,7 @@ export function unroll(program: Program, entry: Entry, settings: Settings): Unro
     covers: [...round.entered].flatMap(coversIn),
     limit: [...round.knowledge.demoted.values()][0]?.message,
     unbounded: round.unbounded,
+    doubtedLength: round.doubtedLength,
     steps: round.knowledge.demoted.size > 0 ? LIMITS.steps : round.steps,
   };
 }
@@ -51,6 +54,8 @@ function coversIn(fn: Fn): Site[] {
 /** An unrolling that is ready for ghosts, and what those must write. */
 export interface Haunted {
   structure: EventStructure;
+  /** The stops that ghosts follow. */
+  frontier: Event[];
   writesBeyond: WritesBeyond;
 }
 
@@ -70,7 +75,8 @@ export function haunt(program: Program, entry: Entry, settings: Settings): Haunt
   const all = writesBeyond(round, survey);
   // A step of XC20 that first goes past a cut makes no release there.
   const unreleased: WritesBeyond = (stop, cell) => all(stop, cell).filter(({ strength }) => strength !== "Release");
-  return { structure: round.structure, writesBeyond: hasBarriers ? unreleased : all };
+  const frontier = round.structure.events.filter((event) => isHaunted(event, round.settings));
+  return { structure: round.structure, frontier, writesBeyond: hasBarriers ? unreleased : all };
 }
 
 function surveyOf(program: Program, entry: Entry, { without }: Settings): Survey {

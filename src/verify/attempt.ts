@@ -17,6 +17,7 @@ export interface Job {
 }
 
 export class Attempt {
+  readonly settings: Parameters<typeof unroll>[2];
   readonly unrolled: Unrolled;
   readonly session: Session;
   readonly xc20?: Xc20;
@@ -29,16 +30,8 @@ export class Attempt {
     readonly extent?: Extent,
   ) {
     const { program, entry, model, bench, watch } = job;
-    this.unrolled = watch.time("unroll", () =>
-      unroll(program, entry, {
-        bound,
-        model,
-        exact: isLast,
-        extent,
-        experience: job.experience,
-        without: bench.without,
-      }),
-    );
+    this.settings = { bound, model, exact: isLast, extent, experience: job.experience, without: bench.without };
+    this.unrolled = watch.time("unroll", () => unroll(program, entry, this.settings));
     const analysis = watch.time("analyse", () => new Analysis(this.unrolled.structure, MODELS[model], bench.without));
     this.session = watch.time("encode", () => new Session(analysis, bench));
     if (MODELS[model].cycles === "derived") this.xc20 = new Xc20(this.session);

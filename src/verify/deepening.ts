@@ -15,6 +15,19 @@ export function incompleteText(cut: Site): string {
   return `The proof is not complete: the bound cuts ${siteText(cut)}.`;
 }
 
+function limitText(inquiry: Inquiry): string | undefined {
+  const limit = inquiry.reachedLimit();
+  return limit && `The proof is not complete: the limit at ${siteText(limit.site)} is reached. ${limit.why}`;
+}
+
+function obstacleText(inquiry: Inquiry, effort: "some" | "all"): string | undefined {
+  const site = inquiry.obstacleOnCycle(effort);
+  return (
+    site &&
+    `The proof is not complete: a load-buffering cycle may lead to ${siteText(site)}, past which nothing is checked.`
+  );
+}
+
 export class Deepening {
   /** See `Inquiry.overlookedTurn`. */
   overlookedTurn?: Site;
@@ -142,15 +155,14 @@ export class Deepening {
 
     const remarks = unfinished.map((kind) => `The search for ${kind} executions did not finish.`);
     const undecided = unfinished.some((kind) => deny.includes(kind) || kind === expect) ? remarks[0] : undefined;
-    const limit = inquiry.reachedLimit();
-    const limited = limit && `The proof is not complete: the limit at ${siteText(limit.site)} is reached. ${limit.why}`;
+    const limited = limitText(inquiry) ?? (cut ? undefined : obstacleText(inquiry, complete ? "all" : "some"));
     if (limited) remarks.push(limited);
     const bounded = complete ? ((cut && incompleteText(cut.site)) ?? limited) : undefined;
     const reason = undecided ?? inquiry.emptiness(cut?.onCycle ? undefined : cut?.site) ?? bounded;
     return {
       verdict: reason ? "unknown" : "safe",
       reason,
-      complete: !reason && !cut && !limit,
+      complete: !reason && !cut && !limited,
       cut,
       warnings,
       remarks: [...remarks, ...inquiry.remarks, ...unsoughtTexts(this.options)],

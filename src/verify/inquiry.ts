@@ -20,7 +20,7 @@ import {
   YES,
 } from "../bmc/index.js";
 import { groupBy, type Site, siteText, type WarningKind } from "../core/index.js";
-import { type Event, isFrontier, type Shallow } from "../events/index.js";
+import { type Event, isFrontier, isObstacle, type Shallow } from "../events/index.js";
 import type { Lit } from "../solver/index.js";
 import { all, constant, equal, not } from "../terms/index.js";
 import { haunt, mayCycleBeyond } from "../unroll/index.js";
@@ -32,6 +32,7 @@ import {
   hasCycle,
   hasPromises,
   mayRerunToCut,
+  mayRerunToObstacle,
   someCut,
   Warnings,
 } from "../xmm/index.js";
@@ -182,13 +183,9 @@ export class Inquiry {
 
   /** Where an execution may go past what is unrolled. If `effort` is not enough to rule out a cycle, there may be one. */
   cut(effort: "some" | "all"): Reach {
-    const { session, job, bound, isLast, extent } = this.attempt;
-    const { program, entry, model, bench, watch } = job;
-    const { events, overruns, threads } = session.analysis.structure;
-    const settings = { bound, model, exact: isLast, extent, experience: job.experience, without: bench.without };
-    const isDerived = this.attempt.xc20 !== undefined && !bench.without?.includes("barriers");
-    const mayCycle = (): boolean =>
-      threads.length > 1 && (!isDerived || hasPromises(session)) && mayCycleBeyond(program, entry, settings);
+    const { session, job } = this.attempt;
+    const { watch } = job;
+    const { events, overruns } = session.analysis.structure;
     this.report("checking whether the bound is enough");
     const witness = watch.time("cuts", () => session.find(someCut, { pastBound: true, likely: true }));
     const isShallow = events.some(({ shallow }) => shallow);
@@ -197,22 +194,51 @@ export class Inquiry {
       const cut = { site, onCycle: hasCycle(witness) };
       const shallow = isShallow ? watch.time("cuts", () => this.tooShallow(witness)) : [];
       if (shallow.length > 0) return { shallow };
-      return isShallow && mayCycle() ? { shallow: "all" } : { cut };
+      return isShallow && this.mayCycle() ? { shallow: "all" } : { cut };
     }
     const site = (events.find((event) => event.why === "cut") ?? overruns[0])?.site;
-    if (!site || !mayCycle()) return {};
+    if (!site || !this.mayCycle()) return {};
     const deadline = effort === "all" && !isShallow ? watch.deadline : watch.share(15, 2);
-    const reached = this.inTime(() =>
-      watch.time("cuts", () =>
-        isDerived && session.search.until(deadline, () => mayRerunToCut(session)) === false
-          ? []
-          : cutsOnCycle(haunt(program, entry, settings), bench, deadline),
-      ),
-    );
+    const reached = this.reachedOnCycle(deadline, false);
     if (reached?.length === 0) return {};
     const shallow = reached?.flatMap((each) => each.shallow ?? []) ?? [];
     if (isShallow) return { shallow: shallow.length > 0 ? shallow : "all" };
     return { cut: { site: reached?.[0].site ?? site, onCycle: true } };
+  }
+
+  /** Where a cycle may lead to a refusal or a limit that no other execution reaches, by a write that comes after it. */
+  obstacleOnCycle(effort: "some" | "all"): Site | undefined {
+    const { session, job, unrolled } = this.attempt;
+    const site = session.analysis.structure.events.find(isObstacle)?.site ?? unrolled.doubtedLength;
+    if (!site || !this.mayCycle()) return undefined;
+    const reached = this.reachedOnCycle(effort === "all" ? job.watch.deadline : job.watch.share(15, 2), true);
+    return reached ? reached[0]?.site : site;
+  }
+
+  private get isDerived(): boolean {
+    return this.attempt.xc20 !== undefined && !this.attempt.job.bench.without?.includes("barriers");
+  }
+
+  private mayCycle(): boolean {
+    const { session, job, settings } = this.attempt;
+    return (
+      session.analysis.structure.threads.length > 1 &&
+      (!this.isDerived || hasPromises(session)) &&
+      mayCycleBeyond(job.program, job.entry, settings)
+    );
+  }
+
+  /** Undefined if time runs out. */
+  private reachedOnCycle(deadline: number, pastObstacles: boolean): Cut[] | undefined {
+    const { session, job, settings } = this.attempt;
+    const mayRerun = pastObstacles ? mayRerunToObstacle : mayRerunToCut;
+    return this.inTime(() =>
+      job.watch.time("cuts", () =>
+        this.isDerived && session.search.until(deadline, () => mayRerun(session)) === false
+          ? []
+          : cutsOnCycle(haunt(job.program, job.entry, { ...settings, pastObstacles }), job.bench, deadline),
+      ),
+    );
   }
 
   /** What `first` cuts short of the bound, and what other executions that are quickly found do. */

@@ -5,11 +5,11 @@
  */
 import { Analysis, type Goal, Session, stopsFor, type Workbench } from "../bmc/index.js";
 import { groupBy } from "../core/index.js";
-import { type Cell, type Event, type EventStructure, isFrontier, just, literalValue, POISON } from "../events/index.js";
+import { type Cell, type Event, isObstacle, just, literalValue, POISON } from "../events/index.js";
 import { MODELS } from "../models/index.js";
 import type { Lit } from "../solver/index.js";
 import { and, any, variable } from "../terms/index.js";
-import { type Haunted, type WritesBeyond, wrapped } from "../unroll/index.js";
+import { type Haunted, wrapped } from "../unroll/index.js";
 
 export interface Cut extends Pick<Event, "site" | "shallow"> {
   when: Lit;
@@ -26,9 +26,10 @@ export function cuts(view: Parameters<Goal>[0]): Cut[] {
 export const someCut: Goal = (view) => view.circuit.any(cuts(view).map(({ when }) => when));
 
 /** The cuts of one execution, if any reaches one. The structure is changed, and good for nothing else afterwards. Throws `OutOfTime` past the deadline. */
-export function cutsOnCycle({ structure, writesBeyond }: Haunted, bench: Workbench, deadline: number): Cut[] {
+export function cutsOnCycle(haunted: Haunted, bench: Workbench, deadline: number): Cut[] {
+  const { structure, frontier } = haunted;
   const reads = structure.events.filter((event) => event.reading);
-  addGhosts(structure, writesBeyond, [...new Set(reads.map((read) => read.cell as Cell))]);
+  addGhosts(haunted, [...new Set(reads.map((read) => read.cell as Cell))]);
   const analysis = new Analysis(structure, MODELS.c20, ["symmetry"]);
   if (!analysis.mayCycle(reads.filter((read) => analysis.mayHappen(read)))) return [];
   // Only views know what a ghost does and does not synchronise.
@@ -37,10 +38,12 @@ export function cutsOnCycle({ structure, writesBeyond }: Haunted, bench: Workben
     const { search, encoding } = session;
     search.deadline = deadline;
     // What cannot be read is not unrolled either.
-    const unread = stopsFor(encoding, ["unsupported"]).map((stop) => ({
-      site: stop.site,
-      when: encoding.happens(stop),
-    }));
+    const unread = [...new Set([...stopsFor(encoding, ["unsupported"]), ...frontier.filter(isObstacle)])].map(
+      (stop) => ({
+        site: stop.site,
+        when: encoding.happens(stop),
+      }),
+    );
     const candidates = [...cuts(encoding), ...unread];
     const goal = search.circuit.any(candidates.map(({ when }) => when));
     if (!search.satisfiable([goal], [{ encoding }])) return [];
@@ -50,10 +53,10 @@ export function cutsOnCycle({ structure, writesBeyond }: Haunted, bench: Workben
   }
 }
 
-function addGhosts(structure: EventStructure, writesBeyond: WritesBeyond, cells: Cell[]): void {
+function addGhosts({ structure, frontier, writesBeyond }: Haunted, cells: Cell[]): void {
   const { events, threads } = structure;
   // Nothing that a thread does after a stop happens, so its stops can share their ghosts, as long as it joins no one.
-  const frontiers = [...groupBy(events.filter(isFrontier), ({ clock }) => clock).values()];
+  const frontiers = [...groupBy(frontier, ({ clock }) => clock).values()];
   const sharing = new Map(frontiers.map((stops) => [stops[stops.length - 1], stops]));
   const ghostsAfter = (last: Event, stops: Event[]): Event[] =>
     cells.flatMap((cell) => {

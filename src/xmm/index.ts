@@ -1,5 +1,5 @@
 export { type Cut, cuts, cutsOnCycle, someCut } from "./beyond.js";
 export { derivationFault } from "./check.js";
 export { type Decision, hasCycle, Xc20 } from "./decide.js";
-export { hasPromises, mayRerunToCut } from "./reexecution.js";
+export { hasPromises, mayRerunToCut, mayRerunToObstacle } from "./reexecution.js";
 export { Warnings } from "./warnings.js";

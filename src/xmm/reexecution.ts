@@ -4,7 +4,7 @@
  */
 import type { Session } from "../bmc/index.js";
 import { acquires, releases } from "../core/index.js";
-import { channelsIn, type Event, isWrite, precedes } from "../events/index.js";
+import { channelsIn, type Event, isObstacle, isWrite, precedes } from "../events/index.js";
 import {
   all,
   and,
@@ -29,10 +29,21 @@ export function hasPromises({ analysis }: Session): boolean {
 }
 
 /** Whether some execution would come to a cut if the reads since its thread last synchronised gave anything at all. */
-export function mayRerunToCut({ analysis, encoding, search }: Session): boolean {
-  const { threads, overruns, events, promises } = analysis.structure;
-  const stops = events.filter(({ why }) => why === "cut");
-  const ends = [...stops.map((stop) => ({ when: stop.guard, last: stop })), ...overruns];
+export function mayRerunToCut(session: Session): boolean {
+  const { overruns, events } = session.analysis.structure;
+  return mayRerunTo(session, [...events.filter(({ why }) => why === "cut").map(endAt), ...overruns]);
+}
+
+export function mayRerunToObstacle(session: Session): boolean {
+  return mayRerunTo(session, session.analysis.structure.events.filter(isObstacle).map(endAt));
+}
+
+type End = { when: Term; last: Event };
+
+const endAt = (stop: Event): End => ({ when: stop.guard, last: stop });
+
+function mayRerunTo({ analysis, encoding, search }: Session, ends: End[]): boolean {
+  const { threads, events, promises } = analysis.structure;
   const goals = ends.map(({ when, last }) =>
     rerun(
       when,

@@ -138,3 +138,29 @@ test.each([
     run(q, p);`;
   expect(await outcomeOf(body, { model: "c20" })).toBe(wanted);
 });
+
+test.each([
+  ["a refusal", "list.push(1)"],
+  ["a result that is not Node's", "check(((nondet(-2, -1) >>> 0) + 1) / 2 >= 0)"],
+  ["a limit", 'withinLimit(false, "Too many.")'],
+])("a write after %s leads there", async (_name, obstacle) => {
+  const body = (cell) => `const x = new Atomic(0), y = new Atomic(0), z = new Atomic(0), list: number[] = [];
+    spawn(() => y.store(x.load(Relaxed), Relaxed));
+    if (y.load(Relaxed) === 1) ${obstacle};
+    ${cell}.store(1, Relaxed);`;
+  for (const model of ["xc20", "c20"]) {
+    expect(await outcomeUnder(body("x"), { model })).toBe("bounded");
+    expect(await outcomeUnder(body("z"), { model })).toBe("safe");
+  }
+  expect(await outcomeUnder(body("x"), { model: "rc11" })).toBe("safe");
+});
+
+test.each([
+  ["a", "bounded"],
+  ["c", "safe"],
+])("under C20 a length leads to the push that gives it: %s", async (target, wanted) => {
+  const body = `const a: number[] = [], b: number[] = [], c: number[] = [];
+    spawn(() => { if (a.length > 0) b.push(1); });
+    if (b.length > 0) ${target}.push(1);`;
+  expect(await outcomeOf(body, { model: "c20" })).toBe(wanted);
+});

@@ -8,7 +8,6 @@ import {
   type Event,
   is,
   isAddress,
-  isFrontier,
   just,
   literalValue,
   POISON,
@@ -17,6 +16,7 @@ import {
 } from "../../events/index.js";
 import { any, FALSE, implies, not, or, type Term, TRUE } from "../../terms/index.js";
 import { LIMITS, LimitReached } from "../limits.js";
+import { isHaunted } from "../memory/beyond.js";
 import { allocate, freeze, frozenField, noteUnreached, pointerTo } from "../memory/blocks.js";
 import { type Held, heldIn, type Memory, mergeMemory } from "../memory/held.js";
 import type { Finished } from "../round.js";
@@ -111,7 +111,7 @@ export function runThread(t: Thread, body: () => Value): { result: Value; ends: 
   const { path } = t.state;
   let result = t.attempt(body) ?? just(POISON);
   // Beyond a cut the thread may get to its end, with any result.
-  const goesOn = t.round.settings.haunted ? any(t.events.filter(isFrontier).map(({ guard }) => guard)) : FALSE;
+  const goesOn = any(t.events.filter((event) => isHaunted(event, t.round.settings)).map(({ guard }) => guard));
   if (goesOn !== FALSE) {
     result = choose(goesOn, just(UNSEEN), result);
     Object.assign(t, { running: or(t.alive ? t.running : FALSE, goesOn), alive: true, state: { ...t.state, path } });

@@ -2,10 +2,10 @@
  * Code that is not unrolled, as far as it bears on code that is. On a cycle, what lies behind a branch or a cut may
  * supply the very value that leads there, so only the survey can say that a write does not exist.
  */
-import { type Cell, type Event, isWordSort, NUMBER } from "../../events/index.js";
+import { type Cell, type Event, isFrontier, isObstacle, isWordSort, NUMBER } from "../../events/index.js";
 import type { Position, Prospect, Survey } from "../../survey/index.js";
 import type { Contents } from "../knowledge.js";
-import type { Round } from "../round.js";
+import type { Round, Settings } from "../round.js";
 import type { Thread } from "../thread.js";
 
 /** What a thread that ends at `stop`, or one that it starts, could have gone on to write to `cell`. */
@@ -13,6 +13,11 @@ export type WritesBeyond = (stop: Event, cell: Cell) => readonly Prospect[];
 
 export function writesBeyond({ positions, knowledge }: Round, survey: Survey): WritesBeyond {
   return (stop, { block, key }) => survey.writesAhead(positions.get(stop) as Position, knowledge.originOf(block), key);
+}
+
+/** Whether ghosts stand for what the thread would do after `event`. */
+export function isHaunted(event: Event, { haunted, pastObstacles }: Settings): boolean {
+  return haunted === true && (isFrontier(event) || (pastObstacles === true && isObstacle(event)));
 }
 
 /** Under C20 a race may cause itself, so a write that only the race would lead to must be allowed for. */

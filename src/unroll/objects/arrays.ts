@@ -8,10 +8,11 @@ import { any, constant, equal, FALSE, implies, not } from "../../terms/index.js"
 import { lengthInView, noteResize } from "../annotations/viewpoint.js";
 import { LIMITS, LimitReached } from "../limits.js";
 import { plainRead, write } from "../memory/accesses.js";
+import { mayBeWrittenByAnother } from "../memory/beyond.js";
 import { allocate, pointerTo } from "../memory/blocks.js";
 import { NOTHING, type Thread } from "../thread.js";
 import { dereference, forEachTarget, pointsTo, useNumber, without } from "../uses.js";
-import { foreseenSize, isExposed, touchMember } from "./eventless.js";
+import { exposeMember, foreseenSize, isExposed, touchMember } from "./eventless.js";
 import { isLoose, setOwn } from "./inline.js";
 import { getMember } from "./objects.js";
 
@@ -34,9 +35,19 @@ export function roomOf(t: Thread, block: Block, index: number = Number.POSITIVE_
   return foreseen ?? block.size;
 }
 
+/** Under C20 a length may lead to the very `push` or `pop` that gives it. The search past obstacles looks for that. */
+function doubtLength(t: Thread, block: Block): void {
+  const { round } = t;
+  const { survey, forDerived, pastObstacles } = round.settings;
+  if (t.quiet || !survey || forDerived || !mayBeWrittenByAnother(t, cellOf(t, block, LENGTH))) return;
+  round.doubtedLength ??= t.site;
+  if (pastObstacles) round.deferred.push(() => exposeMember(round, block, LENGTH));
+}
+
 /** Runs once for each length that the array may have. */
 export function forEachLength(t: Thread, block: Block, run: (length: number) => Value, spare = 0): Value {
   const room = roomOf(t, block);
+  doubtLength(t, block);
   if (!hasLengthCell(t, block)) return run(room);
   const word = useNumber(t, plainRead(t, cellOf(t, block, LENGTH)));
   if (word.value !== undefined) return run(Number(word.value));
@@ -63,6 +74,7 @@ export function push(t: Thread, array: Value, value: Value): Value {
     pushes.set(block, (pushes.get(block) ?? 0) + 1);
     t.round.resized++;
     if (hasLengthCell(t, block)) return pushExposed(t, block, value);
+    doubtLength(t, block);
     touchMember(t, block, LENGTH, { changed: roomOf(t, block) });
     noteResize(t, block, block.size);
     setOwn(t, block, String(block.size++), value);

@@ -86,6 +86,12 @@ export function isExposed(round: Round, block: Block, key: string): boolean {
   return keys !== undefined && (keys.has(key) || (block.kind === "array" && keys.has(LENGTH)));
 }
 
+/** Has the member lie in a cell from the next round on. */
+export function exposeMember(round: Round, block: Block, key: string): void {
+  round.knowledge.outdated ||= !isExposed(round, block, key);
+  remembered(exposureOf(round).keys, block, () => new Set()).add(key);
+}
+
 /** The most pushes onto the array that any round has met. */
 export function mostPushes(round: Round, block: Block): number {
   return exposureOf(round).pushes.get(block) ?? 0;
