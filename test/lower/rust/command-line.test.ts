@@ -11,7 +11,13 @@ test.each([
   { args: ["a.ts", "--cfg", "x"], message: /--cfg is for Rust/ },
   { args: ["a.ts", "--lib"], message: /--lib is for a Rust crate/ },
 ])("prove $args is refused", ({ args, message }) => {
-  const { json } = project({ "a.cpp": "", "b.RS": "", "other.toml": "", "NotCargo.toml": "", "a.ts": "export function main() {}" });
+  const { json } = project({
+    "a.cpp": "",
+    "b.RS": "",
+    "other.toml": "",
+    "NotCargo.toml": "",
+    "a.ts": "export function main() {}",
+  });
   expect(json("prove", ...args)).toMatchObject({ status: 2, errors: [{ message: expect.stringMatching(message) }] });
 });
 

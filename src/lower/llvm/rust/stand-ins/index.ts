@@ -54,7 +54,9 @@ export class Linkage implements Uses {
       [READS_CLOCK, this.has(/^std::time::(?:Instant|SystemTime)::(?:now|elapsed)$/) || this.own.has("clock_gettime")],
       [
         HAS_SLEEPERS,
-        this.own.has("syscall") || this.has(/Condvar::notify_one$/) || (uses("Barrier") && !this.mentions(BARRIER, FUTEX_WAIT_OF_STD)),
+        this.own.has("syscall") ||
+          this.has(/Condvar::notify_one$/) ||
+          (uses("Barrier") && !this.mentions(BARRIER, FUTEX_WAIT_OF_STD)),
       ],
     ]);
     const modelOf = (name: string, isDefined: boolean): Model | undefined => {

@@ -105,7 +105,11 @@ export function lockStandIns(uses: Uses): StandIn[] {
   const ofRwLock = (model: Model): Model =>
     fitting("RwLock", () => uses.mentions(method("RwLock", "write_contended"), HOLDERS, WRITERS_WAITING), model);
   return [
-    { path: method("Mutex", "lock_contended"), takes: "64", model: ofMutex((call) => lock(call, new AtomicWord(call.b, argument(call, 0)), hasMarks)) },
+    {
+      path: method("Mutex", "lock_contended"),
+      takes: "64",
+      model: ofMutex((call) => lock(call, new AtomicWord(call.b, argument(call, 0)), hasMarks)),
+    },
     { path: method("Mutex", "wake"), model: ofMutex(() => undefined) },
     { path: method("Condvar", "wait"), takes: "64,64", model: waiting(false) },
     { path: method("Condvar", "wait_timeout"), takes: "64,64,64,32", model: waiting(true) },
