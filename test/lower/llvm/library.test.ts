@@ -189,7 +189,8 @@ withClang("the library of C", () => {
       ],
     ]));
 
-  describe("sleepers", () =>
+  // Where cycles are allowed, ghosts reach the limit on spurious wake-ups, and the proof is not complete.
+  describe("destruction under sleepers", () =>
     testTwins(
       [
         [
@@ -204,6 +205,13 @@ withClang("the library of C", () => {
           "",
           FREED,
         ],
+      ],
+      [{ model: "rc11" }],
+    ));
+
+  describe("sleepers", () =>
+    testTwins(
+      [
         [
           "a count of a futex's waiters",
           beside(
