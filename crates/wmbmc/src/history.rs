@@ -72,10 +72,7 @@ impl<Spec> History<Spec> {
         real: impl FnOnce() -> R,
         sequential: impl Fn(&mut Spec) -> R,
     ) -> R {
-        let call = unsafe { sys::__wmbmc_begin_call(self.handle) };
-        let result = real();
-        end_call(call, result.show(), &|spec| sequential(spec) == result);
-        result
+        self.call_shown(real, sequential, |result| result.show())
     }
 
     /// [`call`](Self::call) for a result of any type, which reports show as `…`.
@@ -84,9 +81,18 @@ impl<Spec> History<Spec> {
         real: impl FnOnce() -> R,
         sequential: impl Fn(&mut Spec) -> R,
     ) -> R {
+        self.call_shown(real, sequential, |_| Shown::of(OPAQUE))
+    }
+
+    fn call_shown<R: PartialEq>(
+        self,
+        real: impl FnOnce() -> R,
+        sequential: impl Fn(&mut Spec) -> R,
+        show: impl FnOnce(&R) -> Shown,
+    ) -> R {
         let call = unsafe { sys::__wmbmc_begin_call(self.handle) };
         let result = real();
-        end_call(call, Shown::of(OPAQUE), &|spec| sequential(spec) == result);
+        end_call(call, show(&result), &|spec| sequential(spec) == result);
         result
     }
 }
