@@ -41,6 +41,8 @@ export interface ProveOptions {
   packages?: string[];
   tests?: string[];
   lib?: boolean;
+  /** Runs loom tests, as `--loom` does. */
+  loom?: boolean;
   harness?: string;
   complete?: boolean;
   deny?: WarningKind[];
@@ -105,6 +107,7 @@ function settingsOf(files: Files, options: ProveOptions): Settings {
     packages: options.packages && [options.packages].flat(),
     tests: options.tests && [options.tests].flat(),
     lib: options.lib,
+    loom: options.loom,
     bound,
     harness,
     complete,

@@ -41,10 +41,12 @@ export const rust = {
     summary: "Only the tests of this integration test of a crate.",
   }),
   lib: Flags.boolean({ summary: "Only the tests in a crate's library." }),
+  loom: Flags.boolean({ summary: "Build loom tests against wmbmc in place of loom." }),
 };
 
 export function readRust(flags: Partial<Interfaces.InferredFlags<typeof rust>>): BuildOptions {
-  return { cfg: flags.cfg, features: flags.features, packages: flags.package, tests: flags.test, lib: flags.lib };
+  const { cfg, features, lib, loom } = flags;
+  return { cfg, features, packages: flags.package, tests: flags.test, lib, loom };
 }
 
 export const conditions = Flags.string({

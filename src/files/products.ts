@@ -7,7 +7,9 @@ import {
   readFileSync,
   renameSync,
   rmSync,
+  statSync,
   symlinkSync,
+  utimesSync,
   writeFileSync,
 } from "node:fs";
 import { homedir, tmpdir } from "node:os";
@@ -60,6 +62,28 @@ export function builtOnce(name: string, isWhole: (folder: string) => boolean, bu
     if (!isWhole(folder)) throw error;
   }
   return folder;
+}
+
+const KEPT_MILLISECONDS = 30 * 24 * 3600 * 1000;
+
+/** Notes that `folder` is in use, and removes those beside it whose names match and that have long been out of use. */
+export function sweepBeside(folder: string, names: RegExp): void {
+  try {
+    mkdirSync(folder, { recursive: true });
+    utimesSync(folder, new Date(), new Date());
+    for (const name of readdirSync(dirname(folder)).filter((each) => names.test(each))) {
+      const other = join(dirname(folder), name);
+      if (Date.now() - statSync(other).mtimeMs > KEPT_MILLISECONDS) removeProduct(other);
+    }
+  } catch {
+    // Another run may be sweeping too, or the cache may be read-only.
+  }
+}
+
+/** The text of each Rust file below a folder, in a fixed order. */
+export function rustTextsIn(folder: string): (string | undefined)[] {
+  const names = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".rs"));
+  return names.sort().map((name) => readProduct(join(folder, name)));
 }
 
 /** With one character for each byte. Undefined if it cannot be read. */

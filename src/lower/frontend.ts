@@ -20,6 +20,8 @@ export interface BuildOptions {
   packages?: string[];
   tests?: string[];
   lib?: boolean;
+  /** For Rust: wmbmc takes the place of loom. */
+  loom?: boolean;
 }
 
 /** For native source, `*` and `?` in the wanted name are wildcards. */

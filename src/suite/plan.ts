@@ -187,12 +187,13 @@ function checkNativeOnly({ params = {}, compilerFlags = [] }: Settings, files: L
 }
 
 /** A config may have these for files that are not in this run, so only flags count. */
-function checkRustOnly({ cfg, features, packages, tests, lib }: Settings, files: LoweredFile[]): void {
+function checkRustOnly({ cfg, features, packages, tests, lib, loom }: Settings, files: LoweredFile[]): void {
   const given = (flags: Record<string, string[] | boolean | undefined>): string | undefined =>
     Object.keys(flags).find((name) => [flags[name] || []].flat().length > 0);
   const rust = files.filter(({ file }) => languageOf(file) === RUST);
   if (given({ cfg }) && rust.length === 0)
     throw new BadInput({ message: "--cfg is for Rust, and no file is Rust.", help: "-D sets a param or a macro." });
+  if (loom && rust.length === 0) throw new BadInput({ message: "--loom is for Rust, and no file is Rust." });
   const forCargo = given({ features, package: packages, test: tests, lib });
   if (forCargo && !rust.some(({ file }) => basename(file) === MANIFEST))
     throw new BadInput({ message: `--${forCargo} is for a Rust crate, and no file is a ${MANIFEST}.` });

@@ -61,6 +61,7 @@ export function buildOf(settings: Settings): BuildOptions {
     packages: settings.packages ?? config.packages,
     tests: choosesTargets ? settings.tests : config.tests,
     lib: (choosesTargets ? settings.lib : config.lib) || undefined,
+    loom: (settings.loom ?? config.loom) || undefined,
   };
 }
 

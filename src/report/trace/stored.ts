@@ -27,8 +27,8 @@ export function digestOf(source: string): string {
 
 /** Without the other fields of `holder`. */
 export function buildOptionsIn(holder: BuildOptions): BuildOptions {
-  const { conditions, includes, compilerFlags, cfg, features, packages, tests, lib } = holder;
-  return { conditions, includes, compilerFlags, cfg, features, packages, tests, lib };
+  const { conditions, includes, compilerFlags, cfg, features, packages, tests, lib, loom } = holder;
+  return { conditions, includes, compilerFlags, cfg, features, packages, tests, lib, loom };
 }
 
 export function traceJson({ check, violation }: Counterexample, sources: Sources): string {

@@ -8,6 +8,7 @@ import { type NameOptions, type Names, namesOf } from "../names/index.js";
 import { type Global, type IrFunction, LinkedModule, type Unit } from "../parse/index.js";
 import { type Harness, lowerHarnesses } from "../program.js";
 import { simplified } from "../simplify/index.js";
+import { Gathering } from "./gathering.js";
 import { initialisersOf } from "./initialisers.js";
 import { Adjustable } from "./orders/adjustable.js";
 import type { RustOrders } from "./orders/index.js";
@@ -20,6 +21,7 @@ import { BuildFailure } from "./toolchain/run.js";
 export interface Surroundings extends NameOptions {
   params: Record<string, string>;
   orders?: RustOrders;
+  loom?: boolean;
 }
 
 export interface Candidate extends Harness {
@@ -32,6 +34,7 @@ export class RustExecutable {
   private readonly module: LinkedModule;
   private readonly linkage: Linkage;
   private readonly names: Names;
+  private readonly gathering?: Gathering;
   /** The closures that `#[test]` puts around the tests. */
   private readonly wrappers = new Set<string>();
 
@@ -46,6 +49,7 @@ export class RustExecutable {
     const isLibrary = (definition: IrFunction): boolean =>
       definition.debug === undefined || this.wrappers.has(definition.name) || names.isLibrary(definition);
     this.names = { ...names, isLibrary };
+    if (surroundings.loom) this.gathering = new Gathering(this.module, this.names);
   }
 
   /** Its tests, or else its `main`. */
@@ -54,15 +58,18 @@ export class RustExecutable {
     const main = mainOf(module, 0);
     if (!main) return [];
     if (!runsTests(module, 0)) {
-      const start = (scope: Scope): unknown => this.call(scope, module.nameIn(0, "main"), [word(0, 32), NULL]);
+      const start = (scope: Scope): unknown =>
+        this.refusesGathering(scope, main) || this.call(scope, module.nameIn(0, "main"), [word(0, 32), NULL]);
       return [
         { name: "main", site: names.global(main).site, isIgnored: false, run: (scope) => this.run(scope, start) },
       ];
     }
     return testsOf(module, 0, this.linkage.std).map(({ name, routine, shouldPanic, isIgnored }) => {
+      const test = this.testBehind(routine);
       const start = (scope: Scope): unknown =>
+        this.refusesGathering(scope, test) ||
         this.call(scope, this.inStd("__wmbmc_test"), [scope.linker.addressOf(scope, routine.name)]);
-      const site = names.global(this.testBehind(routine)).site;
+      const { site } = names.global(test);
       return {
         name,
         site,
@@ -94,6 +101,18 @@ export class RustExecutable {
       functions,
     });
     return lowerHarnesses(linker, harnesses);
+  }
+
+  private refusesGathering({ b }: Scope, test: IrFunction): boolean {
+    const site = this.gathering?.siteIn(test);
+    if (site)
+      b.at(site, () =>
+        b.unsupported(
+          "This reads, after loom::model, what the model's executions may have gathered. wmbmc keeps each execution apart.",
+          "Assert inside the model what must always hold. wmbmc::cover(condition) says that it holds in some execution.",
+        ),
+      );
+    return site !== undefined;
   }
 
   private inStd(symbol: string): string {

@@ -8,8 +8,10 @@ import { Paths } from "../paths.js";
 import { load, MAX_SOURCE_BYTES, readBytes, readText } from "../texts.js";
 import { type Candidate, RustExecutable } from "./executable.js";
 import { RustOrders } from "./orders/index.js";
-import { type Build, buildCrate, buildFile } from "./toolchain/builds.js";
+import type { Build } from "./toolchain/builds.js";
+import { buildCrate } from "./toolchain/cargo.js";
 import { type Compiler, compilerFor, OWN_CRATES } from "./toolchain/compiler.js";
+import { buildFile } from "./toolchain/file.js";
 import { BuildFailure } from "./toolchain/run.js";
 
 const SWITCHES = [
@@ -65,8 +67,9 @@ function lowerBuild(
   const surroundings = {
     params,
     orders,
+    loom: options.loom,
     mainFile: file,
-    systemFolders: ["/rustc", "/rust/deps", compiler.sysroot, OWN_CRATES],
+    systemFolders: ["/rustc", "/rust/deps", compiler.sysroot, OWN_CRATES, ...build.libraryFolders],
     relocated: build.relocated,
     textOf: (name: string) => load(sources, name),
   };

@@ -2,7 +2,7 @@
 import { calleeName } from "../functions/escapes.js";
 import { targetsOf } from "../functions/function.js";
 import { constantBytes, imageOf } from "../images.js";
-import { type Block, type Module, utf8, type Value, type Wording } from "../parse/index.js";
+import { type Block, type Instruction, type Module, utf8, type Value, type Wording } from "../parse/index.js";
 import { type Body, type CallInstruction, intType, local, placeOf, VOID } from "../simplify/index.js";
 import { demangle } from "./symbols.js";
 
@@ -32,11 +32,9 @@ export function rewritePanics(module: Module, body: Body): void {
   const predecessors = body.reorder();
   const byLabel = new Map(body.blocks.map((block) => [block.label, block]));
   for (const block of body.blocks) {
-    const { instructions, terminator } = block;
-    const call = instructions.at(-1);
-    const next = terminator.kind === "jump" ? (byLabel.get(terminator.target) as Block) : undefined;
-    const diverges = (next?.instructions.length === 0 ? next : block).terminator.kind === "unreachable";
-    if (call?.kind !== "call" || !diverges || !PANICS.test(pathOf(call))) continue;
+    const { instructions } = block;
+    const call = instructions.findLast((each) => !isMark(each));
+    if (call?.kind !== "call" || !PANICS.test(pathOf(call)) || !diverges(block, byLabel)) continue;
     const lead = [block];
     for (let ways = predecessors.get(block.label); ways?.length === 1 && lead.length < MAX_LEAD; ) {
       if (ways[0].terminator.kind !== "jump") break;
@@ -44,7 +42,7 @@ export function rewritePanics(module: Module, body: Body): void {
       ways = predecessors.get(ways[0].label);
     }
     const calls = lead.flatMap((each) => each.instructions.filter((instruction) => instruction.kind === "call"));
-    instructions.pop();
+    instructions.length = instructions.indexOf(call);
     const message = new Message(module, body, block, call).of(calls);
     instructions.push({
       kind: "fail",
@@ -55,6 +53,19 @@ export function rewritePanics(module: Module, body: Body): void {
     });
     block.terminator = { kind: "unreachable", type: VOID, ...placeOf(call) };
   }
+}
+
+const isMark = (each: Instruction): boolean => each.kind === "call" && calleeName(each).startsWith("llvm.lifetime.");
+
+/** Whether nothing follows the block but the ends of locals. */
+function diverges(first: Block, byLabel: ReadonlyMap<string, Block>): boolean {
+  const way = new Set([first]);
+  for (const { terminator } of way) {
+    if (terminator.kind === "unreachable") return true;
+    const next = terminator.kind === "jump" ? byLabel.get(terminator.target) : undefined;
+    if (next?.instructions.every(isMark)) way.add(next);
+  }
+  return false;
 }
 
 /** std writes to standard error before it aborts. That is left out, as the verdict is settled by then. */

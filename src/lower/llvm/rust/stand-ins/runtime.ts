@@ -20,6 +20,7 @@ import type { Call, Model } from "../../model.js";
 import { ANNOTATIONS } from "./annotations.js";
 import { CLOCKS } from "./clock.js";
 import { futex } from "./futex.js";
+import { LOOM } from "./loom.js";
 import type { StandIn } from "./stand-in.js";
 
 const nothing = succeeding();
@@ -124,6 +125,7 @@ export function runtimeStandIns(path: string): StandIn[] {
 export const SYSTEM: Models = {
   ...CLOCKS,
   ...ANNOTATIONS,
+  ...LOOM,
   ...each(
     "pthread_attr_init pthread_attr_destroy pthread_attr_setstacksize pthread_detach pthread_setname_np dlsym",
     nothing,

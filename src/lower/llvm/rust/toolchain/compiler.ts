@@ -3,7 +3,14 @@ import { createHash } from "node:crypto";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { remembered } from "../../../../core/index.js";
-import { builtOnce, readProduct, removeProduct, writeProduct } from "../../../../files/index.js";
+import {
+  builtOnce,
+  readProduct,
+  removeProduct,
+  rustTextsIn,
+  sweepBeside,
+  writeProduct,
+} from "../../../../files/index.js";
 import type { Unit } from "../../parse/index.js";
 import { BuildFailure, failureOf, run } from "./run.js";
 
@@ -16,31 +23,34 @@ export const UNOPTIMISED_IR = [
 ];
 
 /**
- * Cargo calls it in place of rustc. It adds the flags in a file, for the code that is checked and not for build scripts.
- * It also keeps the linker's arguments, as only they say which libraries an executable has.
+ * Cargo calls it in place of rustc. It adds the flags in a folder's files, for the code that is checked and not for build
+ * scripts. Cargo learns the cfgs when it asks for them, and so follows `[target.'cfg(loom)'.dependencies]`. The linker's
+ * arguments are kept, as only they say which libraries an executable has.
  */
 const WRAPPER = `#!/bin/sh
-previous= target= folder= name= suffix=
+previous= target= folder= name= suffix= asks= has=
 for argument; do
   case $previous in
     --target) target=$argument ;;
     --out-dir) folder=$argument ;;
     --crate-name) name=$argument ;;
   esac
-  case $argument in extra-filename=*) suffix=\${argument#*=} ;; esac
+  case $argument in
+    extra-filename=*) suffix=\${argument#*=} ;;
+    --print=cfg) asks=yes ;;
+    wmbmc=*) has=yes ;;
+  esac
   previous=$argument
 done
+if [ -n "$target" ] && [ -n "$asks" ]; then exec "$@" "@$WMBMC_RUSTC_FLAGS/cfgs"; fi
 if [ -z "$target" ] || [ -z "$folder" ]; then exec "$@"; fi
-exec "$@" "@$WMBMC_RUSTC_FLAGS" "--print=link-args=$folder/$name$suffix.link"
+if [ -z "$has" ] && [ "$name" != wmbmc ]; then set -- "$@" "@$WMBMC_RUSTC_FLAGS/wmbmc"; fi
+exec "$@" "@$WMBMC_RUSTC_FLAGS/all" "--print=link-args=$folder/$name$suffix.link"
 `;
-const SUPPORT = join(OWN_CRATES, "support/src/lib.rs");
-const CRATE_FILES = ["lib", "any", "cells", "history", "spec", "sys"].map((name) =>
-  join(OWN_CRATES, `wmbmc/src/${name}.rs`),
-);
 /** Other installations share the cache, and must see the crate as a library too. */
 const CRATE_FLAGS = ["--crate-type=rlib", `--remap-path-prefix=${OWN_CRATES}=/rustc/wmbmc`];
 /** What a file of the cache ends in, unless it has been cut short. */
-const END = "\n; end\n";
+export const END = "\n; end\n";
 
 export interface Compiler {
   command: string;
@@ -51,8 +61,8 @@ export interface Compiler {
   /** Its folder in the cache. */
   folder: string;
   wrapper: string;
-  /** The flags that let any crate use `wmbmc`. */
-  externFlags: string[];
+  /** The flag that lets any crate use `wmbmc`. */
+  externFlag: string;
   /** The `wmbmc` crate, and then std. */
   units: [Unit, Unit];
 }
@@ -61,6 +71,11 @@ const compilers = new Map<string, Compiler>();
 
 export function digest(...parts: unknown[]): string {
   return createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 24);
+}
+
+/** It changes with the source of one of wmbmc's own crates. */
+export function digestOfOwn(crate: string): string {
+  return digest(rustTextsIn(join(OWN_CRATES, crate, "src")));
 }
 
 /** The one that rustup chooses for this folder. */
@@ -76,7 +91,7 @@ export function compilerFor(cwd: string, report?: (doing: string) => void): Comp
     const message = `wmbmc follows the standard library of 64-bit Linux with glibc, and ${command} is for ${host || "something else"}.`;
     throw new BuildFailure({ message, help: "Run it in a Linux container." });
   }
-  const name = `rust/${release}-${digest(asked.output, [SUPPORT, ...CRATE_FILES].map(readProduct), UNOPTIMISED_IR, WRAPPER)}`;
+  const name = `rust/${release}-${digest(asked.output, ["support", "wmbmc"].map(digestOfOwn), UNOPTIMISED_IR, WRAPPER)}`;
   return remembered(compilers, `${command} ${name}`, (): Compiler => {
     const texts = new Map<string, string | undefined>();
     const textOf = (path: string): string | undefined =>
@@ -91,6 +106,7 @@ export function compilerFor(cwd: string, report?: (doing: string) => void): Comp
       report?.(`Preparing the standard library of Rust ${release}, once`);
       prepare(command, cwd, draft);
     });
+    sweepBeside(folder, /^\d.*-[\da-f]{24}$/);
     const unit = (file: string): Unit => ({ file: join(folder, file), text: textOf(join(folder, file)) ?? "" });
     return {
       command,
@@ -99,24 +115,26 @@ export function compilerFor(cwd: string, report?: (doing: string) => void): Comp
       sysroot: run(command, ["--print=sysroot"], { cwd }).output.trim(),
       folder,
       wrapper: join(folder, "wrapper"),
-      externFlags: ["--extern", `wmbmc=${join(folder, "libwmbmc.rlib")}`, "-L", `dependency=${folder}`],
+      externFlag: `--extern=wmbmc=${join(folder, "libwmbmc.rlib")}`,
       units: [unit("wmbmc.ll"), { ...unit("std.ll"), isMerged: true }],
     };
   });
 }
 
+/** Compiles one of wmbmc's own crates into `folder`, and gives its IR. */
+export function compileOwn(command: string, cwd: string, folder: string, name: string, flags = CRATE_FLAGS): string {
+  const common = ["--edition=2021", "--crate-name", name, "--emit=llvm-ir,link", "--out-dir", folder];
+  const ran = run(command, [join(OWN_CRATES, name, "src/lib.rs"), ...common, ...UNOPTIMISED_IR, ...flags], { cwd });
+  if (!ran.succeeded) throw failureOf(command, ran);
+  return readProduct(join(folder, `${name}.ll`)) ?? "";
+}
+
 function prepare(command: string, cwd: string, folder: string): void {
-  const build = (source: string, name: string, flags: string[]): string => {
-    const common = ["--edition=2021", "--crate-name", name, "--emit=llvm-ir,link", "--out-dir", folder];
-    const ran = run(command, [source, ...common, ...UNOPTIMISED_IR, ...flags], { cwd });
-    if (!ran.succeeded) throw failureOf(command, ran);
-    return readProduct(join(folder, `${name}.ll`)) ?? "";
-  };
   // Only linking makes the compiler merge its libraries. No program is needed, so `true` is the linker.
-  const merged = build(SUPPORT, "support", ["--test", "-Clto=fat", "-Clinker=true"]);
+  const merged = compileOwn(command, cwd, folder, "support", ["--test", "-Clto=fat", "-Clinker=true"]);
   removeProduct(join(folder, "support.ll"));
   writeProduct(join(folder, "std.ll"), withoutMetadata(merged) + END);
-  writeProduct(join(folder, "wmbmc.ll"), build(CRATE_FILES[0], "wmbmc", CRATE_FLAGS) + END);
+  writeProduct(join(folder, "wmbmc.ll"), compileOwn(command, cwd, folder, "wmbmc") + END);
   writeProduct(join(folder, "wrapper"), WRAPPER, 0o755);
 }
 
