@@ -18,6 +18,8 @@ import {
   type TraceFormat,
   tallyLine,
   traceText,
+  unmatchedOf,
+  unmatchedText,
 } from "../report/index.js";
 import {
   BadInput,
@@ -97,7 +99,8 @@ export class Output {
       outcomes.push(outcome);
       if (showsText && !plan.comparesModels) print(checkText(style, outcome.check, full || pending.length === 1));
     }
-    const run = runOf(plan, outcomes);
+    // Another shard may have the finding that an acceptance is for.
+    const run = runOf(shardOf ? { ...plan, accept: undefined } : plan, outcomes);
     if (showsText && plan.comparesModels && outcomes.length > 0) print(modelTable(style, run.checks));
 
     const shard = shardOf?.(outcomes);
@@ -106,6 +109,7 @@ export class Output {
     await this.writeTraces(run);
     for (const [format, file] of this.files) save(run, file, render(format));
     if (this.printed !== "json") showProblems(run.problems, run.sources);
+    if (this.printed !== "json") for (const each of unmatchedOf(run)) remark(unmatchedText(each));
     if (this.printed) print(render(this.printed));
     if (showsText && (outcomes.length > 0 || run.problems.length === 0)) print(tallyLine(style, run));
     return exitStatus(run);

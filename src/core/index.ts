@@ -1,3 +1,4 @@
+export * from "./acceptance.js";
 export * from "./base/bytes.js";
 export * from "./base/cells.js";
 export * from "./base/integers.js";

@@ -1,7 +1,7 @@
 /** The documents of `--json`, which scripts depend on. Fields may be added; any other change is a new version. */
-import type { ModelName, Site, ViolationKind } from "../core/index.js";
+import { type ModelName, placeText, type Site, type ViolationKind } from "../core/index.js";
 import type { Result, Stats, Violation } from "../verify/index.js";
-import { type Check, type Problem, type Run, standingOf } from "./run.js";
+import { type Check, type Problem, type Run, standingOf, unmatchedOf } from "./run.js";
 
 export interface JsonViolation {
   kind: ViolationKind;
@@ -23,6 +23,8 @@ export interface JsonResult {
   violation?: JsonViolation;
   reason?: string;
   warnings: JsonViolation[];
+  /** Only if the config has `accept`. */
+  accepted?: (JsonViolation & { reason: string })[];
   remarks: string[];
   cut?: Site & { onCycle: boolean };
   stage?: number;
@@ -44,14 +46,17 @@ export interface JsonDocument<Item = JsonResult> {
   version: 1;
   results: Item[];
   errors: JsonError[];
+  /** The entries of the config's `accept` that no check has a finding for, if there are any. */
+  unmatched?: { kind: ViolationKind; site: string[]; reason: string }[];
 }
 
 export function jsonDocument<Item>(results: Item[], problems: Problem[]): JsonDocument<Item> {
   return { version: 1, results, errors: problems.map(jsonError) };
 }
 
-export function runJson({ checks, problems }: Run): JsonDocument {
-  return jsonDocument(checks.map(jsonResult), problems);
+export function runJson(run: Run): JsonDocument {
+  const unmatched = unmatchedOf(run).map(({ kind, places, reason }) => ({ kind, site: places.map(placeText), reason }));
+  return { ...jsonDocument(run.checks.map(jsonResult), run.problems), ...(unmatched.length > 0 && { unmatched }) };
 }
 
 function jsonResult(check: Check): JsonResult {
@@ -70,6 +75,12 @@ function jsonResult(check: Check): JsonResult {
     violation: violation && jsonViolation(violation),
     reason,
     warnings: warnings.map(jsonViolation),
+    accepted: check.result.accepted?.map(({ acceptance: { kind, reason }, message, sites }) => ({
+      kind,
+      message,
+      sites: sites.map(jsonSite),
+      reason,
+    })),
     remarks,
     cut: cut && { ...jsonSite(cut.site), onCycle: cut.onCycle },
     stage,

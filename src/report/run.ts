@@ -1,5 +1,6 @@
 /** What every report is made from, and what it all comes to. */
-import { type Diagnostic, type Entry, type Site, siteText } from "../core/index.js";
+import { isDeepStrictEqual } from "node:util";
+import { type Acceptance, type Diagnostic, type Entry, placeText, type Site, siteText } from "../core/index.js";
 import type { BuildOptions } from "../lower/index.js";
 import type { Result, Violation } from "../verify/index.js";
 
@@ -28,6 +29,8 @@ export interface Run {
   checks: Check[];
   problems: Problem[];
   sources: Sources;
+  /** The acceptances that some check should have a finding for. */
+  accept?: Acceptance[];
 }
 
 export type Standing = "passed" | "failed" | "unknown";
@@ -57,6 +60,16 @@ export function isDoubtful(check: Check): boolean {
 export function isBounded(check: Check): boolean {
   const { verdict, complete } = check.result;
   return verdict === "safe" && !complete && standingOf(check) === "passed" && !isDoubtful(check);
+}
+
+/** The code may have been fixed, or the line may have moved. */
+export function unmatchedOf({ checks, accept = [] }: Run): Acceptance[] {
+  const used = checks.flatMap(({ result }) => result.accepted ?? []).map(({ acceptance }) => acceptance);
+  return checks.length === 0 ? [] : accept.filter((each) => !used.some((other) => isDeepStrictEqual(each, other)));
+}
+
+export function unmatchedText({ kind, places }: Acceptance): string {
+  return `The accepted ${kind} at ${places.map(placeText).join(" and ")} matches no finding of this run. Update it in the config, or remove it.`;
 }
 
 export type ExitStatus = 0 | 1 | 2 | 3 | 4;
@@ -114,9 +127,10 @@ export function verdictText(check: Check): string {
     : `${found}, as expected`;
 }
 
-export function safeText({ model, complete, bound, warnings }: Result): string {
+export function safeText({ model, complete, bound, warnings, accepted = [] }: Result): string {
   const reach = complete ? "for every bound" : `up to bound ${bound}`;
   const caveats = warnings.map(({ kind }) => `, with a ${kind} warning`);
+  if (accepted.length > 0) caveats.unshift(`, but for ${counted(accepted.length, "accepted finding")}`);
   return `safe under ${model} ${reach}${caveats.join("")}`;
 }
 
@@ -132,8 +146,10 @@ const DOUBT = "C++20 allows a violation here, and hardware may too. --deny load-
 
 /** What a reader must know beside the verdict. */
 export function notesOf(check: Check): string[] {
-  const { verdict, stage, cut, bound, remarks } = check.result;
+  const { verdict, stage, cut, bound, remarks, accepted = [] } = check.result;
   const notes = isDoubtful(check) ? [DOUBT] : [];
+  for (const { acceptance, sites } of accepted)
+    notes.push(`Accepted ${acceptance.kind} at ${sites.map(siteText).join(" and ")}: ${acceptance.reason}`);
   if (verdict === "safe" && stage) notes.push(`Decided at stage ${stage}: ${STAGES[stage - 1]}.`);
   if (cut?.onCycle) {
     notes.push(`The loop or call at ${siteText(cut.site)} may be cut on a cycle, which a larger bound could close.`);
@@ -143,7 +159,10 @@ export function notesOf(check: Check): string[] {
   return [...notes, ...remarks];
 }
 
-export function tallyText({ checks, problems }: Run): string {
+export function tallyText(run: Run): string {
+  const { checks, problems } = run;
+  const accepted = checks.flatMap(({ result }) => result.accepted ?? []).length;
+  const unmatched = unmatchedOf(run).length;
   const count = (standing: Standing): number => checks.filter((check) => standingOf(check) === standing).length;
   const warnings = checks.flatMap(({ result }) => result.warnings).length;
   const doubtful = checks.filter(isDoubtful).length;
@@ -153,6 +172,8 @@ export function tallyText({ checks, problems }: Run): string {
   if (doubtful > 0) parts.push(`${doubtful} safe only without load buffering`);
   if (count("unknown") > 0) parts.push(`${count("unknown")} unknown`);
   if (warnings > 0) parts.push(counted(warnings, "warning"));
+  if (accepted > 0) parts.push(counted(accepted, "accepted finding"));
+  if (unmatched > 0) parts.push(counted(unmatched, "unmatched acceptance"));
   if (problems.length > 0) parts.push(counted(problems.length, "error"));
   return parts.join(", ");
 }

@@ -1,6 +1,6 @@
 /** From settings to jobs: every harness of every file, under each model, bound and set of parameters. */
 import { basename } from "node:path";
-import { type Diagnostic, type Entry, MODEL_NAMES, type Program } from "../core/index.js";
+import { type Acceptance, type Diagnostic, type Entry, MODEL_NAMES, type Program } from "../core/index.js";
 import { observing } from "../files/index.js";
 import {
   type BuildOptions,
@@ -14,6 +14,7 @@ import {
 import { MODELS } from "../models/index.js";
 import type { Sources } from "../report/index.js";
 import type { Options } from "../verify/index.js";
+import { withNamesOf } from "./acceptances.js";
 import { BadInput, suggestion } from "./bad-input.js";
 import { type Cache, loweringKey } from "./cache.js";
 import { identityOf, type Match, matchSources, namesWmbmc, nothingFound, sourceExtensions } from "./find.js";
@@ -40,6 +41,8 @@ export interface Plan {
   comparesModels: boolean;
   /** What the user should know that is no part of a result. */
   notes?: string[];
+  /** The acceptances that some check should have a finding for. */
+  accept?: Acceptance[];
 }
 
 type Harness = Omit<Job, "options">;
@@ -93,10 +96,20 @@ export async function planOf(settings: Settings, cache?: Cache, report?: Reading
   // A file that could not be read may be the one with the name.
   if (problems.length === 0) checkNames(settings, files);
   const chosen = harnesses.filter((harness) => isChosen(harness, settings.harness));
+  const sources: Sources = Object.assign({}, ...files.map((file) => file.sources));
+  const accept = settings.config?.accept?.map((each) => withNamesOf(Object.keys(sources), each));
+  if (accept?.length && settings.engine === "machine")
+    throw new BadInput({
+      message: 'The machine cannot go on past what the config has under "accept".',
+      help: "Leave out --engine.",
+    });
   return {
-    jobs: chosen.flatMap((harness) => optionsOf(settings, harness).map((options) => ({ ...harness, options }))),
+    jobs: chosen.flatMap((harness) =>
+      optionsOf(settings, harness).map((options) => ({ ...harness, options: { ...options, accept } })),
+    ),
     problems: distinct(problems),
-    sources: Object.assign({}, ...files.map(({ sources }) => sources)),
+    sources,
+    accept: settings.harness === undefined ? accept : undefined,
     comparesModels: (settings.models ?? settings.config?.models ?? []).length > 1,
     notes: files.flatMap(({ notes = [] }) => notes),
   };

@@ -86,10 +86,14 @@ function unknown(
   };
 }
 
-export function runOf({ problems, sources }: Pick<Plan, "problems" | "sources">, outcomes: Outcome[]): Run {
+export function runOf(
+  { problems, sources, accept }: Pick<Plan, "problems" | "sources" | "accept">,
+  outcomes: Outcome[],
+): Run {
   return {
     checks: outcomes.map(({ check }) => check),
     problems: distinct([...problems, ...outcomes.flatMap(({ problem }) => problem ?? [])]),
     sources,
+    accept,
   };
 }

@@ -1,8 +1,9 @@
 import { dirname, isAbsolute, join } from "node:path";
-import type { AllowedKind, ModelName, WarningKind } from "../core/index.js";
+import type { Acceptance, AllowedKind, ModelName, WarningKind } from "../core/index.js";
 import type { BuildOptions } from "../lower/index.js";
 import type { ReportFormat } from "../report/index.js";
 import type { Options } from "../verify/index.js";
+import { readAcceptance, type WrittenAcceptance } from "./acceptances.js";
 import { statOf } from "./disk.js";
 import { readDocument } from "./document.js";
 
@@ -39,6 +40,7 @@ export interface Config extends BuildOptions {
   complete?: boolean;
   deny?: WarningKind[];
   allow?: AllowedKind[];
+  accept?: Acceptance[];
   jobs?: number;
   /** A folder, or false for none. */
   cache?: string | boolean;
@@ -70,13 +72,14 @@ export const CONFIG_FILE = "wmbmc.config.json";
 /** Reads `file`, or else the working folder's config if it has one. Its paths become relative to that folder. */
 export async function loadConfig(file?: string): Promise<Config> {
   if (file === undefined) return statOf(CONFIG_FILE) ? loadConfig(CONFIG_FILE) : {};
-  const config = await readDocument<Config>(file, "config");
+  const config = await readDocument<Omit<Config, "accept"> & { accept?: WrittenAcceptance[] }>(file, "config");
   const beside = (path: string): string => (isAbsolute(path) ? path : join(dirname(file), path));
-  const { files, includes, cache, reports = {} } = config;
+  const { files, includes, cache, accept, reports = {} } = config;
   return {
     ...config,
     files: files?.map(beside),
     includes: includes?.map(beside),
+    accept: accept?.map((each) => readAcceptance(each, beside)),
     cache: typeof cache === "string" ? beside(cache) : cache,
     reports: Object.fromEntries(Object.entries(reports).map(([format, path]) => [format, beside(path)])),
   };

@@ -1,6 +1,6 @@
 /** A harness unrolled at one bound, and the means to ask whether some execution of its model meets a goal. */
 import { Analysis, type Goal, Session, type Witness, type Workbench } from "../bmc/index.js";
-import type { Entry, ModelName, Program } from "../core/index.js";
+import type { Acceptance, Entry, ModelName, Program } from "../core/index.js";
 import { replay } from "../machine/index.js";
 import { MODELS } from "../models/index.js";
 import { type Experience, type Extent, type Unrolled, unroll } from "../unroll/index.js";
@@ -14,6 +14,7 @@ export interface Job {
   bench: Workbench;
   watch: Stopwatch;
   experience: Experience;
+  accept?: Acceptance[];
 }
 
 export class Attempt {

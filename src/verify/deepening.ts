@@ -109,7 +109,11 @@ export class Deepening {
     const { refusal, steps } = attempt.unrolled;
     if (refusal) return { verdict: "unknown", reason: refusal.message, refusal };
     const inquiry = new Inquiry(attempt, (doing) => this.report(`${doing} at bound ${attempt.bound}`));
-    const staged = (verdict: Verdict): Verdict => ({ ...verdict, stage: attempt.xc20 && inquiry.stage });
+    const staged = (verdict: Verdict): Verdict => ({
+      ...verdict,
+      stage: attempt.xc20 && inquiry.stage,
+      accepted: inquiry.accepted(),
+    });
     const { expect = "safe" } = this.job.entry;
 
     const expected = inquiry.expected();

@@ -19,7 +19,7 @@ import {
   withinBound,
   YES,
 } from "../bmc/index.js";
-import { groupBy, type Site, siteText, type WarningKind } from "../core/index.js";
+import { type Acceptance, groupBy, type Site, siteText, type WarningKind } from "../core/index.js";
 import { type Event, isFrontier, isObstacle, type Shallow } from "../events/index.js";
 import type { Lit } from "../solver/index.js";
 import { all, constant, equal, not } from "../terms/index.js";
@@ -36,10 +36,11 @@ import {
   someCut,
   Warnings,
 } from "../xmm/index.js";
+import { findAccepted, isHarm, unaccepted } from "./accepted.js";
 import type { Attempt } from "./attempt.js";
 import type { Need } from "./depths.js";
 import { firstCause, violationOf } from "./first-cause.js";
-import type { Result, Violation } from "./result.js";
+import type { Accepted, Result, Violation } from "./result.js";
 import { unendedText, vacuityText } from "./vacuity.js";
 
 export type Verdict = Pick<Result, "verdict"> & Partial<Result>;
@@ -94,22 +95,29 @@ export class Inquiry {
   violation(allowed: readonly FindingKind[] = []): Verdict | undefined {
     const { session } = this.attempt;
     const { watch } = this.attempt.job;
+    const [wanted, wantedOnCycle] = [false, true].map((isOnCycle) => unaccepted(this.attempt.job.accept, isOnCycle));
     let undecided: Verdict | undefined;
     for (const question of QUESTIONS.filter(({ kinds }) => !allowed.includes(kinds[0]))) {
       if (question === linearizability && this.isAbridgedHistory && this.explainsAnyOrder()) continue;
-      const goal = goalOf([question]);
+      const goal = goalOf([question], wanted);
       if (question === deadlock) watch.time(question.about, () => learnQueues(session, watch.share(2, 2)));
       const decision = this.inTime(() =>
-        this.ask(question.about, question === races ? goalOf([races], undefined, true) : goal),
+        this.ask(question.about, question === races ? goalOf([races], wanted, true) : goal),
       );
-      if (decision?.witness) return this.conclude(this.attempt.simplify(goal, decision));
+      if (decision?.witness) return this.conclude(this.attempt.simplify(goal, decision), wanted);
       if (!decision) undecided ??= { verdict: "unknown", reason: `A violation ${UNDECIDED_CYCLE}.` };
-      else if (decision.stage === 1) session.ruleOut(question);
-      else this.excused.push(goalOf([question], ({ kind }) => kind !== "unsupported" && kind !== "undecided"));
+      else if (decision.stage === 1) session.ruleOut(question, wanted);
+      else this.excused.push(goalOf([question], (finding) => isHarm(finding.kind) && wantedOnCycle(finding)));
       if (decision && question.kinds.some((kind) => NOTABLE.includes(kind))) this.ruledOut.push(question.about);
       this.stage = Math.max(this.stage, decision?.stage ?? 1);
     }
     return undecided;
+  }
+
+  accepted(): Accepted[] | undefined {
+    const { attempt } = this;
+    const find = (each: Acceptance): Accepted | undefined => this.inTime(() => findAccepted(attempt, each));
+    return attempt.job.accept?.flatMap((each) => attempt.job.watch.time("accepted findings", () => find(each)) ?? []);
   }
 
   /**
@@ -298,7 +306,7 @@ export class Inquiry {
         const witness = search.loadBuffering(goal, deadline);
         if (!witness) continue;
         this.attempt.confirm(witness);
-        const harm = violationOf(witness, firstCause(witness));
+        const harm = violationOf(witness, firstCause(witness, unaccepted(job.accept, true)));
         const message = `XC20 forbids a cycle that C20 allows, and XC20 is stricter than some hardware. With that cycle: ${harm.message}`;
         return { ...harm, kind: "load-buffering", message };
       }

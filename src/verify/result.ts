@@ -1,5 +1,13 @@
 /** What `verify` is asked and what it answers. All of it is plain data, so it crosses to workers. */
-import type { AllowedKind, Diagnostic, ModelName, Site, ViolationKind, WarningKind } from "../core/index.js";
+import type {
+  Acceptance,
+  AllowedKind,
+  Diagnostic,
+  ModelName,
+  Site,
+  ViolationKind,
+  WarningKind,
+} from "../core/index.js";
 import type { Derivation, Execution } from "../events/index.js";
 import type { SolverName } from "../solver/index.js";
 
@@ -12,6 +20,8 @@ export interface Options {
   deny?: WarningKind[];
   /** Violations that are not looked for. */
   allow?: AllowedKind[];
+  /** Findings that are shown, and are no violation. */
+  accept?: Acceptance[];
   /** Explore executions one by one on an operational machine, without the solver: `orc11` and `ra` only. */
   engine?: "solver" | "machine";
   solver?: SolverName;
@@ -36,6 +46,10 @@ export interface Violation {
   derivation?: Derivation;
 }
 
+export interface Accepted extends Pick<Violation, "message" | "sites"> {
+  acceptance: Acceptance;
+}
+
 export interface Result {
   harness: string;
   model: ModelName;
@@ -47,6 +61,8 @@ export interface Result {
   /** Why the verdict is unknown. */
   reason?: string;
   warnings: Violation[];
+  /** One finding for each acceptance that has any. */
+  accepted?: Accepted[];
   /** Why a safe result is not complete: the loop or call that was cut, or whose cut may lie on a cycle. */
   cut?: { site: Site; onCycle: boolean };
   /** Under `xc20`, the stage of the decision procedure that gave the verdict, from 1 to 5. */

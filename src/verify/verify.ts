@@ -4,6 +4,7 @@ import { type Entry, type Program, type Site, siteText } from "../core/index.js"
 import { loadSolver } from "../solver/index.js";
 import { forgetTerms } from "../terms/index.js";
 import { Experience } from "../unroll/index.js";
+import { switchedOffBy } from "./accepted.js";
 import type { Job } from "./attempt.js";
 import { Deepening, incompleteText } from "./deepening.js";
 import { Lessons } from "./lessons.js";
@@ -23,7 +24,8 @@ export async function newJob(program: Program, entry: Entry, options: Options): 
     program,
     entry,
     model: options.model,
-    bench: { solver, tally, without: options.without },
+    bench: { solver, tally, without: [...(options.without ?? []), ...switchedOffBy(options.accept)] },
+    accept: options.accept,
     watch: new Stopwatch(options.seconds),
     experience: new Experience(),
   };
@@ -56,7 +58,7 @@ function withIdleTurns(job: Job, options: Options, first: Result, site: Site, pr
   ];
   const reason = options.complete ? incompleteText(site) : undefined;
   const partial: Result = { ...first, verdict: reason ? "unknown" : "safe", reason, complete: false, cut, remarks };
-  const without = [...(options.without ?? []), "idle-turns"];
+  const without = [...(job.bench.without ?? []), "idle-turns"];
   job.watch.deadline = job.watch.share(10, 1);
   const again = new Deepening(
     { ...job, bench: { ...job.bench, without } },

@@ -3,7 +3,7 @@ import { isAbsolute, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Site, ViolationKind } from "../../core/index.js";
 import { jsonText, printable } from "../escape.js";
-import type { Problem, Run } from "../run.js";
+import type { Check, Problem, Run } from "../run.js";
 import { threadName } from "../story/describe.js";
 import { type Story, storyOf } from "../story/story.js";
 import { type Alert, alertsOf } from "./alerts.js";
@@ -39,7 +39,7 @@ export function sarifText(run: Run, version: string): string {
         tool: { driver: { name: "wmbmc", version, rules } },
         columnKind: "utf16CodeUnits",
         invocations: [invocation],
-        results: alertsOf(run).map(result),
+        results: [...alertsOf(run).map(result), ...run.checks.flatMap(suppressed)],
       },
     ],
   });
@@ -58,6 +58,13 @@ function result({ rule, level, message, sites, check, violation }: Alert): objec
     relatedLocations: others.map((site, at) => ({ id: at + 1, ...location(site, "The other place.") })),
     codeFlows: story?.scenes.length ? [{ threadFlows: threadFlows(story) }] : undefined,
   };
+}
+
+function suppressed(check: Check): object[] {
+  return (check.result.accepted ?? []).map(({ acceptance: { kind, reason }, message, sites }) => ({
+    ...result({ rule: kind, level: "warning", message, sites, check }),
+    suppressions: [{ kind: "external", justification: reason }],
+  }));
 }
 
 function threadFlows({ execution, threads, scenes }: Story): object[] {
