@@ -13,6 +13,10 @@ export interface BuildOptions {
   includes?: string[];
   /** More arguments for a compiler. */
   compilerFlags?: string[];
+  /** For C and C++: more sources, which are compiled and linked with each harness. */
+  link?: string[];
+  /** For C and C++: a `compile_commands.json`, or its folder. */
+  compileCommands?: string;
   /** For Rust, as the compiler's `--cfg`. */
   cfg?: string[];
   /** As cargo's `--features`, `--package`, `--test` and `--lib`. */

@@ -32,6 +32,17 @@ const C: Language = {
   load: () => import("./llvm/index.js"),
 };
 
+const CPP: Language = {
+  ...C,
+  extensions: [".cpp", ".cc", ".cxx"],
+  isSlow: true,
+  entryHelp: "Write int main() { … }, which starts the threads, or link this file to one that has it.",
+};
+
+export function isCpp(file: string): boolean {
+  return CPP.extensions.includes(extname(file));
+}
+
 const LLVM_IR: Language = {
   ...C,
   extensions: [".ll"],
@@ -64,12 +75,11 @@ function refused(extensions: string[], why: string, help: string): Language {
 }
 
 const REFUSED: Language[] = [
-  refused([".cc", ".cpp", ".cxx"], "wmbmc does not read C++", "It reads TypeScript, Rust and C."),
-  refused([".C", ".LL", ".RS"], "its extension is in capitals", "Compilers go by the case. Rename it."),
+  refused([".C", ".CPP", ".LL", ".RS"], "its extension is in capitals", "Compilers go by the case. Rename it."),
   refused([".toml"], `the only TOML file that wmbmc reads is a crate's ${MANIFEST}`, `Name that, or a .rs file.`),
 ];
 
-export const LANGUAGES: Language[] = [TYPESCRIPT, C, LLVM_IR, RUST];
+export const LANGUAGES: Language[] = [TYPESCRIPT, C, CPP, LLVM_IR, RUST];
 
 /** What no language claims is left to TypeScript, which reads it or says why not. */
 export function languageOf(file: string): Language {

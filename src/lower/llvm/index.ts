@@ -1,22 +1,22 @@
-/** C, and LLVM IR itself, to core. */
+/** C, C++, and LLVM IR itself, to core. */
 import { extname } from "node:path";
 import type { Diagnostic } from "../../core/index.js";
 import type { Lowered, LowerOptions } from "../frontend.js";
-import { namesOf } from "./names/index.js";
+import { isCpp } from "../languages.js";
+import { linkCpp } from "./cpp/index.js";
+import { type NameOptions, namesOf } from "./names/index.js";
 import { WrittenOrders } from "./orders/index.js";
-import { MAX_IR_BYTES, parseModule, Unreadable } from "./parse/index.js";
+import { MAX_IR_BYTES, parseModule, type Unit, Unreadable } from "./parse/index.js";
 import { Paths } from "./paths.js";
-import { lowerModule } from "./program.js";
-import { load, MAX_SOURCE_BYTES, readBytes, readText } from "./texts.js";
-import { type Compiled, compileC } from "./toolchain/index.js";
+import { type Executable, lowerModule } from "./program.js";
+import { load, readBytes } from "./texts.js";
+import { COMPILED, linked, Project } from "./toolchain/project.js";
 
 type Sources = Lowered["sources"];
 type Outcome = Pick<Lowered, "program" | "errors" | "orders">;
 
 /** A macro's name, with its parameters if it has any. */
 const MACRO = /^[A-Za-z_$][\w$]*(?:\([\w\s,.]*\))?$/;
-/** What a module that clang has made is called. The user has no such file. */
-const COMPILED = "(compiled)";
 
 export function lower(file: string, options: LowerOptions = {}): Lowered {
   const sources: Sources = { ...options.sources, ...(options.source !== undefined && { [file]: options.source }) };
@@ -25,7 +25,7 @@ export function lower(file: string, options: LowerOptions = {}): Lowered {
   const known = { paramNames: macros.map(([name]) => name), sources };
   try {
     return {
-      ...(extname(file) === ".ll" ? lowerIr(file, options, sources) : lowerC(file, defines, options, sources)),
+      ...(extname(file) === ".ll" ? lowerIr(file, options, sources) : lowerSources(file, defines, options, sources)),
       ...known,
     };
   } catch (error) {
@@ -52,24 +52,26 @@ function lowerIr(file: string, { params }: LowerOptions, sources: Sources): Outc
   return { program: lowerModule(module, names, undefined, params), errors: [] };
 }
 
-function lowerC(file: string, defines: string[], options: LowerOptions, sources: Sources): Outcome {
-  const bytes = Object.hasOwn(sources, file) ? undefined : readBytes(file, MAX_SOURCE_BYTES);
-  if (bytes && !Buffer.isBuffer(bytes)) return { errors: [bytes] };
-  // A file that is not UTF-8 would not survive decoding, so the compiler reads for itself what has not changed.
-  const changed = Object.entries(sources).filter(([name, text]) => text !== readText(name));
-  const compile = (texts: Sources = {}, prelude?: string): Compiled => {
-    const replaced = new Map([...changed, ...Object.entries(texts)]);
-    return compileC(file, { defines, includes: options.includes, flags: options.compilerFlags, replaced, prelude });
-  };
-  const plain = compile();
+function lowerSources(file: string, defines: string[], options: LowerOptions, sources: Sources): Outcome {
+  const project = new Project(file, defines, options, sources);
+  const plain = project.compile();
   const { systemFolders } = plain;
   const paths = new Paths(file, systemFolders);
   for (const name of plain.files) if (!paths.isLibrary(name)) load(sources, name);
-  if (!plain.ir) return { errors: plain.errors };
+  if (!plain.units) return { errors: plain.errors };
 
-  const orders = options.orders ? new WrittenOrders(sources) : undefined;
-  const module = parseModule(orders?.adjustable(compile, plain).ir ?? plain.ir, COMPILED);
+  const [{ params }, hasCpp] = [options, project.files.some(isCpp)];
+  const orders = options.orders ? new WrittenOrders(sources, hasCpp) : undefined;
+  const units = orders?.adjustable((texts, prelude) => project.compile(texts, prelude), plain).units ?? plain.units;
   const textOf = (name: string): string | undefined => (Object.hasOwn(sources, name) ? sources[name] : undefined);
-  const names = namesOf(module, { mainFile: file, systemFolders, textOf });
-  return { program: lowerModule(module, names, orders?.literals, options.params), errors: [], orders };
+  const naming = { mainFile: file, systemFolders, textOf };
+  const { module, names, variant } = hasCpp ? linkCpp(units, naming, params, orders?.literals) : linkC(units, naming);
+  return { program: lowerModule(module, names, orders?.literals, params, variant), errors: [], orders };
+}
+
+function linkC(units: Unit[], naming: NameOptions): Executable {
+  const module = linked(units);
+  const symbols = new Set(units.flatMap((_, unit) => module.symbolsOf(unit)));
+  const dialect = { names: (symbol: string) => symbols.has(symbol) };
+  return { module, names: namesOf(module, naming), variant: { main: module.nameIn(0, "main"), dialect } };
 }

@@ -5,9 +5,24 @@ import { EXTERNALS } from "./externals/index.js";
 import { refuse } from "./functions/function.js";
 import { Scope } from "./functions/scope.js";
 import { Linker } from "./linker.js";
-import type { OrderLiterals } from "./model.js";
+import type { Dialect, OrderLiterals } from "./model.js";
 import type { Names } from "./names/index.js";
 import type { IrFunction, Module } from "./parse/index.js";
+
+/** What a language, or linking, adds to one module of C. */
+export interface Variant {
+  /** The name that `main` has in the module. */
+  main?: string;
+  dialect?: Partial<Dialect>;
+  /** Runs before the constructors. */
+  begin?(scope: Scope): void;
+}
+
+export interface Executable {
+  module: Module;
+  names: Names;
+  variant: Variant;
+}
 
 /** It has no entry if the module defines no `main`. Throws `Unreadable`. */
 export function lowerModule(
@@ -15,8 +30,9 @@ export function lowerModule(
   names: Names,
   orders?: OrderLiterals,
   params?: Record<string, string>,
+  variant: Variant = {},
 ): Program {
-  const main = module.global("main");
+  const main = module.global(variant.main ?? "main");
   if (main?.kind !== "function" || !main.body) return { functions: [], entries: [] };
   const { site } = names.global(main);
   const dialect = {
@@ -24,9 +40,10 @@ export function lowerModule(
     names: (symbol: string) => module.global(symbol) !== undefined,
     hasBlockScopes: true,
     marksLoops: true,
+    ...variant.dialect,
   };
   const linker = new Linker(module, names, dialect, site, { orders, params });
-  const entries = lowerHarnesses(linker, [{ name: "main", site, run: (scope) => runMain(scope, main) }]);
+  const entries = lowerHarnesses(linker, [{ name: "main", site, run: (scope) => runMain(scope, main, variant) }]);
   return { functions: linker.functions, entries };
 }
 
@@ -55,10 +72,11 @@ export function lowerHarnesses(linker: Linker, harnesses: Harness[]): Entry[] {
   });
 }
 
-function runMain(scope: Scope, main: IrFunction): void {
+function runMain(scope: Scope, main: IrFunction, { begin }: Variant): void {
   const { b, linker } = scope;
   const { runtime, module } = linker;
   runtime.enter(b, TRUE);
+  begin?.(scope);
   for (const routine of module.constructors()) runtime.call(b, scope.pointer(routine), []);
   b.call(linker.addressOf(scope, main.name), main.parameters.length > 0 ? commandLine(scope) : []);
   runtime.endMain(b);

@@ -35,6 +35,7 @@ const RESULT_OFFSET = 8;
 const [NOTHING, THREAD, PROCESS] = [0, 1, 2];
 /** The context of the thread that runs the exit handlers. */
 const EXITING: RuntimeBlock = { name: "(exiting thread)", size: 8 };
+const EXIT_HANDLERS = ["atexit", "__cxa_atexit", "__cxa_thread_atexit"];
 
 export class ProgramRuntime implements Runtime {
   private readonly bindings = new Map<FnId | StaticBlock, number>();
@@ -271,7 +272,7 @@ export class ProgramRuntime implements Runtime {
   }
 
   private hasExitCode(): boolean {
-    return this.names("atexit") || this.linker.module.destructors().length > 0;
+    return EXIT_HANDLERS.some((name) => this.names(name)) || this.linker.module.destructors().length > 0;
   }
 
   /** Gives a branch on what the thread is leaving. What the program names no function for is ruled out at once. */

@@ -1,23 +1,16 @@
 /** libatomic, which the compiler calls for atomics of 16 bytes. An atomic has its own size, as if it were lock-free. */
-import { type Operand, type Order, POINTER_BITS } from "../../../core/index.js";
-import { literalOf, order, word } from "../builder.js";
+import { type Operand, POINTER_BITS } from "../../../core/index.js";
+import { literalOf, word } from "../builder.js";
 import { regrouped } from "../functions/computations.js";
-import { UPDATES } from "../functions/memory.js";
+import { orderNumbered, UPDATES } from "../functions/memory.js";
 import { Refusal } from "../functions/words.js";
 import type { Call, Model } from "../model.js";
-import { argument, equals, unless } from "./calls.js";
+import { argument, unless } from "./calls.js";
 
-/** By C's numbers. `memory_order_consume` is an acquire, as compilers make it. */
-const ORDERS: Order[] = ["Relaxed", "Acquire", "Acquire", "Release", "AcqRel", "SeqCst"];
 const NAME = /^__atomic_(load|store|exchange|compare_exchange|fetch_(?:add|sub|and|or|xor|nand))(?:_(1|2|4|8|16))?$/;
 
 function orderAt(call: Call, fromEnd: number): Operand {
-  const { b, args } = call;
-  const number = argument(call, args.length - fromEnd, 32);
-  return ORDERS.reduce(
-    (other: Operand, name, at) => b.select(32, equals(b, number, at), order(name), other),
-    order("SeqCst"),
-  );
+  return orderNumbered(call.b, argument(call, call.args.length - fromEnd, 32));
 }
 
 /** One whose name has a size takes values. The others take the size, and pointers to values. */

@@ -30,7 +30,7 @@ export function aligned(
   );
 }
 
-function free({ b }: Call, pointer: Operand): undefined {
+export function free({ b }: Call, pointer: Operand): undefined {
   return unless(b, b.isZero(pointer, POINTER_BITS), () => b.effect({ kind: "release", region: "heap" }, [pointer]));
 }
 

@@ -1,6 +1,7 @@
 /** The models of what a C program calls and does not define. `docs/c.md` lists them. */
 import { Refusal } from "../functions/words.js";
 import type { Assembly, Externals, Model } from "../model.js";
+import { symbolOf } from "../parse/index.js";
 import { atomicCall } from "./atomic-calls.js";
 import { ATTRIBUTES } from "./attributes.js";
 import { argument } from "./calls.js";
@@ -40,13 +41,13 @@ export const EXTERNALS: Externals = {
   modelOf(name, isDefined) {
     // A program's own `malloc` or `strlen` is its code like any other.
     if (isDefined && !name.startsWith("__VERIFIER_")) return undefined;
-    return MODELS.get(name.startsWith("llvm.") ? name.replace(OVERLOADS, "") : name) ?? atomicCall(name);
+    return MODELS.get(name.startsWith("llvm.") ? name.replace(OVERLOADS, "") : symbolOf(name)) ?? atomicCall(name);
   },
   assemblyModelOf,
   refusalOf: (name) =>
     new Refusal(
       `The function ${name} has no body here, and wmbmc has no model of it.`,
-      "Include its source, or define a stand-in.",
+      "Include its source, link it with --link, or define a stand-in.",
     ),
   variableOf: (name) => (["stdin", "stdout", "stderr"].includes(name) ? { name, size: 8 } : undefined),
   leavingThread: ["pthread_exit", "thrd_exit"],

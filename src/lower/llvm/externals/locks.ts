@@ -186,6 +186,8 @@ export const LOCKS: Models = {
   pthread_rwlock_trywrlock: tryRwLock(true, ERRORS.EBUSY),
   pthread_rwlock_timedrdlock: timed(1, tryRwLock(false, ERRORS.ETIMEDOUT)),
   pthread_rwlock_timedwrlock: timed(1, tryRwLock(true, ERRORS.ETIMEDOUT)),
+  pthread_rwlock_clockrdlock: timed(2, tryRwLock(false, ERRORS.ETIMEDOUT)),
+  pthread_rwlock_clockwrlock: timed(2, tryRwLock(true, ERRORS.ETIMEDOUT)),
   pthread_rwlock_unlock: succeeding((call) => new RwLock(call).unlock()),
   pthread_rwlock_destroy: succeeding((call) => new RwLock(call).destroy()),
 

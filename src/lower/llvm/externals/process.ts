@@ -26,8 +26,9 @@ export function failing(message: (call: Call) => string | undefined): Model {
   return (call) => call.b.effect({ kind: "assert" }, [FALSE, text(message(call) ?? "")]);
 }
 
-const MAX_HANDLERS = 32;
-const HANDLERS = { name: "exit handlers", size: 8 * (MAX_HANDLERS + 1) };
+const MAX_HANDLERS = 256;
+/** Each row has a function and its argument. */
+const HANDLERS = { name: "exit handlers", size: 16 * (MAX_HANDLERS + 1) };
 const HANDLERS_LOCK = { name: "lock of the exit handlers", size: 4 };
 
 function exit(call: Call, runsHandlers: boolean): undefined {
@@ -49,7 +50,7 @@ function withHandlers(b: Builder, runtime: Runtime, work: (table: Operand, count
 }
 
 function handlerAt(b: Builder, table: Operand, index: Operand): Operand {
-  return b.step({ kind: "element", stride: 8 }, [table, index]);
+  return b.step({ kind: "element", stride: 16 }, [table, index]);
 }
 
 function atExit(call: Call): void {
@@ -60,24 +61,27 @@ function atExit(call: Call): void {
     );
     const next = b.integer("add", POINTER_BITS, count, size(1));
     b.write(handlerAt(b, table, next), 8, argument(call, 0));
+    if (runtime.names("__cxa_atexit"))
+      b.write(b.offset(handlerAt(b, table, next), 8), 8, call.args.length > 1 ? argument(call, 1) : NULL);
     b.write(table, 8, next);
   });
   runtime.on("end", "(exit handlers)", (inner) => runHandlers(inner, runtime));
 }
 
 function runHandlers(b: Builder, runtime: Runtime): void {
-  const handler = b.register();
+  const [handler, given] = [b.register(), b.copy(NULL)];
   const takesOne = (): Operand => {
     b.copy(NULL, handler);
     withHandlers(b, runtime, (table, count) =>
       unless(b, b.isZero(count, POINTER_BITS), () => {
         b.copy(b.read(handlerAt(b, table, count), 8), handler);
+        if (runtime.names("__cxa_atexit")) b.copy(b.read(b.offset(handlerAt(b, table, count), 8), 8), given);
         b.write(table, 8, b.integer("sub", POINTER_BITS, count, size(1)));
       }),
     );
     return b.not(b.isZero(handler, POINTER_BITS));
   };
-  b.loop(takesOne, () => runtime.call(b, handler, []));
+  b.loop(takesOne, () => runtime.call(b, handler, [given]));
 }
 
 function clock(call: Call): void {
@@ -122,7 +126,7 @@ export const PROCESS: Models = {
   ),
   exit: (call) => exit(call, true),
   ...each("_exit _Exit", (call) => exit(call, false)),
-  atexit: succeeding(atExit),
+  ...each("atexit __cxa_atexit", succeeding(atExit)),
   getenv: succeeding((call) => readString(call, 0)),
   ...each("sched_yield pthread_yield thrd_yield", succeeding()),
   ...each(

@@ -48,7 +48,7 @@ function woken(b: Builder, queue: Operand, most: Operand): Operand {
 }
 
 /** Gives how many it wakes. */
-function wake({ b, runtime }: Call, queue: AtomicWord, most: Operand, order: Order): Operand {
+export function wake({ b, runtime }: Call, queue: AtomicWord, most: Operand, order: Order): Operand {
   const next = (inner: Builder, old: Operand, limit: Operand): Operand => {
     const sweep = inner.select(
       32,

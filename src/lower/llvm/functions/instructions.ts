@@ -33,11 +33,17 @@ export class Instructions {
     private readonly packed?: Operand,
   ) {
     const nameOf = (value: Value): string => (value.kind === "local" ? value.name : "");
-    for (const each of blocks.flatMap(({ instructions }) => instructions).reverse()) {
+    const homes = new Map(blocks.flatMap((block) => block.instructions.map(({ result }) => [result, block])));
+    const placed = blocks.flatMap((block) => block.instructions.map((each) => ({ each, block })));
+    for (const { each, block } of placed.reverse()) {
+      // Once variables are promoted, a test for the end of an array may lie between an address and its use.
+      const access = (pointer: Value): unknown =>
+        (scope.linker.dialect.hasBlockScopes || homes.get(nameOf(pointer)) === block) &&
+        this.accessed.add(nameOf(pointer));
       if (each.kind === "getelementptr") scope.addresses.set(each.result ?? "", each);
-      if ("pointer" in each) this.accessed.add(nameOf(each.pointer));
+      if ("pointer" in each) access(each.pointer);
       if (each.kind === "store") this.stored.set(nameOf(each.value), each.pointer);
-      if (each.kind === "getelementptr" && each.indices.length > 1) this.accessed.add(nameOf(each.base));
+      if (each.kind === "getelementptr" && each.indices.length > 1) access(each.base);
       if (each.kind !== "cast" || each.type.kind !== "pointer") continue;
       const place = this.stored.get(each.result ?? "");
       if (place) this.stored.set(nameOf(each.value), place);
@@ -121,9 +127,11 @@ export class Instructions {
       case "threadlocal.address":
         return [scope.pointer(argument(0))];
       default:
-        return lowerCall(scope, call, (size) =>
-          call.receiver === undefined ? this.destinationOf(result) : linker.names.ownedBy(call.receiver, size),
-        );
+        return lowerCall(scope, call, (size) => {
+          const { allocates, receiver } = call;
+          if (allocates !== undefined) return linker.names.allocated(allocates, receiver);
+          return receiver === undefined ? this.destinationOf(result) : linker.names.ownedBy(receiver, size);
+        });
     }
   }
 

@@ -1,12 +1,12 @@
 /** The instructions and intrinsics that access memory. */
 import { type Arithmetic, type Operand, type Order, POINTER_BITS, type Span } from "../../../core/index.js";
-import { type Builder, order } from "../builder.js";
-import type { Effect, Instruction, Ordering, Type, Value } from "../parse/index.js";
+import { type Builder, literalOf, order, word } from "../builder.js";
+import type { Instruction, Ordering, Type, Value } from "../parse/index.js";
 import type { Scope } from "./scope.js";
 import type { Location, Promoted, Slots } from "./slots.js";
 import { bytesFor, Refusal } from "./words.js";
 
-export type MemoryEffect = Extract<Effect, { kind: "load" | "store" | "cmpxchg" | "atomicrmw" | "fence" }>;
+export type MemoryEffect = Extract<Instruction, { kind: "load" | "store" | "cmpxchg" | "atomicrmw" | "fence" }>;
 
 const ORDERS: Record<Ordering, Order> = {
   unordered: "Relaxed",
@@ -16,6 +16,27 @@ const ORDERS: Record<Ordering, Order> = {
   acq_rel: "AcqRel",
   seq_cst: "SeqCst",
 };
+
+/** By C's numbers. `memory_order_consume` is an acquire, as compilers make it. */
+const NUMBERED: Order[] = ["Relaxed", "Acquire", "Acquire", "Release", "AcqRel", "SeqCst"];
+
+/** The order that C has this number of 32 bits for. */
+export function orderNumbered(b: Builder, number: Operand): Operand {
+  const known = NUMBERED[Number(literalOf(number))];
+  if (known) return order(known);
+  const is = (at: number): Operand => b.compare("equal", 32, number, word(at, 32));
+  const chosen = b.register();
+  const tryFrom = (at: number): unknown =>
+    at < NUMBERED.length
+      ? b.branch(
+          is(at),
+          () => b.copy(order(NUMBERED[at]), chosen),
+          () => tryFrom(at + 1),
+        )
+      : b.unsupported("This operation cannot have the memory order that it is given.");
+  tryFrom(0);
+  return chosen;
+}
 
 /** None if it is not atomic, and an exchange's order for success first. */
 export function orderingsOf(each: Instruction): Order[] {
@@ -62,8 +83,11 @@ export function access(scope: Scope, slots: Slots, effect: MemoryEffect): Operan
   // A signal fence orders nothing between threads.
   if (effect.kind === "fence" && effect.syncscope === "singlethread") return [];
   if (effect.syncscope) throw new Refusal("An atomic operation with a scope of its own is not supported.");
-  const orderOf = (ordering: Ordering, at = 0): Operand =>
-    scope.linker.atomicOrders?.get(effect)?.[at] ?? order(ORDERS[ordering]);
+  const orderOf = (ordering: Ordering, at = 0): Operand => {
+    const number = effect.orders?.[at];
+    if (number) return orderNumbered(b, scope.one(number));
+    return scope.linker.atomicOrders?.get(effect)?.[at] ?? order(ORDERS[ordering]);
+  };
   const sized = (type: Type): { bytes: number; internal?: boolean } => ({
     bytes: atomicBytes(scope, type),
     ...("internal" in effect && { internal: effect.internal }),

@@ -76,6 +76,7 @@ export class Scope {
       case "global":
         return [linker.addressOf(this, value.name)];
       case "int":
+        if (value.orderSite !== undefined && linker.orders) return [b.copy(linker.orders(value.orderSite))];
         return [word(value.value, widths[0])];
       case "float":
         return [word(value.bits, widths[0])];

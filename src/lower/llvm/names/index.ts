@@ -1,11 +1,20 @@
 /** What the source calls things, and where they are, from debug info. Only its blocks bear on what a program does. */
 import { type Layout, remembered, type Site, type Step } from "../../../core/index.js";
-import { type Global, type IrFunction, type MetadataId, type Module, type Placed, utf8 } from "../parse/index.js";
+import {
+  type Global,
+  type IrFunction,
+  type MetadataId,
+  type Module,
+  type Placed,
+  symbolOf,
+  utf8,
+} from "../parse/index.js";
 import { Paths } from "../paths.js";
 import { Positions } from "../texts.js";
 import { Layouts } from "./layouts.js";
 import { countIn, type Node, Nodes, textIn } from "./nodes.js";
 import { Sites } from "./sites.js";
+import { allocatedType, functionTitle, typeTitle } from "./titles.js";
 
 export interface Named {
   name: string;
@@ -38,6 +47,8 @@ export interface Names {
   blocksAtLoop(id: MetadataId): SourceBlock[];
   /** For a heap block of this size that a variable comes to own: its name, and what it points to. */
   ownedBy(variable: MetadataId, size: bigint | undefined): { name?: string; layout?: Layout };
+  /** The same for a block that is known to hold this type, or what this function's result points to. */
+  allocated(type: MetadataId, variable: MetadataId | undefined): { name?: string; layout?: Layout };
   /** For an instruction's `inlinedAt`. */
   callsOf(calls: NonNullable<Placed["inlinedAt"]>, owner: IrFunction): Step["inlinedAt"];
   /** What the pointer at `offset` in a layout that came from here points to. */
@@ -76,7 +87,8 @@ export function namesOf(module: Module, options: NameOptions = {}): Names {
       const attached = nodes.at(symbol.debug);
       const node = nodes.child(attached, "var") ?? attached;
       const site = sites.ofDeclaration(node) ?? unplaced(symbol);
-      const name = demangled?.(symbol, textIn(node, "name")) ?? textIn(node, "name") ?? utf8(symbol.name);
+      const declared = node?.name === "DISubprogram" ? functionTitle(nodes, node) : textIn(node, "name");
+      const name = demangled?.(symbol, declared) ?? declared ?? utf8(symbolOf(symbol.name));
       return { name, site, ...(symbol.kind === "variable" && typed(node)) };
     });
   const loopStart = (id: MetadataId): Node | undefined =>
@@ -105,6 +117,12 @@ export function namesOf(module: Module, options: NameOptions = {}): Names {
     ownedBy(id, size) {
       const pointees = layouts.pointeesIn(typed(nodes.at(id)).layout);
       return { name: textIn(nodes.at(id), "name"), layout: pointees.find((each) => BigInt(each.size) === size) };
+    },
+    allocated(id, variable) {
+      const [type, owner] = [allocatedType(nodes, nodes.at(id)), nodes.at(variable)];
+      const layout = layouts.of(type);
+      const isOwned = layout !== undefined && layouts.pointeesIn(typed(owner).layout).includes(layout);
+      return { name: isOwned ? textIn(owner, "name") : typeTitle(nodes, type), layout };
     },
     loopSite: (id) => sites.ofLocation(loopStart(id)),
     isParameter: (id) => countIn(nodes.at(id), "arg") > 0,

@@ -1,16 +1,22 @@
 /** The types of debug info as layouts. */
 import { groupBy, type Layout, locate } from "../../../core/index.js";
 import { countIn, MAX_CHAIN, type Node, type Nodes, textIn } from "./nodes.js";
+import { firstArgument } from "./titles.js";
 
 type Field = (Layout & { kind: "record" })["fields"][number];
 
 const POINTERS = ["DW_TAG_pointer_type", "DW_TAG_reference_type", "DW_TAG_rvalue_reference_type"];
 const RECORDS = ["DW_TAG_structure_type", "DW_TAG_union_type", "DW_TAG_class_type"];
+const MEMBERS = ["DW_TAG_member", "DW_TAG_inheritance"];
 /** wmbmc's models use the bytes of these in their own way, so the library's fields would mislead. */
 const MODELLED = /^(pthread_\w+|mtx|cnd|sem)_t$/;
 /** Their one field would only lengthen each name. */
 const RUST_WRAPPERS =
   /^(?:(?:Atomic|AtomicPtr|(?:Sync)?UnsafeCell|Cell|NonNull|Unique|ManuallyDrop|MaybeUninit|MaybeDangling)<|Atomic(?:Bool|[IU]\w+)$)/;
+/** libstdc++'s room for a value of its first template argument. */
+const BUFFERS = /^__aligned_(?:buffer|membuf)</;
+/** How libstdc++ starts the name of a private member. */
+const RESERVED = /^_M_(?:mutex$|impl$|storage$)?/;
 const POINTER_BYTES = 8;
 /** A layout shares its parts, but a trace writes each in full. A record with more gets no fields. */
 const MAX_PARTS = 2000;
@@ -64,6 +70,7 @@ export class Layouts {
       return layout;
     }
     if (tag === "DW_TAG_array_type") return this.array(type, this.of(base));
+    if (BUFFERS.test(textIn(type, "name") ?? "")) return this.of(firstArgument(this.nodes, type));
     if (RECORDS.includes(tag)) {
       const layout = textIn(type, "flags")?.includes("FwdDecl") ? undefined : this.record(type, size);
       const isWrapper = layout?.kind === "record" && RUST_WRAPPERS.test(textIn(type, "name") ?? "");
@@ -94,15 +101,24 @@ export class Layouts {
       .flatMap((each) =>
         textIn(each, "tag") === "DW_TAG_variant_part" ? this.nodes.list(each.fields.get("elements")) : each,
       )
-      .filter((member) => textIn(member, "tag") === "DW_TAG_member");
+      .filter((member) => MEMBERS.includes(textIn(member, "tag") ?? ""))
+      // Neither has a fixed place in the object.
+      .filter((member) => !/StaticMember|Virtual/.test(textIn(member, "flags") ?? ""));
     const isBitField = (member: Node): boolean => textIn(member, "flags")?.includes("BitField") === true;
     const plain = members.flatMap((member): Field[] => {
       const layout = isBitField(member) ? undefined : this.of(this.nodes.child(member, "baseType"));
-      const name = textIn(member, "name")?.replace(/^__(?=\d+$)/, "");
-      return layout ? [{ ...(name && { name }), offset: bytesIn(member, "offset"), layout }] : [];
+      const name = textIn(member, "name")
+        ?.replace(/^__(?=\d+$)/, "")
+        .replace(/^_vptr\$.*/, "(vtable)");
+      const isEmptyClass = layout?.kind === "record" && layout.size === 1 && layout.fields.length === 0;
+      return layout && !isEmptyClass ? [{ ...(name && { name }), offset: bytesIn(member, "offset"), layout }] : [];
     });
     const units = groupBy(members.filter(isBitField), (member) => bytesIn(member, "extraData"));
     const fields = [...plain, ...[...units].map(storageUnit)].sort((a, b) => a.offset - b.offset);
+    const isWrapper = fields.length === 1 && (fields[0].name === undefined || RESERVED.test(fields[0].name));
+    if (isWrapper && fields[0].layout.size === size) return fields[0].layout;
+    for (const field of fields)
+      if (field.name) field.name = (!isWrapper && field.name.replace(RESERVED, "")) || undefined;
     const parts = fields.reduce((sum, { layout }) => sum + this.partsOf(layout), 1);
     if (parts > MAX_PARTS) return { kind: "record", size, fields: [] };
     const layout: Layout = { kind: "record", size, fields };

@@ -1,5 +1,5 @@
 /**
- * The order sites of C. Each written order is compiled as a call `__wmbmc_o(site)`, for which clang emits a switch over
+ * The order sites of C and C++. Each written order is compiled as a call `__wmbmc_o(site)`, for which clang emits a switch over
  * all orders, and lowering makes that call a literal that can be changed. So one program serves every assignment.
  *
  * Every token is a site, even one that `#if` leaves out or that must stay a constant, as in a `case`. No execution
@@ -9,13 +9,21 @@ import { groupBy, ORDERS, type Order, type Site } from "../../../core/index.js";
 import { edited } from "../../../files/index.js";
 import type { OrderSite, OrderSites } from "../../frontend.js";
 import type { OrderLiterals } from "../model.js";
-import type { Compiled } from "../toolchain/index.js";
+import type { Built } from "../toolchain/project.js";
 import { numberFor, type OrderToken, orderTokens, textFor } from "./tokens.js";
 
-const PRELUDE = "int __wmbmc_o(int);\n";
+const PRELUDE = `#ifdef __cplusplus
+extern "C" int __wmbmc_o(int) noexcept;
+// A library may have an enumeration of its own, with other numbers.
+#define __WMBMC_O(site, order, number) ((int)order == number ? (decltype(order))__wmbmc_o(site) : order)
+#else
+int __wmbmc_o(int);
+#define __WMBMC_O(site, order, number) __wmbmc_o(site)
+#endif
+`;
 
 /** Compiles with these texts in place of their files. */
-type Compile = (texts: Record<string, string>, prelude: string) => Compiled;
+type Compile = (texts: Record<string, string>, prelude: string) => Built;
 
 export class WrittenOrders implements OrderSites {
   readonly sites: readonly OrderSite[];
@@ -23,7 +31,10 @@ export class WrittenOrders implements OrderSites {
   private readonly values: { value: number }[];
 
   /** `sources` are the user's own files. */
-  constructor(private readonly sources: Record<string, string>) {
+  constructor(
+    private readonly sources: Record<string, string>,
+    private readonly hasCpp = false,
+  ) {
     const files = Object.keys(sources).sort();
     this.tokens = files.flatMap((file) => orderTokens(file, sources[file]));
     this.values = this.tokens.map((token) => ({ value: numberFor(token, token.written) }));
@@ -45,19 +56,22 @@ export class WrittenOrders implements OrderSites {
 
   rewrite(orders: readonly Order[]): Record<string, string> {
     const changed = [...this.tokens.keys()].filter((site) => orders[site] !== this.tokens[site].written);
-    return this.replacing(changed, (site) => textFor(this.tokens[site], orders[site]));
+    return this.replacing(changed, (site) => this.tokens[site].qualifier + textFor(this.tokens[site], orders[site]));
   }
 
   /** Compiles with a call for each token that can be one. `plain` is the source as it stands, compiled. */
-  adjustable(compile: Compile, plain: Compiled): Compiled {
+  adjustable(compile: Compile, plain: Built): Built {
     // The padding keeps every column where it is.
-    const call = (site: number): string => `__wmbmc_o(${site})`.padEnd(this.tokens[site].text.length);
+    const spelt = (site: number): string => this.tokens[site].qualifier + this.tokens[site].text;
+    const call = (site: number): string => `__wmbmc_${site}`.padEnd(spelt(site).length);
+    const macro = (site: number): string =>
+      `#define __wmbmc_${site} __WMBMC_O(${site}, ${spelt(site)}, ${this.values[site].value})\n`;
     let best = { sites: [] as number[], compiled: plain };
     const add = (sites: number[]): void => {
       if (sites.length === 0) return;
       const all = [...best.sites, ...sites];
-      const compiled = compile(this.replacing(all, call), PRELUDE);
-      if (compiled.ir) {
+      const compiled = compile(this.replacing(all, call), PRELUDE + all.map(macro).join(""));
+      if (compiled.units) {
         best = { sites: all, compiled };
         return;
       }
@@ -69,20 +83,24 @@ export class WrittenOrders implements OrderSites {
         add(sites.slice(sites.length / 2));
       }
     };
-    add([...this.tokens.keys()].filter((site) => plain.files.includes(this.tokens[site].site.file)));
+    // C++ would run a static variable's initialiser, and so have events that the source does not.
+    const mayBeCall = ({ site, isInitialiser }: OrderToken): boolean =>
+      plain.files.includes(site.file) && !(this.hasCpp && isInitialiser);
+    add([...this.tokens.keys()].filter((site) => mayBeCall(this.tokens[site])));
     return best.compiled;
   }
 
   private replacing(sites: number[], textAt: (site: number) => string): Record<string, string> {
     const editAt = (site: number) => {
-      const { start, text } = this.tokens[site];
-      return { start, end: start + text.length, text: textAt(site) };
+      const { start, text, qualifier } = this.tokens[site];
+      return { start: start - qualifier.length, end: start + text.length, text: textAt(site) };
     };
     const byFile = [...groupBy(sites, (site) => this.tokens[site].site.file)];
     return Object.fromEntries(byFile.map(([file, own]) => [file, edited(this.sources[file], own.map(editAt))]));
   }
 }
 
-function isWithin({ file, line, column }: Site, { site, text }: OrderToken): boolean {
-  return file === site.file && line === site.line && site.column <= column && column < site.column + text.length;
+function isWithin({ file, line, column }: Site, { site, text, qualifier }: OrderToken): boolean {
+  const at = column - site.column;
+  return file === site.file && line === site.line && -qualifier.length <= at && at < text.length;
 }

@@ -28,7 +28,14 @@ export interface Trailer {
   section?: string;
   debug?: MetadataId;
   loop?: MetadataId;
+  allocates?: MetadataId;
 }
+
+const ATTACHMENTS = new Map<string, "debug" | "loop" | "allocates">([
+  ["dbg", "debug"],
+  ["llvm.loop", "loop"],
+  ["heapallocsite", "allocates"],
+]);
 
 /** Reads to the end of the line, or to a brace, and gives what matters of it. */
 export function readTrailer(tokens: Tokens): Trailer {
@@ -43,8 +50,8 @@ export function readTrailer(tokens: Tokens): Trailer {
     else if (tokens.accept("align")) trailer.align = tokens.count();
     else if (tokens.accept("section")) trailer.section = tokens.takeKind("string", "a section");
     else tokens.skip();
-    if (kind === "metadata" && (text === "dbg" || text === "llvm.loop") && /^\d+$/.test(tokens.next.text))
-      trailer[text === "dbg" ? "debug" : "loop"] = tokens.metadataId(tokens.take().text);
+    const attachment = kind === "metadata" ? ATTACHMENTS.get(text) : undefined;
+    if (attachment && /^\d+$/.test(tokens.next.text)) trailer[attachment] = tokens.metadataId(tokens.take().text);
   }
   return trailer;
 }

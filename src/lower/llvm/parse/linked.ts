@@ -1,6 +1,6 @@
 /** Several modules as one. The name of a definition ends in the number of its module, so private names never clash. */
 import { remembered } from "../../../core/index.js";
-import { IndexedModule } from "./module.js";
+import { IndexedModule, listedIn } from "./module.js";
 import type { DataLayout, Global, Metadata, MetadataId, Module, Value } from "./syntax.js";
 import { Source } from "./tokens.js";
 
@@ -28,7 +28,7 @@ export class LinkedModule implements Module {
   private readonly modules: IndexedModule[];
   private readonly resolved = new Map<string, string>();
 
-  /** Of two shared definitions, the earlier unit's wins. */
+  /** Of two shared definitions, the earlier unit's wins, unless it is weak. */
   constructor(private readonly units: readonly Unit[]) {
     this.modules = units.map(({ file, text }, at) => {
       const symbol = (name: string): string => this.nameIn(at, name);
@@ -37,14 +37,20 @@ export class LinkedModule implements Module {
     [{ file: this.file, triple: this.triple, dataLayout: this.dataLayout }] = this.modules;
   }
 
+  /** Throws `Unreadable` if a unit has assembly at its top level. */
+  refuseAssembly(): void {
+    for (const module of this.modules) module.refuseAssembly();
+  }
+
   /** What a symbol means in one unit. */
   nameIn(unit: number, symbol: string): string {
     if (this.modules[unit].presenceOf(symbol) === "local") return symbol + SEPARATOR + unit;
     return remembered(this.resolved, symbol, () => {
-      const home = this.modules.findIndex((module, at) => {
-        const presence = module.presenceOf(symbol);
-        return presence === "shared" || (presence === "local" && this.units[at].isMerged);
-      });
+      const presences = this.modules.map((module) => module.presenceOf(symbol));
+      const strong = presences.findIndex(
+        (each, at) => each === "shared" || (each === "local" && this.units[at].isMerged),
+      );
+      const home = strong < 0 ? presences.indexOf("weak") : strong;
       return home < 0 ? symbol : symbol + SEPARATOR + home;
     });
   }
@@ -75,11 +81,11 @@ export class LinkedModule implements Module {
   }
 
   constructors(): Value[] {
-    return this.modules.flatMap((module) => module.constructors());
+    return listedIn(this.modules, "llvm.global_ctors");
   }
 
   destructors(): Value[] {
-    return this.modules.flatMap((module) => module.destructors());
+    return listedIn(this.modules, "llvm.global_dtors").reverse();
   }
 
   metadata(id: MetadataId): Metadata | undefined {

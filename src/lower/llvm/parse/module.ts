@@ -20,7 +20,9 @@ const LINKAGES =
 const DEFINITION = /[ \t]*(?:([%@!])("[^"\n]*"|[-\w$.\\]+)[ \t]*=|(define|declare)\b[^@\n]*@("[^"\n]*"|[-\w$.\\]+))/y;
 const OPENING = /[ \t]*(?:(define|declare)|@(?:"[^"\n]*"|\S+)[ \t]*=)[ \t]*(\w*)/y;
 const SETTING = /[ \t]*(source_filename|target datalayout|target triple)[ \t]*=[ \t]*"([^"\n]*)"/y;
-const IGNORED = /[ \t\r]*(?:$|;|attributes #|\$[^\n]*= comdat|\^\d|uselistorder)/my;
+/** `<iostream>` has some that only names a symbol. */
+const ASSEMBLY = /[ \t]*module asm(?! "\.globl \w+")/y;
+const IGNORED = /[ \t\r]*(?:$|;|module asm|attributes #|\$[^\n]*= comdat|\^\d|uselistorder)/my;
 const REFERENCE = /"[^"]*"|;[^\n]*|!(\d+)/g;
 const BODY_END = /\n[ \t]*\}/g;
 
@@ -56,13 +58,14 @@ export class IndexedModule implements Module {
   }
 
   /** Tells without parsing. It is `local` if no other module may use the definition. */
-  presenceOf(name: string): "declared" | "local" | "shared" | undefined {
+  presenceOf(name: string): "declared" | "local" | "weak" | "shared" | undefined {
     const offset = this.offsets.get(name);
     if (offset === undefined) return undefined;
     OPENING.lastIndex = offset;
     const [, keyword, linkage] = OPENING.exec(this.source.text) ?? [];
     if (keyword === "declare" || ["external", "extern_weak", "available_externally"].includes(linkage))
       return "declared";
+    if (linkage === "weak" || linkage === "common") return "weak";
     return linkage === "private" || linkage === "internal" ? "local" : "shared";
   }
 
@@ -76,11 +79,11 @@ export class IndexedModule implements Module {
   }
 
   constructors(): Value[] {
-    return this.listed("llvm.global_ctors");
+    return listedIn([this], "llvm.global_ctors");
   }
 
   destructors(): Value[] {
-    return this.listed("llvm.global_dtors").reverse();
+    return listedIn([this], "llvm.global_dtors").reverse();
   }
 
   metadata(id: MetadataId): Metadata | undefined {
@@ -100,7 +103,7 @@ export class IndexedModule implements Module {
     if (whole === undefined) {
       const setting = match(SETTING);
       if (setting) this.set(setting[1], setting[2], start);
-      else if (match(/[ \t]*module asm/y)) this.assemblyAt ??= start;
+      else if (match(ASSEMBLY)) this.assemblyAt ??= start;
       else if (!match(IGNORED)) source.fail(start, "This is not LLVM IR.");
       return start;
     }
@@ -122,10 +125,14 @@ export class IndexedModule implements Module {
     return match(BODY_END) ? BODY_END.lastIndex : source.fail(start, `The text ends inside @${name}.`);
   }
 
-  /** Metadata comes last and is read leniently, so a text that is cut off there would otherwise pass. */
-  checkWhole(): void {
+  refuseAssembly(): void {
     if (this.assemblyAt !== undefined)
       this.source.fail(this.assemblyAt, "Assembly at the top level of a file is not supported.");
+  }
+
+  /** Metadata comes last and is read leniently, so a text that is cut off there would otherwise pass. */
+  checkWhole(): void {
+    this.refuseAssembly();
     for (const { 1: id, index } of this.source.text.matchAll(REFERENCE)) {
       if (id !== undefined && !this.metadataOffsets.has(Number(id)))
         this.source.fail(index, `!${id} is not defined. The text may be cut off.`);
@@ -192,18 +199,19 @@ export class IndexedModule implements Module {
       );
     return { ...declared, body: () => (blocks ??= read()) };
   }
+}
 
-  /** In the order of their priorities. */
-  private listed(name: string): Value[] {
-    const table = this.global(name);
-    const rows =
-      table?.kind === "variable" && table.initializer?.kind === "aggregate" ? table.initializer.elements : [];
-    const entries = rows.flatMap((row) => {
-      const [priority, routine] = row.kind === "aggregate" ? row.elements : [];
-      return priority?.kind === "int" && routine ? [{ priority: Number(priority.value), routine }] : [];
-    });
-    return entries.sort((a, b) => a.priority - b.priority).map(({ routine }) => routine);
-  }
+/** The functions of the modules' tables of this name, in the order of their priorities. */
+export function listedIn(modules: Module[], name: string): Value[] {
+  const rows = modules.flatMap((module) => {
+    const table = module.global(name);
+    return table?.kind === "variable" && table.initializer?.kind === "aggregate" ? table.initializer.elements : [];
+  });
+  const entries = rows.flatMap((row) => {
+    const [priority, routine] = row.kind === "aggregate" ? row.elements : [];
+    return priority?.kind === "int" && routine ? [{ priority: Number(priority.value), routine }] : [];
+  });
+  return entries.sort((a, b) => a.priority - b.priority).map(({ routine }) => routine);
 }
 
 type Linked = Placed & Pick<Global, "name" | "linkage">;

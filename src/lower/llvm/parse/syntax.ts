@@ -36,8 +36,8 @@ export type Value = { type: Type } & (
   | { kind: "local"; name: string }
   /** The address of a variable, function or alias. */
   | { kind: "global"; name: string }
-  /** Unsigned: `i8 -1` is 255, and `true` is 1. */
-  | { kind: "int"; value: bigint }
+  /** Unsigned: `i8 -1` is 255, and `true` is 1. With `orderSite`, it is a memory order that `fix` may change. */
+  | { kind: "int"; value: bigint; orderSite?: number }
   /** The bits that memory would hold. */
   | { kind: "float"; bits: bigint }
   | { kind: "null" }
@@ -152,6 +152,8 @@ export interface Call {
   signature: FunctionType;
   /** The user's variable that gets the result, in the end. Simplification sets it. */
   receiver?: MetadataId;
+  /** For C++'s `new`, the type of what it makes room for. */
+  allocates?: MetadataId;
 }
 
 /** A part of a message: a text, a number, or a pointer and a length. */
@@ -208,10 +210,16 @@ export interface Placed {
   inlinedAt?: readonly { callee: IrFunction; debug?: MetadataId }[];
 }
 
+interface Operation extends Placed {
+  result?: string;
+  /** C's numbers for the orders of an atomic, which replace those that it names. Simplification sets them. */
+  orders?: (Value | undefined)[];
+}
+
 /** `result` is the local that it defines. Its `type` is void if it defines none, and opaque if it is unknown. */
-export type Instruction = (Computation | Effect) & Placed & { result?: string };
+export type Instruction = (Computation | Effect) & Operation;
 /** `loop` is its `!llvm.loop`. */
-export type Terminator = Exit & Placed & { result?: string; loop?: MetadataId };
+export type Terminator = Exit & Operation & { loop?: MetadataId };
 
 export interface Block {
   label: string;

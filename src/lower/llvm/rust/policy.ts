@@ -3,17 +3,18 @@ import { components } from "../../../core/index.js";
 import { calleeName } from "../functions/escapes.js";
 import { targetsOf } from "../functions/function.js";
 import type { Names } from "../names/index.js";
+import { type Block, bitsOf, type Instruction, type IrFunction, type Module, sizeOf } from "../parse/index.js";
 import {
-  type Block,
-  bitsOf,
-  type Instruction,
-  type IrFunction,
-  type MetadataId,
-  type Module,
-  sizeOf,
-  type Value,
-} from "../parse/index.js";
-import { type Body, type CallInstruction, integer, intType, local, type Policy, placeOf } from "../simplify/index.js";
+  type Body,
+  coversIn,
+  integer,
+  intType,
+  keepCovers,
+  local,
+  nameSlots,
+  type Policy,
+  placeOf,
+} from "../simplify/index.js";
 import { endLocals } from "./locals.js";
 import { hastenAborts, rewritePanics } from "./panics.js";
 import { takeShortcuts } from "./stand-ins/shortcuts.js";
@@ -68,20 +69,6 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
   };
 }
 
-function coversIn({ body }: IrFunction): CallInstruction[] {
-  return (body?.() ?? [])
-    .flatMap(({ instructions, terminator }) => [...instructions, terminator])
-    .filter((each): each is CallInstruction => "callee" in each && calleeName(each) === "__wmbmc_cover");
-}
-
-/** One in a branch that folds away must still be missed, so each is also stated, unmet, as its function begins. */
-function keepCovers(definition: IrFunction, { blocks }: Body): void {
-  for (const cover of coversIn(definition)) {
-    const unmet = cover.arguments.map((each) => ({ ...each, value: integer(0, each.value.type) }));
-    blocks[0].instructions.unshift({ ...cover, kind: "call", arguments: unmet });
-  }
-}
-
 /** For a twin that must fail, where the orders are not the user's to edit. */
 function weaken({ blocks }: Body): void {
   for (const block of blocks) {
@@ -125,28 +112,6 @@ function markInternal({ blocks }: Body): void {
     for (const each of component.flatMap(({ instructions }) => instructions))
       if (each.kind === "cmpxchg" || each.kind === "atomicrmw" || (each.kind === "load" && each.ordering))
         each.internal = !isLoop;
-  }
-}
-
-/** A declaration only names its slot. A call learns which variable gets its result, to name what it allocates. */
-function nameSlots({ blocks }: Body, isUsers: boolean): void {
-  const nameOf = (value: Value): string => (value.kind === "local" ? value.name : "");
-  const variables = new Map<string, MetadataId>();
-  const instructions = blocks.flatMap((block) => block.instructions);
-  for (const block of blocks) block.instructions = block.instructions.filter(({ kind }) => kind !== "declare");
-  if (!isUsers) return;
-  for (const each of instructions) if (each.kind === "declare") variables.set(nameOf(each.address), each.variable);
-  const flow = (from: Value, variable: MetadataId | undefined): unknown =>
-    variable !== undefined && from.kind === "local" && !variables.has(from.name) && variables.set(from.name, variable);
-  for (const each of instructions) if (each.kind === "alloca") each.variable = variables.get(each.result ?? "");
-  for (const each of instructions.toReversed()) {
-    if (each.kind === "store") flow(each.value, variables.get(nameOf(each.pointer)));
-    if (each.kind === "extractvalue") flow(each.aggregate, variables.get(each.result ?? ""));
-    if (each.kind !== "call") continue;
-    const result = each.arguments.find(({ sret }) => sret);
-    each.receiver = variables.get(result ? nameOf(result.value) : (each.result ?? ""));
-    // As in `Box::into_raw(Box::new(node))`.
-    if (each.arguments.length === 1) flow(each.arguments[0].value, each.receiver);
   }
 }
 

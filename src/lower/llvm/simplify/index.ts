@@ -1,6 +1,6 @@
 /**
- * Unoptimised Rust makes a call of every operator and passes most locals by address, so none of its loops would look
- * idle. This inlines calls and keeps such locals in registers. It never adds, drops, merges or moves any other access.
+ * Unoptimised Rust and C++ make a call of most operators and pass most locals by address, so none of their loops would
+ * look idle. This inlines calls and keeps such locals in registers. It never adds, drops, merges or moves any other access.
  */
 import { remembered } from "../../../core/index.js";
 import { calleeName } from "../functions/escapes.js";
@@ -13,8 +13,10 @@ import { pinDangling } from "./lives.js";
 import { promote } from "./promote.js";
 
 export { type Body, type CallInstruction, jumpTo, placeOf } from "./body.js";
-export { markOf } from "./lives.js";
+export { coversIn, keepCovers } from "./covers.js";
+export { adoptMarks, markOf } from "./lives.js";
 export * from "./operands.js";
+export { nameSlots } from "./variables.js";
 
 export interface Policy {
   /** Rewrites what the language's compiler has made, before anything else. */

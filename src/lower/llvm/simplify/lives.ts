@@ -25,6 +25,16 @@ export function markOf(moment: keyof typeof MARKS, { result = "" }: Instruction,
   };
 }
 
+/** Makes clang's marks wmbmc's own. It too starts each slot in one place. */
+export function adoptMarks({ blocks }: Body): void {
+  for (const each of blocks.flatMap(({ instructions }) => instructions)) {
+    const mark = transferOf(each);
+    if (each.kind !== "call" || (mark?.kind !== "start" && mark?.kind !== "end")) continue;
+    each.callee = { kind: "global", name: MARKS[mark.kind], type: POINTER };
+    each.arguments = [{ value: mark.to }];
+  }
+}
+
 const slotOf = (each: Instruction, moment: keyof typeof MARKS): Value | undefined =>
   each.kind === "call" && calleeName(each) === MARKS[moment] ? each.arguments[0].value : undefined;
 

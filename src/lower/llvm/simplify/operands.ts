@@ -53,6 +53,7 @@ const FIELDS: Partial<Record<(Instruction | Terminator)["kind"], string[]>> = {
 export function replaceOperands(each: Instruction | Terminator, next: (value: Value) => Value): void {
   const fields = each as unknown as Record<string, Value | undefined>;
   for (const field of FIELDS[each.kind] ?? []) if (fields[field]) fields[field] = next(fields[field]);
+  if (each.orders) each.orders = each.orders.map((order) => order && next(order));
   if (each.kind === "getelementptr") each.indices = each.indices.map(next);
   else if (each.kind === "floating") each.operands = each.operands.map(next);
   else if (each.kind === "concat") each.parts = each.parts.map(next);
@@ -69,6 +70,7 @@ export function replaceOperands(each: Instruction | Terminator, next: (value: Va
 export function forEachOperand(each: Instruction | Terminator, visit: (value: Value) => unknown): void {
   const fields = each as unknown as Record<string, Value | undefined>;
   for (const field of FIELDS[each.kind] ?? []) if (fields[field]) visit(fields[field]);
+  for (const order of each.orders ?? []) if (order) visit(order);
   if (each.kind === "getelementptr") each.indices.forEach(visit);
   else if (each.kind === "floating") each.operands.forEach(visit);
   else if (each.kind === "concat") each.parts.forEach(visit);

@@ -1,12 +1,15 @@
 /** The compiler's command line. Of two flags that disagree the later wins, so wmbmc's own come after the user's. */
-import { basename } from "node:path";
+import { basename, join } from "node:path";
 import type { Scratch } from "../../../files/index.js";
+import { isCpp } from "../../languages.js";
 import { OWN_HEADERS } from "../paths.js";
 
 export interface CompileOptions {
   /** Each is `NAME` or `NAME=VALUE`. */
   defines?: string[];
   includes?: string[];
+  /** Those of the project's own build, which all others override. */
+  buildFlags?: string[];
   /** More arguments for the compiler. */
   flags?: string[];
   /** Text to compile in place of what these files hold, by path. */
@@ -22,6 +25,15 @@ const UNOPTIMISED_IR = [
   // Only its name tells a compound literal from the compiler's own temporaries.
   "-fno-discard-value-names",
   ...["-g", "-gcolumn-info", "-fdebug-compilation-dir=."],
+];
+
+/** Unoptimised, clang emits no body for a function that is `inline` and neither `static` nor `extern`. */
+const FOR_C = ["-Dinline="];
+
+const FOR_CPP = [
+  ...["-std=gnu++20", "-fstandalone-debug", "-isystem", join(OWN_HEADERS, "c++")],
+  // Otherwise clang inlines what is `always_inline`, and loses the lifetimes of its locals.
+  ...["-Xclang", "-disable-llvm-passes"],
 ];
 
 const READABLE_MESSAGES = [
@@ -45,18 +57,21 @@ const direct = (...flags: string[]): string[] => flags.flatMap((flag) => ["-Xcla
 
 /** The IR goes to standard output, and the name of each header to the file `headerList`. */
 export function argumentsFor(file: string, options: CompileOptions, headerList: string, write: Scratch): string[] {
-  const { defines = [], includes = [], flags = [], replaced = [], prelude } = options;
+  const { defines = [], includes = [], buildFlags = [], flags = [], replaced = [], prelude } = options;
   const isKept = (flag: string, at: number): boolean =>
     !DROPPED.test(flag) && !DROPPED_WITH_VALUE.test(flag) && !DROPPED_WITH_VALUE.test(flags[at - 1] ?? "");
+  // One list of flags serves sources of both languages.
+  const isForOther = (flag: string): boolean => flag.startsWith("-std=") && flag.includes("++") !== isCpp(file);
   // The compiler passes the last part of the main file's name to itself, where `./` cannot protect it.
   const input = basename(file).startsWith("@") ? ["-include", asPath(file), write("main.c", "")] : [asPath(file)];
   return [
-    // Unoptimised, clang emits no body for a function that is `inline` and neither `static` nor `extern`.
-    ...["-pthread", "-Dinline=", "-D__WMBMC__", ...defines.map((define) => `-D${define}`)],
+    ...(isCpp(file) ? FOR_CPP : FOR_C),
     ...includes.flatMap((folder) => ["-I", asPath(folder)]),
     ...["-isystem", OWN_HEADERS],
+    ...buildFlags.filter((flag) => !isForOther(flag)),
+    ...["-pthread", "-D__WMBMC__", ...defines.map((define) => `-D${define}`)],
     ...(prelude === undefined ? [] : ["-include", write("prelude.h", prelude)]),
-    ...flags.filter(isKept),
+    ...flags.filter(isKept).filter((flag) => !isForOther(flag)),
     // A last flag that lacks its value takes this one, which nothing depends on.
     "-Qunused-arguments",
     ...READABLE_MESSAGES,
@@ -65,6 +80,6 @@ export function argumentsFor(file: string, options: CompileOptions, headerList: 
       direct("-remap-file", `${asPath(path)};${write(`${at}.txt`, text)}`),
     ),
     ...direct("-header-include-file", headerList, "-sys-header-deps"),
-    ...["-MD", "-MF", write("unused.d", ""), "-o", "-", "-x", "c", ...input],
+    ...["-MD", "-MF", write("unused.d", ""), "-o", "-", "-x", isCpp(file) ? "c++" : "c", ...input],
   ];
 }

@@ -6,6 +6,7 @@ import { type SpawnSyncReturns, spawnSync } from "node:child_process";
 import { dirname } from "node:path";
 import type { Diagnostic, Site } from "../../../core/index.js";
 import { type Scratch, withScratch } from "../../../files/index.js";
+import { isCpp } from "../../languages.js";
 import { MAX_IR_BYTES } from "../parse/index.js";
 import { Paths } from "../paths.js";
 import { Positions, readText } from "../texts.js";
@@ -40,7 +41,8 @@ export function compileC(file: string, options: CompileOptions = {}): Compiled {
     files: [file],
   });
   const clang = findClang();
-  if (clang === undefined) return refused("Checking C takes clang, and there is none on the path.", INSTALL);
+  if (clang === undefined)
+    return refused(`Checking ${isCpp(file) ? "C++" : "C"} takes clang, and there is none on the path.`, INSTALL);
   const unmappable = [...(options.replaced?.keys() ?? [])].find((path) => path.includes(";"));
   if (unmappable) return refused(`clang cannot be given another text for ${unmappable}, whose name has a semicolon.`);
   try {

@@ -1,0 +1,12 @@
+/* libstdc++'s configuration, with two choices that wmbmc needs. */
+
+// Otherwise shared_ptr reads its two counts with one atomic load of twice their size.
+#ifndef _GLIBCXX_TSAN
+#define _GLIBCXX_TSAN 1
+#endif
+
+#include_next <bits/c++config.h>
+
+// The code of std::string then comes from its headers.
+#undef _GLIBCXX_EXTERN_TEMPLATE
+#define _GLIBCXX_EXTERN_TEMPLATE -1
