@@ -35,6 +35,9 @@ export interface ProveOptions {
   includes?: string[];
   /** What follows `--`. */
   compilerFlags?: string[];
+  /** For C and C++. */
+  link?: string[];
+  compileCommands?: string;
   /** For Rust. `packages` and `tests` are `--package` and `--test`. */
   cfg?: string[];
   features?: string[];
@@ -102,6 +105,8 @@ function settingsOf(files: Files, options: ProveOptions): Settings {
     conditions: options.conditions && [options.conditions].flat(),
     includes: options.includes && [options.includes].flat(),
     compilerFlags: options.compilerFlags && [options.compilerFlags].flat(),
+    link: options.link && [options.link].flat(),
+    compileCommands: options.compileCommands,
     cfg: options.cfg && [options.cfg].flat(),
     features: options.features && [options.features].flat(),
     packages: options.packages && [options.packages].flat(),

@@ -22,14 +22,27 @@ export const define = Flags.string({
   ...REPEATED,
   char: "D",
   helpValue: "NAME[=VALUE]",
-  summary: "Set a param, or define a macro of C.",
+  summary: "Set a param, or define a macro of C or C++.",
 });
 export const include = Flags.string({
   ...REPEATED,
   char: "I",
   helpValue: "FOLDER",
-  summary: "Look for C headers here.",
+  summary: "Look for C and C++ headers here.",
 });
+/** The flags for a project in C or C++. */
+export const project = {
+  link: Flags.string({ ...REPEATED, helpValue: "FILE", summary: "Link these C or C++ sources with the harness." }),
+  "compile-commands": Flags.string({
+    helpValue: "PATH",
+    summary: "Take C and C++ flags from this compile_commands.json.",
+  }),
+};
+
+export function readProject(flags: Partial<Interfaces.InferredFlags<typeof project>>): BuildOptions {
+  return { link: flags.link, compileCommands: flags["compile-commands"] };
+}
+
 /** The flags for Rust. */
 export const rust = {
   cfg: Flags.string({ ...REPEATED, helpValue: "NAME", summary: "Set a cfg of Rust." }),

@@ -35,6 +35,12 @@ const C: Spelling = {
   operation: (name) => `atomic_${C_OPERATIONS.get(name) ?? snakeCase(name)}`,
 };
 
+const CPP: Spelling = {
+  ...C,
+  fence: (order) => `std::atomic_thread_fence(std::${C.order(order)})`,
+  operation: (name) => C.operation(name).slice("atomic_".length),
+};
+
 const RUST: Spelling = {
   order: (order) => `Ordering::${order}`,
   strength: (order) => order,
@@ -45,6 +51,7 @@ const RUST: Spelling = {
 
 export function spellingAt({ file }: Site): Spelling {
   if (/\.(?:rs|toml)$/.test(file)) return RUST;
+  if (/\.(?:[chit]pp|cc|hh|[ch]xx|tcc)$/.test(file)) return CPP;
   return /\.(?:[chi]|inc|inl|def|ll)$/.test(file) ? C : TYPESCRIPT;
 }
 

@@ -39,6 +39,12 @@ const CPP: Language = {
   entryHelp: "Write int main() { … }, which starts the threads, or link this file to one that has it.",
 };
 
+export const CLANG_EXTENSIONS = [...C.extensions, ...CPP.extensions];
+
+export function isForClang(file: string): boolean {
+  return CLANG_EXTENSIONS.includes(extname(file));
+}
+
 export function isCpp(file: string): boolean {
   return CPP.extensions.includes(extname(file));
 }

@@ -2,7 +2,8 @@ import { realpathSync } from "node:fs";
 import { basename, extname, isAbsolute, join, sep } from "node:path";
 import { globSync, isDynamicPattern } from "tinyglobby";
 import type { Diagnostic } from "../core/index.js";
-import { LANGUAGES, MANIFEST } from "../lower/index.js";
+import { CLANG_EXTENSIONS, LANGUAGES, MANIFEST } from "../lower/index.js";
+import { BadInput } from "./bad-input.js";
 import { readText, statOf } from "./disk.js";
 
 /** The files that one argument stands for. */
@@ -56,6 +57,13 @@ export function matchSources(pattern: string): Match {
     }
   };
   return { ...match, files: match.files.filter(isWanted) };
+}
+
+/** The sources that one argument of `--link` stands for. */
+export function linkedSources(pattern: string): string[] {
+  const match = matchFiles(pattern, CLANG_EXTENSIONS);
+  if (match.files.length === 0) throw new BadInput(nothingFound(match, CLANG_EXTENSIONS));
+  return match.files;
 }
 
 export function namesWmbmc(text: string): boolean {

@@ -4,6 +4,7 @@ import { type Acceptance, type Diagnostic, type Entry, MODEL_NAMES, type Program
 import { observing } from "../files/index.js";
 import {
   type BuildOptions,
+  isForClang,
   type Lowered,
   type LowerOptions,
   languageOf,
@@ -17,7 +18,15 @@ import type { Options } from "../verify/index.js";
 import { withNamesOf } from "./acceptances.js";
 import { BadInput, suggestion } from "./bad-input.js";
 import { type Cache, loweringKey } from "./cache.js";
-import { identityOf, type Match, matchSources, namesWmbmc, nothingFound, sourceExtensions } from "./find.js";
+import {
+  identityOf,
+  linkedSources,
+  type Match,
+  matchSources,
+  namesWmbmc,
+  nothingFound,
+  sourceExtensions,
+} from "./find.js";
 import { buildOf, CONFIG_FILE, DEFAULT_BOUND, DEFAULT_MODEL, type ParamValue, type Settings } from "./settings.js";
 
 type Params = Record<string, string>;
@@ -164,9 +173,15 @@ async function loweredWith(file: string, options: LowerOptions, cache?: Cache): 
 async function lowerFile(file: string, settings: Settings, cache?: Cache, report?: Reading): Promise<LoweredFile> {
   const { isNative } = languageOf(file);
   const combinations = combinationsOf(settings, isNative);
-  const { conditions, ...forCompiler } = buildOf(settings);
+  const { conditions, link, compileCommands, ...forCompiler } = buildOf(settings);
   const { includes, compilerFlags } = forCompiler;
-  const build = languageOf(file) === RUST ? forCompiler : isNative ? { includes, compilerFlags } : { conditions };
+  const forClang = (): BuildOptions => ({
+    includes,
+    compilerFlags,
+    link: link?.flatMap(linkedSources),
+    compileCommands,
+  });
+  const build = languageOf(file) === RUST ? forCompiler : isNative ? forClang() : { conditions };
   // Only a compiler knows all that it depends on. Results are still cached, by the program that it gives.
   const lowerWith = (params: Params): Promise<Lowered> =>
     loweredWith(file, { params, ...build, harness: settings.harness, report }, isNative ? undefined : cache);
@@ -187,14 +202,17 @@ async function lowerFile(file: string, settings: Settings, cache?: Cache, report
 }
 
 /** Refuses what only a compiler could take. */
-function checkNativeOnly({ params = {}, compilerFlags = [] }: Settings, files: LoweredFile[]): void {
+function checkNativeOnly(settings: Settings, files: LoweredFile[]): void {
+  const { params = {}, compilerFlags = [], link, compileCommands } = settings;
+  if ((link ?? compileCommands) !== undefined && !files.some(({ file }) => isForClang(file)))
+    throw new BadInput({ message: `--${link ? "link" : "compile-commands"} is for C and C++, and no file is either.` });
   const hasNative = files.some(({ isNative }) => isNative);
   const isParam = (name: string): boolean => files.some((file) => !file.isNative && file.paramNames.includes(name));
   const bare = Object.keys(params).find((name) => params[name] === null && (!hasNative || isParam(name)));
   if (bare !== undefined)
     throw new BadInput({ message: `-D takes NAME=VALUE for a param, not ${JSON.stringify(bare)}.` });
   if (compilerFlags.length > 0 && !hasNative) {
-    const message = "What follows -- goes to a compiler, and no file is C or Rust.";
+    const message = "What follows -- goes to a compiler, and no file is C, C++ or Rust.";
     throw new BadInput({ message, help: "Name files before --. Write a name that starts with a dash as ./-name." });
   }
 }

@@ -34,10 +34,10 @@ export async function replay(file: string, changes: Changes): Promise<Replay> {
   // A parameter that the source has since lost is no error, just as for a config's.
   const config = { ...buildOptionsIn(stored), params: stored.params, includes, compilerFlags };
   // A plan adds these two flags to its config's, and here they replace them.
-  const { cfg, features, packages, tests, lib, loom } = changes;
+  const { cfg, features, packages, tests, lib, loom, link, compileCommands } = changes;
   if (cfg) config.cfg = undefined;
   if (features) config.features = undefined;
-  const flags = { params: changes.params, cfg, features, packages, tests, lib, loom };
+  const flags = { params: changes.params, cfg, features, packages, tests, lib, loom, link, compileCommands };
   const plan = await planOf({ files: [source], harness, ...flags, config });
   if (plan.problems.length > 0) throw new BadInput(...plan.problems);
   const [{ program, entry, params, build }] = plan.jobs;

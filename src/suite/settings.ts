@@ -58,6 +58,8 @@ export function buildOf(settings: Settings): BuildOptions {
     conditions: conditions ?? config.conditions,
     includes: unlessEmpty([...includes, ...(config.includes ?? [])]),
     compilerFlags: unlessEmpty([...(config.compilerFlags ?? []), ...compilerFlags]),
+    link: settings.link ?? config.link,
+    compileCommands: settings.compileCommands ?? config.compileCommands,
     cfg: unlessEmpty([...(config.cfg ?? []), ...cfg]),
     features: unlessEmpty([...(config.features ?? []), ...features]),
     packages: settings.packages ?? config.packages,
@@ -74,12 +76,14 @@ export async function loadConfig(file?: string): Promise<Config> {
   if (file === undefined) return statOf(CONFIG_FILE) ? loadConfig(CONFIG_FILE) : {};
   const config = await readDocument<Omit<Config, "accept"> & { accept?: WrittenAcceptance[] }>(file, "config");
   const beside = (path: string): string => (isAbsolute(path) ? path : join(dirname(file), path));
-  const { files, includes, cache, accept, reports = {} } = config;
+  const { files, includes, link, compileCommands, cache, accept, reports = {} } = config;
   return {
     ...config,
     files: files?.map(beside),
     includes: includes?.map(beside),
     accept: accept?.map((each) => readAcceptance(each, beside)),
+    link: link?.map(beside),
+    compileCommands: compileCommands && beside(compileCommands),
     cache: typeof cache === "string" ? beside(cache) : cache,
     reports: Object.fromEntries(Object.entries(reports).map(([format, path]) => [format, beside(path)])),
   };

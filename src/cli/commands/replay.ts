@@ -2,7 +2,18 @@ import { Args, Command, Flags } from "@oclif/core";
 import { siteText } from "../../core/index.js";
 import { type ExitStatus, joinLines, jsonDocument, jsonText, jsonViolation, MARKS } from "../../report/index.js";
 import { replay } from "../../suite/index.js";
-import { define, given, include, json, readParams, readRust, rust, splitArguments } from "../flags.js";
+import {
+  define,
+  given,
+  include,
+  json,
+  project,
+  readParams,
+  readProject,
+  readRust,
+  rust,
+  splitArguments,
+} from "../flags.js";
 import { paintFor, print } from "../terminal.js";
 
 const FATES = {
@@ -24,6 +35,7 @@ export default class Replay extends Command {
   static override flags = {
     define,
     include,
+    ...project,
     ...rust,
     source: Flags.string({ helpValue: "FILE", summary: "The harness's file, if it is not where the trace says." }),
     json,
@@ -36,6 +48,7 @@ export default class Replay extends Command {
       file: flags.source,
       params: given(flags.define, readParams),
       includes: flags.include,
+      ...readProject(flags),
       ...readRust(flags),
       compilerFlags,
     };

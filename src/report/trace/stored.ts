@@ -27,8 +27,9 @@ export function digestOf(source: string): string {
 
 /** Without the other fields of `holder`. */
 export function buildOptionsIn(holder: BuildOptions): BuildOptions {
-  const { conditions, includes, compilerFlags, cfg, features, packages, tests, lib, loom } = holder;
-  return { conditions, includes, compilerFlags, cfg, features, packages, tests, lib, loom };
+  const { conditions, includes, compilerFlags, cfg, features, packages, tests, lib, loom, link, compileCommands } =
+    holder;
+  return { conditions, includes, compilerFlags, cfg, features, packages, tests, lib, loom, link, compileCommands };
 }
 
 export function traceJson({ check, violation }: Counterexample, sources: Sources): string {

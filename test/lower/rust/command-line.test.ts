@@ -5,14 +5,12 @@ import { crate, manifest, withCargo } from "./cargo.js";
 
 test.each([
   { args: ["b.RS"], message: /extension is in capitals/ },
-  { args: ["a.cpp"], message: /does not read C\+\+/ },
   { args: ["other.toml"], message: /only TOML file .* Cargo\.toml/ },
   { args: ["*.toml"], message: /No Cargo\.toml file matches/ },
   { args: ["a.ts", "--cfg", "x"], message: /--cfg is for Rust/ },
   { args: ["a.ts", "--lib"], message: /--lib is for a Rust crate/ },
 ])("prove $args is refused", ({ args, message }) => {
   const { json } = project({
-    "a.cpp": "",
     "b.RS": "",
     "other.toml": "",
     "NotCargo.toml": "",

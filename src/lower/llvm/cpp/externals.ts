@@ -104,6 +104,13 @@ const BY_PATTERN: [RegExp, Model][] = [
     /^_ZSt16__ostream_insertIc|^_ZNSo5writeE/,
     printing((call) => readAll(call.b, argument(call, 1), argument(call, 2))),
   ],
+  [
+    /^_ZStlsIcSt11char_traitsIcESaIcEE.*basic_string/,
+    printing((call) => {
+      const [{ b }, string] = [call, argument(call, 1)];
+      readAll(b, b.read(string, 8), b.read(b.offset(string, 8), 8));
+    }),
+  ],
   // Manipulators.
   [
     /^_ZNSolsEPF|^_ZNSo5flushEv$|^_ZSt(?:4endl|5flush)Ic|^_ZStlsIcSt11char_traitsIcEE.*St\d+_Set\w+$/,

@@ -28,7 +28,7 @@ export function pathIn(mangled: string): string | undefined {
 /** Such as `Queue::push (_ZN5Queue4pushEi)`. */
 export function described(symbol: string): string {
   const path = symbol.startsWith("_Z") ? pathIn(symbol.slice(2)) : undefined;
-  return path ? `${utf8(path)} (${symbol})` : symbol;
+  return path && path !== "std" ? `${utf8(path)} (${symbol})` : symbol;
 }
 
 const TABLES: Record<string, string> = { _ZTV: "vtable", _ZTI: "type_info", _ZTS: "type name" };

@@ -1,7 +1,7 @@
 /** A harness and the sources that are linked with it, each compiled with its own flags. */
-import { extname, resolve } from "node:path";
+import { resolve } from "node:path";
 import type { LowerOptions } from "../../frontend.js";
-import { isCpp } from "../../languages.js";
+import { isForClang } from "../../languages.js";
 import { LinkedModule, type Unit, Unreadable } from "../parse/index.js";
 import { MAX_SOURCE_BYTES, readBytes, readText } from "../texts.js";
 import { CompileCommands } from "./compile-commands.js";
@@ -41,7 +41,7 @@ export class Project {
     const all = [harness, ...link];
     this.files = all.filter((file, at) => all.findIndex((other) => resolve(other) === resolve(file)) === at);
     for (const file of this.files) {
-      if (file !== harness && extname(file) !== ".c" && !isCpp(file))
+      if (file !== harness && !isForClang(file))
         throw new Unreadable({ file, message: `Cannot link ${file}: it is no C or C++ source.` });
       const bytes = Object.hasOwn(sources, file) ? undefined : readBytes(file, MAX_SOURCE_BYTES);
       if (bytes && !Buffer.isBuffer(bytes)) throw new Unreadable(bytes);

@@ -1,0 +1,38 @@
+# Uses the runner's clang. The build must have written any compile_commands.json that the config names.
+name: wmbmc
+
+on: [push, pull_request]
+
+permissions:
+  contents: read
+  security-events: write
+
+jobs:
+  prove:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
+      - run: "%CONFIGURE%"
+      - uses: actions/cache@v4
+        with:
+          path: ~/.cache/wmbmc
+          key: wmbmc-${{ github.sha }}
+          restore-keys: wmbmc-
+      - run: >-
+          npx --yes wmbmc@%VERSION% prove --trace counterexample.html
+          --report github --report sarif=wmbmc.sarif --report "markdown=$GITHUB_STEP_SUMMARY"
+      - uses: actions/upload-artifact@v4
+        if: failure()
+        with:
+          name: counterexample
+          path: counterexample.html
+          if-no-files-found: ignore
+      - uses: github/codeql-action/upload-sarif@v3
+        if: always() && hashFiles('wmbmc.sarif') != ''
+        # Not every repository has code scanning.
+        continue-on-error: true
+        with:
+          sarif_file: wmbmc.sarif
