@@ -26,9 +26,8 @@ export function failing(message: (call: Call) => string | undefined): Model {
   return (call) => call.b.effect({ kind: "assert" }, [FALSE, text(message(call) ?? "")]);
 }
 
-const MAX_HANDLERS = 256;
-/** Each row has a function and its argument. */
-const HANDLERS = { name: "exit handlers", size: 16 * (MAX_HANDLERS + 1) };
+/** Points to the latest handler: its function, its argument, and the handler before. */
+const HANDLERS = { name: "exit handlers", size: 8 };
 const HANDLERS_LOCK = { name: "lock of the exit handlers", size: 4 };
 
 function exit(call: Call, runsHandlers: boolean): undefined {
@@ -41,47 +40,35 @@ function exit(call: Call, runsHandlers: boolean): undefined {
   runtime.leaveProcess(b);
 }
 
-/** Gives `work` the table, whose first word is the count, under a lock as in glibc. */
-function withHandlers(b: Builder, runtime: Runtime, work: (table: Operand, count: Operand) => unknown): void {
-  const [lock, table] = [new AtomicWord(b, runtime.global(b, HANDLERS_LOCK)), runtime.global(b, HANDLERS)];
+/** Gives `work` the head of the list and what it holds, under a lock as in glibc. */
+function withHandlers(b: Builder, runtime: Runtime, work: (head: Operand, latest: Operand) => unknown): void {
+  const [lock, head] = [new AtomicWord(b, runtime.global(b, HANDLERS_LOCK)), runtime.global(b, HANDLERS)];
   spinUntil(b, () => lock.exchange(int(0), int(1), "Acquire"));
-  work(table, b.read(table, 8));
+  work(head, b.read(head, 8));
   lock.store(int(0), "Release");
-}
-
-function handlerAt(b: Builder, table: Operand, index: Operand): Operand {
-  return b.step({ kind: "element", stride: 16 }, [table, index]);
 }
 
 function atExit(call: Call): void {
   const { b, runtime } = call;
-  withHandlers(b, runtime, (table, count) => {
-    b.branch(equals(b, count, MAX_HANDLERS, POINTER_BITS), () =>
-      b.unsupported(`More than ${MAX_HANDLERS} exit handlers are not supported.`),
-    );
-    const next = b.integer("add", POINTER_BITS, count, size(1));
-    b.write(handlerAt(b, table, next), 8, argument(call, 0));
-    if (runtime.names("__cxa_atexit"))
-      b.write(b.offset(handlerAt(b, table, next), 8), 8, call.args.length > 1 ? argument(call, 1) : NULL);
-    b.write(table, 8, next);
+  const handler = b.step({ kind: "reserve", region: "heap", name: "exit handler", align: 8 }, [size(24)]);
+  withHandlers(b, runtime, (head, latest) => {
+    const words = [argument(call, 0), call.args.length > 1 ? argument(call, 1) : NULL, latest];
+    for (const [at, word] of words.entries()) b.write(b.offset(handler, 8 * at), 8, word);
+    b.write(head, 8, handler);
   });
   runtime.on("end", "(exit handlers)", (inner) => runHandlers(inner, runtime));
 }
 
 function runHandlers(b: Builder, runtime: Runtime): void {
-  const [handler, given] = [b.register(), b.copy(NULL)];
+  const handler = b.register();
+  const wordAt = (at: number): Operand => b.read(b.offset(handler, 8 * at), 8);
   const takesOne = (): Operand => {
-    b.copy(NULL, handler);
-    withHandlers(b, runtime, (table, count) =>
-      unless(b, b.isZero(count, POINTER_BITS), () => {
-        b.copy(b.read(handlerAt(b, table, count), 8), handler);
-        if (runtime.names("__cxa_atexit")) b.copy(b.read(b.offset(handlerAt(b, table, count), 8), 8), given);
-        b.write(table, 8, b.integer("sub", POINTER_BITS, count, size(1)));
-      }),
+    withHandlers(b, runtime, (head, latest) =>
+      unless(b, b.isZero(b.copy(latest, handler), POINTER_BITS), () => b.write(head, 8, wordAt(2))),
     );
     return b.not(b.isZero(handler, POINTER_BITS));
   };
-  b.loop(takesOne, () => runtime.call(b, handler, [given]));
+  b.loop(takesOne, () => runtime.call(b, wordAt(0), [wordAt(1)]));
 }
 
 function clock(call: Call): void {
