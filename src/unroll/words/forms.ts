@@ -66,8 +66,10 @@ function formOf(t: Thread, { atom, word }: Option, bits: number): Form | undefin
   if (atom === POISON || atom === undefined) return spoilt(bits, "poison");
   if ((word?.bits ?? (isAddress(atom) ? POINTER_BITS : 0)) !== bits) return undefined;
   const held = isAddress(atom) ? [{ at: 0, bits: ADDRESS_BITS, from: 0, address: atom }] : [];
+  // A word that was read is a variable, of which nothing shows yet that it is 0 in these bits.
+  const taken = isPattern(atom) ? atom.poison | atom.opaque | addressMask(atom) : 0n;
   const form = {
-    ...plain(word ?? constant(bits, 0)),
+    ...plain(word && taken !== 0n ? masked(word, ~taken) : (word ?? constant(bits, 0))),
     ...(isPattern(atom) && { poison: atom.poison, opaque: atom.opaque }),
   };
   for (const part of isPattern(atom) ? atom.parts : held) {
@@ -78,9 +80,7 @@ function formOf(t: Thread, { atom, word }: Option, bits: number): Form | undefin
     form.word = operate("or", form.word, constant(bits, BigInt(tag) << BigInt(part.at)));
     form.parts.push({ at: part.at + low, bits: part.bits - low, from: part.from + low, address });
   }
-  // A word that was read is a variable, of which nothing shows yet that it is 0 in these bits.
-  const taken = isPattern(atom) ? atom.poison | atom.opaque | addressMask(form) : 0n;
-  return taken === 0n ? form : { ...form, word: masked(form.word, ~taken) };
+  return form;
 }
 
 /** The options of a value that is one case among several. */
