@@ -4,7 +4,7 @@ import { YES } from "./circuit/circuit.js";
 import type { Analysis } from "./encode/analysis.js";
 import { Encoding } from "./encode/encoding.js";
 import type { Extra } from "./encode/lemmas.js";
-import { type Finding, type Question, races, withinBound } from "./questions/index.js";
+import { conditionsOf, type Finding, type Question, races, withinBound } from "./questions/index.js";
 import { type Goal, Search, type Workbench } from "./search.js";
 import type { Witness } from "./witness.js";
 
@@ -63,12 +63,11 @@ export class Session {
   }
 
   /** Tells the solver what `find` has shown, which helps it with later questions. */
-  ruleOut(question: Question, wanted: (finding: Finding) => boolean = () => true): void {
+  ruleOut(question: Question, wanted?: (finding: Finding) => boolean): void {
     const { encoding } = this;
     const bounded = withinBound(encoding);
-    const findings = [...question.findings(encoding)];
-    for (const { when } of findings.filter(wanted)) encoding.circuit.clause(-bounded, -when);
-    if (question === races && findings.every(wanted)) encoding.sums.raceFree = true;
+    for (const when of conditionsOf(question, encoding, wanted)) encoding.circuit.clause(-bounded, -when);
+    if (question === races && (!wanted || [...races.findings(encoding)].every(wanted))) encoding.sums.raceFree = true;
   }
 
   dispose(): void {

@@ -1,4 +1,5 @@
 export * from "./execution.js";
+export * from "./legs.js";
 export * from "./patterns.js";
 export * from "./print.js";
 export * from "./spelling.js";

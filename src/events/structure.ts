@@ -100,6 +100,11 @@ export function channelsIn(channels: Channels | undefined): [Channel, Term][] {
   return Object.entries(channels ?? {}).map(([name, term]) => [name === "code" ? name : Number(name), term]);
 }
 
+/** A piece of a thread that has no run-time branch. Two pieces of which neither leads to the other exclude each other. */
+export interface Leg {
+  readonly after: readonly Leg[];
+}
+
 export interface Event {
   readonly id: number;
   readonly thread: number;
@@ -113,6 +118,7 @@ export interface Event {
   readonly guard: Term;
   /** The branches that lead here: the guard, but for the stops before it. */
   readonly path: Term;
+  readonly leg?: Leg;
   operation?: string;
   order?: Order;
   cell?: Cell;

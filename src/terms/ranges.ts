@@ -35,7 +35,8 @@ export class Ranges {
   constructor(
     inputs: ReadonlyMap<Term, bigint[]>,
     private readonly copies: ReadonlyMap<Term, Copy>,
-    mayCycle: (variables: Term[]) => boolean,
+    /** How often a value may be passed on among variables that feed each other. Infinity, if it may go round. */
+    mostSteps: (variables: Term[]) => number,
   ) {
     for (const [variable, values] of inputs) this.ofVariable.set(variable, new Set(values));
     const supports = new Map<Term, Term[]>();
@@ -44,7 +45,7 @@ export class Ranges {
     const feeders = (variable: Term): Term[] => [...new Set(copies.get(variable)?.sources.flatMap(supportOf))];
     for (const component of components(copies.keys(), feeders)) {
       const isLoop = component.length > 1 || feeders(component[0]).includes(component[0]);
-      this.solve(component, isLoop && mayCycle(component));
+      this.solve(component, isLoop ? mostSteps(component) : 1);
     }
   }
 
@@ -52,13 +53,14 @@ export class Ranges {
     return this.evaluate(term, this.known);
   }
 
-  private solve(component: Term[], circular: boolean): void {
+  private solve(component: Term[], steps: number): void {
+    const circular = steps === Number.POSITIVE_INFINITY;
     for (const variable of component) {
       const { invented, wild } = this.copies.get(variable) as Copy;
       this.ofVariable.set(variable, circular || wild ? invented : new Set());
       if (circular) this.circular.add(variable);
     }
-    for (let round = 0, grew = true; grew && (circular || round < component.length); round++) {
+    for (let round = 0, grew = true; grew && round < steps; round++) {
       const known = new Map<Term, Range>();
       const next = component.map((variable) => {
         const { sources, allowed } = this.copies.get(variable) as Copy;

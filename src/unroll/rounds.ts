@@ -107,7 +107,8 @@ function fixpoint(program: Program, entry: Entry, settings: Settings, knowledge:
 function runRound(round: Round, entry: Entry): void {
   round.structure.threads.push({ name: "main", site: entry.site, agent: 0, events: [] });
   const activation = { depth: 0, firstEvent: 0, outermost: 2, path: ALWAYS, counted: 0, exits: [], guardedExits: [] };
-  const main = new Thread(round, 0, -1, { path: ALWAYS, registers: [], memory: undefined }, activation, entry.site);
+  const state = { path: ALWAYS, leg: { after: [] }, registers: [], memory: undefined };
+  const main = new Thread(round, 0, -1, state, activation, entry.site);
   main.statement = round.program.functions[entry.fn].body[0];
   runThread(main, () => enter(main, entry.fn, NOTHING, NOTHING, []));
   for (const work of round.deferred) work();

@@ -12,6 +12,7 @@ import {
   type EventKind,
   type Frame,
   just,
+  type Leg,
   POISON,
   type StopReason,
   type Value,
@@ -26,6 +27,7 @@ import type { Round } from "./round.js";
 
 export interface State {
   path: Path;
+  leg: Leg;
   registers: Value[];
   memory: Memory;
 }
@@ -161,6 +163,7 @@ export class Thread {
       clock: this.clock,
       guard: and(this.guard, when),
       path: and(this.state.path.term, when),
+      leg: this.state.leg,
       ...details,
     };
     if (this.quiet) return event;
@@ -215,7 +218,8 @@ export class Thread {
     const exitsBefore = activation.exits.length;
     const ends: { when: Term; state: State; value: Value }[] = [];
     for (const { when, run } of arms) {
-      this.state = { path: narrowed(entry.path, when), registers: [...entry.registers], memory: entry.memory };
+      const { path, leg, registers, memory } = entry;
+      this.state = { path: narrowed(path, when), leg: { after: [leg] }, registers: [...registers], memory };
       this.alive = true;
       this.learnOfExchange();
       const value = this.attempt(run) ?? NOTHING;
@@ -257,6 +261,6 @@ export class Thread {
       const second = b ? b.value : this.unwritten(cell, no.memory);
       return { cell, value: first && second && choose(test, first, second) };
     });
-    return { path: yes.path, registers, memory };
+    return { path: yes.path, leg: { after: [yes.leg, no.leg] }, registers, memory };
   }
 }

@@ -33,6 +33,13 @@ export class Words {
     return { bits, table: new Map(values.map((value, index) => [value, lits[index]])) };
   }
 
+  /** Any word that one of these may be. */
+  freshLike(words: readonly Word[]): Word {
+    const tables = words.map((word) => this.table(word));
+    const values = tables.includes(undefined) ? undefined : new Set(tables.flatMap((table) => [...(table as Table).keys()]));
+    return this.fresh(words[0].bits, values && [...values]);
+  }
+
   /** From cases of which exactly one holds. */
   tabulate(bits: Bits, cases: Iterable<readonly [bigint, Lit]>): Word {
     const groups = new Map<bigint, Lit[]>();

@@ -14,6 +14,7 @@ import {
 } from "../../events/index.js";
 import { allowsCycles, type Model } from "../../models/index.js";
 import { type Copy, constant, implies, Ranges, type Term, TRUE, variablesOf } from "../../terms/index.js";
+import { Slots } from "../reductions/slots.js";
 import { Symmetry } from "../reductions/symmetry.js";
 
 export interface Sources {
@@ -30,6 +31,7 @@ export class Analysis {
   events: Event[];
   accesses!: Map<Cell, Event[]>;
   ranges!: Ranges;
+  slots!: Slots;
   /** The read and the channel that each read's variable belongs to. */
   readonly readOf = new Map<Term, { read: Event; channel: Channel }>();
   private readonly symmetry?: Symmetry;
@@ -132,12 +134,28 @@ export class Analysis {
     this.writes = groupBy(this.events, (event) => (isWrite(event) && event.written ? event.cell : undefined));
     this.ghosts = groupBy(this.events, (event) => (event.wild ? event.cell : undefined));
     this.sources.clear();
+    this.slots = new Slots(this.without.includes("slots") ? [] : this.accesses.values(), {
+      surelyBefore: (a, b) => this.surelyBefore(a, b),
+      standsAlone: (access) =>
+        access === access.cell?.initialisedBy || access.speculative === true || this.isHypothetical(access) || this.symmetry?.orders(access) === true,
+    });
     const copies = new Map<Term, Copy>();
     for (const [variable, { read, channel }] of this.readOf) copies.set(variable, this.copyOf(read, channel));
     for (const { variable, is } of this.structure.promises) {
       copies.set(variable, { sources: [is], invented: undefined, wild: false });
     }
-    this.ranges = new Ranges(this.structure.ranges, copies, (variables) => this.mayGoRound(variables));
+    this.ranges = new Ranges(this.structure.ranges, copies, (variables) =>
+      this.mayGoRound(variables) ? Number.POSITIVE_INFINITY : this.mostAtOnce(variables),
+    );
+  }
+
+  /** How many of these variables one execution can give a value to. */
+  private mostAtOnce(variables: Term[]): number {
+    const nameOf = (variable: Term): Term | string => {
+      const owner = this.readOf.get(variable);
+      return owner ? `${this.slots.leaderOf(owner.read).id} ${owner.channel}` : variable;
+    };
+    return new Set(variables.map(nameOf)).size;
   }
 
   /** Whether a value may go round these variables, which feed each other. */

@@ -26,12 +26,17 @@ export class AccessOrder {
       const open = accesses.filter((event) => isWrite(event) || event.reading);
       if (open.every((event, index) => index === 0 || precedes(open[index - 1], event))) continue;
       this.contested.set(cell, open);
-      if (lazy && open.length > EAGER_ACCESSES) this.stateNeighbours(open);
-      else this.stateAll(open);
+      const leaders = [...new Set(open.map((event) => analysis.slots.leaderOf(event)))].sort((a, b) => a.id - b.id);
+      if (lazy && leaders.length > EAGER_ACCESSES) this.stateNeighbours(leaders);
+      else this.stateAll(leaders);
     }
   }
 
-  before(a: Event, b: Event): Lit {
+  before(first: Event, second: Event): Lit {
+    const { slots } = this.analysis;
+    const isOneSlot = slots.leaderOf(first) === slots.leaderOf(second);
+    const a = isOneSlot ? first : slots.leaderOf(first);
+    const b = isOneSlot ? second : slots.leaderOf(second);
     if (this.analysis.surelyBefore(a, b)) return YES;
     if (a === b || this.analysis.surelyBefore(b, a)) return NO;
     if (a.id > b.id) return -this.before(b, a);

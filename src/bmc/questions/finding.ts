@@ -22,6 +22,8 @@ export interface Question {
   about: string;
   kinds: FindingKind[];
   findings: (view: View) => Iterable<Finding>;
+  /** Fewer conditions, of which one holds exactly if some finding does. */
+  summary?: (view: View) => Lit[];
 }
 
 export function threadText(witness: Witness, { thread }: Event): string {

@@ -1,11 +1,13 @@
 import { groupBy, LENGTH } from "../../core/index.js";
 import { type Block, type Event, is, isAccess, isAddress, precedes } from "../../events/index.js";
+import type { Lit } from "../../solver/index.js";
 import { FALSE, not, type Term, TRUE } from "../../terms/index.js";
+import { NO } from "../circuit/circuit.js";
 import type { View } from "../view.js";
 import { accessText, type Finding, type Question, sentence, threadText } from "./finding.js";
 import { switchesMode } from "./races.js";
 
-export const frees: Question = { about: "uses of freed memory", kinds: ["use-after-free", "double-free"], findings };
+export const frees: Question = { about: "uses of freed memory", kinds: ["use-after-free", "double-free"], findings, summary };
 
 /** The frees that end a block's life: its own, and its owner's. */
 export function freesOf(view: View): (block: Block) => Event[] {
@@ -22,42 +24,60 @@ function readsMemory({ kind, cell, read }: Event): Term {
   return parts ? not(is(read, (atom) => isAddress(atom) && parts.some((part) => part.atom === atom))) : TRUE;
 }
 
-function* findings(view: View): Iterable<Finding> {
-  const { circuit } = view;
+/** Each free, and each event that must happen before it or, if that is a free too, not with it. */
+function* pairs(view: View): Iterable<{ event: Event; free: Event; block: Block }> {
   const ends = freesOf(view);
   for (const event of view.analysis.events) {
-    const block =
-      isAccess(event) || switchesMode(event)
-        ? event.cell?.block
-        : event.kind === "alloc" || event.kind === "free"
-          ? event.block
-          : undefined;
-    for (const free of block ? ends(block) : []) {
-      if (event.kind !== "free") {
-        if (precedes(event, free)) continue;
-        yield {
-          kind: "use-after-free",
-          events: [event, free],
-          when: circuit.and(
-            view.happens(event),
-            view.holds(readsMemory(event)),
-            view.happens(free),
-            -view.hb(event, free),
+    const isOfBlock = event.kind === "alloc" || event.kind === "free";
+    const block = isAccess(event) || switchesMode(event) ? event.cell?.block : isOfBlock ? event.block : undefined;
+    if (!block) continue;
+    for (const free of ends(block)) {
+      if (event.kind === "free" ? free.id < event.id || free.block !== block : !precedes(event, free))
+        yield { event, free, block };
+    }
+  }
+}
+
+function uses(view: View, event: Event): Lit {
+  return view.circuit.and(view.happens(event), view.holds(readsMemory(event)));
+}
+
+/** All that a free has the same happens-before with are refuted together, and so are such frees. */
+function summary(view: View): Lit[] {
+  const { circuit } = view;
+  const groups = [...groupBy(pairs(view), ({ free }) => free)].flatMap(([free, own]) =>
+    [...groupBy(own, ({ event }) => (event.kind === "free" ? NO : view.hb(event, free)))].map(([isBefore, alike]) => ({
+      free,
+      isLate: circuit.and(circuit.any(alike.map(({ event }) => uses(view, event))), -isBefore),
+    })),
+  );
+  return [...groupBy(groups, ({ isLate }) => isLate)].map(([isLate, alike]) =>
+    circuit.and(isLate, circuit.any(alike.map(({ free }) => view.happens(free)))),
+  );
+}
+
+function* findings(view: View): Iterable<Finding> {
+  const { circuit } = view;
+  for (const { event, free, block } of pairs(view)) {
+    const when = circuit.and(uses(view, event), view.happens(free));
+    if (event.kind !== "free") {
+      yield {
+        kind: "use-after-free",
+        events: [event, free],
+        when: circuit.and(when, -view.hb(event, free)),
+        message: (witness) =>
+          sentence(
+            `${accessText(witness, event)} does not happen before ${threadText(witness, free)} frees ${witness.blockText(free.block)}`,
           ),
-          message: (witness) =>
-            sentence(
-              `${accessText(witness, event)} does not happen before ${threadText(witness, free)} frees ${witness.blockText(free.block)}`,
-            ),
-        };
-      } else if (free.id < event.id || free.block !== block) {
-        yield {
-          kind: "double-free",
-          events: [event, free],
-          when: circuit.and(view.happens(event), view.happens(free)),
-          message: (witness) =>
-            `${witness.blockText(block)} is freed by ${threadText(witness, free)} and again by ${threadText(witness, event)}.`,
-        };
-      }
+      };
+    } else {
+      yield {
+        kind: "double-free",
+        events: [event, free],
+        when,
+        message: (witness) =>
+          `${witness.blockText(block)} is freed by ${threadText(witness, free)} and again by ${threadText(witness, event)}.`,
+      };
     }
   }
 }

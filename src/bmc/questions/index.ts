@@ -1,5 +1,7 @@
+import type { Lit } from "../../solver/index.js";
 import { Encoding } from "../encode/encoding.js";
 import type { Goal } from "../search.js";
+import type { View } from "../view.js";
 import { deadlock } from "./deadlock.js";
 import { demands } from "./demands.js";
 import { someEarliest } from "./earliest.js";
@@ -35,14 +37,16 @@ export const QUESTIONS: Question[] = [
 ];
 
 /** That some finding of the questions is so. With `focused`, in a form that is easier to refute. */
-export function goalOf(
-  questions: Question[],
-  wanted: (finding: Finding) => boolean = () => true,
-  focused = false,
-): Goal {
+export function goalOf(questions: Question[], wanted?: (finding: Finding) => boolean, focused = false): Goal {
   return (view) => {
-    const findings = questions.flatMap((question) => [...question.findings(view)]).filter(wanted);
-    if (focused && view instanceof Encoding && view.uses("first-race")) return someEarliest(view, findings);
-    return view.circuit.any(findings.map((finding) => finding.when));
+    if (!focused || !(view instanceof Encoding) || !view.uses("first-race"))
+      return view.circuit.any(questions.flatMap((question) => conditionsOf(question, view, wanted)));
+    const findings = questions.flatMap((question) => [...question.findings(view)]);
+    return someEarliest(view, wanted ? findings.filter(wanted) : findings);
   };
+}
+
+export function conditionsOf(question: Question, view: View, wanted?: (finding: Finding) => boolean): Lit[] {
+  if (question.summary && !wanted) return question.summary(view);
+  return [...question.findings(view)].flatMap((finding) => (wanted?.(finding) === false ? [] : finding.when));
 }

@@ -3,6 +3,7 @@ export const REDUCTIONS = [
   "views",
   "lazy-order",
   "shared-sources",
+  "slots",
   "easy-schedules",
   "deepening",
   "sums",

@@ -58,6 +58,10 @@ export class Symmetry {
     );
   }
 
+  orders(access: Event): boolean {
+    return this.ranks.has(access);
+  }
+
   private interchangeable(twins: number[]): number[][] {
     const { threads, events } = this.structure;
     const joins = groupBy(events, ({ kind, other }) => (kind === "join" ? other : undefined));

@@ -15,7 +15,7 @@ export function quietlyAt(t: Thread): Quietly {
   const { round, id, name, activation, site, statement, scope, clock } = t;
   const { memory } = t.state;
   return (work) => {
-    const state = { path: ALWAYS, registers: [], memory };
+    const state = { path: ALWAYS, leg: { after: [] }, registers: [], memory };
     const quiet = new Thread(round, id, name, state, { ...activation, path: ALWAYS, exits: [] }, site);
     Object.assign(quiet, { quiet: true, statement, scope, clock });
     const result = quiet.attempt(() => work(quiet));

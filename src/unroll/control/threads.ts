@@ -46,7 +46,8 @@ export function spawn(t: Thread, closure: Value, operand: boolean): Value {
   });
 
   const activation = { ...t.activation, frame: undefined, outermost: t.activation.depth + 1, exits: [] };
-  const child = new Thread(round, id, handle.id, { ...t.state, registers: [] }, activation, t.site);
+  const state = { ...t.state, leg: { after: [] }, registers: [] };
+  const child = new Thread(round, id, handle.id, state, activation, t.site);
   Object.assign(child, { running: t.running, statement: t.statement, clock: including(t.clock, t.id, event.id) });
   child.handle = pointerTo(t, handle);
   child.scope = { parent: t.scope, statement: t.statement, variant: -1 };

@@ -70,7 +70,7 @@ export function reviewCandidates({ enumerated, structure, writes, knowledge }: R
       copy(variable, [...new Set(earlier?.flatMap(({ writing }) => writing?.[channel] ?? []))]);
   }
   for (const { variable, is } of structure.promises) copy(variable, [is]);
-  const ranges = new Ranges(structure.ranges, copies, () => false);
+  const ranges = new Ranges(structure.ranges, copies, ({ length }) => length);
   const { candidates } = knowledge;
   for (const { statement, word } of enumerated) {
     const [known, range] = [candidates.has(statement) ? candidates.get(statement) : new Set<bigint>(), ranges.of(word)];
