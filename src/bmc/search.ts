@@ -87,14 +87,15 @@ export class Search {
 
   /** For searches that may be given up: undefined if they run past `deadline`. */
   until<T>(deadline: number, work: () => T): T | undefined {
-    this.deadline = deadline;
+    const outer = this.deadline;
+    this.deadline = Math.min(deadline, outer ?? deadline);
     try {
       return work();
     } catch (error) {
       if (error instanceof OutOfTime) return undefined;
       throw error;
     } finally {
-      this.deadline = undefined;
+      this.deadline = outer;
     }
   }
 

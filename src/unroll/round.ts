@@ -47,8 +47,8 @@ export interface Settings {
   without?: readonly string[];
   /** With it, a plain read is not settled if a write that was not unrolled could race with it. */
   survey?: Survey;
-  /** Under XC20, the survey for the few that need it. */
-  surveyed?: () => Survey;
+  /** No cycle is closed by a release beyond a cut. */
+  hasBarriers?: boolean;
   /** Ghosts are to be added beyond the cuts, so a read may give what nothing here writes. */
   haunted?: boolean;
   /** Ghosts are to follow obstacles too. */

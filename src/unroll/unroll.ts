@@ -29,8 +29,7 @@ export interface Unrolled {
 /** Throws `LimitReached` if the program is too large. */
 export function unroll(program: Program, entry: Entry, settings: Settings): Unrolled {
   const survey = MODELS[settings.model].cycles === "any" ? surveyOf(program, entry, settings) : undefined;
-  const surveyed = MODELS[settings.model].cycles === "derived" ? () => surveyOf(program, entry, settings) : undefined;
-  const round = lastRound(program, entry, { exact: true, ...settings, survey, surveyed });
+  const round = lastRound(program, entry, { exact: true, ...settings, survey });
   round.structure.overruns = round.structure.overruns.filter(({ when }) => when !== FALSE);
   for (const conclude of round.conclusions) conclude();
   return {
@@ -70,8 +69,7 @@ export function haunt(program: Program, entry: Entry, settings: Settings): Haunt
   const survey = surveyOf(program, entry, settings);
   const forDerived = MODELS[settings.model].cycles === "derived";
   const hasBarriers = forDerived && !settings.without?.includes("barriers");
-  const surveyed = hasBarriers ? () => survey : undefined;
-  const round = lastRound(program, entry, { ...settings, model: "c20", survey, haunted: true, forDerived, surveyed });
+  const round = lastRound(program, entry, { ...settings, model: "c20", survey, haunted: true, forDerived, hasBarriers });
   const all = writesBeyond(round, survey);
   // A step of XC20 that first goes past a cut makes no release there.
   const unreleased: WritesBeyond = (stop, cell) => all(stop, cell).filter(({ strength }) => strength !== "Release");

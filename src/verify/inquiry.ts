@@ -29,10 +29,10 @@ import {
   cuts,
   cutsOnCycle,
   type Decision,
+  type End,
+  endsAt,
   hasCycle,
-  hasPromises,
-  mayRerunToCut,
-  mayRerunToObstacle,
+  mayRerunTo,
   someCut,
   Warnings,
 } from "../xmm/index.js";
@@ -89,6 +89,12 @@ export class Inquiry {
     const decision = this.inTime(() => this.ask(`the expected ${expect}`, goalOf(questions, wanted)));
     if (!decision) return { verdict: "unknown", reason: `The expected violation ${UNDECIDED_CYCLE}.` };
     return decision.witness && this.conclude(this.attempt.simplify(goalOf(questions, wanted), decision), wanted);
+  }
+
+  /** The same, if that takes little time. A shallow unrolling often shows a bug, and its absence there is of no use. */
+  quickViolation(allowed?: readonly FindingKind[]): Verdict | undefined {
+    const { session, job } = this.attempt;
+    return session.search.until(job.watch.share(2, 1), () => this.violation(allowed));
   }
 
   /** A violation, a refusal, or why it is unknown whether there is one. */
@@ -202,11 +208,13 @@ export class Inquiry {
       const cut = { site, onCycle: hasCycle(witness) };
       const shallow = isShallow ? watch.time("cuts", () => this.tooShallow(witness)) : [];
       if (shallow.length > 0) return { shallow };
-      return isShallow && this.mayCycle() ? { shallow: "all" } : { cut };
+      const ends = endsAt(events.filter((event) => event.shallow));
+      return isShallow && this.mayCycleTo(ends, watch.share(15, 2)) ? { shallow: "all" } : { cut };
     }
-    const site = (events.find((event) => event.why === "cut") ?? overruns[0])?.site;
-    if (!site || !this.mayCycle()) return {};
+    const stops = events.filter(({ why }) => why === "cut");
+    const site = (stops[0] ?? overruns[0])?.site;
     const deadline = effort === "all" && !isShallow ? watch.deadline : watch.share(15, 2);
+    if (!site || !this.mayCycleTo(endsAt(stops, overruns), deadline)) return {};
     const reached = this.reachedOnCycle(deadline, false);
     if (reached?.length === 0) return {};
     const shallow = reached?.flatMap((each) => each.shallow ?? []) ?? [];
@@ -217,34 +225,34 @@ export class Inquiry {
   /** Where a cycle may lead to a refusal or a limit that no other execution reaches, by a write that comes after it. */
   obstacleOnCycle(effort: "some" | "all"): Site | undefined {
     const { session, job, unrolled } = this.attempt;
-    const site = session.analysis.structure.events.find(isObstacle)?.site ?? unrolled.doubtedLength;
-    if (!site || !this.mayCycle()) return undefined;
-    const reached = this.reachedOnCycle(effort === "all" ? job.watch.deadline : job.watch.share(15, 2), true);
+    const stops = session.analysis.structure.events.filter(isObstacle);
+    const site = stops[0]?.site ?? unrolled.doubtedLength;
+    const deadline = effort === "all" ? job.watch.deadline : job.watch.share(15, 2);
+    if (!site || !this.mayCycleTo(endsAt(stops), deadline)) return undefined;
+    const reached = this.reachedOnCycle(deadline, true);
     return reached ? reached[0]?.site : site;
   }
 
-  private get isDerived(): boolean {
-    return this.attempt.xc20 !== undefined && !this.attempt.job.bench.without?.includes("barriers");
-  }
-
-  private mayCycle(): boolean {
-    const { session, job, settings } = this.attempt;
-    return (
-      session.analysis.structure.threads.length > 1 &&
-      (!this.isDerived || hasPromises(session)) &&
-      mayCycleBeyond(job.program, job.entry, settings)
+  /** The tests that need no ghosts, from the cheapest on. */
+  private mayCycleTo(ends: End[], deadline: number): boolean {
+    const { session, job, settings, xc20 } = this.attempt;
+    const { search, analysis } = session;
+    const isBarred = (): boolean =>
+      xc20 !== undefined &&
+      !job.bench.without?.includes("barriers") &&
+      search.until(deadline, () => mayRerunTo(session, ends)) === false;
+    return job.watch.time(
+      "cuts",
+      () => analysis.structure.threads.length > 1 && !isBarred() && mayCycleBeyond(job.program, job.entry, settings),
     );
   }
 
   /** Undefined if time runs out. */
   private reachedOnCycle(deadline: number, pastObstacles: boolean): Cut[] | undefined {
-    const { session, job, settings } = this.attempt;
-    const mayRerun = pastObstacles ? mayRerunToObstacle : mayRerunToCut;
+    const { job, settings } = this.attempt;
     return this.inTime(() =>
       job.watch.time("cuts", () =>
-        this.isDerived && session.search.until(deadline, () => mayRerun(session)) === false
-          ? []
-          : cutsOnCycle(haunt(job.program, job.entry, { ...settings, pastObstacles }), job.bench, deadline),
+        cutsOnCycle(haunt(job.program, job.entry, { ...settings, pastObstacles }), job.bench, deadline),
       ),
     );
   }

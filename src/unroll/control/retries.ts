@@ -121,7 +121,8 @@ export class Stretch {
       const extended = choices.flatMap((reload) =>
         pairings.map((pairing): Pairing => new Map([...pairing, ...reads.map((read) => [read, reload] as const)])),
       );
-      pairings = [...extended, ...pairings].slice(0, MAX_PAIRINGS);
+      // The arms of one access through a pointer are never taken together, so the pairings of few reads matter most.
+      pairings = [...extended, ...pairings].sort((a, b) => a.size - b.size).slice(0, MAX_PAIRINGS);
     }
     return pairings.filter(({ size }) => size > 0);
   }

@@ -29,16 +29,13 @@ export function mayBeWrittenByAnother(t: Thread, { block, key }: Cell): boolean 
   return settings.survey.isWrittenByAnother(t.position, knowledge.originOf(block), key);
 }
 
-/** The same for an atomic. A cycle of XC20 starts from a relaxed write, and no release is made again to close it. */
+/** The same for an atomic. XC20 makes no release again to close a cycle. */
 export function mayCloseCycle(t: Thread, cell: Cell): boolean {
   const { settings, escaped, knowledge } = t.round;
-  const { surveyed, haunted } = settings;
-  if (!surveyed) return mayBeWrittenByAnother(t, cell);
-  const ignored = haunted ? (["Release"] as const) : (["Release", "plain"] as const);
-  return (
-    escaped.has(cell.block) &&
-    surveyed().isWrittenByAnother(t.position, knowledge.originOf(cell.block), cell.key, ignored)
-  );
+  const { survey, hasBarriers } = settings;
+  if (!survey || !hasBarriers) return mayBeWrittenByAnother(t, cell);
+  const made = knowledge.originOf(cell.block);
+  return escaped.has(cell.block) && survey.isWrittenByAnother(t.position, made, cell.key, ["Release"]);
 }
 
 /** Whether a write beyond a cut may give the cell something else than a number or boolean like those in `contents`. */
