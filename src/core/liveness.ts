@@ -35,6 +35,10 @@ export function deadSteps(fn: Fn, isPure: (step: Step) => boolean): Set<Step> {
 
 const isCopy = ({ op }: Step): boolean => op.kind === "copy";
 
+function surelyFails({ op, args: [condition] }: Step): boolean {
+  return op.kind === "assert" && typeof condition === "object" && condition.value === false;
+}
+
 function liveAtHeads(fn: Fn, isPure = isCopy, neededSteps?: Set<Step>): Map<Loop | Fn, Live> {
   const heads = new Map<Loop | Fn, Live>();
   const afterLabel = new Map<Label, Live>([[RETURN, new Set([RESULT])]]);
@@ -46,6 +50,7 @@ function liveAtHeads(fn: Fn, isPure = isCopy, neededSteps?: Set<Step>): Map<Loop
     for (const statement of body.toReversed()) {
       switch (statement.kind) {
         case "step": {
+          if (surelyFails(statement)) live.clear();
           if (statement.also !== undefined) live.delete(statement.also);
           const needed = statement.to !== undefined && live.delete(statement.to);
           if (!needed && isPure(statement)) break;

@@ -83,7 +83,7 @@ export class Stretch {
         ? event.cell
         : undefined,
     );
-    const latest = [...reads.values()].map((all) => latestOf(head.path.term, all));
+    const latest = [...reads.values()].map((all) => latestOf(and(head.path.term, t.running), all));
     const origins = latest.flat().filter((read) => wordsOf(read).some((word) => sources.has(word)));
     const start = earlier.findIndex((event) => origins.includes(event));
     if (start === -1) return undefined;
