@@ -26,10 +26,23 @@ export function liveAtEntry(fn: Fn): Live {
   return remembered(known, fn, () => liveAtHeads(fn)).get(fn) as Live;
 }
 
+const afterSteps = new WeakMap<Statement, Live>();
+
+/** The registers whose values during `step` may still be used after it. */
+export function liveAfter(fn: Fn, step: Statement): Live {
+  return remembered(afterSteps, step, () => {
+    let found: Live = new Set();
+    liveAtHeads(fn, isCopy, (each, live) => {
+      if (each === step) found = new Set(live);
+    });
+    return found;
+  });
+}
+
 /** The pure steps whose results nothing uses but other such steps. */
 export function deadSteps(fn: Fn, isPure: (step: Step) => boolean): Set<Step> {
   const needed = new Set<Step>();
-  liveAtHeads(fn, isPure, needed);
+  liveAtHeads(fn, isPure, (step) => needed.add(step));
   return new Set(stepsOf(fn.body).filter((step) => !needed.has(step)));
 }
 
@@ -39,7 +52,7 @@ function surelyFails({ op, args: [condition] }: Step): boolean {
   return op.kind === "assert" && typeof condition === "object" && condition.value === false;
 }
 
-function liveAtHeads(fn: Fn, isPure = isCopy, neededSteps?: Set<Step>): Map<Loop | Fn, Live> {
+function liveAtHeads(fn: Fn, isPure = isCopy, onNeeded?: (step: Step, after: Live) => void): Map<Loop | Fn, Live> {
   const heads = new Map<Loop | Fn, Live>();
   const afterLabel = new Map<Label, Live>([[RETURN, new Set([RESULT])]]);
   let grew = true;
@@ -54,7 +67,7 @@ function liveAtHeads(fn: Fn, isPure = isCopy, neededSteps?: Set<Step>): Map<Loop
           if (statement.also !== undefined) live.delete(statement.also);
           const needed = statement.to !== undefined && live.delete(statement.to);
           if (!needed && isPure(statement)) break;
-          neededSteps?.add(statement);
+          onNeeded?.(statement, live);
           statement.args.forEach(use);
           break;
         }

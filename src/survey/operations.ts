@@ -3,6 +3,7 @@ import {
   type AnnotationOp,
   acquires,
   type BinaryOperator,
+  type HintOp,
   isSized,
   LENGTH,
   type Op,
@@ -190,6 +191,7 @@ type Silent =
   | "assert"
   | "assume"
   | "initialised"
+  | HintOp["kind"]
   | "cover"
   | "log"
   | "observe";

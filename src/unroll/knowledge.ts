@@ -194,6 +194,7 @@ export class Knowledge {
  * - `rivalled`: an atomic, and a thread that reads it while another may write it.
  * - `speculated`: a cell that is read inside `speculate`.
  * - `specified`: a cell with an atomic specification.
+ * - `tries`: some thread may see that a mutex is held, without waiting for it.
  * - `unordered`: a step that looks for an array's mark while another may set it, and that array.
  * - `watched`: a cell whose writes an annotation compares with each other.
  */
@@ -222,6 +223,7 @@ type Fact =
   | "rivalled"
   | "speculated"
   | "specified"
+  | "tries"
   | "unordered"
   | "watched";
 

@@ -6,6 +6,7 @@ export const SHORTCUTS = [
   "idle-turns",
   "retries",
   "backoff",
+  "futile-wakes",
   "any-order",
   "repeated-accesses",
   "settled-reads",

@@ -5,6 +5,7 @@ import { and, ite, less, not, TRUE, variable } from "../terms/index.js";
 import { annotate } from "./annotations/annotations.js";
 import { call } from "./control/calls.js";
 import { join, self, spawn } from "./control/threads.js";
+import { beginWait } from "./control/wakes.js";
 import * as atomics from "./memory/atomics.js";
 import { allocate, freeze, freezeHere, markEscaped, pointerTo, readFrozen } from "./memory/blocks.js";
 import { accessBytes } from "./memory/byte-atomics.js";
@@ -119,6 +120,13 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
       t.round.eventless.publication.publish(result);
       return result;
     }
+
+    case "waitBegins":
+      beginWait(t, op.size, a, b);
+      return NOTHING;
+    case "triesLock":
+      t.round.knowledge.learn("tries");
+      return NOTHING;
 
     case "assert":
       t.stop(not(truthy(t, a)), op.fault ?? "assertion", undefined, { text: args.slice(1) });

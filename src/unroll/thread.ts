@@ -35,6 +35,8 @@ export interface State {
 export interface Activation {
   readonly fn?: Fn;
   readonly caller?: Activation;
+  /** The caller's step that is under way, and its registers. */
+  readonly call?: { statement: Statement; registers: readonly Value[] };
   readonly depth: number;
   /** How many events its thread had when it began. */
   readonly firstEvent: number;

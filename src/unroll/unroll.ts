@@ -69,7 +69,14 @@ export function haunt(program: Program, entry: Entry, settings: Settings): Haunt
   const survey = surveyOf(program, entry, settings);
   const forDerived = MODELS[settings.model].cycles === "derived";
   const hasBarriers = forDerived && !settings.without?.includes("barriers");
-  const round = lastRound(program, entry, { ...settings, model: "c20", survey, haunted: true, forDerived, hasBarriers });
+  const round = lastRound(program, entry, {
+    ...settings,
+    model: "c20",
+    survey,
+    haunted: true,
+    forDerived,
+    hasBarriers,
+  });
   const all = writesBeyond(round, survey);
   // A step of XC20 that first goes past a cut makes no release there.
   const unreleased: WritesBeyond = (stop, cell) => all(stop, cell).filter(({ strength }) => strength !== "Release");

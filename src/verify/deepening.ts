@@ -122,7 +122,9 @@ export class Deepening {
     const { cut, shallow } = inquiry.cut(isLast && options.complete ? "all" : "some");
     if (shallow) {
       const found =
-        depths.attempts === 0 && ["safe", "violation"].includes(expect) ? inquiry.quickViolation(options.allow) : undefined;
+        depths.attempts === 0 && ["safe", "violation"].includes(expect)
+          ? inquiry.quickViolation(options.allow)
+          : undefined;
       if (found?.violation || found?.refusal) return staged(found);
       depths.deepen(shallow === "all" || steps > CHEAP_STEPS ? undefined : shallow);
       return "deeper";

@@ -101,7 +101,8 @@ export class Inquiry {
   violation(allowed: readonly FindingKind[] = []): Verdict | undefined {
     const { session } = this.attempt;
     const { watch } = this.attempt.job;
-    const [wanted, wantedOnCycle] = [false, true].map((isOnCycle) => unaccepted(this.attempt.job.accept, isOnCycle));
+    const { accept = [] } = this.attempt.job;
+    const [wanted, wantedOnCycle] = [accept.length > 0 ? unaccepted(accept) : undefined, unaccepted(accept, true)];
     let undecided: Verdict | undefined;
     for (const question of QUESTIONS.filter(({ kinds }) => !allowed.includes(kinds[0]))) {
       if (question === linearizability && this.isAbridgedHistory && this.explainsAnyOrder()) continue;
@@ -237,10 +238,11 @@ export class Inquiry {
   private mayCycleTo(ends: End[], deadline: number): boolean {
     const { session, job, settings, xc20 } = this.attempt;
     const { search, analysis } = session;
+    const toleratesRaces = job.accept?.some(({ kind }) => kind === "race");
     const isBarred = (): boolean =>
       xc20 !== undefined &&
       !job.bench.without?.includes("barriers") &&
-      search.until(deadline, () => mayRerunTo(session, ends)) === false;
+      search.until(deadline, () => mayRerunTo(session, ends, toleratesRaces)) === false;
     return job.watch.time(
       "cuts",
       () => analysis.structure.threads.length > 1 && !isBarred() && mayCycleBeyond(job.program, job.entry, settings),

@@ -27,17 +27,22 @@ export function frontierOf({ threads }: EventStructure, { when, last }: End): Ev
   return events.findLast(isSure) ?? events[0];
 }
 
-/** Those of `ends` that a promise may lead to. */
-export function promisedEnds(structure: EventStructure, ends: End[]): End[] {
+/** Those of `ends` that a promise may lead to. Unless the search `toleratesRaces`, it ends at the first. */
+export function promisedEnds(structure: EventStructure, ends: End[], toleratesRaces: boolean): End[] {
   const writes = structure.events.filter((event) => isWrite(event) && event.guard !== FALSE);
-  if (!writes.some(({ order }) => order && !releases(order))) return [];
+  if (!toleratesRaces && !writes.some(({ order }) => order && !releases(order))) return [];
   const byCell = groupBy(writes, ({ cell }) => cell);
   const sourcesOf = (read: Event): Event[] =>
     (byCell.get(read.cell as Cell) ?? []).filter((write) => write.thread !== read.thread && !precedes(read, write));
-  return ends.filter((end) => mayReadPromise(structure, end, sourcesOf));
+  return ends.filter((end) => mayReadPromise(structure, end, sourcesOf, toleratesRaces));
 }
 
-function mayReadPromise(structure: EventStructure, end: End, sourcesOf: (read: Event) => Event[]): boolean {
+function mayReadPromise(
+  structure: EventStructure,
+  end: End,
+  sourcesOf: (read: Event) => Event[],
+  toleratesRaces: boolean,
+): boolean {
   const [{ last, when }, frontier] = [end, frontierOf(structure, end)];
   // A thread whose write this one has seen runs again before it, and so has passed no cut.
   const mayBeLater = structure.threads.map(
@@ -59,7 +64,7 @@ function mayReadPromise(structure: EventStructure, end: End, sourcesOf: (read: E
     }
   }
   // A promised plain write has raced before, unless what ordered it went through a relaxed promise.
-  return hasRelaxed && hasPlain;
+  return hasPlain && (hasRelaxed || toleratesRaces);
 }
 
 /** All that may come before `last` in program order and reads-from, but for what follows it in its own thread. */

@@ -4,19 +4,7 @@
  */
 import type { Session } from "../bmc/index.js";
 import { channelsIn, type Event, precedes } from "../events/index.js";
-import {
-  all,
-  and,
-  any,
-  constant,
-  equal,
-  not,
-  or,
-  substitution,
-  type Term,
-  TRUE,
-  variable,
-} from "../terms/index.js";
+import { all, and, any, constant, equal, not, or, substitution, type Term, TRUE, variable } from "../terms/index.js";
 import { type End, frontierOf, promisedEnds, synchronises } from "./promises.js";
 
 /** The ends of these stops, and of the turns that were tried past the bound. */
@@ -25,10 +13,14 @@ export function endsAt(stops: Event[], overruns: End[] = []): End[] {
 }
 
 /** Whether some execution would come to one of `candidates` if the reads since its thread last synchronised gave anything. */
-export function mayRerunTo({ analysis, encoding, search }: Session, candidates: End[]): boolean {
+export function mayRerunTo(
+  { analysis, encoding, search }: Session,
+  candidates: End[],
+  toleratesRaces = false,
+): boolean {
   const { structure } = analysis;
   const { threads, events, promises } = structure;
-  const ends = promisedEnds(structure, candidates);
+  const ends = promisedEnds(structure, candidates, toleratesRaces);
   const goals = ends.map((end) => {
     const [{ when, last }, frontier] = [end, frontierOf(structure, end)];
     return rerun(

@@ -38,6 +38,9 @@ test.each([
   { line: 10, status: 1, accepted: 0 },
 ])("with it denied, accepting it at line $line gives status $status", ({ line, status, accepted }) => {
   const accept = [{ kind: "load-buffering", site: `t.ts:${line}`, reason: "Only for x86." }];
-  const { json } = project({ "t.ts": CYCLE, "wmbmc.config.json": JSON.stringify({ deny: ["load-buffering"], accept }) });
+  const { json } = project({
+    "t.ts": CYCLE,
+    "wmbmc.config.json": JSON.stringify({ deny: ["load-buffering"], accept }),
+  });
   expect(json("prove", "t.ts")).toMatchObject({ status, results: [{ accepted: { length: accepted } }] });
 });

@@ -3,7 +3,7 @@ import type { ModelName } from "../../src/core/index.js";
 import { REDUCTIONS } from "../../src/verify/index.js";
 import { compile } from "./compile.js";
 import { type Behaviour, forAllPrograms, solve, TIME_LIMIT } from "./property.js";
-import { ALL_KNOBS } from "./sketch.js";
+import { type Action, ALL_KNOBS, type Sketch } from "./sketch.js";
 
 /** A program may have violations of several kinds, and any of them may be the one found. */
 function comparable({ violation, states }: Behaviour): object {
@@ -26,4 +26,21 @@ test.each<ModelName>(["rc11", "xc20", "c20", "sc"])(
       );
     });
   },
+);
+
+/** Each thread does its own work or the next one's, and then its last action. So most accesses have a rival in another arm. */
+function withRivalArms(sketch: Sketch): Sketch {
+  const threads = sketch.threads.map(({ body, copies }, at) => {
+    const other = sketch.threads[(at + 1) % sketch.threads.length].body.toReversed();
+    const arms: Action = { do: "if", register: 1, is: 0, yes: body.slice(0, Math.max(body.length - 1, 1)), no: other };
+    return { body: [{ do: "nondet", to: 1 }, arms, ...body.slice(1).slice(-1)] as Action[], copies };
+  });
+  return { ...sketch, threads };
+}
+
+test.each<ModelName>(["rc11", "xc20"])("slots change no answer under %s", { timeout: TIME_LIMIT }, (model) =>
+  forAllPrograms({ ...ALL_KNOBS, twins: false, spawns: false }, async (sketch) => {
+    const built = compile(withRivalArms(sketch));
+    expect(comparable(await solve(built, model))).toEqual(comparable(await solve(built, model, ["slots", "views"])));
+  }),
 );

@@ -54,3 +54,41 @@ test("a closure brings the value that its maker reads when it runs again", async
   expect(await outcomeOf(body("Relaxed"), { bound: 8 })).toBe("assertion");
   expect(await outcomeOf(body("Release"))).toBe("safe");
 });
+
+/** The child's loop runs only if it reads `y = 1`, which takes its own last write. The survey is off, so ghosts prove nothing. */
+const promised = (write: string, echo: string, before = "") => `
+  const x = new Atomic(0), y = new Atomic(0), z = new Atomic(0), box = { on: false };
+  spawn(() => {
+    ${before}
+    const last = y.load(Relaxed) === 1 ? 6 : 0;
+    let i = 0;
+    for (; i < last; i++) y.load(Relaxed);
+    ${write};
+    assert(i === 0);
+  });
+  ${echo}`;
+const ECHO = "if (x.load(Relaxed) === 1) y.store(1, Relaxed);";
+
+test.each([
+  ["by the parent", "x.store(1, Relaxed)", ECHO, "bounded"],
+  ["by a sibling", "x.store(1, Relaxed)", `spawn(() => { ${ECHO} });`, "bounded"],
+  [
+    "through a join",
+    "x.store(1, Relaxed)",
+    "if (spawn(() => x.load(Relaxed)).join() === 1) y.store(1, Relaxed);",
+    "bounded",
+  ],
+  ["through a spawn", "x.store(1, Relaxed)", "if (x.load(Relaxed) === 1) spawn(() => y.store(1, Relaxed));", "bounded"],
+  ["only after the write that matters", "z.store(1, Relaxed)", `${ECHO} z.load(Relaxed);`, "safe"],
+  ["by nobody", "z.store(1, Relaxed)", `x.store(0, Relaxed); ${ECHO}`, "safe"],
+])("a promise that is read %s", async (_name, write, echo, outcome) => {
+  expect(await outcomeOf(promised(write, echo), { without: ["survey"] })).toBe(outcome);
+});
+
+test.each([
+  ["z.store(1, Relaxed); fence(Release);", "safe"],
+  ["fence(Release); z.store(1, Relaxed);", "bounded"],
+])("a write before the last barrier is no promise: %s", async (before, outcome) => {
+  const body = promised("", "if (z.load(Relaxed) === 2) y.store(1, Relaxed); z.store(0, Relaxed);", before);
+  expect(await outcomeOf(body, { without: ["survey"] })).toBe(outcome);
+});

@@ -36,7 +36,9 @@ export class Words {
   /** Any word that one of these may be. */
   freshLike(words: readonly Word[]): Word {
     const tables = words.map((word) => this.table(word));
-    const values = tables.includes(undefined) ? undefined : new Set(tables.flatMap((table) => [...(table as Table).keys()]));
+    const values = tables.includes(undefined)
+      ? undefined
+      : new Set(tables.flatMap((table) => [...(table as Table).keys()]));
     return this.fresh(words[0].bits, values && [...values]);
   }
 

@@ -137,7 +137,10 @@ export class Analysis {
     this.slots = new Slots(this.without.includes("slots") ? [] : this.accesses.values(), {
       surelyBefore: (a, b) => this.surelyBefore(a, b),
       standsAlone: (access) =>
-        access === access.cell?.initialisedBy || access.speculative === true || this.isHypothetical(access) || this.symmetry?.orders(access) === true,
+        access === access.cell?.initialisedBy ||
+        access.speculative === true ||
+        this.isHypothetical(access) ||
+        this.symmetry?.orders(access) === true,
     });
     const copies = new Map<Term, Copy>();
     for (const [variable, { read, channel }] of this.readOf) copies.set(variable, this.copyOf(read, channel));

@@ -17,7 +17,11 @@ const THREAD_EVENTS: ReadonlySet<Event["kind"]> = new Set(["start", "spawn", "jo
 type Table = Map<Event, Map<Event, Lit>>;
 
 function entryOf(table: Table, row: Event, column: Event, make: () => Lit): Lit {
-  return remembered(remembered(table, row, () => new Map<Event, Lit>()), column, make);
+  return remembered(
+    remembered(table, row, () => new Map<Event, Lit>()),
+    column,
+    make,
+  );
 }
 
 export class HappensBefore {
@@ -96,7 +100,8 @@ export class HappensBefore {
     for (const event of agent) {
       if (this.isRelease(event)) releases.push(event);
       if (event.reading && (event.order || event.speculative)) reads.push(event);
-      if (this.isAcquire(event)) this.observed.set(event, event.kind === "fence" ? this.readsBefore(event, reads) : [event]);
+      if (this.isAcquire(event))
+        this.observed.set(event, event.kind === "fence" ? this.readsBefore(event, reads) : [event]);
       if (!isWrite(event) || !this.encoding.order.contested.has(event.cell as Cell)) continue;
       const passesOn = (release: Event): boolean =>
         release === event ||
@@ -210,7 +215,11 @@ export class HappensBefore {
   }
 
   private knows(exit: Event, release: Event): Lit {
-    return this.leadsTo(exit, release) ? YES : precedes(release, exit) ? NO : this.seen(exit, this.entryAt.get(release));
+    return this.leadsTo(exit, release)
+      ? YES
+      : precedes(release, exit)
+        ? NO
+        : this.seen(exit, this.entryAt.get(release));
   }
 
   private acquires(read: Event): Lit {

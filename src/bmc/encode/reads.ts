@@ -222,7 +222,9 @@ export class Reads {
     const leaders = [...slots.keys()];
     const candidates = sources.some(({ unwritten }) => unwritten) ? [...leaders, undefined] : leaders;
     const happens = circuit.any(reads.map((each) => encoding.happens(each)));
-    const lits: Selection = new Map(candidates.map((slot) => [slot, candidates.length === 1 ? happens : circuit.fresh()]));
+    const lits: Selection = new Map(
+      candidates.map((slot) => [slot, candidates.length === 1 ? happens : circuit.fresh()]),
+    );
     if (candidates.length === 1) return { happens, lits };
     circuit.someOf([-happens, ...lits.values()]);
     const earlier = [...slots].map(([leader, writes]) => [

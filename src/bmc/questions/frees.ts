@@ -7,7 +7,12 @@ import type { View } from "../view.js";
 import { accessText, type Finding, type Question, sentence, threadText } from "./finding.js";
 import { switchesMode } from "./races.js";
 
-export const frees: Question = { about: "uses of freed memory", kinds: ["use-after-free", "double-free"], findings, summary };
+export const frees: Question = {
+  about: "uses of freed memory",
+  kinds: ["use-after-free", "double-free"],
+  findings,
+  summary,
+};
 
 /** The frees that end a block's life: its own, and its owner's. */
 export function freesOf(view: View): (block: Block) => Event[] {

@@ -46,7 +46,11 @@ export class Slots {
       (access) => `${count((other) => surelyBefore(other, access))} ${count((other) => surelyBefore(access, other))}`,
     );
     const barriers = new Set(own.filter((access, at) => standsAlone(access) || standings[at] !== standings[at - 1]));
-    const levels = levelsOf(own, () => true, (access) => barriers.has(access));
+    const levels = levelsOf(
+      own,
+      () => true,
+      (access) => barriers.has(access),
+    );
     for (const members of groupBy(own, (access) => levels.get(access)).values())
       for (const member of members.length > 1 ? members : []) this.shared.set(member, members);
   }

@@ -15,7 +15,7 @@ import type { IntegerOp } from "./integers.js";
 /** In an update, `and`, `or` and `xor` take booleans too, and `min` and `max` follow the sign of the cell's width. */
 export type Arithmetic = "add" | "sub" | "and" | "or" | "xor" | "min" | "max";
 
-export type Op = ValueOp | IntegerOp | ByteOp | ObjectOp | AtomicOp | ThreadOp | CheckOp | AnnotationOp;
+export type Op = ValueOp | IntegerOp | ByteOp | ObjectOp | AtomicOp | ThreadOp | HintOp | CheckOp | AnnotationOp;
 
 export const MAX_ORDINAL = 2 ** 20;
 
@@ -88,6 +88,16 @@ export type ThreadOp =
   | { kind: "join"; once?: boolean }
   /** () What `spawn` gave for this thread, and in the harness the word 0. */
   | { kind: "self" };
+
+/** They do nothing, and tell an engine which executions it need not search. */
+export type HintOp =
+  /**
+   * (mutex, isSpurious, …) A wait on a condition variable has just let go of a mutex, whose state is the atomics in its
+   * first `size` bytes. If it `isSpurious` it only takes the mutex again. No argument but the first is used after the wait.
+   */
+  | { kind: "waitBegins"; size: number }
+  /** () The program can see that a mutex is held, without waiting for it. */
+  | { kind: "triesLock" };
 
 export type CheckOp =
   /** (condition, …message) The parts of the message are shown one after the other, and are not uses. */

@@ -139,6 +139,9 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
       if (!truthy(first.datum))
         throw new Halt(op.fault ?? "assertion", heap.text(args.slice(1)) || "An assertion fails.");
       return UNDEFINED;
+    case "waitBegins":
+    case "triesLock":
+      return UNDEFINED;
     case "initialised":
       return isPoison(first.datum) ? known(use(first.datum)) : UNDEFINED;
     case "assume":

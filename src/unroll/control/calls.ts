@@ -53,6 +53,7 @@ export function enter(t: Thread, id: number, self: Value, receiver: Value, args:
   t.activation = {
     fn,
     caller,
+    call: { statement, registers: callerRegisters },
     depth: caller.depth + 1,
     firstEvent: t.events.length,
     path: t.state.path,

@@ -211,7 +211,7 @@ export function progresses(t: Thread, head: TurnHead): boolean {
   );
 }
 
-function sameValue(t: Thread, before: Value, after: Value): Term {
+export function sameValue(t: Thread, before: Value, after: Value): Term {
   if (before === after) return TRUE;
   const [a, b] = [before, after].map((value) => possibleOn(t.state.path, value));
   const exchanged = (value: Value) =>
@@ -233,7 +233,7 @@ function same(t: Thread, a: Value, b: Value): Term {
 }
 
 /** When an event that happens leaves a trace. */
-function changes(t: Thread, event: Event): Term {
+export function changes(t: Thread, event: Event): Term {
   const { knowledge } = t.round;
   const operation = event.operation?.replace(/Weak$/, "") ?? "";
   if (event.order && cellsAt(knowledge, event).some(({ id }) => knowledge.knows("metered", id, operation))) return TRUE;

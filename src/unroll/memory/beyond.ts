@@ -33,6 +33,8 @@ export function mayBeWrittenByAnother(t: Thread, { block, key }: Cell): boolean 
 export function mayCloseCycle(t: Thread, cell: Cell): boolean {
   const { settings, escaped, knowledge } = t.round;
   const { survey, hasBarriers } = settings;
+  // A promise of XC20 repeats a write that is unrolled.
+  if (t.round.model.cycles === "derived") return !t.round.uses("barriers");
   if (!survey || !hasBarriers) return mayBeWrittenByAnother(t, cell);
   const made = knowledge.originOf(cell.block);
   return escaped.has(cell.block) && survey.isWrittenByAnother(t.position, made, cell.key, ["Release"]);

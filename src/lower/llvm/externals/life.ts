@@ -2,9 +2,10 @@
  * Destroying the library's objects. Each use reads a word plainly and `destroy` writes it, so a use that does not come
  * before is a race or a fault. A program that names no function to destroy a sort of object pays nothing for it.
  */
-import type { Operand } from "../../../core/index.js";
+import type { Operand, Order } from "../../../core/index.js";
+import { FALSE } from "../builder.js";
 import type { Call } from "../model.js";
-import { AtomicWord, argument, demand, equals, int, spinUntil, zero } from "./calls.js";
+import { AtomicWord, argument, demand, equals, int, spinUntil, unless, zero } from "./calls.js";
 
 const DESTROYERS = {
   mutex: ["pthread_mutex_destroy", "mtx_destroy"],
@@ -51,11 +52,13 @@ export class Life {
     return this;
   }
 
-  /** A wait, which touches the object even after it has been woken. */
-  during<T>(wait: () => T): T {
-    if (this.matters) this.waiters.update("add", int(1), "Relaxed");
+  /** A wait, which touches the object even after it has been woken, unless it `isSpurious`. */
+  during<T>(wait: () => T, isSpurious: Operand = FALSE): T {
+    const count = (by: number, how: Order): unknown =>
+      this.matters && unless(this.call.b, isSpurious, () => this.waiters.update("add", int(by), how));
+    count(1, "Relaxed");
     const result = wait();
-    if (this.matters) this.waiters.update("add", int(-1), "Release");
+    count(-1, "Release");
     return result;
   }
 

@@ -26,7 +26,10 @@ import { DESTROYED, isDestroyable } from "./life.js";
 
 const [DEPTH, UNLOCKS, KIND] = [8, 12, 16];
 const [RECURSIVE, CHECKED] = [1, 2];
-const WAITS = ["pthread_cond_wait", "pthread_cond_timedwait", "pthread_cond_clockwait", "cnd_wait", "cnd_timedwait"];
+const TIMED_WAITS = ["pthread_cond_timedwait", "pthread_cond_clockwait", "cnd_timedwait"];
+
+/** Its atomics lie in so many bytes. */
+export const MUTEX_ATOMICS = KIND;
 
 export class Mutex {
   private readonly b: Builder;
@@ -40,7 +43,7 @@ export class Mutex {
     this.owner = new AtomicWord(call.b, pointer, 0, 8);
   }
 
-  /** How often it has been unlocked, which only a condition variable needs. */
+  /** How often it has been unlocked, which only a timed wait on a condition variable needs. */
   get unlocks(): AtomicWord {
     return new AtomicWord(this.b, this.pointer, UNLOCKS);
   }
@@ -48,6 +51,7 @@ export class Mutex {
   /** Gives 0 or an error. Without `refusal` it waits; a wait that may time out is one try, at any moment. */
   lock(refusal?: number): Operand {
     const { b } = this;
+    if (refusal !== undefined) b.effect({ kind: "triesLock" }, []);
     const error = b.copy(int(0));
     const kind = this.kind();
     b.block((done) => {
@@ -83,7 +87,7 @@ export class Mutex {
           b.exit(done);
         });
       });
-      if (WAITS.some((name) => this.call.runtime.names(name))) this.unlocks.update("add", int(1), "Relaxed");
+      if (TIMED_WAITS.some((name) => this.call.runtime.names(name))) this.unlocks.update("add", int(1), "Relaxed");
       const holder = this.owner.update("swap", NULL, "Release");
       demand(b, b.compare("equal", POINTER_BITS, holder, THIS), "This thread unlocks a mutex that it does not hold.");
     });

@@ -28,7 +28,7 @@ import {
   zero,
 } from "./calls.js";
 import { isDestroyable, Life } from "./life.js";
-import { inThrd, Mutex } from "./mutex.js";
+import { inThrd, MUTEX_ATOMICS, Mutex } from "./mutex.js";
 
 const COUNT_BITS = 8;
 const MAX_COUNT = 2 ** COUNT_BITS - 1;
@@ -102,9 +102,9 @@ export function timesOut({ b, runtime }: Call, isTimed: Operand): Operand {
 }
 
 const MORE_RELOCKS =
-  "-D spuriousRelocks=2 lets a wait end once more without a signal after another thread has had its mutex.";
+  "-D spuriousRelocks=2 lets a timed wait end once more without a signal after another thread has had its mutex.";
 
-/** Two waiters could pass the mutex to and fro for ever. */
+/** Two waiters that time out could pass the mutex to and fro for ever. */
 export function limitRelocks({ b, runtime }: Call, earlier: Operand): void {
   const limit = int(Number.parseInt(runtime.param("spuriousRelocks") ?? "1", 10) || 0);
   b.effect({ kind: "assume", limit: true }, [b.compare("less", 32, earlier, limit), text(MORE_RELOCKS)]);
@@ -132,17 +132,22 @@ function waitOnCondition(call: Call, isTimed: Operand): Operand {
     limitRelocks(call, counted ?? count());
     return early();
   };
-  const signalled = (): Operand => {
+  const slept = (isSpurious: Operand): Operand => {
     const atStart = queue.load("Relaxed");
     life.during(() => {
       unlock();
-      sleep(b, queue, atStart, "Relaxed", isTimed);
-    });
+      if (isTimed === FALSE)
+        b.effect({ kind: "waitBegins", size: MUTEX_ATOMICS }, [argument(call, 1), isSpurious, atStart]);
+      unless(b, isSpurious, () => sleep(b, queue, atStart, "Relaxed", isTimed));
+    }, isSpurious);
     mutex.lock();
     return int(0);
   };
+  if (isTimed === FALSE) return slept(endsEarly(call, FALSE));
   // If no other thread has the mutex during a wait, the waiter may as well keep it. Its turn is then idle.
-  return b.choose(endsEarly(call, isTimed), early, () => b.choose(endsEarly(call, isTimed), relocked, signalled));
+  return b.choose(endsEarly(call, isTimed), early, () =>
+    b.choose(endsEarly(call, isTimed), relocked, () => slept(FALSE)),
+  );
 }
 
 const FUTEXES = { name: "futex queues", size: 8 * MAX_ORDINAL };

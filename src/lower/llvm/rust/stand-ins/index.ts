@@ -8,7 +8,7 @@ import { forEachOperand } from "../../simplify/index.js";
 import { demangle } from "../symbols.js";
 import { READS_CLOCK } from "./clock.js";
 import { BARRIER, HAS_SLEEPERS } from "./futex.js";
-import { lockStandIns } from "./locks.js";
+import { lockStandIns, tryLockStandIns } from "./locks.js";
 import { runtimeStandIns, SYSTEM } from "./runtime.js";
 import type { Uses } from "./stand-in.js";
 
@@ -78,7 +78,8 @@ export class Linkage implements Uses {
       if (/__rust_/.test(path) && this.module.unitOf(name) !== this.std) return undefined;
       if (path === "std::process::exit") return EXTERNALS.modelOf("_exit", false);
       const locks = this.realLocks || !path.startsWith("std::sys::sync::") ? [] : lockStandIns(this);
-      const { takes, model } = [...runtimeStandIns(path), ...locks].find((each) => each.path.test(path)) ?? {};
+      const { takes, model } =
+        [...runtimeStandIns(path), ...locks, ...tryLockStandIns(path, this)].find((each) => each.path.test(path)) ?? {};
       const widths = (this.module.global(name) as IrFunction).parameters.map(({ type }) => bitsOf(type)).join();
       if (takes === undefined || takes === widths) return model;
       return () => {

@@ -31,30 +31,54 @@ function lock({ b }: Call, state: AtomicWord, hasMarks: boolean, ownMark?: Opera
   if (ownMark !== undefined) assume(b, b.not(b.compare("equal", 32, found, ownMark)));
 }
 
-/** Gives whether the wait was not ended by its time-out. */
-function waitOnCondition(call: Call, isTimed: boolean, hasMarks: boolean): Operand {
+interface Sleeper {
+  atStart: Operand;
+  sleep(): void;
+}
+
+/** It is made while the mutex is held. With no `notify_one`, each change of std's own count of notifications wakes all. */
+function sleeperOf(call: Call, isTimed: boolean): Sleeper {
   const { b, runtime } = call;
-  const timed = isTimed ? TRUE : FALSE;
+  const hasQueue = runtime.names(HAS_SLEEPERS);
+  const word = new AtomicWord(b, hasQueue ? queueFor(call, argument(call, 0)) : argument(call, 0));
+  const atStart = word.load("Relaxed");
+  const hasChanged = (): Operand => b.not(b.compare("equal", 32, word.load("Relaxed"), atStart));
+  return {
+    atStart,
+    sleep() {
+      if (hasQueue) sleep(b, word, atStart, "Relaxed", isTimed ? TRUE : FALSE);
+      else if (isTimed) assume(b, hasChanged());
+      else spinUntil(b, hasChanged);
+    },
+  };
+}
+
+function wait(call: Call, hasMarks: boolean): Operand {
+  const { b } = call;
+  const [mutex, sleeper] = [new AtomicWord(b, argument(call, 1)), sleeperOf(call, false)];
+  const isSpurious = endsEarly(call, FALSE);
+  mutex.store(int(UNLOCKED), "Release");
+  b.effect({ kind: "waitBegins", size: 4 }, [argument(call, 1), isSpurious, sleeper.atStart]);
+  unless(b, isSpurious, sleeper.sleep);
+  lock(call, mutex, hasMarks);
+  return TRUE;
+}
+
+/** Gives whether the wait was not ended by its time-out. */
+function waitWithTimeout(call: Call, hasMarks: boolean): Operand {
+  const { b } = call;
   const mutex = new AtomicWord(b, argument(call, 1));
   const early = (): Operand => {
-    const isOver = timesOut(call, timed);
-    if (isTimed) b.branch(isOver, () => passTime(call, argument(call, 2), argument(call, 3, 32)));
+    const isOver = timesOut(call, TRUE);
+    b.branch(isOver, () => passTime(call, argument(call, 2), argument(call, 3, 32)));
     return b.not(isOver);
   };
   const released = (): Operand => {
-    const [isEarly, queue] = [endsEarly(call, timed), queueFor(call, argument(call, 0))];
+    const [isEarly, queue] = [endsEarly(call, TRUE), queueFor(call, argument(call, 0))];
     const mark = b.integer("add", 32, b.step({ kind: "ordinal" }, [THIS]), int(CONTENDED + 1));
-    // With no `notify_one`, each change of std's own count of notifications wakes all.
-    const hasQueue = runtime.names(HAS_SLEEPERS);
-    const word = new AtomicWord(b, hasQueue ? queue : argument(call, 0));
-    const atStart = word.load("Relaxed");
+    const sleeper = sleeperOf(call, true);
     mutex.store(hasMarks ? b.select(32, isEarly, mark, int(UNLOCKED)) : int(UNLOCKED), "Release");
-    const hasChanged = (): Operand => b.not(b.compare("equal", 32, word.load("Relaxed"), atStart));
-    unless(b, isEarly, () => {
-      if (hasQueue) sleep(b, word, atStart, "Relaxed", timed);
-      else if (isTimed) assume(b, hasChanged());
-      else spinUntil(b, hasChanged);
-    });
+    unless(b, isEarly, sleeper.sleep);
     lock(call, mutex, hasMarks, mark);
     const counted = (): Operand => {
       limitRelocks(call, new AtomicWord(b, queue, 4).update("add", int(1), "Relaxed"));
@@ -63,7 +87,19 @@ function waitOnCondition(call: Call, isTimed: boolean, hasMarks: boolean): Opera
     return b.choose(isEarly, counted, () => TRUE);
   };
   // If no other thread has the mutex during a wait, the waiter may as well keep it. Its turn is then idle.
-  return b.choose(endsEarly(call, timed), early, released);
+  return b.choose(endsEarly(call, TRUE), early, released);
+}
+
+const TRIES_LOCK = /^<?std::sync::(?:poison::)?mutex::Mutex(?:::try_lock| as core::fmt::Debug>::fmt)$/;
+
+/** The real code, and a hint. */
+export function tryLockStandIns(path: string, uses: Uses): StandIn[] {
+  if (!TRIES_LOCK.test(path) || !uses.has(method("Condvar", "wait"))) return [];
+  const model: Model = ({ b, real }) => {
+    b.effect({ kind: "triesLock" }, []);
+    return real();
+  };
+  return [{ path: TRIES_LOCK, model }];
 }
 
 function readContended(call: Call): undefined {
@@ -89,7 +125,7 @@ function writeContended(call: Call): undefined {
 
 export function lockStandIns(uses: Uses): StandIn[] {
   // `try_lock` would take a mark for a holder.
-  const hasMarks = uses.has(method("Condvar", "wait|wait_timeout")) && !uses.has(/Mutex::try_lock$/);
+  const hasMarks = uses.has(method("Condvar", "wait_timeout")) && !uses.has(/Mutex::try_lock$/);
   const fitting =
     (lock: string, fits: () => boolean, model: Model): Model =>
     (call) => {
@@ -101,7 +137,6 @@ export function lockStandIns(uses: Uses): StandIn[] {
     };
   const ofMutex = (model: Model): Model =>
     fitting("Mutex", () => uses.mentions(method("Mutex", "lock_contended"), UNLOCKED, LOCKED, CONTENDED), model);
-  const waiting = (isTimed: boolean): Model => ofMutex((call) => waitOnCondition(call, isTimed, hasMarks));
   const ofRwLock = (model: Model): Model =>
     fitting("RwLock", () => uses.mentions(method("RwLock", "write_contended"), HOLDERS, WRITERS_WAITING), model);
   return [
@@ -111,8 +146,12 @@ export function lockStandIns(uses: Uses): StandIn[] {
       model: ofMutex((call) => lock(call, new AtomicWord(call.b, argument(call, 0)), hasMarks)),
     },
     { path: method("Mutex", "wake"), model: ofMutex(() => undefined) },
-    { path: method("Condvar", "wait"), takes: "64,64", model: waiting(false) },
-    { path: method("Condvar", "wait_timeout"), takes: "64,64,64,32", model: waiting(true) },
+    { path: method("Condvar", "wait"), takes: "64,64", model: ofMutex((call) => wait(call, hasMarks)) },
+    {
+      path: method("Condvar", "wait_timeout"),
+      takes: "64,64,64,32",
+      model: ofMutex((call) => waitWithTimeout(call, hasMarks)),
+    },
     { path: method("RwLock", "read_contended"), takes: "64", model: ofRwLock(readContended) },
     { path: method("RwLock", "write_contended"), takes: "64", model: ofRwLock(writeContended) },
     { path: method("RwLock", "wake_writer_or_readers"), model: ofRwLock(() => undefined) },
