@@ -181,6 +181,7 @@ export class Knowledge {
  * - `fences`: a thread that has an acquire fence, in a program with a history.
  * - `first`: a step that may give another thread's block an atomic as a first value, and that cell.
  * - `freed`: a block. It is `freedAway` if a thread other than its maker may do so.
+ * - `full`: some cell has `FULL_COUNT` writes.
  * - `guarded`: a block with a permission.
  * - `history`: a block that `linearizable` gave.
  * - `idle`: a cell, a thread, and whether a turn of its that may be idle writes the cell or has a note about it.
@@ -210,6 +211,7 @@ type Fact =
   | "first"
   | "freed"
   | "freedAway"
+  | "full"
   | "guarded"
   | "history"
   | "idle"

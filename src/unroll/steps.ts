@@ -143,6 +143,7 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
       t.emit("note", { operation: "log", text: args });
       return NOTHING;
     case "unsupported":
+      if (op.isFull && !t.round.knowledge.knows("full")) return NOTHING;
       t.stop(TRUE, "unsupported", op.message, { help: op.help, undecided: op.undecided });
       return NOTHING;
     case "integer":

@@ -114,8 +114,13 @@ export type CheckOp =
   | { kind: "log" }
   /** (value) One component of a litmus test's final state. */
   | { kind: "observe"; name: string }
-  /** () Refuses the program if some execution gets here. With `undecided`, the verdict is unknown instead. */
-  | { kind: "unsupported"; message: string; help?: string; undecided?: boolean };
+  /**
+   * () Refuses the program if some execution gets here. With `undecided`, the verdict is unknown instead. With `isFull`,
+   * only an execution that writes one cell `FULL_COUNT` times can.
+   */
+  | { kind: "unsupported"; message: string; help?: string; undecided?: boolean; isFull?: boolean };
+
+export const FULL_COUNT = 255;
 
 /**
  * Each takes the arguments of the `wmbmc` function of its name, causes no access and stops nothing. Where that function

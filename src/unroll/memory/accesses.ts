@@ -3,7 +3,7 @@
  * written, so lengths, counters and arrays of threads fold. Its event stays, for the sake of `free`. Any other read
  * is a fresh value over all that the cell is known to be given.
  */
-import { acquires, type Order, releases, remembered } from "../../core/index.js";
+import { acquires, FULL_COUNT, type Order, releases, remembered } from "../../core/index.js";
 import {
   type Block,
   bitsOf,
@@ -125,7 +125,7 @@ export function recordWrite(t: Thread, event: Event, value: Value, afterwards?: 
   event.writing = channelsOf(round.knowledge, value);
   round.knowledge.stored(cell.block, cell.key, value);
   boundWrite(t, event, value);
-  remembered(round.writes, cell, () => []).push(event);
+  if (remembered(round.writes, cell, () => []).push(event) === FULL_COUNT) round.knowledge.learn("full");
   markEscaped(round, value);
 }
 

@@ -32,6 +32,7 @@ import { inThrd, MUTEX_ATOMICS, Mutex } from "./mutex.js";
 
 const COUNT_BITS = 8;
 const MAX_COUNT = 2 ** COUNT_BITS - 1;
+const TOO_MANY_SLEEPS = `More than ${MAX_COUNT} sleeps on one address are not supported.`;
 const [TICKETS, WOKEN, SWEEPS] = [0, 1, 2];
 
 function countOf(b: Builder, queue: Operand, which: number): Operand {
@@ -73,7 +74,7 @@ export function sleep(b: Builder, queue: AtomicWord, atStart: Operand, order: Or
   assume(b, b.compare("equal", 32, countOf(b, drawn, SWEEPS), countOf(b, atStart, SWEEPS)));
   const ticket = countOf(b, drawn, TICKETS);
   b.branch(equals(b, ticket, MAX_COUNT), () =>
-    b.unsupported(`More than ${MAX_COUNT} sleeps on one address are not supported.`),
+    b.effect({ kind: "unsupported", message: TOO_MANY_SLEEPS, isFull: true }, []),
   );
   const isWoken = (): Operand => b.compare("below", 32, ticket, countOf(b, queue.load(order), WOKEN));
   b.branch(
