@@ -21,6 +21,8 @@ export interface Entry {
   fn: FnId;
   /** A `violation` is one of any kind. */
   expect?: "safe" | "violation" | ViolationKind;
+  /** If the expected violation is a failed assertion, its message has this text. */
+  expectedText?: string;
   bound?: number;
   model?: ModelName;
   /** The program is over when the harness returns, so an execution need not see the other threads end. */

@@ -10,6 +10,7 @@ export interface Subject extends BuildOptions {
   site: Site;
   params: Record<string, string>;
   expect?: Entry["expect"];
+  expectedText?: string;
 }
 
 export interface Check extends Subject {
@@ -39,10 +40,18 @@ export function expectedKind({ expect }: Check): string | undefined {
   return expect === "safe" ? undefined : expect;
 }
 
+/** A message is laid out otherwise than the program would print it, and what it shows as `…` may be anything. */
+function lacksExpectedText({ expectedText = "", result: { violation } }: Check): boolean {
+  if (violation?.kind !== "assertion" || violation.message.includes("…")) return false;
+  const words = (text: string): string => text.replace(/[^\p{L}\p{N}]/gu, "");
+  return !words(violation.message).includes(words(expectedText));
+}
+
 export function standingOf(check: Check): Standing {
   const { verdict, violation, warnings } = check.result;
   const expected = expectedKind(check);
   if (verdict === "unknown") return "unknown";
+  if (lacksExpectedText(check)) return "failed";
   if (verdict === "violation") return [violation?.kind, "violation"].includes(expected ?? "") ? "passed" : "failed";
   return !expected || warnings.some(({ kind }) => kind === expected) ? "passed" : "failed";
 }
@@ -122,6 +131,8 @@ export function verdictText(check: Check): string {
   if (verdict === "unknown") return `unknown under ${model}: ${reason}`;
   const found = violation ? `${violation.kind} under ${model}` : safeText(check.result);
   if (!expected) return found;
+  if (lacksExpectedText(check))
+    return `${found}, but a message with ${JSON.stringify(check.expectedText)} was expected`;
   return standingOf(check) === "failed"
     ? `${found}, but ${expected === "violation" ? "a violation" : expected} was expected`
     : `${found}, as expected`;

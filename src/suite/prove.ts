@@ -18,7 +18,7 @@ export interface Outcome {
 
 export async function runJob(job: Job, { pool, cache, onProgress }: Runner): Promise<Outcome> {
   const { file, params, build, program, entry, options } = job;
-  const subject = { file, params, ...build, site: entry.site, expect: entry.expect };
+  const subject = { file, params, ...build, site: entry.site, expect: entry.expect, expectedText: entry.expectedText };
   const stored = cache?.get(jobKey(job));
   if (stored) return { check: { ...subject, result: stored, cached: true } };
 

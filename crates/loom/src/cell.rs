@@ -1,7 +1,8 @@
 //! Cells whose accesses last until their closure returns or their pointer is dropped, whether or not they touch the value.
 //!
 //! Each access reads or writes one plain byte as it starts and as it ends, so two that conflict and are not ordered race
-//! on it. What the byte holds shows those that are ordered and yet overlap, as when one lies inside the other.
+//! on it. What the byte holds shows those that are ordered and yet overlap, as when one lies inside the other. It has a
+//! block of its own, as loom lets a cell be moved or freed during an access.
 use crate::sys;
 use std::cmp::Ordering;
 use std::{cell, fmt, mem};
@@ -10,9 +11,11 @@ use std::{cell, fmt, mem};
 const WRITING: u8 = 2;
 
 pub struct UnsafeCell<T: ?Sized> {
-    access: cell::UnsafeCell<u8>,
+    access: *mut u8,
     value: cell::UnsafeCell<T>,
 }
+
+unsafe impl<T: ?Sized + Send> Send for UnsafeCell<T> {}
 
 #[derive(Debug)]
 pub struct ConstPtr<T: ?Sized> {
@@ -28,8 +31,8 @@ pub struct MutPtr<T: ?Sized> {
 }
 
 impl<T> UnsafeCell<T> {
-    pub const fn new(value: T) -> UnsafeCell<T> {
-        UnsafeCell { access: cell::UnsafeCell::new(0), value: cell::UnsafeCell::new(value) }
+    pub fn new(value: T) -> UnsafeCell<T> {
+        UnsafeCell { access: unsafe { sys::__wmbmc_cell_byte() }, value: cell::UnsafeCell::new(value) }
     }
 
     pub fn into_inner(self) -> T {
@@ -47,14 +50,14 @@ impl<T: ?Sized> UnsafeCell<T> {
     }
 
     pub fn get(&self) -> ConstPtr<T> {
-        let access = self.access.get();
+        let access = self.access;
         let at_start = unsafe { *access };
         assert!(at_start != WRITING, "an UnsafeCell is read while currently writing to cell");
         ConstPtr { access, at_start, value: self.value.get() }
     }
 
     pub fn get_mut(&self) -> MutPtr<T> {
-        let access = self.access.get();
+        let access = self.access;
         let at_start = unsafe { mem::replace(&mut *access, WRITING) };
         assert!(at_start != WRITING, "an UnsafeCell is written while currently writing to cell");
         MutPtr { access, value: self.value.get() }
@@ -118,7 +121,7 @@ impl<T> From<T> for UnsafeCell<T> {
 pub struct Cell<T>(UnsafeCell<T>);
 
 impl<T> Cell<T> {
-    pub const fn new(value: T) -> Self {
+    pub fn new(value: T) -> Self {
         Cell(UnsafeCell::new(value))
     }
 

@@ -11,6 +11,8 @@ extern "C" {
     pub fn __wmbmc_ordinal(block: Pointer) -> u32;
     /// Either value, or false under `-D spuriousWakeups=false`.
     pub fn __wmbmc_wakes_spuriously() -> bool;
+    /// A new block of one byte, 0, which reports call `UnsafeCell`.
+    pub fn __wmbmc_cell_byte() -> *mut u8;
     pub fn __VERIFIER_nondet_bool() -> bool;
     fn wmbmc_must_free(block: Pointer);
     fn __wmbmc_reserve(size: usize, align: usize) -> *mut ();

@@ -1,6 +1,7 @@
 //! Built as a test with link-time optimisation, so that its IR has all of the user's standard library. The functions here
 //! take what only that compiler knows the layout of.
 use std::fmt;
+use std::num::NonZeroUsize;
 
 extern "C" {
     fn __wmbmc_read(start: *const u8, length: usize);
@@ -28,6 +29,12 @@ pub fn __wmbmc_print(arguments: fmt::Arguments<'_>) {
     }
 }
 
+/// Code that sizes itself by this stays small, and still takes its concurrent paths.
+#[no_mangle]
+pub fn __wmbmc_available_parallelism() -> std::io::Result<NonZeroUsize> {
+    Ok(NonZeroUsize::MIN.saturating_add(1))
+}
+
 #[no_mangle]
 pub fn __wmbmc_test(test: fn() -> Result<(), String>) {
     if test().is_err() {
@@ -48,5 +55,5 @@ mod probes {
         )*};
     }
 
-    probe! { usual; panic should_panic; skips ignore; }
+    probe! { usual; panic should_panic; skips ignore; words should_panic(expected = "expected"); }
 }

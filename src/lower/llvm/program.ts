@@ -47,7 +47,7 @@ export function lowerModule(
   return { functions: linker.functions, entries };
 }
 
-export interface Harness extends Pick<Entry, "name" | "site" | "expect"> {
+export interface Harness extends Pick<Entry, "name" | "site" | "expect" | "expectedText"> {
   /** Emits all that the process does, once its functions and static blocks are there. */
   run(scope: Scope): void;
 }

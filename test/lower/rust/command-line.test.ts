@@ -1,5 +1,7 @@
 import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
+import { OWN_CRATES } from "../../../src/lower/llvm/rust/toolchain/compiler.js";
 import { project } from "../../cli/project.js";
 import { crate, manifest, withCargo } from "./cargo.js";
 
@@ -8,6 +10,7 @@ test.each([
   { args: ["other.toml"], message: /only TOML file .* Cargo\.toml/ },
   { args: ["*.toml"], message: /No Cargo\.toml file matches/ },
   { args: ["a.ts", "--cfg", "x"], message: /--cfg is for Rust/ },
+  { args: ["a.ts", "--loom"], message: /--loom is for Rust/ },
   { args: ["a.ts", "--lib"], message: /--lib is for a Rust crate/ },
 ])("prove $args is refused", ({ args, message }) => {
   const { json } = project({
@@ -55,7 +58,7 @@ const WORKSPACE = {
     #[cfg(test)] mod tests {
       #[test] fn adds() { assert_eq!(super::sum(), 9) }
       #[test] #[should_panic(expected = "left")] fn panics() { assert_eq!(super::sum(), 8) }
-      #[test] #[should_panic] fn fails_to_panic() {}
+      #[test] #[should_panic(expected = "right: 7")] fn other_panic() { assert_eq!(super::sum(), 8) } #[test] #[should_panic] fn fails_to_panic() {}
       #[test] #[ignore = "slow"] fn ignored() { panic!() }
       #[test] fn gives_ok() -> Result<(), ()> { Ok(()) }
       #[test] fn gives_err() -> Result<(), ()> { Err(()) }
@@ -83,6 +86,7 @@ withCargo("a crate", () => {
       "tool::same": "passed",
       "tests::adds": "passed",
       "tests::panics": "passed",
+      "tests::other_panic": "violation",
       "tests::fails_to_panic": "safe",
       "tests::gives_ok": "passed",
       "tests::gives_err": "violation",
@@ -110,6 +114,38 @@ withCargo("a crate", () => {
     expect(JSON.parse(read("t.json"))).toMatchObject({ cfg: ["stored", "flag"], features: ["bug"], lib: true });
     expect(run("replay", "t.json").status).toBe(1);
     expect(run("replay", "t.json", "--cfg", "flag").stdout).not.toContain("still happens");
+  });
+
+  test("a member that depends on the wmbmc crate and one that does not can both use it", () => {
+    const uses = "#[test] fn NAME() { assert!(wmbmc::any_in(0..3) < 2) }";
+    const { prove } = crate({
+      "Cargo.toml": '[workspace]\nmembers = ["a", "b"]\nresolver = "2"\n',
+      "a/Cargo.toml": manifest("a", `[dependencies]\nwmbmc.path = ${JSON.stringify(join(OWN_CRATES, "wmbmc"))}`),
+      "a/src/lib.rs": uses.replace("NAME", "own"),
+      "b/Cargo.toml": manifest("b"),
+      "b/src/lib.rs": uses.replace("NAME", "given"),
+    });
+    expect(prove("Cargo.toml").verdicts).toEqual({ own: "violation", given: "violation" });
+  });
+
+  test("--loom replaces an optional dependency under the crate's own cfg, and leaves the lock file alone", () => {
+    const { prove, run, read } = crate({
+      "Cargo.toml": manifest(
+        "a",
+        `[target.'cfg(a_loom)'.dependencies]\nloom = { path = "real", version = "0.5", optional = true }\n[workspace]\nexclude = ["real"]`,
+      ),
+      "real/Cargo.toml": manifest("loom").replace("0.1.0", "0.5.6"),
+      "real/src/lib.rs": 'compile_error!("This is not to be built.");',
+      "src/lib.rs": `#![cfg(all(loom, a_loom))]
+        #[test] fn leaks() { loom::model(|| std::mem::forget(loom::sync::Arc::new(1))) }`,
+    });
+    const { status, results } = prove("Cargo.toml", "--loom", "--trace", "t.json");
+    expect([status, results[0].violation]).toMatchObject([
+      1,
+      { kind: "leak", sites: [{ file: "src/lib.rs", line: 2 }] },
+    ]);
+    expect(read("Cargo.lock")).toContain('name = "loom"\nversion = "0.5.6"');
+    expect(run("replay", "t.json").status).toBe(1);
   });
 
   test("a compiler's error has its place, once", () => {

@@ -38,8 +38,8 @@ export function fileOf(text: string): string {
 }
 
 /** It costs a second or two, so let one text have many `#[test]` functions. */
-export function programOf(text: string, params: Record<string, string> = {}): Program {
-  const { program, errors } = lower(fileOf(text), { params });
+export function programOf(text: string, params: Record<string, string> = {}, loom = false): Program {
+  const { program, errors } = lower(fileOf(text), { params, loom });
   if (!program) throw new Error(errors.map(({ site, message }) => `${site?.line}: ${message}`).join("\n"));
   return program;
 }

@@ -62,6 +62,18 @@ const TWINS: Twins[] = [
   ["local_of_spin", `let is_set: fn(&bool) -> bool = std::hint::black_box(|v| *v); FLAG.store(@, Relaxed);
     loop { let v = FLAG.load(Relaxed); if !is_set(&v) { continue } is_set(&v); break }`, "true", "false", "deadlock"],
   ["copy_onto_itself", "let mut a = [1u8; 4]; let p = a.as_mut_ptr(); unsafe { p.copy_to_nonoverlapping(p.add(@), 2) }", "2", "0", "assertion"],
+  ["hash_map", `let mut map = std::collections::HashMap::new(); for n in 0..4u8 { map.insert(n, n); } map.remove(&1);
+    assert!(map.contains_key(&@) && map.values().sum::<u8>() == 5);`, "3", "1", "assertion"],
+  ["processors", "assert!(thread::available_parallelism().unwrap().get() == @);", "2", "1", "assertion"],
+  ["printing_addresses", `let n = Box::new(Instant::now().elapsed()); let p = &raw const *n; @; println!("{p:p} {:?} {:e}", unsafe { &*p }, 0.5);`,
+    "", "drop(n)", "use-after-free"],
+  ["panic_beside_drop", "let (_owner, n) = (Box::new(1), std::hint::black_box(1)); let r = &n; { let m = *r; assert_eq!(m, @); assert_eq!(m, 1); }",
+    "1", "2", "assertion", /left: 1, right: 2/],
+  ["locked_instruction", `static X: [AtomicBool; 2] = [AtomicBool::new(false), AtomicBool::new(false)];
+    #[cfg(target_arch = "x86_64")] fn full() { let mut n = 0usize; unsafe { std::arch::asm!("lock not qword ptr [{0}]", in(reg) &raw mut n) } }
+    #[cfg(not(target_arch = "x86_64"))] fn full() { fence(SeqCst) }
+    let side = |me: usize| { X[me].store(true, Relaxed); @; X[1 - me].load(Relaxed) };
+    let t = spawn(move || side(0)); assert!(side(1) | t.join().unwrap());`, "full()", "", "assertion"],
   ["empty_block", "unsafe { alloc(Layout::new::<[u8; @]>()); }", "1", "0", "invalid-access"],
 ];
 

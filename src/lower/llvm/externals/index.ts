@@ -1,6 +1,7 @@
 /** The models of what a C program calls and does not define. `docs/c.md` lists them. */
+import { order, word } from "../builder.js";
 import { Refusal } from "../functions/words.js";
-import type { Assembly, Externals, Model } from "../model.js";
+import type { Assembly, Call, Externals, Model } from "../model.js";
 import { symbolOf } from "../parse/index.js";
 import { atomicCall } from "./atomic-calls.js";
 import { ATTRIBUTES } from "./attributes.js";
@@ -27,8 +28,18 @@ const MODELS = new Map(
 const OVERLOADS = /(\.(v?\d*[if]\d+|p\d+\w*))+$/;
 const DOES_NOTHING = /^(\s|;|pause|yield|nop|rep[\s;]+nop)*$/i;
 
+/** x86's cheapest full fence: a locked operation on a spare word. */
+const LOCKED_NOT = /^lock not [dq]word ptr \[\$\{0(?::\w)?\}\]$/;
+
+function lockedNot(call: Call, bytes: number): undefined {
+  const { b } = call;
+  b.effect({ kind: "update", operator: "xor", bytes }, [argument(call, 0), word(-1, 8 * bytes), order("SeqCst")]);
+  return b.effect({ kind: "fence" }, [order("SeqCst")]);
+}
+
 /** Each output must be tied to an input, which it then equals. */
 function assemblyModelOf({ text, constraints }: Assembly): Model | undefined {
+  if (LOCKED_NOT.test(text)) return (call) => lockedNot(call, text.includes("qword") ? 8 : 4);
   const all = constraints.split(",").filter((each) => each !== "" && !each.startsWith("~"));
   const isOutput = (each: string): boolean => each.startsWith("=") && !each.startsWith("=*");
   const inputs = all.filter((each) => !isOutput(each));

@@ -22,7 +22,7 @@ export function lowerCall(scope: Scope, call: Call, destination: Destination): O
     if (!model)
       throw new Refusal(
         "This assembly is not supported.",
-        "Use <stdatomic.h> or the __atomic builtins, under #ifdef __WMBMC__.",
+        "Use the language's own atomics, under #ifdef __WMBMC__ or #[cfg(wmbmc)].",
       );
     return runModel(scope, model, "asm", values, signature.result, destination);
   }

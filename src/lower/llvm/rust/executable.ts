@@ -28,7 +28,11 @@ export interface Candidate extends Harness {
   isIgnored: boolean;
 }
 
-const PRINTS = /^std::io::stdio::(?:_e?print|attempt_print_to_stderr)$/;
+/** The functions of `crates/support` that take the place of std's. */
+const REDIRECTED: [path: RegExp, symbol: string][] = [
+  [/^std::io::stdio::(?:_e?print|attempt_print_to_stderr)$/, "__wmbmc_print"],
+  [/^std::thread::(?:functions::)?available_parallelism$/, "__wmbmc_available_parallelism"],
+];
 
 export class RustExecutable {
   private readonly module: LinkedModule;
@@ -64,7 +68,7 @@ export class RustExecutable {
         { name: "main", site: names.global(main).site, isIgnored: false, run: (scope) => this.run(scope, start) },
       ];
     }
-    return testsOf(module, 0, this.linkage.std).map(({ name, routine, shouldPanic, isIgnored }) => {
+    return testsOf(module, 0, this.linkage.std).map(({ name, routine, shouldPanic, expectedText, isIgnored }) => {
       const test = this.testBehind(routine);
       const start = (scope: Scope): unknown =>
         this.refusesGathering(scope, test) ||
@@ -74,7 +78,7 @@ export class RustExecutable {
         name,
         site,
         isIgnored,
-        ...(shouldPanic && { expect: "violation" }),
+        ...(shouldPanic && { expect: "violation", expectedText }),
         run: (scope) => this.run(scope, start),
       };
     });
@@ -89,7 +93,7 @@ export class RustExecutable {
       isLibrary: names.isLibrary,
       isPrebuilt: ({ name }) => module.unitOf(name) === linkage.std,
       isReplaced: ({ name }) => linkage.standInFor(name) !== undefined,
-      redirected: (name) => (PRINTS.test(demangle(name).path) ? this.inStd("__wmbmc_print") : name),
+      redirected: (name) => this.redirected(name),
       param: (name) => params[name],
     });
     const simple = simplified(module, policy);
@@ -113,6 +117,11 @@ export class RustExecutable {
         ),
       );
     return site !== undefined;
+  }
+
+  private redirected(name: string): string {
+    const [, symbol] = REDIRECTED.find(([path]) => path.test(demangle(name).path)) ?? [];
+    return symbol === undefined ? name : this.inStd(symbol);
   }
 
   private inStd(symbol: string): string {

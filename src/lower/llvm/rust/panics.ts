@@ -108,13 +108,14 @@ class Message {
     if (name === "assert_failed") {
       const [left, right] = [0, 1].map((side) => this.shown(args[side + 1], generics[side]));
       const relation = args[0].kind === "int" && args[0].value === 1n ? "!=" : "==";
-      const sides = left === UNSHOWN ? [] : [" (left: ", left, ", right: ", right, ")"];
+      const sides = [" (left: ", left, ", right: ", right, ")"];
       const own = this.formatted(lead, 3);
       return [`assertion \`left ${relation} right\` failed`, ...(own ? [": ", ...own] : []), ...sides];
     }
-    if (name.endsWith("_fmt")) return this.formatted(lead) ?? ["explicit panic"];
+    if (name.endsWith("_fmt")) return this.formatted(lead) ?? [UNSHOWN];
     const hasText = /^(?:panic|panic_nounwind|(?:unwrap|expect)_failed|begin_panic)$/.test(name);
-    return hasText && args[1]?.type.kind === "int" ? [{ values: [args[0], args[1]] }] : [name.replaceAll("_", " ")];
+    if (!hasText || args[1]?.type.kind !== "int") return [`${name.replaceAll("_", " ")}: ${UNSHOWN}`];
+    return [{ values: [args[0], args[1]] }, ...(path === "core::result::unwrap_failed" ? [`: ${UNSHOWN}`] : [])];
   }
 
   /** An integer is read, as formatting would. */

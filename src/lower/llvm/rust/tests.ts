@@ -11,6 +11,8 @@ export interface Test {
   /** It takes nothing, and gives a `Result<(), String>`. */
   routine: IrFunction;
   shouldPanic: boolean;
+  /** From `#[should_panic(expected = "…")]`. */
+  expectedText?: string;
   isIgnored: boolean;
 }
 
@@ -40,8 +42,19 @@ export function testsOf(module: LinkedModule, unit: number, probes: number): Tes
     return ({ bytes }) => digitOf(bytes, places[0]) !== digitOf(usual, places[0]);
   };
   const [shouldPanic, isIgnored] = [has(panics), has(skips)];
+  const textsOf = ({ computed }: Image): Map<number, string> =>
+    new Map(computed.map(({ offset, value }) => [offset, utf8(constantBytes(module, value) ?? "")]));
+  const worded = samples
+    .filter(({ name }) => name === "probes::words::test")
+    .flatMap(({ image }) => [...textsOf(image)]);
+  const [wordsAt = -1] = worded.find(([, text]) => text === "expected") ?? [];
   return found
-    .map(({ image, ...test }) => ({ ...test, shouldPanic: shouldPanic(image), isIgnored: isIgnored(image) }))
+    .map(({ image, ...test }) => ({
+      ...test,
+      shouldPanic: shouldPanic(image),
+      expectedText: textsOf(image).get(wordsAt),
+      isIgnored: isIgnored(image),
+    }))
     .sort((a, b) => a.name.localeCompare(b.name, "en"));
 }
 

@@ -9,6 +9,7 @@ import { demangle } from "../symbols.js";
 import { READS_CLOCK } from "./clock.js";
 import { BARRIER, HAS_SLEEPERS } from "./futex.js";
 import { lockStandIns, tryLockStandIns } from "./locks.js";
+import { parkingLotStandIns } from "./parking-lot.js";
 import { runtimeStandIns, SYSTEM } from "./runtime.js";
 import type { Uses } from "./stand-in.js";
 
@@ -78,8 +79,11 @@ export class Linkage implements Uses {
       if (/__rust_/.test(path) && this.module.unitOf(name) !== this.std) return undefined;
       if (path === "std::process::exit") return EXTERNALS.modelOf("_exit", false);
       const locks = this.realLocks || !path.startsWith("std::sys::sync::") ? [] : lockStandIns(this);
+      const parkingLot = /^<?parking_lot_core::/.test(path) ? parkingLotStandIns(name, this, this.realLocks) : [];
       const { takes, model } =
-        [...runtimeStandIns(path), ...locks, ...tryLockStandIns(path, this)].find((each) => each.path.test(path)) ?? {};
+        [...runtimeStandIns(path), ...locks, ...tryLockStandIns(path, this), ...parkingLot].find((each) =>
+          each.path.test(path),
+        ) ?? {};
       const widths = (this.module.global(name) as IrFunction).parameters.map(({ type }) => bitsOf(type)).join();
       if (takes === undefined || takes === widths) return model;
       return () => {

@@ -22,6 +22,7 @@ import { CLOCKS } from "./clock.js";
 import { futex } from "./futex.js";
 import { LOOM } from "./loom.js";
 import type { StandIn } from "./stand-in.js";
+import { VECTORS } from "./vectors.js";
 
 const nothing = succeeding();
 
@@ -86,7 +87,7 @@ function startMain(call: Call): Operand {
 /** The address of what `print!` writes to. See `crates/support`. */
 const SINK = 0x700;
 const NUMBER = "([iuf])(\\d+|size)";
-const FORMAT = "core::fmt::(?:Display|Debug|(?:Lower|Upper)Hex|Binary|Octal)";
+const FORMAT = "core::fmt::(?:Display|Debug|(?:Lower|Upper)(?:Hex|Exp)|Binary|Octal)";
 const FORMATS_NUMBER = new RegExp(
   `^(?:<${NUMBER} as ${FORMAT}>|core::fmt::[\\w:]*<impl ${FORMAT} for ${NUMBER}>)::fmt$`,
 );
@@ -99,8 +100,21 @@ function formatNumber(path: string): Model {
       b.effect({ kind: "initialised" }, [b.read(argument(call, 0), bits / 8)]);
       return FALSE;
     };
-    return b.choose(equals(b, b.read(argument(call, 1), 8), SINK, POINTER_BITS), read, call.real);
+    return unlessPrinted(call, read);
   };
+}
+
+/** For a function whose second argument is a formatter. Digits that nobody reads need not be computed. */
+function unlessPrinted(call: Call, instead: () => Operand = () => FALSE): Operand {
+  const { b } = call;
+  return b.choose(equals(b, b.read(argument(call, 1), 8), SINK, POINTER_BITS), instead, call.real);
+}
+
+function formatDuration(call: Call): Operand {
+  return unlessPrinted(call, () => {
+    readAll(call.b, argument(call, 0), size(12));
+    return FALSE;
+  });
 }
 
 export function runtimeStandIns(path: string): StandIn[] {
@@ -118,6 +132,10 @@ export function runtimeStandIns(path: string): StandIn[] {
     { path: /^std::sync::mpmc::utils::Backoff::spin_(?:light|heavy)$/, takes: "64", model: nothing },
     { path: /^core::ub_checks::maybe_is_nonoverlapping(?:::runtime)?$/, takes: "64,64,64,64", model: areApart },
     { path: FORMATS_NUMBER, takes: "64,64", model: formatNumber(path) },
+    { path: /^core::fmt::pointer_fmt_inner$/, takes: "64,64", model: (call) => unlessPrinted(call) },
+    { path: /^<core::time::Duration as core::fmt::Debug>::fmt$/, takes: "64,64", model: formatDuration },
+    { path: /^std::sys::[\w:]+::hashmap_random_keys$/, takes: "", model: nothing },
+    ...VECTORS,
   ];
 }
 
