@@ -30,7 +30,6 @@ fn rwlock() {
 }
 
 #[test]
-#[ignore = "no complete proof in seconds"]
 fn condvar() {
     static IS_OPEN: Mutex<bool> = Mutex::new(false);
     static OPENED: Condvar = Condvar::new();
@@ -47,7 +46,6 @@ struct Unguarded(UnsafeCell<u32>);
 unsafe impl Sync for Unguarded {}
 
 #[test]
-#[ignore = "no complete proof in seconds"]
 fn once() {
     static ONCE: Once = Once::new();
     static RUNS: Unguarded = Unguarded(UnsafeCell::new(0));
@@ -59,7 +57,6 @@ fn once() {
 }
 
 #[test]
-#[ignore = "no complete proof in seconds"]
 fn unbounded_channel() {
     let (first, receiver) = mpsc::channel();
     let second = first.clone();
@@ -68,7 +65,6 @@ fn unbounded_channel() {
 }
 
 #[test]
-#[ignore = "no complete proof in seconds"]
 fn bounded_channel() {
     let (first, receiver) = mpsc::sync_channel(1);
     let second = first.clone();

@@ -1,10 +1,11 @@
 /** Whether a Boolean term holds whatever its comparisons and variables say, if no word equals two constants. */
 import { Cdcl, type Lit } from "../solver/index.js";
-import { equal, ite, type Term } from "./term.js";
+import { equal, ite, type Term, TRUE } from "./term.js";
 import { fold } from "./walk.js";
 
 const MAX_TERMS = 6000;
 const MAX_CONFLICTS = 500;
+const MAX_MODELS = 12;
 const YES: Lit = 1;
 
 /** For questions that share their parts. It looks into no subterm with an id up to `opaqueUpTo`. */
@@ -22,6 +23,25 @@ export class Tautologies {
     if (root.value !== undefined) return root.value === 1n;
     const denial = -this.litOf(root);
     return this.solver?.solve([YES, denial], MAX_CONFLICTS) === "unsat";
+  }
+
+  /** Those of `conclusions` that `premise` is not seen to imply. */
+  unimplied(premise: Term, conclusions: Term[]): Term[] {
+    const given = this.litOf(premise);
+    let open = conclusions.filter((conclusion) => conclusion !== TRUE);
+    const lits = new Map(open.map((conclusion) => [conclusion, this.litOf(conclusion)]));
+    const solver = this.solver as Cdcl;
+    for (let count = 0; open.length > 0; count++) {
+      const someFails = ++this.variables;
+      solver.add([-someFails, ...open.map((conclusion) => -(lits.get(conclusion) as Lit))]);
+      const answer = count < MAX_MODELS ? solver.solve([YES, given, someFails], MAX_CONFLICTS) : "unknown";
+      if (answer === "unsat") break;
+      // One model often refutes many.
+      open = answer === "sat" ? open.filter((conclusion) => solver.holds(lits.get(conclusion) as Lit)) : [];
+      solver.add([-someFails]);
+    }
+    const implied = new Set(open);
+    return conclusions.filter((conclusion) => conclusion !== TRUE && !implied.has(conclusion));
   }
 
   private litOf(root: Term): Lit {

@@ -76,14 +76,17 @@ export class Stretch {
     ];
     const sources = new Set(variablesOf(...changed.flatMap((value) => termsOf(withFields(t, value)))));
     if (sources.size === 0) return undefined;
-    const reloaded = new Set(turn.filter(isOpenAtomic).map(({ cell }) => cell));
+    const reloaded = groupBy(turn, (event) => (isOpenAtomic(event) ? event.cell : undefined));
     const earlier = t.events.slice(Math.max(t.activation.firstEvent, head.firstEvent - MAX_STRETCH), head.firstEvent);
     const reads = groupBy(earlier, (event) =>
-      isOpenAtomic(event) && reloaded.has(event.cell) && assuming(head.path, event.path) !== FALSE
+      isOpenAtomic(event) && reloaded.has(event.cell as Cell) && assuming(head.path, event.path) !== FALSE
         ? event.cell
         : undefined,
     );
-    const latest = [...reads.values()].map((all) => latestOf(and(head.path.term, t.running), all));
+    const latest = [...reads].map(([cell, all]) => {
+      const isReloaded = any((reloaded.get(cell) as Event[]).map(({ path }) => path));
+      return latestOf(and(head.path.term, t.running, isReloaded), all);
+    });
     const origins = latest.flat().filter((read) => wordsOf(read).some((word) => sources.has(word)));
     const start = earlier.findIndex((event) => origins.includes(event));
     if (start === -1) return undefined;
@@ -169,17 +172,9 @@ export class Stretch {
       ...events.map((event) => and(equal(event.path, anew(event.path)), this.isUndisturbed(event, pairing, anew))),
     ];
     // Most of these follow from the way that the turn went, and the solver need never see them.
-    const isImplied = (condition: Term): boolean =>
-      this.tautologies.has(or(not(t.state.path.term), not(reloads), condition));
-    if (isImplied(not(all(conditions)))) return FALSE;
-    // Halving finds the few that do not in few questions.
-    const unimplied = (some: Term[]): Term[] => {
-      if (isImplied(all(some))) return [];
-      return some.length === 1
-        ? some
-        : [some.slice(0, some.length / 2), some.slice(some.length / 2)].flatMap(unimplied);
-    };
-    return all([reloads, ...unimplied([...new Set(conditions)])]);
+    const given = and(t.state.path.term, reloads);
+    if (this.tautologies.has(not(all([given, ...conditions])))) return FALSE;
+    return all([reloads, ...this.tautologies.unimplied(given, [...new Set(conditions)])]);
   }
 
   /** The values that it has kept without an event, but for those in records that are of no more use. */

@@ -15,6 +15,8 @@ export interface Node {
   loopSite?: Site;
   /** It ends in a failure, and so is no way out of a loop. */
   fails?: boolean;
+  /** It fails, or every way from it soon comes to a node that does. */
+  isDoomed?: boolean;
 }
 
 export interface Edge {
@@ -35,14 +37,33 @@ export function unitsOf(b: Builder, region: Set<Node>, entry: Node): Unit[] {
   const successors = ({ edges }: Node): Node[] =>
     edges.map(({ to }) => to).filter((to) => to !== entry && region.has(to));
   const found = components([entry], (node) => successors(node).reverse()).reverse();
-  return found.map((members) => {
+  const isLoop = ([first, ...others]: Node[]): boolean => others.length > 0 || successors(first).includes(first);
+  const absorbed = new Set<Node>();
+  return found.flatMap((members) => {
     const [first] = members;
-    if (members.length === 1 && !successors(first).includes(first)) return { entry: first };
+    if (!isLoop(members)) return absorbed.has(first) ? [] : { entry: first };
     const loop = new Set(members);
     const arrivals = new Set([...region].filter((node) => !loop.has(node)).flatMap(successors));
     const entries = members.filter((member) => arrivals.has(member));
-    return { entry: entries.length === 1 ? entries[0] : dispatcher(b, region, loop, entries), loop };
+    const header = entries.length === 1 ? entries[0] : dispatcher(b, region, loop, entries);
+    for (const node of failuresOf(loop, region)) {
+      loop.add(node);
+      absorbed.add(node);
+    }
+    return { entry: header, loop };
   });
+}
+
+/** What only the loop leads to, and ends in a failure, as a drop before a panic does. It is no way out, unless there is no other. */
+function failuresOf(loop: Set<Node>, region: Set<Node>): Set<Node> {
+  const targets = (nodes: Iterable<Node>): Node[] => [...nodes].flatMap(({ edges }) => edges.map(({ to }) => to));
+  const exits = targets(loop).filter((node) => !loop.has(node));
+  const failures = new Set(exits.every(({ isDoomed }) => isDoomed) ? [] : exits.filter(({ isDoomed }) => isDoomed));
+  for (const node of failures) for (const next of targets([node])) failures.add(next);
+  if (failures.size === 0) return failures;
+  const shared = new Set(targets([...region].filter((node) => !loop.has(node) && !failures.has(node))));
+  for (const node of shared) for (const next of failures.has(node) ? targets([node]) : []) shared.add(next);
+  return new Set([...failures].filter((node) => region.has(node) && !shared.has(node)));
 }
 
 function dispatcher(b: Builder, region: Set<Node>, loop: Set<Node>, entries: Node[]): Node {

@@ -9,6 +9,20 @@ import { type Edge, type Node, type Unit, unitsOf } from "./graph.js";
 export type { Edge, Node } from "./graph.js";
 export { tidy } from "./tidy.js";
 
+/** So many statements may be copied into each way to a failure. */
+const MAX_LEAD = 8;
+
+/** Finds the nodes that are doomed. A short one that only goes on to a failure becomes one. */
+export function hastenFailures(nodes: Node[]): void {
+  for (const node of nodes.toReversed()) {
+    const [edge, ...others] = node.edges;
+    node.isDoomed = node.fails || (edge !== undefined && node.edges.every(({ to }) => to.isDoomed));
+    if (!edge?.to.fails || others.length > 0 || node.statements.length > MAX_LEAD) continue;
+    const statements = [...node.statements, ...(edge.before ?? []), ...edge.to.statements];
+    Object.assign(node, { statements, edges: [], fails: true });
+  }
+}
+
 /** Nothing may lead back to `entry`. */
 export function structured(b: Builder, nodes: Node[], entry: Node): Statement[] {
   const inlined = (from: Node, { to }: Edge): boolean =>
@@ -25,7 +39,7 @@ export function structured(b: Builder, nodes: Node[], entry: Node): Statement[] 
   return new Region(b, new Map(), reached, entry).statements();
 }
 
-const NOWHERE = { edges: [] as Edge[] } as Node;
+const NOWHERE = { edges: [] as Edge[], isDoomed: true } as Node;
 
 class Region {
   /** The branches that are a loop's condition. */
