@@ -18,15 +18,16 @@ enum { THREADS = 3 };
 static int count;
 
 #if defined MCS
+/* They outlive their threads, as nothing in C11 orders a successor's relaxed store to a node before that node's end. */
+static ck_spinlock_mcs_context_t nodes[THREADS];
 static ck_spinlock_mcs_t lock;
 static void start(void) { ck_spinlock_mcs_init(&lock); }
 
-static void *add(void *unused) {
-  ck_spinlock_mcs_context_t node;
-  ck_spinlock_mcs_lock(&lock, &node);
+static void *add(void *index) {
+  ck_spinlock_mcs_lock(&lock, &nodes[(long)index]);
   count++;
-  ck_spinlock_mcs_unlock(&lock, &node);
-  return unused;
+  ck_spinlock_mcs_unlock(&lock, &nodes[(long)index]);
+  return 0;
 }
 #elif defined CLH
 static ck_spinlock_clh_t *lock, nodes[THREADS + 1];

@@ -12,6 +12,14 @@ struct Small : moodycamel::ConcurrentQueueDefaultTraits {
 int main() {
   moodycamel::ConcurrentQueue<int, Small> queue(4);
   moodycamel::ProducerToken first(queue), second(queue);
+#ifdef WEAKEN
+  // Each producer gets its block first. A consumer that saw none would take an address for an index, which is refused.
+  for (auto *token : {&first, &second}) {
+    int item = 0;
+    queue.enqueue(*token, item);
+    queue.try_dequeue(item);
+  }
+#endif
   twoProducers([&](int item) { return item == 1 ? queue.enqueue(first, item) : queue.enqueue(second, item); },
                [&](int &item) { return queue.try_dequeue(item); });
 }
