@@ -2,7 +2,7 @@
  * What the unrollings of one harness pass on to each other. A later one goes further, so what an earlier one has learnt
  * still holds and saves it rounds. They share their blocks, so only the last structure of each sort may be in use.
  */
-import { remembered, type Site } from "../core/index.js";
+import { type Loop, remembered, type Site } from "../core/index.js";
 import { type Counter, type Place, Suspects } from "./backoff/counters.js";
 import { Knowledge } from "./knowledge.js";
 import type { Settings } from "./round.js";
@@ -10,7 +10,7 @@ import type { Settings } from "./round.js";
 export interface Trials {
   knowledge: Knowledge;
   /** See `Probe`. */
-  places: Map<number, Map<Place, Counter>>;
+  places: Map<Loop | number, Map<Place, Counter>>;
 }
 
 export class Experience {

@@ -1,8 +1,11 @@
 /** What C20 allows and XC20 does not. A program that is safe only thanks to XC20 is never reported as plainly safe. */
-import type { Goal, Witness } from "../bmc/index.js";
+import { type Goal, OutOfTime, type Witness } from "../bmc/index.js";
 import type { Event } from "../events/index.js";
 import { noRacyCycle } from "./axioms.js";
 import type { Xc20 } from "./decide.js";
+
+/** The search builds a second formula, and cannot be stopped while it does. It is not begun if even that would be late. */
+const CLAUSES_PER_MILLISECOND = 30;
 
 export class Warnings {
   private readonly extras;
@@ -22,6 +25,8 @@ export class Warnings {
     const { analysis } = this.xc20.session;
     // A plain read that does not race adds nothing to a cycle, and one that does gives no warning.
     if (!analysis.mayCycle(analysis.events.filter((event) => event.order))) return undefined;
+    const { clauses } = this.xc20.session.search.circuit;
+    if (harmful.length === 0 && performance.now() + clauses / CLAUSES_PER_MILLISECOND > deadline) throw new OutOfTime();
     const values = this.xc20.values(deadline);
     for (const goal of [...harmful, undefined]) {
       const witness = this.find(

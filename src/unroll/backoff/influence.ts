@@ -111,15 +111,15 @@ export class Influence {
     return tests.size <= MAX_TESTS ? new Phases(variable, [...tests], steps) : undefined;
   }
 
-  private isRuledOut({ when, site, stepped }: Doubt): boolean {
+  private isRuledOut({ when, site, stepped, isUnsigned }: Doubt): boolean {
     const { values } = this;
     const isNever = (blur: Blur, among: Iterable<bigint> | undefined): boolean =>
       among !== undefined && [...among].every((value) => given(when, blur, value) === FALSE);
     const limit = 1n << BigInt((stepped?.variable.bits ?? 1) - 1);
-    if (stepped && isNever(stepped, [limit - 1n, -limit])) return true;
-    if (stepped?.pauses && values.creeps(stepped)) return true;
+    if (stepped && isNever(stepped, isUnsigned ? [-1n] : [limit - 1n, -limit])) return true;
+    if (stepped?.pauses && values.creeps(stepped, isUnsigned)) return true;
     if (this.probe.taintOf(when).some((blur) => isNever(blur, values.of(blur)))) return true;
-    const isRemote = stepped !== undefined && values.creeps(stepped);
+    const isRemote = stepped !== undefined && values.creeps(stepped, isUnsigned);
     if (isRemote) this.unbounded.add(site);
     return isRemote;
   }

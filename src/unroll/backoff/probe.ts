@@ -50,6 +50,8 @@ export interface Doubt {
   site: Site;
   /** The counter, if the fault is its overflow in a step by one. */
   stepped?: Blur;
+  /** That overflow is from the word with all bits set. */
+  isUnsigned?: boolean;
 }
 
 const FAULTS: readonly StopReason[] = ["assertion", "uninitialized", "invalid-access", "unsupported"];
@@ -62,15 +64,16 @@ export class Probe {
   readonly lingering = new Set<Loop>();
   private readonly taints = new Map<Term, readonly Blur[]>();
 
-  /** `places` has the suspects of each run of a loop, by the name of its scope. It outlives the round. */
+  /** `places` has the registers of each loop that are suspects, and the cells of each run by the name of its scope. It outlives the round. */
   constructor(
-    private readonly places: Map<number, Map<Place, Counter>>,
+    private readonly places: Map<Loop | number, Map<Place, Counter>>,
     readonly trail: Trail,
   ) {}
 
   /** At the head of a turn. */
   blur(t: Thread, loop: Loop): Blur[] {
-    return [...(this.places.size > 0 ? (this.places.get(runOf(t, loop)) ?? []) : [])].flatMap(([place, counter]) => {
+    const keys = this.places.size > 0 ? [loop, runOf(t, loop)] : [];
+    return keys.flatMap((key) => [...(this.places.get(key) ?? [])]).flatMap(([place, counter]) => {
       const word = wordAt(t.state, place);
       if (!word) return [];
       const blur = {
@@ -94,7 +97,7 @@ export class Probe {
       else blur.counter.matters = true;
     }
     for (const { place, counter } of changes.filter((change) => !blurs.some((blur) => blur.place === change.place))) {
-      const places = remembered(this.places, runOf(t, loop), () => new Map<Place, Counter>());
+      const places = remembered(this.places, typeof place === "number" ? loop : runOf(t, loop), () => new Map<Place, Counter>());
       // With no word at the head of some turn, it cannot be followed.
       if (places.has(place)) counter.matters = true;
       places.set(place, counter);
@@ -133,9 +136,18 @@ export class Probe {
     const isByOne = args.some((arg) => typeof arg !== "number" && Math.abs(Number(arg.value)) === 1);
     const isStep = op?.kind === "integer" && op.bits >= 32 && (op.operator === "add" || op.operator === "sub");
     const [operand] = args.flatMap((arg) => (typeof arg === "number" && wordAt(t.state, arg)) || []);
+    const cause = when === TRUE ? t.state.path.condition : when;
     const stepped = isStep && isByOne && why === "invalid-access" ? this.blurs.get(operand) : undefined;
-    this.doubts.push({ when: condition, cause: when === TRUE ? t.state.path.condition : when, site: t.site, stepped });
+    this.doubts.push({ when: condition, cause, site: t.site, stepped, ...this.lastWordIn(cause) });
     return true;
+  }
+
+  /** Rust checks a step for overflow in code of its own, which fails if the counter is the last word of its type. */
+  private lastWordIn({ operator, args: [word, last] }: Term): Pick<Doubt, "stepped" | "isUnsigned"> {
+    const stepped = operator === "equal" && word.bits >= 32 ? this.blurs.get(word) : undefined;
+    if (!stepped) return {};
+    const limit = 1n << BigInt(word.bits - 1);
+    return [-1n, limit - 1n, -limit].includes(last.value ?? 0n) ? { stepped, isUnsigned: last.value === -1n } : {};
   }
 
   /** The counters that a term depends on. */

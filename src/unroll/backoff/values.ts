@@ -19,17 +19,20 @@ export class CounterValues {
     return this.known.get(wanted);
   }
 
-  /** Whether the counter starts near 0, and then moves by at most one in each turn. */
-  creeps(blur: Blur, assumed = new Set<Blur>()): boolean {
+  /** Whether the counter starts near 0, and then moves by at most one in each turn. If it `rises`, it is never negative. */
+  creeps(blur: Blur, rises = false, assumed = new Set<Blur>()): boolean {
     if (assumed.has(blur)) return true;
     assumed.add(blur);
     return this.sourcesOf(blur, true).every(({ word }) => {
       const [base, offset] = displaced(word);
       const [feeder, ...others] = this.probe.taintOf(word);
-      if (base === feeder?.variable && offset * offset <= 1n) return this.creeps(feeder, assumed);
+      if (base === feeder?.variable && (rises ? 0n : -1n) <= offset && offset <= 1n)
+        return this.creeps(feeder, rises, assumed);
       const inputs = others.length > 0 ? undefined : feeder ? this.of(feeder) : [0n];
       const isNear = (input: bigint): boolean =>
-        constantsOf(given(word, feeder, input), MAX_WAYS)?.every((value) => -NEAR <= value && value <= NEAR) === true;
+        constantsOf(given(word, feeder, input), MAX_WAYS)?.every(
+          (value) => (rises ? 0n : -NEAR) <= value && value <= NEAR,
+        ) === true;
       return inputs !== undefined && [...inputs].every(isNear);
     });
   }

@@ -123,6 +123,9 @@ export function compared(operator: Comparison, a: Term, b: Term): Term {
     if (operator === "less") return less(left, right);
     if (operator === "equal") return right.value === undefined || mayBe(left, right.value) ? equal(left, right) : FALSE;
     if (right.value === 0n) return FALSE;
+    // This is how Rust asks whether a step by one wraps.
+    if (left.value === undefined && left === arithmetic("add", right, constant(right.bits, 1)))
+      return compared("equal", right, constant(right.bits, -1));
     // Against a bound that is not negative, a count stays the term that the encoder knows.
     if (right.value !== undefined && right.value > 0n) return and(not(isNegative(left)), less(left, right));
     if (left.value !== undefined && left.value >= 0n) return not(and(not(isNegative(right)), not(less(left, right))));
@@ -138,6 +141,7 @@ export function wraps(operator: Overflowing, signed: boolean, a: Term, b: Term):
   const { bits } = a;
   if (signed && operator !== "mul" && b.value !== undefined) {
     const [step, limit] = [operator === "add" ? b.value : -b.value, 1n << BigInt(bits - 1)];
+    if (step * step === 1n) return compared("equal", a, constant(bits, step > 0n ? limit - 1n : -limit));
     return step >= 0n
       ? compared("less", constant(bits, limit - 1n - step), a)
       : compared("less", a, constant(bits, -limit - step));

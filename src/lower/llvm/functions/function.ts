@@ -12,7 +12,7 @@ import {
 import { Builder, word } from "../builder.js";
 import type { Linker } from "../linker.js";
 import { alignOf, type Block, type Instruction, type IrFunction, sizeOf, type Terminator } from "../parse/index.js";
-import { type Edge, hastenFailures, type Node, structured, tidy } from "../structure/index.js";
+import { type Edge, hastenFailures, type Node, structured, threadJumps, tidy } from "../structure/index.js";
 import { condition } from "./computations.js";
 import { calleeName } from "./escapes.js";
 import { Instructions } from "./instructions.js";
@@ -104,7 +104,8 @@ class FunctionLowering {
         node.statements = b.collect(() => this.lowerBlock(block, node, instructions, slots));
       }
       const nodes = [...this.nodes.values()];
-      hastenFailures(nodes);
+      if (!scope.linker.dialect.marksLoops) threadJumps(nodes[0]);
+      hastenFailures(nodes[0]);
       const loops = new Set(nodes.flatMap(({ loopSite }) => (loopSite ? siteText(loopSite) : [])));
       for (const { label: name, terminator } of blocks) {
         const node = this.nodes.get(name) as Node;

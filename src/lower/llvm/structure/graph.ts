@@ -26,6 +26,22 @@ export interface Edge {
   to: Node;
 }
 
+/** All that `entry` leads to, each after its successors but for those that are `headers` of a loop around it. */
+export function depthFirst(entry: Node): { finished: Node[]; headers: Set<Node> } {
+  const [finished, headers] = [new Set<Node>(), new Set<Node>()];
+  const followed = new Map([[entry, 0]]);
+  for (const way = [entry]; way.length > 0; ) {
+    const node = way[way.length - 1];
+    const count = followed.get(node) as number;
+    const next = node.edges[count]?.to;
+    followed.set(node, count + 1);
+    if (!next) finished.add(way.pop() as Node);
+    else if (!followed.has(next)) followed.set(way[way.push(next) - 1], 0);
+    else if (!finished.has(next)) headers.add(next);
+  }
+  return { finished: [...finished], headers };
+}
+
 /** One node, or a loop whose header it is. */
 export interface Unit {
   entry: Node;

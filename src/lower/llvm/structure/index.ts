@@ -4,17 +4,18 @@
  */
 import { groupBy, type If, type Label, type Statement } from "../../../core/index.js";
 import type { Builder } from "../builder.js";
-import { type Edge, type Node, type Unit, unitsOf } from "./graph.js";
+import { depthFirst, type Edge, type Node, type Unit, unitsOf } from "./graph.js";
 
 export type { Edge, Node } from "./graph.js";
+export { threadJumps } from "./thread-jumps.js";
 export { tidy } from "./tidy.js";
 
 /** So many statements may be copied into each way to a failure. */
 const MAX_LEAD = 8;
 
 /** Finds the nodes that are doomed. A short one that only goes on to a failure becomes one. */
-export function hastenFailures(nodes: Node[]): void {
-  for (const node of nodes.toReversed()) {
+export function hastenFailures(entry: Node): void {
+  for (const node of depthFirst(entry).finished) {
     const [edge, ...others] = node.edges;
     node.isDoomed = node.fails || (edge !== undefined && node.edges.every(({ to }) => to.isDoomed));
     if (!edge?.to.fails || others.length > 0 || node.statements.length > MAX_LEAD) continue;

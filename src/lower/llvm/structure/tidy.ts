@@ -4,7 +4,7 @@ import { deadSteps, type Fn, type Label, RETURN, type Statement, type Step } fro
 const PURE = new Set("copy poison opaque slice concat extend select compare overflows global frozen".split(" "));
 
 /** No access is pure: one whose result is unused can still race. */
-function isPure({ op }: Step): boolean {
+export function isPure({ op }: Step): boolean {
   if (op.kind !== "integer") return PURE.has(op.kind);
   return !op.checked && ["add", "sub", "mul", "and", "or", "xor"].includes(op.operator);
 }
