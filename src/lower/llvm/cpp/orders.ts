@@ -5,11 +5,12 @@
  */
 import { calleeName } from "../functions/escapes.js";
 import type { OrderLiterals } from "../model.js";
-import type { Block, Value } from "../parse/index.js";
-import { type Body, jumpTo } from "../simplify/index.js";
+import type { Block, IrFunction, Value } from "../parse/index.js";
+import { type Body, integer, isSame, jumpTo, local, replaceOperands } from "../simplify/index.js";
 
 /** What clang calls the block for `seq_cst`. That of a `case` in the source is `sw.bb`. */
 const STRONGEST = /^seqcst(_fail)?\d*$/;
+const RELEASE = 3;
 
 export function mergeOrderSwitches(body: Body): void {
   const byLabel = new Map(body.blocks.map((block) => [block.label, block]));
@@ -27,6 +28,17 @@ export function mergeOrderSwitches(body: Body): void {
   };
   for (const block of body.blocks) merge(block, []);
   body.reorder();
+}
+
+/**
+ * `atomic<shared_ptr>::load` gives up its lock with a relaxed update, so its read of the pointer would race with the next
+ * store. This makes the function that unlocks release, whatever order it is given.
+ */
+export function releaseSharedPointerLock({ name, parameters }: IrFunction, body: Body): void {
+  if (!/^_ZNKSt10_Sp_atomicI.*13_Atomic_count6unlockE/.test(name)) return;
+  const { name: order, type } = parameters[1];
+  const strengthened = (value: Value): Value => (isSame(value, local(order, type)) ? integer(RELEASE, type) : value);
+  for (const each of body.blocks.flatMap(({ instructions }) => instructions)) replaceOperands(each, strengthened);
 }
 
 /** Turns each call `__wmbmc_o(site)` into the constant that the source has there, so that it folds just the same. */

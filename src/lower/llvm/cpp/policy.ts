@@ -13,7 +13,7 @@ import {
   VOID,
 } from "../simplify/index.js";
 import { CPP_EXTERNALS } from "./externals.js";
-import { markOrders, mergeOrderSwitches } from "./orders.js";
+import { markOrders, mergeOrderSwitches, releaseSharedPointerLock } from "./orders.js";
 import { pathIn } from "./symbols.js";
 
 export interface Origins {
@@ -50,6 +50,7 @@ export function cppPolicy({ isLibrary, inLibrary, params, orders }: Origins): Po
       const isUsers = !isLibrary(definition);
       failAtThrows(body);
       mergeOrderSwitches(body);
+      releaseSharedPointerLock(definition, body);
       adoptMarks(body);
       nameSlots(body, isUsers);
       if (isUsers) keepCovers(definition, body);

@@ -2,7 +2,7 @@
  * The lives that wmbmc itself gives to slots. To lowering, a slot's name means the block that it has at that moment. An
  * address that outlasts the block must therefore be a value of its own, taken as the life starts.
  */
-import { remembered } from "../../../core/index.js";
+import { groupBy, remembered } from "../../../core/index.js";
 import { calleeName } from "../functions/escapes.js";
 import { targetsOf } from "../functions/function.js";
 import type { Block, Instruction, Placed, Terminator, Value } from "../parse/index.js";
@@ -25,13 +25,33 @@ export function markOf(moment: keyof typeof MARKS, { result = "" }: Instruction,
   };
 }
 
-/** Makes clang's marks wmbmc's own. It too starts each slot in one place. */
+/**
+ * Makes clang's marks wmbmc's own, as it too starts each slot in one place. A temporary in one arm of `?:` keeps clang's:
+ * it is ended after the arms have met, under a flag, so its start does not dominate that.
+ */
 export function adoptMarks({ blocks }: Body): void {
-  for (const each of blocks.flatMap(({ instructions }) => instructions)) {
-    const mark = transferOf(each);
-    if (each.kind !== "call" || (mark?.kind !== "start" && mark?.kind !== "end")) continue;
-    each.callee = { kind: "global", name: MARKS[mark.kind], type: POINTER };
-    each.arguments = [{ value: mark.to }];
+  const byLabel = new Map(blocks.map((block) => [block.label, block]));
+  const casts = new Map(
+    blocks.flatMap(({ instructions }) => instructions.flatMap((each) => (each.kind === "cast" ? [[each.result, each.value] as const] : []))),
+  );
+  const marks = blocks.flatMap((block) =>
+    block.instructions.flatMap((call) => {
+      const { kind, to } = { to: undefined, ...transferOf(call) };
+      if (call.kind !== "call" || (kind !== "start" && kind !== "end") || to?.kind !== "local") return [];
+      const slot = casts.get(to.name) ?? to;
+      return { block, call, kind, slot, name: slot.kind === "local" ? slot.name : "" };
+    }),
+  );
+  for (const own of groupBy(marks, ({ name }) => name).values()) {
+    const first = own.find(({ kind }) => kind === "start")?.block;
+    const bypassing = new Set(first === blocks[0] || own.every(({ block }) => block === first) ? [] : [blocks[0]]);
+    for (const { terminator } of bypassing)
+      for (const label of targetsOf(terminator)) if (label !== first?.label) bypassing.add(byLabel.get(label) as Block);
+    if (own.some(({ block }) => bypassing.has(block))) continue;
+    for (const { call, kind, slot } of own) {
+      call.callee = { kind: "global", name: MARKS[kind], type: POINTER };
+      call.arguments = [{ value: slot }];
+    }
   }
 }
 
