@@ -38,7 +38,7 @@ const SEQUENCE_LOCKS = ["rec_seqlock.c", "seqcount.c", "seqlock.c"];
 
 function ownRows() {
   return HARNESSES.flatMap(([name, macros, outcome, model]) => {
- const more = model ? ["--model", model] : [];
+    const more = model ? ["--model", model] : [];
     const row = { file: inProject(`corpus/libraries/${name}`), includes: flags.include, macros, more, outcome };
     return outcome === "safe" ? [row, { ...row, macros: [...macros, "WEAKEN"], outcome: "fails" }] : row;
   });

@@ -73,20 +73,22 @@ export class Probe {
   /** At the head of a turn. */
   blur(t: Thread, loop: Loop): Blur[] {
     const keys = this.places.size > 0 ? [loop, runOf(t, loop)] : [];
-    return keys.flatMap((key) => [...(this.places.get(key) ?? [])]).flatMap(([place, counter]) => {
-      const word = wordAt(t.state, place);
-      if (!word) return [];
-      const blur = {
-        counter,
-        place,
-        run: runOf(t, loop),
-        variable: variable(word.bits),
-        entry: { when: t.state.path.term, word },
-      };
-      this.blurs.set(blur.variable, blur);
-      setWord(t, place, blur.variable);
-      return blur;
-    });
+    return keys
+      .flatMap((key) => [...(this.places.get(key) ?? [])])
+      .flatMap(([place, counter]) => {
+        const word = wordAt(t.state, place);
+        if (!word) return [];
+        const blur = {
+          counter,
+          place,
+          run: runOf(t, loop),
+          variable: variable(word.bits),
+          entry: { when: t.state.path.term, word },
+        };
+        this.blurs.set(blur.variable, blur);
+        setWord(t, place, blur.variable);
+        return blur;
+      });
   }
 
   /** At the end of a turn. A suspect that was not blurred in it will be in the next round. */
@@ -97,7 +99,11 @@ export class Probe {
       else blur.counter.matters = true;
     }
     for (const { place, counter } of changes.filter((change) => !blurs.some((blur) => blur.place === change.place))) {
-      const places = remembered(this.places, typeof place === "number" ? loop : runOf(t, loop), () => new Map<Place, Counter>());
+      const places = remembered(
+        this.places,
+        typeof place === "number" ? loop : runOf(t, loop),
+        () => new Map<Place, Counter>(),
+      );
       // With no word at the head of some turn, it cannot be followed.
       if (places.has(place)) counter.matters = true;
       places.set(place, counter);

@@ -53,7 +53,7 @@ export function spoilage(...forms: Form[]): "poison" | "opaque" | undefined {
   return forms.some(({ opaque }) => opaque !== 0n) ? "opaque" : undefined;
 }
 
-export function addressMask({ parts }: Pick<Form, "parts">): bigint {
+export function addressMask({ parts }: { parts: readonly AddressPart[] }): bigint {
   return parts.reduce((mask, { at, bits }) => mask | maskOf(bits, at), 0n);
 }
 

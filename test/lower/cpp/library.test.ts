@@ -1,9 +1,35 @@
-import { describe } from "vitest";
+import { describe, expect, test } from "vitest";
+import { pathIn } from "../../../src/lower/llvm/cpp/symbols.js";
 import { withClang } from "../llvm/clang.js";
-import { testTwins } from "./twins.js";
+import { resultOf, testTwins } from "./twins.js";
+
+test.each([
+  ["NSt7__cxx1119basic_ostringstreamIcEC1Ev", "std::basic_ostringstream"],
+  ["N4pool5QueueD2Ev", "pool::Queue::~Queue"],
+  ["St13runtime_error", "std::runtime_error"],
+  ["4load6Config", "load"],
+  ["i", undefined],
+])("%s is called %s", (mangled, path) => expect(pathIn(mangled)).toBe(path));
 
 withClang("C++", () => {
   describe("threads", () => testTwins("threads.cpp"));
   describe("waits that wake one", () => testTwins("wake-one.cpp"));
   describe("objects", () => testTwins("objects.cpp"));
+  test("libstdc++'s own wait needs its notification too", async () => {
+    const run = (twin: string) =>
+      resultOf("real-waits.cpp", `notification_${twin}`, { realWaits: "true" }, { bound: 1 });
+    expect([(await run("ok")).verdict, (await run("not")).violation?.kind]).toEqual(["safe", "deadlock"]);
+  });
+  describe.each(["inlineCalls", "promoteSlots"])("without %s", (name) =>
+    testTwins("objects.cpp", { [name]: "false" }, /^(?:local_after_its_block|empty_optional|local_static)$/),
+  );
+
+  test.each([
+    { harness: "throwing_not", message: "Failure is thrown" },
+    { harness: "checked_index_not", message: "std::out_of_range is thrown" },
+    { harness: "empty_function_not", message: "std::bad_function_call is thrown" },
+    { harness: "member_names_not", message: "node.slots[1]" },
+  ])("$harness says $message", async ({ harness, message }) => {
+    expect((await resultOf("objects.cpp", harness)).violation?.message).toContain(message);
+  });
 });

@@ -1,4 +1,5 @@
 #include "twins.h"
+#include <array>
 #include <deque>
 #include <functional>
 #include <iostream>
@@ -30,6 +31,11 @@ TWINS(shared_owner, "use-after-free") {
 TWINS(one_shared_pointer_for_two, "race") {
   auto owner = make_shared<int>(1);
   both([&] { ok ? atomic_store(&owner, {}) : owner.reset(); }, [&] { auto copy = ok ? atomic_load(&owner) : owner; });
+}
+
+TWINS(atomic_owner, "assertion") {
+  atomic<shared_ptr<int>> shared;
+  both([&] { shared.store(ok ? nullptr : shared_ptr<int>(shared_ptr<int>(), (int *)8)); }, [&] { assert(!shared.load()); });
 }
 
 TWINS(weak_owner, "assertion") {
@@ -85,6 +91,15 @@ TWINS(local_after_its_block, "use-after-free") {
   assert(*last == 0);
 }
 
+TWINS(conditional_temporary, "assertion") {
+  int ends = 0;
+  for (int turn = 0; turn < 2; turn++) {
+    const int made = wmbmc_nondet(0, 1) ? Counted{&ends}.value : !ok;
+    ends -= made;
+  }
+  assert(ends == 0);
+}
+
 TWINS(empty_function, "assertion") { (ok ? function<void()>([] {}) : nullptr)(); }
 
 TWINS(empty_optional, "uninitialized") {
@@ -120,6 +135,13 @@ TWINS(casts, "invalid-access") {
   Base *base = left.get();
   assert(dynamic_cast<Left *>(base) == left.get() && !dynamic_cast<Eager *>(base));
   assert(dynamic_cast<Right *>(left.get())->right == 2 && typeid(*base) == typeid(Both));
+}
+
+TWINS(member_names, "race") {
+  struct Slots { array<int, 2> slots; };
+  struct Node : Right, Slots { int id() const override { return 0; } };
+  auto *node = new Node;
+  both([=] { node->slots[ok ? 0 : 1] = 1; }, [=] { node->slots[1] = 2; });
 }
 
 TWINS(local_static, "race") {

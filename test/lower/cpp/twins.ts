@@ -13,7 +13,8 @@ const builds = new Map();
 
 export async function resultOf(name: string, harness: string, params = {}, options = {}) {
   const file = pathOf(name);
-  if (!builds.has(file)) builds.set(file, { built: new Project(file, [], {}, {}).compile() });
+  if (!builds.has(file))
+    builds.set(file, { built: new Project(file, params.realWaits ? ["realWaits=true"] : [], {}, {}).compile() });
   const build = builds.get(file);
   const { units, errors, systemFolders } = build.built;
   expect(errors).toEqual([]);

@@ -32,14 +32,16 @@ export function markOf(moment: keyof typeof MARKS, { result = "" }: Instruction,
 export function adoptMarks({ blocks }: Body): void {
   const byLabel = new Map(blocks.map((block) => [block.label, block]));
   const casts = new Map(
-    blocks.flatMap(({ instructions }) => instructions.flatMap((each) => (each.kind === "cast" ? [[each.result, each.value] as const] : []))),
+    blocks.flatMap(({ instructions }) =>
+      instructions.flatMap((each) => (each.kind === "cast" ? [[each.result, each.value] as const] : [])),
+    ),
   );
   const marks = blocks.flatMap((block) =>
     block.instructions.flatMap((call) => {
-      const { kind, to } = { to: undefined, ...transferOf(call) };
-      if (call.kind !== "call" || (kind !== "start" && kind !== "end") || to?.kind !== "local") return [];
-      const slot = casts.get(to.name) ?? to;
-      return { block, call, kind, slot, name: slot.kind === "local" ? slot.name : "" };
+      const mark = transferOf(call);
+      if (call.kind !== "call" || !mark || mark.size !== undefined || mark.to.kind !== "local") return [];
+      const slot = casts.get(mark.to.name) ?? mark.to;
+      return { block, call, kind: mark.kind, slot, name: slot.kind === "local" ? slot.name : "" };
     }),
   );
   for (const own of groupBy(marks, ({ name }) => name).values()) {
