@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { pathIn } from "../../../src/lower/llvm/cpp/symbols.js";
+import { summary } from "../../verify/prove.js";
 import { withClang } from "../llvm/clang.js";
 import { resultOf, testTwins } from "./twins.js";
 
@@ -15,10 +16,9 @@ withClang("C++", () => {
   describe("threads", () => testTwins("threads.cpp"));
   describe("waits that wake one", () => testTwins("wake-one.cpp"));
   describe("objects", () => testTwins("objects.cpp"));
-  test("libstdc++'s own wait needs its notification too", async () => {
-    const run = (twin: string) =>
-      resultOf("real-waits.cpp", `notification_${twin}`, { realWaits: "true" }, { bound: 1 });
-    expect([(await run("ok")).verdict, (await run("not")).violation?.kind]).toEqual(["safe", "deadlock"]);
+  test("libstdc++'s own wait spins beyond the bound, and orders no more than its load", async () => {
+    const run = (twin: string) => resultOf("real-waits.cpp", `message_${twin}`, { realWaits: "true" }, { bound: 2 });
+    expect([summary(await run("ok")), summary(await run("not"))]).toEqual(["bounded", "race"]);
   });
   describe.each(["inlineCalls", "promoteSlots"])("without %s", (name) =>
     testTwins("objects.cpp", { [name]: "false" }, /^(?:local_after_its_block|empty_optional|local_static)$/),
