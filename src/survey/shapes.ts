@@ -2,7 +2,7 @@
  * What a survey knows of values. A *shape* stands for all blocks that one statement makes under one chain of calls,
  * and holds whatever any of them is ever given. Of a number or a boolean only its sort is kept.
  */
-import {
+import {type Span,
   type Fn,
   type FnId,
   isOrder,
@@ -113,8 +113,12 @@ export function keysIn(sorts: Sorts): string[] {
   });
 }
 
+/** A block of many cells compares each key with every other. */
+const spans = new Map<string, Span>();
+const spanAt = (key: string): Span => spans.get(key) ?? remembered(spans, key, () => spanOf(key));
+
 export function mayMatch(a: string, b: string): boolean {
-  return a === b || a === ANY_KEY || b === ANY_KEY || overlaps(spanOf(a), spanOf(b));
+  return a === b || a === ANY_KEY || b === ANY_KEY || overlaps(spanAt(a), spanAt(b));
 }
 
 export function isSurely(orders: Sorts, test: (order: string) => boolean): boolean {

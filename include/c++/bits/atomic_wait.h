@@ -33,6 +33,8 @@ template <typename _Tp> bool __same_representation(const _Tp &__a, const _Tp &__
 
 template <typename _Tp, typename _Load>
 void __atomic_wait_address_v(const _Tp *__address, _Tp __old, _Load __load) noexcept {
+  // A wait that need not block leaves the queue alone, and so is not ordered after any notification.
+  if (!std::__same_representation<_Tp>(__old, __load())) return;
   for (;;) {
     const unsigned __start = __wmbmc_begin_wait(__address);
     if (!std::__same_representation<_Tp>(__old, __load())) return;

@@ -10,6 +10,8 @@ int pthread_cond_timedwait(void *, void *, const long *);
 int pthread_cond_signal(void *);
 int pthread_cond_broadcast(void *);
 int wmbmc_nondet(int, int);
+// A word that starts as 0, and is another for each address.
+int *__wmbmc_word_for(const void *);
 
 // Reference counts are then always atomic.
 extern const char __libc_single_threaded = 0;
@@ -89,20 +91,22 @@ __thread void *__once_callable;
 __thread void (*__once_call)();
 extern "C" void __once_proxy() { __once_call(); }
 
-// Guards the atomic functions on a shared_ptr. libstdc++ has 16 locks, of which any two objects may share one.
+// Guards the atomic functions on a shared_ptr, with a lock for each. Of two, the second is the caller's own.
 struct _Sp_locker {
-  static inline bool isHeld;
   _Sp_locker(const void *);
   _Sp_locker(const void *, const void *);
   ~_Sp_locker();
 };
 
-_Sp_locker::_Sp_locker(const void *) {
-  for (bool free = false; !__atomic_compare_exchange_n(&isHeld, &free, true, false, __ATOMIC_ACQUIRE, __ATOMIC_RELAXED);)
-    free = false;
+// The object has no room for it, and a thread holds one at a time.
+static __thread int *heldLock;
+
+_Sp_locker::_Sp_locker(const void *pointer) {
+  int *lock = heldLock = __wmbmc_word_for(pointer);
+  for (int free = 0; !__atomic_compare_exchange_n(lock, &free, 1, false, __ATOMIC_ACQUIRE, __ATOMIC_RELAXED);) free = 0;
 }
 _Sp_locker::_Sp_locker(const void *first, const void *) : _Sp_locker(first) {}
-_Sp_locker::~_Sp_locker() { __atomic_store_n(&isHeld, false, __ATOMIC_RELEASE); }
+_Sp_locker::~_Sp_locker() { __atomic_store_n(heldLock, 0, __ATOMIC_RELEASE); }
 
 struct __future_base {
   struct _Result_base {

@@ -33,6 +33,13 @@ TWINS(one_shared_pointer_for_two, "race") {
   both([&] { ok ? atomic_store(&owner, {}) : owner.reset(); }, [&] { auto copy = ok ? atomic_load(&owner) : owner; });
 }
 
+TWINS(two_shared_pointers_order_nothing, "race") {
+  int data = 0;
+  atomic<bool> done{false};
+  shared_ptr<int> one, other;
+  both([&] { data = 1; atomic_load(&one); done.store(true, RELEASE); }, [&] { if (done) { atomic_load(&other); assert(data); } });
+}
+
 TWINS(atomic_owner, "assertion") {
   atomic<shared_ptr<int>> shared;
   both([&] { shared.store(ok ? nullptr : shared_ptr<int>(shared_ptr<int>(), (int *)8)); }, [&] { assert(!shared.load()); });

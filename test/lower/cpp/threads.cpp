@@ -90,7 +90,12 @@ TWINS(notification, "deadlock") {
 TWINS(notification_orders_nothing, "race") {
   int data = 0;
   atomic<int> flag{0};
-  both([&] { data = 1; flag.store(1, RELEASE); flag.notify_all(); }, [&] { flag.wait(0); assert(data); });
+  both([&] { data = 1; flag.notify_all(); flag.store(1, RELEASE); }, [&] {
+    while (!flag.load(RELAXED)) {}
+    flag.notify_all();
+    flag.wait(0);
+    assert(data);
+  });
 }
 
 TWINS(joinable_thread, "assertion") {

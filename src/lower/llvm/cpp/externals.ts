@@ -80,6 +80,7 @@ const BY_NAME: Models = {
   ),
   ...each("__cxa_pure_virtual __cxa_deleted_virtual", ({ b }) => b.fault("A pure virtual function is called.")),
   ...each("_ZSt18uncaught_exceptionv _ZSt19uncaught_exceptionsv", succeeding()),
+  __wmbmc_word_for: (call) => call.b.offset(queueFor(call, argument(call, 0)), 4),
   __wmbmc_fail: failing(({ args }) => args[0].text),
 };
 
