@@ -2,7 +2,7 @@
  * What a survey knows of values. A *shape* stands for all blocks that one statement makes under one chain of calls,
  * and holds whatever any of them is ever given. Of a number or a boolean only its sort is kept.
  */
-import {type Span,
+import {
   type Fn,
   type FnId,
   isOrder,
@@ -10,6 +10,7 @@ import {type Span,
   overlaps,
   type Register,
   remembered,
+  type Span,
   type Statement,
   spanOf,
 } from "../core/index.js";
