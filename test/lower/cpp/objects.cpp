@@ -144,6 +144,17 @@ TWINS(casts, "invalid-access") {
   assert(dynamic_cast<Right *>(left.get())->right == 2 && typeid(*base) == typeid(Both));
 }
 
+static void addDown(int &sum, int from) {
+  sum += from;
+  if (from > 0) addDown(sum, from - 1);
+}
+
+TWINS(recursion, "assertion") {
+  int sum = 0;
+  addDown(sum, 20);
+  assert(sum == (ok ? 210 : 0));
+}
+
 TWINS(member_names, "race") {
   struct Slots { array<int, 2> slots; };
   struct Node : Right, Slots { int id() const override { return 0; } };

@@ -4,7 +4,7 @@
  */
 import { remembered } from "../../../core/index.js";
 import { calleeName } from "../functions/escapes.js";
-import { type Block, bitsOf, type Global, type IrFunction, type Module, type Type } from "../parse/index.js";
+import { type Block, bitsOf, type Global, type Instruction, type IrFunction, type Module, type Type } from "../parse/index.js";
 import { Body, type CallInstruction } from "./body.js";
 import { clean } from "./clean.js";
 import type { Folder } from "./fold.js";
@@ -70,9 +70,12 @@ class Simplifier {
       this.policy.finish(definition, body);
       pinDangling(body, this.tidy(body));
       this.open.delete(definition);
+      // Each copy of a recursive function would bring another call of it to inline.
+      const recurs = (each: Instruction): boolean => each.kind === "call" && calleeName(each) === definition.name;
       const isMovable = body.blocks.every(
         ({ instructions, terminator }, at) =>
           terminator.kind !== "indirectbr" &&
+          !instructions.some(recurs) &&
           instructions.every((each) => each.kind !== "alloca" || (at === 0 && !each.count)),
       );
       return { blocks: body.blocks, size: body.size, isMovable };
