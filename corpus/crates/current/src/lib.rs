@@ -1,0 +1,8 @@
+//! Harnesses for today's releases, each with three threads. `scripts/crates.js` has the twin of each.
+#![cfg(test)]
+mod locks;
+mod owners;
+mod queues;
+#[path = "../../threads.rs"]
+mod threads;
+mod wakers;
