@@ -28,13 +28,8 @@ int main() {
     assert(data > 0);
     lock.unlock_shared();
   });
-  // lock_shared counts itself in and out for as long as it fails, so no bound covers it.
-#ifdef WAITING_READER
-  lock.lock_shared();
-  const bool reads = true;
-#else
+  // lock_shared counts itself in and out for as long as it fails, so no bound would cover it.
   const bool reads = lock.try_lock_shared();
-#endif
   wmbmc_cover(reads);
   if (reads) {
     assert(data <= 2);

@@ -1,4 +1,4 @@
-// moodycamel's ReaderWriterQueue. It has room for one item, and with -D GROW it adds blocks instead of being full.
+// moodycamel's ReaderWriterQueue. It has room for one item.
 #ifndef ITEMS
 #define ITEMS 3
 #endif
@@ -10,10 +10,6 @@
 
 int main() {
   moodycamel::ReaderWriterQueue<int> queue(1);
-#ifdef GROW
-  auto put = [&](int item) { return queue.enqueue(item); };
-#else
   auto put = [&](int item) { return queue.try_enqueue(item); };
-#endif
   tries(put, [&](int &item) { return queue.try_dequeue(item); });
 }

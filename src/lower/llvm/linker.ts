@@ -123,8 +123,8 @@ export class Linker {
     if (provided) return runtime.global(b, provided);
     if (global?.linkage === "extern_weak") return NULL;
     throw new Refusal(
-      `The variable ${symbolOf(name)} is declared and not defined.`,
-      "Include the source that defines it.",
+      `The variable ${global ? this.names.global(global).name : symbolOf(name)} is declared and not defined.`,
+      "Include the source that defines it, or link it with --link.",
     );
   }
 

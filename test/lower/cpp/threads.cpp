@@ -34,6 +34,22 @@ struct Wide { int *tag; long count; };
 TWINS(atomic_struct, "assertion") { countTwice<ok, Padded>(); }
 TWINS(atomic_wide_struct, "assertion") { countTwice<ok, Wide>(); }
 
+TWINS(tag_in_the_top_bits, "assertion") {
+  union Tagged { uintptr_t word; uint16_t parts[4]; };
+  alignas(64) static int nodes[2];
+  atomic<uintptr_t> top{uintptr_t(nodes)};
+  auto count = [&] {
+    Tagged old{top.load()}, next;
+    do {
+      next.word = old.word & 0xffffffffffff;
+      assert(*(int *)next.word == 0);
+      next.parts[3] = old.parts[3] + 1;
+    } while (ok ? !top.compare_exchange_weak(old.word, next.word) : (top = next.word, false));
+  };
+  both(count, count);
+  assert(top >> 48 == 2);
+}
+
 TWINS(exchange_with_one_order, "race") {
   int data = 0;
   atomic<int> flag{0};

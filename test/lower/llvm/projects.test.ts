@@ -59,6 +59,22 @@ test.each([
 });
 
 withClang("a project", () => {
+  test.each([
+    { fence: "ck_pr_fence_load", verdict: "safe" },
+    { fence: "ck_pr_barrier", verdict: "violation" },
+  ])("Concurrency Kit's $fence after a load: $verdict", ({ fence, verdict }) => {
+    const { json } = project({
+      ...Object.fromEntries(["cc", "limits", "md", "stdbool"].map((name) => [`ck/ck_${name}.h`, ""])),
+      "ck/ck_stdint.h": "#include <stdbool.h>\n#include <stdint.h>",
+      "t.c": `#include <pthread.h>
+        #include <wmbmc/ck_pr.h>
+        unsigned data, flag;
+        void *send(void *none) { data = 1; ck_pr_fence_store(); ck_pr_inc_uint(&flag); return none; }
+        int main(void) { pthread_t t; pthread_create(&t, 0, send, 0); while (!ck_pr_load_uint(&flag)) {} ${fence}(); data++; }`,
+    });
+    expect(json("prove", "t.c", "-I", "ck").results).toMatchObject([{ verdict }]);
+  });
+
   test("sources of both languages are linked, each with its flags, and a trace remembers them", () => {
     const { json, run, write } = project({
       "wmbmc.config.json": JSON.stringify({ version: 1, files: ["main.cpp"], link: ["src"], compileCommands: "." }),

@@ -4,7 +4,15 @@
  */
 import { remembered } from "../../../core/index.js";
 import { calleeName } from "../functions/escapes.js";
-import { type Block, bitsOf, type Global, type Instruction, type IrFunction, type Module, type Type } from "../parse/index.js";
+import {
+  type Block,
+  bitsOf,
+  type Global,
+  type Instruction,
+  type IrFunction,
+  type Module,
+  type Type,
+} from "../parse/index.js";
 import { Body, type CallInstruction } from "./body.js";
 import { clean } from "./clean.js";
 import type { Folder } from "./fold.js";
