@@ -1,8 +1,8 @@
 /** Tests that need a C compiler. With none they are skipped, or fail if `WMBMC_REQUIRE_CLANG` is set. */
 import { delimiter, join } from "node:path";
-import { beforeAll, describe } from "vitest";
 import { programsIn } from "../../../src/files/index.js";
 import { findClang } from "../../../src/lower/llvm/toolchain/find.js";
+import { needing } from "../needs.js";
 
 /** The one that wmbmc would use. */
 export const CLANG = findClang();
@@ -16,16 +16,4 @@ const versioned = (process.env.PATH ?? "")
 /** Every version that is installed. */
 export const CLANGS = versioned.length > 0 ? [...new Map(versioned).values()] : [CLANG ?? "clang"];
 
-/** As `describe`. */
-export function withClang(name: string, tests: () => void): void {
-  if (CLANG) describe(name, tests);
-  else if (!process.env.WMBMC_REQUIRE_CLANG) describe.skip(`${name} (skipped: there is no clang)`, tests);
-  else {
-    describe(name, () => {
-      beforeAll(() => {
-        throw new Error("WMBMC_REQUIRE_CLANG is set, and there is no clang.");
-      });
-      tests();
-    });
-  }
-}
+export const withClang = needing("clang", CLANG !== undefined, "WMBMC_REQUIRE_CLANG");

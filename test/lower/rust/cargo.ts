@@ -3,9 +3,10 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe } from "vitest";
+import { afterAll, beforeAll } from "vitest";
 import type { JsonDocument } from "../../../src/report/index.js";
 import { project } from "../../cli/project.js";
+import { needing } from "../needs.js";
 
 const HAS_CARGO = ["rustc", "cargo"].every((program) => spawnSync(program, ["--version"]).status === 0);
 
@@ -14,13 +15,12 @@ let cache = "";
 
 /** As `describe`. */
 export function withCargo(name: string, tests: () => void): void {
-  if (!HAS_CARGO && !process.env.WMBMC_REQUIRE_RUSTC) {
-    describe.skip(`${name} (skipped: there is no rustc)`, tests);
-    return;
-  }
-  describe(name, () => {
+  needing(
+    "rustc",
+    HAS_CARGO,
+    "WMBMC_REQUIRE_RUSTC",
+  )(name, () => {
     beforeAll(() => {
-      if (!HAS_CARGO) throw new Error("WMBMC_REQUIRE_RUSTC is set, and there is no rustc.");
       cache = mkdtempSync(join(tmpdir(), "wmbmc-"));
     });
     afterAll(() => rmSync(cache, { recursive: true, force: true }));

@@ -3,27 +3,16 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect } from "vitest";
+import { afterAll, expect } from "vitest";
 import type { Program } from "../../../src/core/index.js";
 import { lower } from "../../../src/lower/llvm/rust/index.js";
 import { recheck, verify } from "../../../src/verify/index.js";
+import { needing } from "../needs.js";
 
 /** The one that wmbmc would use. */
 export const RUSTC = process.env.RUSTC || "rustc";
 
-/** As `describe`. */
-export function withRustc(name: string, tests: () => void): void {
-  if (spawnSync(RUSTC, ["-V"]).status === 0) describe(name, tests);
-  else if (!process.env.WMBMC_REQUIRE_RUSTC) describe.skip(`${name} (skipped: there is no rustc)`, tests);
-  else {
-    describe(name, () => {
-      beforeAll(() => {
-        throw new Error("WMBMC_REQUIRE_RUSTC is set, and there is no rustc.");
-      });
-      tests();
-    });
-  }
-}
+export const withRustc = needing("rustc", spawnSync(RUSTC, ["-V"]).status === 0, "WMBMC_REQUIRE_RUSTC");
 
 let folder: string | undefined;
 let count = 0;

@@ -34,7 +34,7 @@ export interface Origins {
 const MAX_INLINED = 300;
 
 export function rustPolicy(module: Module, origins: Origins): Policy {
-  const weakened = origins.param("weaken");
+  const weakened = origins.param("weaken")?.split(",").filter(Boolean) ?? [];
   return {
     isLibrary: origins.isLibrary,
     promotesSlots: origins.param("promoteSlots") !== "false",
@@ -63,7 +63,7 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
     },
     finish(definition, body) {
       guessBranches(body);
-      if (weakened && demangle(definition.name).path.includes(weakened)) weaken(body);
+      if (weakened.some((text) => demangle(definition.name).path.includes(text))) weaken(body);
       if (origins.isLibrary(definition) && !demangle(definition.name).path.startsWith("core::")) markInternal(body);
     },
   };
