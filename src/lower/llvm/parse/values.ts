@@ -225,7 +225,7 @@ export class ValueReader {
       case "blockaddress": {
         tokens.expect("(");
         const [owner, block] = tokens.list(")", () => tokens.take().text);
-        return { kind: word, function: owner, block, type };
+        return { kind: word, function: tokens.source.namespace.symbol(owner), block, type };
       }
       case "splat": {
         tokens.expect("(");
