@@ -1,13 +1,11 @@
 /** Programs of several files, in a folder that lasts as long as the tests. */
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, realpathSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { afterAll } from "vitest";
 import type { Lowered } from "../../src/lower/index.js";
 import { lower } from "../../src/lower/typescript/index.js";
 
 export const scratch = realpathSync(mkdtempSync(join(tmpdir(), "wmbmc-lower-")));
-afterAll(() => rmSync(scratch, { recursive: true }));
 
 /** Lowers the first of the files. */
 export function lowerFiles(files: Record<string, string | Buffer>): Lowered & { folder: string } {

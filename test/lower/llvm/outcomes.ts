@@ -1,8 +1,8 @@
 /** What wmbmc says of a C program that is given as text. */
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { lower } from "../../../src/lower/llvm/index.js";
 import { recheck, verify } from "../../../src/verify/index.js";
 import { summary } from "../../verify/prove.js";
@@ -25,7 +25,6 @@ static inline long hide(long n) { _Atomic long cell = n; return load(&cell, RLX)
 `;
 
 const folder = mkdtempSync(join(tmpdir(), "wmbmc-c-"));
-afterAll(() => rmSync(folder, { recursive: true }));
 let count = 0;
 
 /** Text without a `main` is the body of one. */

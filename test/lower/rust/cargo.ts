@@ -1,32 +1,17 @@
 /** Tests that run wmbmc on a crate. With no Rust they are skipped, or fail if `WMBMC_REQUIRE_RUSTC` is set. */
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, beforeAll } from "vitest";
 import type { JsonDocument } from "../../../src/report/index.js";
 import { project } from "../../cli/project.js";
 import { needing } from "../needs.js";
 
 const HAS_CARGO = ["rustc", "cargo"].every((program) => spawnSync(program, ["--version"]).status === 0);
 
-/** The tests of a file share it, so that the standard library is prepared once. */
-let cache = "";
+/** All tests share it, so that the standard library is prepared once. */
+const cache = process.env.XDG_CACHE_HOME || join(tmpdir(), "cache");
 
-/** As `describe`. */
-export function withCargo(name: string, tests: () => void): void {
-  needing(
-    "rustc",
-    HAS_CARGO,
-    "WMBMC_REQUIRE_RUSTC",
-  )(name, () => {
-    beforeAll(() => {
-      cache = mkdtempSync(join(tmpdir(), "wmbmc-"));
-    });
-    afterAll(() => rmSync(cache, { recursive: true, force: true }));
-    tests();
-  });
-}
+export const withCargo = needing("rustc", HAS_CARGO, "WMBMC_REQUIRE_RUSTC");
 
 export function manifest(name: string, more = ""): string {
   return `[package]\nname = "${name}"\nversion = "0.1.0"\nedition = "2021"\n${more}\n`;

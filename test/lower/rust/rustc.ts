@@ -1,9 +1,9 @@
 /** Tests that need a Rust compiler. With none they are skipped, or fail if `WMBMC_REQUIRE_RUSTC` is set. */
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, expect } from "vitest";
+import { expect } from "vitest";
 import type { Program } from "../../../src/core/index.js";
 import { lower } from "../../../src/lower/llvm/rust/index.js";
 import { recheck, verify } from "../../../src/verify/index.js";
@@ -16,7 +16,6 @@ export const withRustc = needing("rustc", spawnSync(RUSTC, ["-V"]).status === 0,
 
 let folder: string | undefined;
 let count = 0;
-afterAll(() => folder && rmSync(folder, { recursive: true }));
 
 /** A new file with this text, in a folder that lasts as long as the tests do. */
 export function fileOf(text: string): string {
