@@ -1,6 +1,6 @@
 // The tests of a crate under loom, with its bounds off, and under wmbmc. Times are of the processor. Neither side counts
 // cargo, and the time that wmbmc takes to start and to read cargo's IR has a column of its own.
-//   node bench/loom.js [FOLDER] [--limit 40] [--only REGEXP] [--target-dir FOLDER]
+//   node bench/loom.js [FOLDER] [--limit 35] [--only REGEXP] [--target-dir FOLDER]
 // The crate's tests must be in its library and use loom with no cfg, as those of bench/loom do.
 import { spawnSync } from "node:child_process";
 import { tmpdir } from "node:os";
@@ -12,7 +12,7 @@ const text = { type: "string" };
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    limit: { ...text, default: "40" },
+    limit: { ...text, default: "35" },
     only: { ...text, default: "" },
     "target-dir": { ...text, default: join(tmpdir(), "wmbmc-bench-loom") },
     check: text,

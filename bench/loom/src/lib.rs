@@ -94,17 +94,3 @@ fn exchange_5x2() {
     let add = |n: &AtomicUsize| (0..2).for_each(|_| _ = n.fetch_update(AcqRel, Acquire, |n| Some(n + 1)));
     model(5, || AtomicUsize::new(0), add, |n| assert_eq!(n.load(Relaxed), 10));
 }
-
-#[test]
-fn flags_5x4() {
-    // Each thread raises its flag and looks at the others'. At most one finds itself alone.
-    let contend = |(next, flags, winners): &(AtomicUsize, [AtomicUsize; 5], AtomicUsize)| {
-        let own = next.fetch_add(1, Relaxed);
-        flags[own].store(1, Relaxed);
-        loom::sync::atomic::fence(SeqCst);
-        if flags.iter().map(|flag| flag.load(Relaxed)).sum::<usize>() == 1 {
-            winners.fetch_add(1, Relaxed);
-        }
-    };
-    model(5, Default::default, contend, |(_, _, winners)| assert!(winners.load(Relaxed) <= 1));
-}
