@@ -4,8 +4,8 @@
  *
  * - Every access is a relaxed atomic. One that reads a pointer also consumes, since the library relies on the order that
  *   processors give to a dependent access. wmbmc takes that for an acquire.
- * - Each fence is the weakest of C11's that orders all that its name says. C11 has none for loads alone or stores alone,
- *   so those two order more here than on a processor.
+ * - Each fence is the weakest of C11's that orders all that its name says. C11 has none for one sort of access alone,
+ *   so one with `load`, `store` or `atomic` in its name orders more here than on a processor.
  * - A compiler barrier orders nothing between threads.
  *
  * No CK_F_PR_* is defined, so the library takes its portable code.
@@ -24,6 +24,9 @@
 
 static inline void ck_pr_barrier(void) {}
 static inline void ck_pr_stall(void) {}
+/* It orders only a load through a pointer that has been read, as consuming already does. */
+static inline void ck_pr_fence_load_depends(void) {}
+static inline void ck_pr_fence_strict_load_depends(void) {}
 
 #define WMBMC_CK_FENCE(name, order)                                                          \
   static inline void ck_pr_fence_##name(void) { __atomic_thread_fence(__ATOMIC_##order); }   \
@@ -33,7 +36,6 @@ WMBMC_CK_FENCE(acquire, ACQUIRE)
 WMBMC_CK_FENCE(lock, ACQUIRE)
 WMBMC_CK_FENCE(load, ACQUIRE)
 WMBMC_CK_FENCE(load_atomic, ACQUIRE)
-WMBMC_CK_FENCE(load_depends, ACQUIRE)
 WMBMC_CK_FENCE(load_store, ACQUIRE)
 WMBMC_CK_FENCE(release, RELEASE)
 WMBMC_CK_FENCE(unlock, RELEASE)

@@ -94,6 +94,8 @@ struct _Prime_rehash_policy {
   pair<bool, size_t> _M_need_rehash(size_t, size_t, size_t) const;
 };
 
+extern "C" size_t __wmbmc_buckets_for(const _Prime_rehash_policy *, size_t elements) { return elements; }
+
 size_t _Prime_rehash_policy::_M_next_bkt(size_t least) const { return least ? room = least | 1 : 1; }
 
 pair<bool, size_t> _Prime_rehash_policy::_M_need_rehash(size_t buckets, size_t size, size_t added) const {

@@ -19,7 +19,10 @@ struct Destructor {
 static __thread Destructor *destructors;
 
 extern "C" int __cxa_thread_atexit(void (*run)(void *), void *object, void *) {
-  destructors = new Destructor{run, object, destructors};
+  // As in glibc, the program's own operator new sees nothing of this.
+  Destructor *latest = static_cast<Destructor *>(__builtin_malloc(sizeof(Destructor)));
+  *latest = {run, object, destructors};
+  destructors = latest;
   return 0;
 }
 
@@ -27,7 +30,7 @@ extern "C" void __wmbmc_end_thread() {
   while (Destructor *last = destructors) {
     destructors = last->earlier;
     last->run(last->object);
-    delete last;
+    __builtin_free(last);
   }
 }
 

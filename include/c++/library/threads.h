@@ -85,7 +85,7 @@ extern "C" int __wmbmc_timed_wait(condition_variable *condition, unique_lock<mut
   return pthread_cond_timedwait(condition, lock.device, anyTime) != 0 || wmbmc_nondet(0, 1);
 }
 
-extern "C" void __wmbmc_sleep_until(const void *) {}
+extern "C" void __wmbmc_sleep(const void *) {}
 
 __thread void *__once_callable;
 __thread void (*__once_call)();

@@ -17,6 +17,7 @@ import {
 import { type Builder, FALSE, NULL, order, word } from "./builder.js";
 import { calleeName } from "./functions/escapes.js";
 import { Scope } from "./functions/scope.js";
+import { NO_UNWINDING } from "./functions/words.js";
 import type { Linker } from "./linker.js";
 import type { Hook, Moment, Runtime, RuntimeBlock } from "./model.js";
 
@@ -108,11 +109,11 @@ export class ProgramRuntime implements Runtime {
   }
 
   /** After a call of the named function, or of any: returns if that is leaving the thread. */
-  followLeaver(b: Builder, callee?: string): void {
+  followLeaver(b: Builder, callee?: string, hasCleanup = false): void {
     if (!this.mayLeave(callee)) return;
     const leaves = this.leaving(b);
     leaves(PROCESS, () => b.exit(RETURN));
-    leaves(THREAD, () => b.exit(b.returnLabel));
+    leaves(THREAD, () => (hasCleanup ? b.unsupported(...NO_UNWINDING) : b.exit(b.returnLabel)));
   }
 
   leaveThread(b: Builder, result: Operand): void {

@@ -16,6 +16,7 @@ withClang("C++", () => {
   describe("threads", () => testTwins("threads.cpp"));
   describe("waits that wake one", () => testTwins("wake-one.cpp"));
   describe("objects", () => testTwins("objects.cpp"));
+  describe("ends", () => testTwins("ends.cpp"));
   test("libstdc++'s own wait spins beyond the bound, and orders no more than its load", async () => {
     const run = (twin: string) => resultOf("real-waits.cpp", `message_${twin}`, { realWaits: "true" }, { bound: 2 });
     expect([summary(await run("ok")), summary(await run("not"))]).toEqual(["bounded", "race"]);

@@ -195,7 +195,7 @@ TWINS(time_out, "assertion") {
   bool ready = false;
   mutex lock;
   condition_variable changed;
-  both([&] { this_thread::sleep_for(1ms); lock_guard hold(lock); ready = true; changed.notify_all(); }, [&] {
+  both([&] { this_thread::sleep_for(0.5s); lock_guard hold(lock); ready = true; changed.notify_all(); }, [&] {
     unique_lock hold(lock);
     const bool came = changed.wait_for(hold, 1s, [&] { return ready; });
     assert(ok ? came == ready : came);

@@ -1,3 +1,4 @@
+import { symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import { CompileCommands } from "../../../src/lower/llvm/toolchain/compile-commands.js";
 import { project } from "../../cli/project.js";
@@ -22,6 +23,8 @@ test.each([
     ["-std=c++17", "-fno-rtti"],
   ],
   ["clang++ -fplugin=x.so -Xclang -load -Xclang x.so -Xclang -include-pch -Xclang a.pch -B. -D -x", []],
+  ["g++ -Wp,-DA,-DNDEBUG -Xpreprocessor -DB --define-macro C --std=c++17", ["-DA", "-DB", "-DC", "-std=c++17"]],
+  ["clang++ -fopenmp=libomp", ["-fopenmp"]],
   ["g++ @flags.rsp", ["-DFROM_FILE", "-I", "~/build/a b"]],
 ])("the flags of %s", (command, flags) => expect(flagsOf([row(command)])).toEqual(flags));
 
@@ -38,6 +41,13 @@ test.each([
     row("c++ -DLIB", "../lib/deep/l.cpp"),
   ];
   expect(flagsOf(rows, source)).toEqual([flag]);
+});
+
+test("an entry is found if the build has reached its source by a link", () => {
+  const rows = [row("c++ -DA", "link/a.cpp"), row("c++ -DB", "link/b.cpp")];
+  const { path } = project({ "compile_commands.json": JSON.stringify(rows), "src/a.cpp": "", "src/b.cpp": "" });
+  symlinkSync(path("src"), path("link"));
+  expect(new CompileCommands(path("")).flagsFor(path("src/b.cpp"))).toEqual(["-DB"]);
 });
 
 test.each([
@@ -61,7 +71,7 @@ test.each([
 withClang("a project", () => {
   test.each([
     { fence: "ck_pr_fence_load", verdict: "safe" },
-    { fence: "ck_pr_barrier", verdict: "violation" },
+    { fence: "ck_pr_fence_load_depends", verdict: "violation" },
   ])("Concurrency Kit's $fence after a load: $verdict", ({ fence, verdict }) => {
     const { json } = project({
       ...Object.fromEntries(["cc", "limits", "md", "stdbool"].map((name) => [`ck/ck_${name}.h`, ""])),
@@ -79,11 +89,11 @@ withClang("a project", () => {
     const { json, run, write } = project({
       "wmbmc.config.json": JSON.stringify({ version: 1, files: ["main.cpp"], link: ["src"], compileCommands: "." }),
       "compile_commands.json": JSON.stringify([row("cc -DN=1 -std=c11", "src/a.c"), row("c++ -DN=20", "src/b.cpp")]),
-      "main.cpp": `extern "C" int a(), hook(); int b(); static int own = 300;
-        int main() { if (a() + b() + own + hook() != 4321) __builtin_trap(); }`,
+      "main.cpp": `extern "C" int a(), hook(); int b(); static int own = 300; inline int c() { return 0; }
+        int main() { if (a() + b() + own + hook() + c() != 54321) __builtin_trap(); }`,
       "src/a.c": "static int own = N; int a(void) { return own; } __attribute__((weak)) int hook(void) { return 0; }",
       "src/b.cpp": `static int make() { return N; } static int own = make(); int b() { return own; }
-        extern "C" int hook() { return 4000; } int main() { __builtin_trap(); }`,
+        extern "C" int hook() { return 4000; } int c() { return 50000; } int main() { __builtin_trap(); }`,
     });
     expect(json("prove")).toMatchObject({ status: 0, results: [{ verdict: "safe" }] });
     expect(run("prove", "-D", "N=2", "--trace", "t.json").status).toBe(1);

@@ -14,6 +14,7 @@ import {
 } from "../simplify/index.js";
 import { CPP_EXTERNALS } from "./externals.js";
 import { markOrders, mergeOrderSwitches, releaseSharedPointerLock } from "./orders.js";
+import { markParameters } from "./parameters.js";
 import { pathIn } from "./symbols.js";
 
 export interface Origins {
@@ -25,12 +26,15 @@ export interface Origins {
 }
 
 const MAX_INLINED = 300;
+/** It runs a `std::thread`'s function, which `library.cpp` destroys after that. */
+const THREAD_BODY = /^_ZNSt6thread11_State_impl.*6_M_runEv/;
 
-/** Functions of libstdc++'s headers that go by the time or by where a block lies, and those that replace them. */
+/** Functions of libstdc++'s headers that go by the time, floating point or where a block lies, and those that replace them. */
 const REPLACEMENTS: [RegExp, string][] = [
   [/^_ZNSt18condition_variable17__wait_until_impl/, "__wmbmc_timed_wait"],
-  [/^_ZNSt11this_thread11sleep_until/, "__wmbmc_sleep_until"],
+  [/^_ZNSt11this_thread(?:11sleep_until|9sleep_for)/, "__wmbmc_sleep"],
   [/^_ZNKSt7__cxx1112basic_stringIc.*11_M_disjunctEPKc$/, "__wmbmc_is_outside"],
+  [/^_ZNKSt8__detail20_Prime_rehash_policy19_M_bkt_for_elementsEm$/, "__wmbmc_buckets_for"],
 ];
 
 export function replacementFor(symbol: string): string | undefined {
@@ -51,6 +55,7 @@ export function cppPolicy({ isLibrary, inLibrary, params, orders }: Origins): Po
       failAtThrows(body);
       mergeOrderSwitches(body);
       releaseSharedPointerLock(definition, body);
+      markParameters(body);
       adoptMarks(body);
       nameSlots(body, isUsers);
       if (isUsers) keepCovers(definition, body);
@@ -60,6 +65,7 @@ export function cppPolicy({ isLibrary, inLibrary, params, orders }: Origins): Po
         if (!isUsers) block.terminator.loop = undefined;
         block.instructions = block.instructions.filter((each) => !isForStreams(each));
         for (const each of block.instructions) {
+          if (each.kind === "call" && THREAD_BODY.test(definition.name)) each.hasCleanup = true;
           if (each.kind !== "call" || each.callee.kind !== "global") continue;
           const replacement = replacementFor(symbolOf(each.callee.name));
           if (replacement) each.callee = { ...each.callee, name: inLibrary(replacement) };

@@ -6,7 +6,7 @@ import { type Call, type IrFunction, symbolOf, type Type, type Value } from "../
 import { calleeName } from "./escapes.js";
 import type { Scope } from "./scope.js";
 import { packArguments } from "./variadic.js";
-import { Refusal } from "./words.js";
+import { NO_UNWINDING, Refusal } from "./words.js";
 
 export type Destination = ModelCall["destination"];
 
@@ -27,6 +27,7 @@ export function lowerCall(scope: Scope, call: Call, destination: Destination): O
     return runModel(scope, model, "asm", values, signature.result, destination);
   }
   const model = named?.kind === "function" ? linker.externals.modelOf(name, definition !== undefined) : undefined;
+  if (model && call.hasCleanup && linker.externals.leavingThread.includes(name)) throw new Refusal(...NO_UNWINDING);
   if (model) return runModel(scope, model, name, values, signature.result, destination);
   if (named?.kind === "function" && !definition) {
     if (isArithmeticOnFloats(name, signature.result, values))
@@ -106,7 +107,7 @@ function callCode(scope: Scope, call: Call, definition: IrFunction | undefined):
   const packed = variadic ? packArguments(scope, call.arguments.slice(parameters.length)) : undefined;
   const returned = b.call(callee, packed === undefined ? words : [...words, packed]);
   if (packed !== undefined) b.effect({ kind: "release", region: "stack" }, [packed]);
-  linker.runtime.followLeaver(b, definition?.name);
+  linker.runtime.followLeaver(b, definition?.name, call.hasCleanup);
   const given = scope.widthsOf(result);
   const results =
     given.length === 1 ? [returned] : given.map((_, at) => b.step({ kind: "frozen", key: String(at) }, [returned]));

@@ -58,3 +58,9 @@ export function wordsAt(layout: DataLayout, whole: Type, indices: number[]): [st
 export function bytesFor(bits: number): number {
   return Math.ceil(bits / 8);
 }
+
+/** glibc ends a thread by unwinding it, and those ways are not lowered. */
+export const NO_UNWINDING = [
+  "pthread_exit is not supported where it would run a destructor or leave a noexcept function.",
+  "Return from the thread's function.",
+] as const;

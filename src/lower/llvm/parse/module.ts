@@ -65,7 +65,7 @@ export class IndexedModule implements Module {
     const [, keyword, linkage] = OPENING.exec(this.source.text) ?? [];
     if (keyword === "declare" || ["external", "extern_weak", "available_externally"].includes(linkage))
       return "declared";
-    if (linkage === "weak" || linkage === "common") return "weak";
+    if (/^(?:weak|linkonce|common)/.test(linkage)) return "weak";
     return linkage === "private" || linkage === "internal" ? "local" : "shared";
   }
 

@@ -154,6 +154,8 @@ export interface Call {
   receiver?: MetadataId;
   /** For C++'s `new`, the type of what it makes room for. */
   allocates?: MetadataId;
+  /** Unwinding through it would run code, such as a destructor. Simplification sets it. */
+  hasCleanup?: boolean;
 }
 
 /** A part of a message: a text, a number, or a pointer and a length. */

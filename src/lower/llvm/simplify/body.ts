@@ -39,7 +39,7 @@ export class Body {
       const [instructions, terminator] = [block.instructions.map((each) => ({ ...each })), { ...block.terminator }];
       for (const each of [...instructions, terminator]) replaceOperands(each, plainly);
       if (terminator.kind !== "invoke") return { label: block.label, instructions, terminator };
-      instructions.push({ ...terminator, kind: "call" });
+      instructions.push({ ...terminator, kind: "call", hasCleanup: true });
       return { label: block.label, instructions, terminator: jumpTo(terminator.normal, terminator) };
     });
   }

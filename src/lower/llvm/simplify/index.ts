@@ -22,7 +22,7 @@ import { promote } from "./promote.js";
 
 export { type Body, type CallInstruction, jumpTo, placeOf } from "./body.js";
 export { coversIn, keepCovers } from "./covers.js";
-export { adoptMarks, markOf } from "./lives.js";
+export { adoptMarks, compilersMarkOf, markOf, reachedWithout } from "./lives.js";
 export * from "./operands.js";
 export { nameSlots } from "./variables.js";
 

@@ -94,6 +94,7 @@ class Inlining {
     if (each.result !== undefined) each.result = this.rename(each.result);
     if (each.kind === "phi") for (const source of each.incoming) source.block = this.rename(source.block);
     if (each.kind === "call") each.receiver ??= call.receiver;
+    if (each.kind === "call") each.hasCleanup ||= call.hasCleanup;
     if (callee.isLibrary || each.debug === undefined) [each.debug, each.inlinedAt] = [call.debug, call.inlinedAt];
     else {
       each.inlinedAt = remembered(this.chains, each.inlinedAt, () => [

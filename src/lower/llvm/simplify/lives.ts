@@ -14,10 +14,19 @@ import { transferOf } from "./private-slots.js";
 /** Unlike the compiler's marks, such a start is its slot's only one, and dominates every use. */
 const MARKS = { start: "llvm.lifetime.start.wmbmc", end: "llvm.lifetime.end.wmbmc" };
 
-export function markOf(moment: keyof typeof MARKS, { result = "" }: Instruction, place: Placed): Instruction {
+export function markOf(moment: keyof typeof MARKS, slot: Instruction, place: Placed): Instruction {
+  return markNamed(MARKS[moment], slot, place);
+}
+
+/** One that promises no more than clang's do, for `adoptMarks` to judge. */
+export function compilersMarkOf(moment: keyof typeof MARKS, slot: Instruction, place: Placed): Instruction {
+  return markNamed(`llvm.lifetime.${moment}.p0`, slot, place);
+}
+
+function markNamed(name: string, { result = "" }: Instruction, place: Placed): Instruction {
   return {
     kind: "call",
-    callee: { kind: "global", name: MARKS[moment], type: POINTER },
+    callee: { kind: "global", name, type: POINTER },
     arguments: [{ value: local(result, POINTER) }],
     signature: { kind: "function", result: VOID, parameters: [POINTER], variadic: false },
     type: VOID,
@@ -25,12 +34,20 @@ export function markOf(moment: keyof typeof MARKS, { result = "" }: Instruction,
   };
 }
 
+/** The blocks that `avoided` does not dominate. */
+export function reachedWithout(avoided: Block | undefined, blocks: Block[]): Set<Block> {
+  const byLabel = new Map(blocks.map((block) => [block.label, block]));
+  const reached = new Set(avoided === blocks[0] ? [] : [blocks[0]]);
+  for (const { terminator } of reached)
+    for (const label of targetsOf(terminator)) if (label !== avoided?.label) reached.add(byLabel.get(label) as Block);
+  return reached;
+}
+
 /**
  * Makes clang's marks wmbmc's own, as it too starts each slot in one place. A temporary in one arm of `?:` keeps clang's:
  * it is ended after the arms have met, under a flag, so its start does not dominate that.
  */
 export function adoptMarks({ blocks }: Body): void {
-  const byLabel = new Map(blocks.map((block) => [block.label, block]));
   const casts = new Map(
     blocks.flatMap(({ instructions }) =>
       instructions.flatMap((each) => (each.kind === "cast" ? [[each.result, each.value] as const] : [])),
@@ -46,10 +63,8 @@ export function adoptMarks({ blocks }: Body): void {
   );
   for (const own of groupBy(marks, ({ name }) => name).values()) {
     const first = own.find(({ kind }) => kind === "start")?.block;
-    const bypassing = new Set(first === blocks[0] || own.every(({ block }) => block === first) ? [] : [blocks[0]]);
-    for (const { terminator } of bypassing)
-      for (const label of targetsOf(terminator)) if (label !== first?.label) bypassing.add(byLabel.get(label) as Block);
-    if (own.some(({ block }) => bypassing.has(block))) continue;
+    const bypassing = own.every(({ block }) => block === first) ? undefined : reachedWithout(first, blocks);
+    if (own.some(({ block }) => bypassing?.has(block))) continue;
     for (const { call, kind, slot } of own) {
       call.callee = { kind: "global", name: MARKS[kind], type: POINTER };
       call.arguments = [{ value: slot }];

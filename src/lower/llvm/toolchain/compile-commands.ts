@@ -3,7 +3,7 @@
  * taken: the build may use another compiler, and the file may come from anyone.
  */
 import { dirname, join, resolve, sep } from "node:path";
-import { kindOf } from "../../../files/index.js";
+import { kindOf, targetOf } from "../../../files/index.js";
 import { isCpp } from "../../languages.js";
 import { Unreadable } from "../parse/index.js";
 import { readBytes, readText } from "../texts.js";
@@ -23,6 +23,17 @@ const MEANINGFUL = [
   /^-(?:std=[\w:+]+|ansi|mcx16|march=[\w.+-]+)$/,
   /^-f(?:no-)?(?:wrapv|strict-overflow|(?:un)?signed-char|short-(?:enums|wchar)|pack-struct(?:=\d+)?|common|gnu89-inline)$/,
   /^-f(?:no-)?(?:ms-extensions|exceptions|rtti|threadsafe-statics|char8_t|aligned-new|sized-deallocation|operator-names)$/,
+  // Without it a parallel loop would be checked as a sequential one. With it, OpenMP's calls are refused.
+  /^-fopenmp$/,
+];
+/** Other spellings that GCC and clang take. */
+const SPELLINGS: [RegExp, string][] = [
+  [/^--define-macro(?:=|$)/, "-D"],
+  [/^--undefine-macro(?:=|$)/, "-U"],
+  [/^--include-directory(?:=|$)/, "-I"],
+  [/^--(include|imacros)(?:=|$)/, "-$1"],
+  [/^--std=/, "-std="],
+  [/^-fopenmp=.*/, "-fopenmp"],
 ];
 /** It would turn off the assertions that a harness is made of. */
 const NO_ASSERTIONS = /^-DNDEBUG(?:=|$)/;
@@ -43,13 +54,13 @@ export class CompileCommands {
     this.commands = (rows as unknown[]).map((row, at) => {
       if (!isCommand(row)) return refuse(`entry ${at + 1} needs a directory, a file, and a command or arguments`);
       const directory = resolve(dirname(file), row.directory);
-      return { ...row, directory, file: resolve(directory, row.file) };
+      return { ...row, directory, file: targetOf(resolve(directory, row.file)) };
     });
   }
 
   /** A file that is not listed, as a harness seldom is, borrows from the nearest one, of its own language if there is any. */
   flagsFor(source: string): string[] {
-    const path = resolve(source).split(sep);
+    const path = targetOf(resolve(source)).split(sep);
     const nearness = ({ file }: Command): number => {
       const parts = file.split(sep);
       const shared = path.findIndex((part, at) => part !== parts[at]);
@@ -94,7 +105,9 @@ function meaningfulFlags({ directory, command = "", arguments: given = wordsOf(c
   };
   const words = given
     .flatMap((word) => (word.startsWith("@") ? inFile(word) : word))
-    .filter((word) => word !== "-Xclang");
+    .flatMap((word) => (word.startsWith("-Wp,") ? word.split(",").slice(1) : word))
+    .filter((word) => word !== "-Xclang" && word !== "-Xpreprocessor")
+    .map((word) => SPELLINGS.reduce((spelt, [other, usual]) => spelt.replace(other, usual), word));
   const flags: string[] = [];
   for (let at = 0; at < words.length; at++) {
     const [, option, attached] = (words[at] !== "-include-pch" && WITH_VALUE.exec(words[at])) || [];
