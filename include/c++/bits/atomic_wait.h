@@ -27,8 +27,14 @@ namespace std {
 template <typename _Tp> bool __same_representation(const _Tp &__a, const _Tp &__b) noexcept {
   if constexpr (__is_integral(_Tp) || __is_enum(_Tp) || __is_pointer(_Tp))
     return __a == __b;
-  else
+  else if constexpr (__has_unique_object_representations(_Tp) || (sizeof(_Tp) & (sizeof(_Tp) - 1)) != 0)
     return __builtin_memcmp(&__a, &__b, sizeof(_Tp)) == 0;
+  else {
+    // Padding must not count, and a compare-exchange takes it for zeros.
+    alignas(sizeof(_Tp)) __remove_cvref_t<_Tp> __first = __a, __second = __b;
+    return __atomic_compare_exchange(__builtin_addressof(__first), __builtin_addressof(__second),
+                                     __builtin_addressof(__second), false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
+  }
 }
 
 template <typename _Tp, typename _Load>

@@ -22,6 +22,16 @@ TWINS(captured_parameter, "use-after-free") {
   worker.join();
 }
 
+template <bool ok> thread startOn(conditional_t<ok, const tuple<int, int> &, tuple<int, int>> pair) {
+  return thread([&] { assert(get<0>(pair) == 1); });
+}
+
+TWINS(captured_parameter_without_destructor, "use-after-free") {
+  tuple pair(1, 2);
+  thread worker = startOn<ok>(pair);
+  worker.join();
+}
+
 const int &numberIn(Value value) { return *&value.number; }
 
 TWINS(parameter_from_either_arm, "use-after-free") {
@@ -66,6 +76,12 @@ TWINS(exit_past_a_capture, "refused") {
 TWINS(permits_beyond_the_greatest, "assertion") {
   counting_semaphore<ok ? 2 : 1> signal(0);
   both([&] { signal.release(); }, [&] { signal.release(); });
+}
+
+TWINS(wait_on_padding, "deadlock") {
+  struct Padded { char tag; int count; };
+  atomic<Padded> state{Padded{0, 0}};
+  both([&] { state.store(Padded{0, ok}); state.notify_all(); }, [&] { state.wait(Padded{0, 0}); });
 }
 
 TWINS(reserved_buckets, "assertion") {

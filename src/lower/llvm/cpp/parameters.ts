@@ -1,13 +1,14 @@
 /**
- * The lives of parameters that have a destructor. The caller makes such an object, in a slot for which clang has no
- * marks. A reference to the parameter would then stay good for as long as the caller runs.
+ * The lives of parameters that cannot be copied as bytes. The caller makes such an object, in a slot for which clang has
+ * no marks. A reference to the parameter would then stay good for as long as the caller runs. Here it ends with its
+ * destructor, or with the call if it has none.
  */
 import { groupBy } from "../../../core/index.js";
 import { calleeName } from "../functions/escapes.js";
 import type { Block, Instruction, Value } from "../parse/index.js";
 import { type Body, compilersMarkOf, forEachOperand, reachedWithout } from "../simplify/index.js";
 
-const UNMARKED = /^agg\.tmp/;
+const UNMARKED = /^agg\.tmp\d*$/;
 const DESTRUCTOR = /^_Z.*D[12](?:B\d+\w+)?Ev(?:\0|$)/;
 
 interface Use {
@@ -24,8 +25,8 @@ export function markParameters({ blocks }: Body): void {
     const uses = usesBySlot.get(slot.result ?? "") ?? [];
     const callsOf = (name: RegExp): Use[] =>
       uses.filter(({ user }) => user.kind === "call" && name.test(calleeName(user)));
-    // A method such as `getD1()` is spelt alike, and gets the slot for its result.
-    const ends = callsOf(DESTRUCTOR).filter(({ user }) => user.kind === "call" && !user.arguments[0].sret);
+    const destructions = callsOf(DESTRUCTOR).filter(isPassing);
+    const ends = destructions.length > 0 ? destructions : uses.slice(-1).filter(isPassing);
     if (ends.length === 0 || callsOf(/^llvm\.lifetime\./).length > 0) continue;
     // The object may be made in both arms of a `?:`. If it is made in only one, its destructor runs under a flag.
     const earlier = uses.filter(({ block }) => ends.every((end) => end.block !== block));
@@ -36,6 +37,12 @@ export function markParameters({ blocks }: Body): void {
     for (const { block, user } of ends)
       block.instructions.splice(block.instructions.indexOf(user) + 1, 0, compilersMarkOf("end", slot, user));
   }
+}
+
+/** Whether a function gets the object itself. A method such as `getD1()` is spelt like a destructor, and gets its result. */
+function isPassing({ slot, user }: Use): boolean {
+  if (user.kind !== "call" || calleeName(user).startsWith("llvm.")) return false;
+  return !user.arguments.some(({ sret, value }) => sret && value.kind === "local" && value.name === slot);
 }
 
 /** In the order of the blocks. The use of a cast is one of its slot. */
