@@ -52,6 +52,8 @@ const CHECKS = [
     { ...rest, folder: "current", expected: "safe" },
     { ...rest, folder: "current", weaken, model: "rc11", expected: "violation" },
   ]),
+  { harness: "condvar_notified", folder: "current", model: "rc11", expected: "safe" },
+  { harness: "condvar_forgotten", folder: "current", model: "rc11", expected: "deadlock" },
   { harness: "wakers::oneshot_drop_while_woken", folder: "current", expected: "use-after-free" },
 ];
 
