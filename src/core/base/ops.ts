@@ -92,8 +92,8 @@ export type ThreadOp =
 /** They do nothing, and tell an engine which executions it need not search. */
 export type HintOp =
   /**
-   * (mutex, isSpurious, …) A wait on a condition variable has just let go of a mutex, whose state is the atomics in its
-   * first `size` bytes. If it `isSpurious` it only takes the mutex again. No argument but the first is used after the wait.
+   * (mutex, isSpurious) A wait on a condition variable has just let go of a mutex, whose state is the atomics in its
+   * first `size` bytes. If it `isSpurious` it only takes the mutex again. What it knows of earlier notifications must be live here.
    */
   | { kind: "waitBegins"; size: number }
   /** () The program can see that a mutex is held, without waiting for it. */

@@ -61,9 +61,9 @@ function continuationOf(t: Thread): Pick<Wait, "steps" | "live"> {
   let call: Activation["call"] = { statement: t.statement, registers: t.state.registers };
   for (let at: Activation | undefined = t.activation; at?.fn && call; call = at.call, at = at.caller) {
     steps.push(call.statement);
-    const own = at === t.activation ? (t.statement as Step).args.slice(1) : [];
+    const isSpurious = at === t.activation ? (t.statement as Step).args[1] : undefined;
     for (const register of liveAfter(at.fn, call.statement))
-      if (!own.includes(register)) live.push(call.registers[register]);
+      if (register !== isSpurious) live.push(call.registers[register]);
   }
   return { steps, live };
 }

@@ -80,6 +80,13 @@ withClang("spurious wake-ups", () => {
         "assertion",
         "bounded",
       ],
+      [
+        "a notification is lost between two waits",
+        program("if (!flag) for (;;) { WAIT; if (flag) break; @; }", "LOCKED(flag = 1; pthread_cond_broadcast(&c))"),
+        "",
+        "pthread_mutex_unlock(&m); pthread_mutex_lock(&m)",
+        "deadlock",
+      ],
       ["none need come", program(USUAL, "LOCKED(is_open = 1) @"), "pthread_cond_signal(&c)", "", "deadlock"],
     ],
     WAYS,

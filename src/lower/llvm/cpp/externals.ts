@@ -15,7 +15,7 @@ import {
 import { aligned, free, reserve } from "../externals/heap.js";
 import { EXTERNALS } from "../externals/index.js";
 import { failing } from "../externals/process.js";
-import { queueFor, sleep, wake } from "../externals/sleepers.js";
+import { queueFor, sleep, sweepsOf, wake } from "../externals/sleepers.js";
 import { readAll, readString } from "../externals/strings.js";
 import { Refusal } from "../functions/words.js";
 import type { Call, Externals, Model, RuntimeBlock } from "../model.js";
@@ -33,7 +33,7 @@ const WAITS: Models = {
   __wmbmc_begin_wait: (call) => queueOf(call).load("Acquire"),
   __wmbmc_await_notify(call) {
     const [{ b, runtime }, queue, atStart] = [call, queueOf(call), argument(call, 1, 32)];
-    if (runtime.names(WAKES_ONE)) sleep(b, queue, atStart, "Acquire", FALSE);
+    if (runtime.names(WAKES_ONE)) sleep(b, queue, sweepsOf(b, atStart), "Acquire", FALSE);
     else spinUntil(b, () => b.not(b.compare("equal", 32, queue.load("Relaxed"), atStart)));
     return undefined;
   },

@@ -67,11 +67,15 @@ export function wake({ b, runtime }: Call, queue: AtomicWord, most: Operand, ord
   return woken(b, queue.modify(runtime, "(wake)", order, next, most), most);
 }
 
-/** `atStart` is what the queue held as the wait began. One that may time out does so instead of hanging. */
-export function sleep(b: Builder, queue: AtomicWord, atStart: Operand, order: Order, isTimed: Operand): void {
+export function sweepsOf(b: Builder, queue: Operand): Operand {
+  return countOf(b, queue, SWEEPS);
+}
+
+/** `sweeps` are those of the queue as the wait began. One that may time out does so instead of hanging. */
+export function sleep(b: Builder, queue: AtomicWord, sweeps: Operand, order: Order, isTimed: Operand): void {
   const drawn = queue.update("add", int(1), "Relaxed");
   // The twin draws its ticket before the sweep.
-  assume(b, b.compare("equal", 32, countOf(b, drawn, SWEEPS), countOf(b, atStart, SWEEPS)));
+  assume(b, b.compare("equal", 32, sweepsOf(b, drawn), sweeps));
   const ticket = countOf(b, drawn, TICKETS);
   b.branch(equals(b, ticket, MAX_COUNT), () =>
     b.effect({ kind: "unsupported", message: TOO_MANY_SLEEPS, isFull: true }, []),
@@ -134,12 +138,11 @@ function waitOnCondition(call: Call, isTimed: Operand): Operand {
     return early();
   };
   const slept = (isSpurious: Operand): Operand => {
-    const atStart = queue.load("Relaxed");
+    const sweeps = sweepsOf(b, queue.load("Relaxed"));
     life.during(() => {
       unlock();
-      if (isTimed === FALSE)
-        b.effect({ kind: "waitBegins", size: MUTEX_ATOMICS }, [argument(call, 1), isSpurious, atStart]);
-      unless(b, isSpurious, () => sleep(b, queue, atStart, "Relaxed", isTimed));
+      if (isTimed === FALSE) b.effect({ kind: "waitBegins", size: MUTEX_ATOMICS }, [argument(call, 1), isSpurious]);
+      unless(b, isSpurious, () => sleep(b, queue, sweeps, "Relaxed", isTimed));
     }, isSpurious);
     mutex.lock();
     return int(0);
@@ -169,7 +172,7 @@ function waitOnFutex(call: Call, queue: AtomicWord): Operand {
   const { b, args } = call;
   const isTimed = args.length > 4 ? b.not(b.isZero(argument(call, 4), POINTER_BITS)) : FALSE;
   if (args.length > 4) b.branch(isTimed, () => readTime(b, argument(call, 4)));
-  const atStart = queue.load("Acquire");
+  const sweeps = sweepsOf(b, queue.load("Acquire"));
   // Linux has a full barrier here. A fence would also order the program's relaxed accesses, and so hide their races.
   const holds = b.compare("equal", 32, new AtomicWord(b, argument(call, 1)).load("SeqCst"), argument(call, 3, 32));
   const early = (): Operand =>
@@ -179,7 +182,7 @@ function waitOnFutex(call: Call, queue: AtomicWord): Operand {
       () => int(0),
     );
   const slept = (): Operand => {
-    sleep(b, queue, atStart, "Acquire", isTimed);
+    sleep(b, queue, sweeps, "Acquire", isTimed);
     return int(0);
   };
   return b.choose(

@@ -5,7 +5,7 @@
 import { type Operand, THIS } from "../../../../core/index.js";
 import { FALSE, order, TRUE } from "../../builder.js";
 import { AtomicWord, argument, assume, equals, int, spinUntil, unless } from "../../externals/calls.js";
-import { endsEarly, limitRelocks, queueFor, sleep, timesOut } from "../../externals/sleepers.js";
+import { endsEarly, limitRelocks, queueFor, sleep, sweepsOf, timesOut } from "../../externals/sleepers.js";
 import { Refusal } from "../../functions/words.js";
 import type { Call, Model } from "../../model.js";
 import { passTime } from "./clock.js";
@@ -31,35 +31,27 @@ function lock({ b }: Call, state: AtomicWord, hasMarks: boolean, ownMark?: Opera
   if (ownMark !== undefined) assume(b, b.not(b.compare("equal", 32, found, ownMark)));
 }
 
-interface Sleeper {
-  atStart: Operand;
-  sleep(): void;
-}
-
-/** It is made while the mutex is held. With no `notify_one`, each change of std's own count of notifications wakes all. */
-function sleeperOf(call: Call, isTimed: boolean): Sleeper {
+/** Begins a wait while the mutex is held, and gives its sleep. With no `notify_one`, each change of std's own count of notifications wakes all. */
+function beginSleep(call: Call, isTimed: boolean): () => void {
   const { b, runtime } = call;
   const hasQueue = runtime.names(HAS_SLEEPERS);
   const word = new AtomicWord(b, hasQueue ? queueFor(call, argument(call, 0)) : argument(call, 0));
   const atStart = word.load("Relaxed");
+  if (hasQueue) {
+    const sweeps = sweepsOf(b, atStart);
+    return () => sleep(b, word, sweeps, "Relaxed", isTimed ? TRUE : FALSE);
+  }
   const hasChanged = (): Operand => b.not(b.compare("equal", 32, word.load("Relaxed"), atStart));
-  return {
-    atStart,
-    sleep() {
-      if (hasQueue) sleep(b, word, atStart, "Relaxed", isTimed ? TRUE : FALSE);
-      else if (isTimed) assume(b, hasChanged());
-      else spinUntil(b, hasChanged);
-    },
-  };
+  return () => (isTimed ? assume(b, hasChanged()) : spinUntil(b, hasChanged));
 }
 
 function wait(call: Call, hasMarks: boolean): Operand {
   const { b } = call;
-  const [mutex, sleeper] = [new AtomicWord(b, argument(call, 1)), sleeperOf(call, false)];
+  const [mutex, awaitWake] = [new AtomicWord(b, argument(call, 1)), beginSleep(call, false)];
   const isSpurious = endsEarly(call, FALSE);
   mutex.store(int(UNLOCKED), "Release");
-  b.effect({ kind: "waitBegins", size: 4 }, [argument(call, 1), isSpurious, sleeper.atStart]);
-  unless(b, isSpurious, sleeper.sleep);
+  b.effect({ kind: "waitBegins", size: 4 }, [argument(call, 1), isSpurious]);
+  unless(b, isSpurious, awaitWake);
   lock(call, mutex, hasMarks);
   return TRUE;
 }
@@ -76,9 +68,9 @@ function waitWithTimeout(call: Call, hasMarks: boolean): Operand {
   const released = (): Operand => {
     const [isEarly, queue] = [endsEarly(call, TRUE), queueFor(call, argument(call, 0))];
     const mark = b.integer("add", 32, b.step({ kind: "ordinal" }, [THIS]), int(CONTENDED + 1));
-    const sleeper = sleeperOf(call, true);
+    const awaitWake = beginSleep(call, true);
     mutex.store(hasMarks ? b.select(32, isEarly, mark, int(UNLOCKED)) : int(UNLOCKED), "Release");
-    unless(b, isEarly, sleeper.sleep);
+    unless(b, isEarly, awaitWake);
     lock(call, mutex, hasMarks, mark);
     const counted = (): Operand => {
       limitRelocks(call, new AtomicWord(b, queue, 4).update("add", int(1), "Relaxed"));
