@@ -112,6 +112,22 @@ withRustc("Rust's standard library", () => {
     expectTwins(programOf(sourceOf([which]), { [name]: value }), TWINS.find(([each]) => each === which) as Twins),
   );
 
+  test("std's ready-made code uses the program's own allocator", { timeout: 120_000 }, async () => {
+    const grows = (name: string, calls: number): string =>
+      `#[test] fn ${name}() { let before = unsafe { DATA }; vec![0u8; 2].push(1); assert!(unsafe { DATA } == before + ${calls}); }`;
+    const counting = programOf(`${PRELUDE}
+      use std::alloc::{GlobalAlloc, System};
+      struct Counting;
+      unsafe impl GlobalAlloc for Counting {
+        unsafe fn alloc(&self, layout: Layout) -> *mut u8 { touch(); unsafe { System.alloc(layout) } }
+        unsafe fn dealloc(&self, block: *mut u8, layout: Layout) { unsafe { System.dealloc(block, layout) } }
+      }
+      #[global_allocator] static ALLOCATOR: Counting = Counting;
+      ${grows("right", 2)} ${grows("wrong", 1)}`);
+    expect(summary(await resultOf(counting, "right"))).toBe("safe");
+    expect(summary(await resultOf(counting, "wrong"))).toBe("assertion");
+  });
+
   test("std's own Arc fails once its drop is weakened", { timeout: 120_000 }, async () => {
     const text = `fn main() {
       let mine = std::sync::Arc::new(1);

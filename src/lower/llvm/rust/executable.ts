@@ -5,7 +5,7 @@ import { calleeName } from "../functions/escapes.js";
 import { Scope } from "../functions/scope.js";
 import { Linker } from "../linker.js";
 import { type NameOptions, type Names, namesOf } from "../names/index.js";
-import { type Global, type IrFunction, LinkedModule, type Unit } from "../parse/index.js";
+import { type Global, type IrFunction, LinkedModule, symbolOf, type Unit } from "../parse/index.js";
 import { type Harness, lowerHarnesses } from "../program.js";
 import { simplified } from "../simplify/index.js";
 import { Gathering } from "./gathering.js";
@@ -33,6 +33,8 @@ const REDIRECTED: [path: RegExp, symbol: string][] = [
   [/^std::io::stdio::(?:_e?print|attempt_print_to_stderr)$/, "__wmbmc_print"],
   [/^std::thread::(?:functions::)?available_parallelism$/, "__wmbmc_available_parallelism"],
 ];
+
+const ALLOCATES = /^(?:__rustc::)?__rust_(?:alloc|alloc_zeroed|dealloc|realloc)$/;
 
 export class RustExecutable {
   private readonly module: LinkedModule;
@@ -120,7 +122,10 @@ export class RustExecutable {
   }
 
   private redirected(name: string): string {
-    const [, symbol] = REDIRECTED.find(([path]) => path.test(demangle(name).path)) ?? [];
+    const called = demangle(name).path;
+    // std is merged with the default allocator, and would pass the program's own by.
+    if (ALLOCATES.test(called)) return this.module.nameIn(0, symbolOf(name));
+    const [, symbol] = REDIRECTED.find(([path]) => path.test(called)) ?? [];
     return symbol === undefined ? name : this.inStd(symbol);
   }
 
