@@ -1,8 +1,9 @@
 /** Programs that are written against the stand-ins for std and against simplification. Each fails, and its twin does not. */
+import { execFileSync } from "node:child_process";
 import { beforeAll, expect, test } from "vitest";
 import type { Program } from "../../../src/core/index.js";
 import { summary } from "../../verify/prove.js";
-import { programOf, resultOf, withRustc } from "./rustc.js";
+import { programOf, RUSTC, resultOf, withRustc } from "./rustc.js";
 
 const PRELUDE = `#![allow(unused, static_mut_refs)]
 use std::alloc::{alloc, dealloc, Layout};
@@ -95,6 +96,9 @@ async function expectTwins(program: Program, [name, , , , fault, words]: Twins):
   if (words instanceof RegExp) expect(message).toMatch(words);
 }
 
+/** It is stable from Rust 1.92. */
+const hasDowngrade = (): boolean => Number(execFileSync(RUSTC, ["-V"]).toString().split(".")[1]) >= 92;
+
 withRustc("Rust's standard library", () => {
   let program: Program;
   beforeAll(() => {
@@ -126,6 +130,17 @@ withRustc("Rust's standard library", () => {
       ${grows("right", 2)} ${grows("wrong", 1)}`);
     expect(summary(await resultOf(counting, "right"))).toBe("safe");
     expect(summary(await resultOf(counting, "wrong"))).toBe("assertion");
+  });
+
+  test("a writer that has waited may keep readers out after it downgrades", { timeout: 120_000 }, async (context) => {
+    if (!hasDowngrade()) context.skip();
+    const downgrades = (name: string, first: string): string =>
+      `#[test] fn ${name}() { static LOCK: RwLock<u8> = RwLock::new(0); let reader = LOCK.read().unwrap(); ${first}
+        let writer = spawn(|| { let held = RwLockWriteGuard::downgrade(LOCK.write().unwrap()); assert!(LOCK.try_read().is_ok()); });
+        drop(reader); writer.join().unwrap(); drop(LOCK.read()); }`;
+    const both = programOf(PRELUDE + downgrades("right", "let reader = drop(reader);") + downgrades("wrong", ""));
+    expect(summary(await resultOf(both, "right", { model: "rc11" }))).toBe("safe");
+    expect(summary(await resultOf(both, "wrong", { model: "rc11" }))).toBe("assertion");
   });
 
   test("std's own Arc fails once its drop is weakened", { timeout: 120_000 }, async () => {

@@ -3,8 +3,8 @@
  * search than one spin. `-D realLocks=true` follows it all the same.
  */
 import { type Operand, THIS } from "../../../../core/index.js";
-import { FALSE, order, TRUE } from "../../builder.js";
-import { AtomicWord, argument, assume, equals, int, spinUntil, unless } from "../../externals/calls.js";
+import { type Builder, FALSE, order, TRUE } from "../../builder.js";
+import { AtomicWord, argument, assume, equals, flipCoin, int, spinUntil, unless } from "../../externals/calls.js";
 import { endsEarly, limitRelocks, queueFor, sleep, sweepsOf, timesOut } from "../../externals/sleepers.js";
 import { Refusal } from "../../functions/words.js";
 import type { Call, Model } from "../../model.js";
@@ -104,20 +104,33 @@ function readContended(call: Call): undefined {
   });
 }
 
-/** Taking the lock clears the mark of every waiting writer. In the twin, the others come later and set it again. */
-function writeContended(call: Call): undefined {
+/**
+ * Taking the lock clears the mark of every waiting writer. In the twin, the others come later and set it again. A real writer
+ * that has waited may keep the mark until it unlocks, which shows only if it `mayDowngrade`: readers then stay out.
+ */
+function writeContended(call: Call, mayDowngrade: boolean): undefined {
   const [{ b, runtime }, state] = [call, new AtomicWord(call.b, argument(call, 0))];
-  b.effect({ kind: "update", operator: "or", bytes: 4 }, [argument(call, 0), int(WRITERS_WAITING), order("Relaxed")]);
-  spinUntil(b, () => equals(b, b.integer("and", 32, state.load("Relaxed"), int(HOLDERS)), 0));
-  state.modify(runtime, "(add writer to std's lock)", "Acquire", (inner, old) => {
-    assume(inner, equals(inner, inner.integer("and", 32, old, int(HOLDERS)), 0));
-    return int(HOLDERS);
-  });
+  const isFree = (word: Operand, at = b): Operand => equals(at, at.integer("and", 32, word, int(HOLDERS)), 0);
+  const marking = [argument(call, 0), int(WRITERS_WAITING), order("Relaxed")];
+  const found = b.step({ kind: "update", operator: "or", bytes: 4 }, marking);
+  const keepsMark = mayDowngrade ? b.and(b.not(isFree(found)), flipCoin(b)) : FALSE;
+  spinUntil(b, () => isFree(state.load("Relaxed")));
+  const take = (inner: Builder, old: Operand, taken: Operand): Operand => {
+    assume(inner, isFree(old, inner));
+    return taken;
+  };
+  const taken = b.select(32, keepsMark, int(HOLDERS + WRITERS_WAITING), int(HOLDERS));
+  state.modify(runtime, "(add writer to std's lock)", "Acquire", take, taken);
+}
+
+function clearMark(call: Call): undefined {
+  new AtomicWord(call.b, argument(call, 0)).exchange(int(WRITERS_WAITING), int(UNLOCKED), "Relaxed");
 }
 
 export function lockStandIns(uses: Uses): StandIn[] {
   // `try_lock` would take a mark for a holder.
   const hasMarks = uses.has(method("Condvar", "wait_timeout")) && !uses.has(/Mutex::try_lock$/);
+  const mayDowngrade = uses.has(/RwLockWriteGuard::downgrade$/);
   const fitting =
     (lock: string, fits: () => boolean, model: Model): Model =>
     (call) => {
@@ -145,7 +158,11 @@ export function lockStandIns(uses: Uses): StandIn[] {
       model: ofMutex((call) => waitWithTimeout(call, hasMarks)),
     },
     { path: method("RwLock", "read_contended"), takes: "64", model: ofRwLock(readContended) },
-    { path: method("RwLock", "write_contended"), takes: "64", model: ofRwLock(writeContended) },
-    { path: method("RwLock", "wake_writer_or_readers"), model: ofRwLock(() => undefined) },
+    {
+      path: method("RwLock", "write_contended"),
+      takes: "64",
+      model: ofRwLock((call) => writeContended(call, mayDowngrade)),
+    },
+    { path: method("RwLock", "wake_writer_or_readers"), model: ofRwLock(mayDowngrade ? clearMark : () => undefined) },
   ];
 }
