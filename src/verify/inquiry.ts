@@ -226,10 +226,18 @@ export class Inquiry {
   /** Where a cycle may lead to a refusal or a limit that no other execution reaches, by a write that comes after it. */
   obstacleOnCycle(effort: "some" | "all"): Site | undefined {
     const { session, job, unrolled } = this.attempt;
-    const stops = session.analysis.structure.events.filter(isObstacle);
+    const { events, overruns } = session.analysis.structure;
+    const stops = events.filter(isObstacle);
+    // The search for cuts sees a refusal on the way to one, and does not look past a limit.
+    const cutEnds = stops.some(({ limit }) => limit)
+      ? endsAt(
+          events.filter(({ why }) => why === "cut"),
+          overruns,
+        )
+      : [];
     const site = stops[0]?.site ?? unrolled.doubtedLength;
     const deadline = effort === "all" ? job.watch.deadline : job.watch.share(15, 2);
-    if (!site || !this.mayCycleTo(endsAt(stops), deadline)) return undefined;
+    if (!site || !this.mayCycleTo([...endsAt(stops), ...cutEnds], deadline)) return undefined;
     const reached = this.reachedOnCycle(deadline, true);
     return reached ? reached[0]?.site : site;
   }

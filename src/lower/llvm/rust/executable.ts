@@ -97,6 +97,8 @@ export class RustExecutable {
       isReplaced: ({ name }) => linkage.standInFor(name) !== undefined,
       redirected: (name) => this.redirected(name),
       param: (name) => params[name],
+      // The sleep of a channel can use up the token that the program's own `park` waits for.
+      pollsChannels: params.realChannels !== "true" && !linkage.has(/^std::thread::(?:functions::)?park$/),
     });
     const simple = simplified(module, policy);
     const adjustable = orders && new Adjustable(simple, names, orders);

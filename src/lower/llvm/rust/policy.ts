@@ -29,6 +29,7 @@ export interface Origins {
   /** The function to call in the place of another. */
   redirected(name: string): string;
   param(name: string): string | undefined;
+  pollsChannels: boolean;
 }
 
 const MAX_INLINED = 300;
@@ -51,7 +52,7 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
       if (!isLibrary) keepCovers(definition, body);
       rewritePanics(module, body);
       if (isLibrary) hastenAborts(body);
-      if (isLibrary) takeShortcuts(demangle(definition.name).path, body, origins.param("realChannels") !== "true");
+      if (isLibrary) takeShortcuts(demangle(definition.name).path, body, origins.pollsChannels);
       for (const block of body.blocks) {
         for (const each of block.instructions) {
           if (each.kind === "call" && each.callee.kind === "global")
