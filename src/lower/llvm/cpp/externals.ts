@@ -37,7 +37,7 @@ const WAITS: Models = {
     else spinUntil(b, () => b.not(b.compare("equal", 32, queue.load("Relaxed"), atStart)));
     return undefined;
   },
-  __wmbmc_notify(call) {
+  __wmbmc_notify(call): undefined {
     const { b, runtime } = call;
     if (!runtime.names("__wmbmc_await_notify")) return;
     const most = b.select(32, argument(call, 1, 1), int(ALL_SLEEPERS), int(1));
