@@ -4,7 +4,7 @@ import type { ViolationKind } from "./vocabulary.js";
 
 export interface Acceptance {
   kind: ViolationKind;
-  /** The finding has each of these among its sites. */
+  /** Each is another of the finding's sites, so a line that is named twice is both sides of a race. */
   places: Place[];
   reason: string;
 }
@@ -22,7 +22,9 @@ export function accepts({ kind, places }: Acceptance, found: string, sites: read
     site.line === line &&
     (column ?? site.column) === site.column &&
     (site.file === file || (isSuffix && site.file.endsWith(`/${file}`)));
-  return kind === found && places.every((place) => sites.some((site) => isAt(place, site)));
+  const areAmong = ([place, ...others]: Place[], left: readonly Site[]): boolean =>
+    !place || left.some((site, at) => isAt(place, site) && areAmong(others, left.toSpliced(at, 1)));
+  return kind === found && areAmong(places, sites);
 }
 
 export function placeText({ file, line, column }: Place): string {

@@ -46,6 +46,21 @@ test.each([
   expect(results[0].accepted).toHaveLength(1);
 });
 
+test("a line that is named twice accepts a race with itself, and no other", () => {
+  const text = `import { param, spawn } from "wmbmc";
+    export function main() {
+      const shared = { stamp: 0 };
+      const stamp = () => { shared.stamp = 1; };
+      spawn(stamp);
+      stamp();
+      if (param("more", 0) === 1) shared.stamp = 2;
+    }`;
+  const accept = [{ kind: "race", site: ["a.ts:4", "a.ts:4"], reason }];
+  const { json } = project({ "a.ts": text, "wmbmc.config.json": JSON.stringify({ files: ["a.ts"], accept }) });
+  expect(json("prove").status).toBe(0);
+  expect(json("prove", "-D", "more=1").results[0].violation).toMatchObject({ kind: "race" });
+});
+
 test("an acceptance of another kind, line, column, pair or file matches nothing, and is reported", () => {
   const stale = [
     { kind: "use-after-free", site: "lib/a.ts:8" },

@@ -27,6 +27,8 @@ const TWINS: Twins[] = [
   ["unsync_load", "let f = flag(); spawn(move || f.store(true, Relaxed)); unsafe { f.@ };", "load(Relaxed)", "unsync_load()", "race"],
   ["with_mut", `let p = Box::into_raw(Box::new(AtomicU8::new(0))); let t = spawn(move || unsafe { (*p).load(Relaxed) }); @;
     unsafe { (*p).with_mut(|_| ()) };`, "t.join()", "", "race"],
+  ["with_mut_starts", `let p = Box::into_raw(Box::new(AtomicU8::new(0))); let t = spawn(move || unsafe { (*p).load(Relaxed) });
+    let a = unsafe { &mut *p }; @;`, "t.join(); a.with_mut(|_| ())", "a.with_mut(|_| t.join())", "race"],
   ["arc_leak", "@(Arc::new(1).clone());", "drop", "std::mem::forget", "leak"],
   ["track_leak", "@(loom::alloc::Track::new(()));", "drop", "std::mem::forget", "leak"],
   ["unclaimed_result", "@(spawn(|| Arc::new(1)));", "drop", "std::mem::forget", "leak"],
@@ -52,6 +54,8 @@ const TWINS: Twins[] = [
     model(move || inside.lock().unwrap().push(1)); @;`, "drop(seen)", "assert!(seen.lock().unwrap().len() == 1)", "refused"],
   ["gathered_in_helper", `static N: StdAtomic = StdAtomic::new(0); fn run() { model(|| { N.fetch_add(1, Relaxed); }) }
     fn judge() { assert!(N.load(Relaxed) < 2) } @;`, "judge(); run()", "run(); judge()", "refused"],
+  ["gathered_in_local", "std::thread_local!(static N: std::cell::Cell<u8> = 0.into()); model(|| N.set(N.get() + 1)); @;", "", "assert!(N.get() == 1)", "refused"],
+  ["gathered_in_channel", "let (to, from) = std::sync::mpsc::channel::<u8>(); model(move || { &to; }); @;", "", "for _ in &from {}", "refused"],
   ["gathered_in_static", "static mut N: u8 = 0; model(|| unsafe { N += 1 }); @;", "", "assert_eq!(unsafe { N }, 1)", "refused"],
 ];
 

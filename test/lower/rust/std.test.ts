@@ -27,6 +27,7 @@ const TWINS: Twins[] = [
   ["realloc_moves", "let mut v = vec![1]; let p = v.as_ptr(); v.reserve(@); assert!(unsafe { *p } == 1);", "0", "9", "use-after-free"],
   ["equality_message", "assert_eq!(std::hint::black_box(1), @);", "1", "2", "assertion", /failed \(left: 1, right: 2\)$/],
   ["own_message", `let n = std::hint::black_box(1); assert!(n == @, "n is {n}");`, "1", "2", "assertion", /n is 1$/],
+  ["other_radix", `let n = std::hint::black_box(255); assert!(n == @, "n is {n:x}");`, "255", "2", "assertion", /n is …$/],
   ["three_way", "assert!(wmbmc::any_in(-1..1i8).cmp(&@).is_lt());", "1", "0", "assertion"],
   ["folded_cover", "let n = 2; if n > @ { wmbmc::cover(true) }", "1", "3", "unknown", /cover/],
   ["escaped_local", "let mut n = 1; let p = &raw mut n as usize; let t = spawn(move || unsafe { *(p as *mut i32) = 2 }); @;",

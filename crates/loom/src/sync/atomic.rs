@@ -36,9 +36,10 @@ macro_rules! atomic {
                 *self.0.as_ptr()
             }
 
-            /// It is a plain write, whether or not `body` changes the value.
+            /// It is a plain write as it starts and as it ends, whether or not `body` changes the value.
             pub fn with_mut<R>(&mut self, body: impl FnOnce(&mut $value) -> R) -> R {
                 let mut value = *self.0.get_mut();
+                *self.0.get_mut() = value;
                 let result = body(&mut value);
                 *self.0.get_mut() = value;
                 result

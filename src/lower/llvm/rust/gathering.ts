@@ -1,7 +1,8 @@
 /**
  * loom runs a model's closure once for each execution, so a test can collect results in std's types and judge them all
  * afterwards. Here each execution has its own memory, and such a test would judge one result as if it were all.
- * A model's closure is `Sync` and `'static`, so reading what it leaves takes an atomic, a lock, a channel or a `static mut`.
+ * A model's closure is `Sync` and `'static`, so reading what it leaves takes an atomic, a lock, a channel, a
+ * thread-local or a `static mut`.
  */
 import { remembered, type Site } from "../../../core/index.js";
 import { calleeName } from "../functions/escapes.js";
@@ -13,8 +14,12 @@ import { demangle } from "./symbols.js";
 type Line = Instruction | Terminator;
 
 const MODEL = "loom::model::model";
-const READS_SHARED =
-  /^(?:std::sync|core::sync::atomic|alloc::sync|lock_api)::.*::(?:(?:try_)?(?:lock|read|write|recv|iter|unwrap)|into_inner|get|get_mut|load|swap|fetch_\w+|compare_\w+)$/;
+const READS_SHARED = [
+  /^(?:std::sync|core::sync::atomic|alloc::sync|lock_api)::.*::(?:(?:try_)?(?:lock|read|write|recv|iter|unwrap)|recv_timeout|into_inner|get|get_mut|load|swap|fetch_\w+|compare_\w+)$/,
+  /^<[&\w' ]*std::sync::mpsc::Receiver as .*::into_iter$/,
+  // loom runs every execution on the test's own thread.
+  /^std::thread::local::LocalKey::/,
+];
 
 const linesOf = ({ instructions, terminator }: Block): Line[] => [...instructions, terminator];
 const crateOf = ({ name }: IrFunction): string | undefined => /\w+/.exec(demangle(name).path)?.[0];
@@ -92,9 +97,10 @@ export class Gathering {
 
   private readsShared(line: Line): boolean {
     if ("callee" in line) {
-      if (READS_SHARED.test(demangle(calleeName(line)).path)) return true;
+      const { path } = demangle(calleeName(line));
+      if (READS_SHARED.some((reader) => reader.test(path))) return true;
       // The logging macros pass their call sites, which are statics too.
-      if (!/^<?(?:core|alloc|std)::/.test(demangle(calleeName(line)).path)) return false;
+      if (!/^<?(?:core|alloc|std)::/.test(path)) return false;
     }
     const operands =
       "callee" in line ? line.arguments.map(({ value }) => value) : line.kind === "load" ? [line.pointer] : [];

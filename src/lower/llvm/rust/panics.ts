@@ -146,7 +146,9 @@ class Message {
     return pieces.flatMap((piece, at) => {
       if (at === pieces.length - 1 && at >= values.length) return piece;
       const call = values.length >= pieces.length - 1 ? values[at] : undefined;
-      return [piece, call ? this.shown(call.arguments.at(-1)?.value, demangle(calleeName(call)).generics[0]) : UNSHOWN];
+      // Any other format, such as `{:x}`, would print other digits.
+      if (!call || !/::new_(?:display|debug)$/.test(pathOf(call))) return [piece, UNSHOWN];
+      return [piece, this.shown(call.arguments.at(-1)?.value, demangle(calleeName(call)).generics[0])];
     });
   }
 

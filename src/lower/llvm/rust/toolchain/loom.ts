@@ -1,6 +1,6 @@
 /** What puts `crates/loom` in loom's place, with no change to the user's manifest or lock file. */
 import { basename, dirname, join } from "node:path";
-import { builtOnce, readProduct, targetOf, writeProduct } from "../../../../files/index.js";
+import { builtOnce, readProduct, sweepBeside, targetOf, writeProduct } from "../../../../files/index.js";
 import type { Unit } from "../../parse/index.js";
 import { type Request, unitAt } from "./builds.js";
 import { type Compiler, compileOwn, digestOfOwn, END, OWN_CRATES } from "./compiler.js";
@@ -33,6 +33,7 @@ export function standaloneLoom({ command, folder: parent }: Compiler, cwd: strin
   const folder = builtOnce(`rust/${basename(parent)}/loom-${version}`, isWhole, (draft) =>
     writeProduct(join(draft, "loom.ll"), compileOwn(command, cwd, draft, "loom") + END),
   );
+  sweepBeside(folder, /^loom-[\da-f]{24}$/);
   return {
     flags: ["--cfg=loom", `--extern=loom=${join(folder, "libloom.rlib")}`, `-Ldependency=${folder}`],
     cargoFlags: [],
