@@ -42,7 +42,7 @@ export function expectedKind({ expect }: Check): string | undefined {
 
 /** A message is laid out otherwise than the program would print it, and what it shows as `…` may be anything. */
 function lacksExpectedText({ expectedText = "", result: { violation } }: Check): boolean {
-  if (violation?.kind !== "assertion" || violation.message.includes("…")) return false;
+  if (expectedText === "" || violation?.kind !== "assertion" || violation.message.includes("…")) return false;
   const words = (text: string): string => text.replace(/[^\p{L}\p{N}]/gu, "");
   return !words(violation.message).includes(words(expectedText));
 }
