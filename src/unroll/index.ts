@@ -1,5 +1,5 @@
 export { Experience } from "./experience.js";
-export { LIMITS, LimitReached } from "./limits.js";
+export { DeadlinePassed, LIMITS, LimitReached } from "./limits.js";
 export type { WritesBeyond } from "./memory/beyond.js";
 export { wrapped } from "./objects/operators.js";
 export type { Extent, Repeating, Settings } from "./round.js";

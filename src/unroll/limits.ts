@@ -11,3 +11,5 @@ export const LIMITS = {
 } as const;
 
 export class LimitReached extends Error {}
+
+export class DeadlinePassed extends Error {}

@@ -34,6 +34,8 @@ export interface Settings {
   /** Never cuts a turn that would have proved idle or free, at the price of unrolling it. */
   exact?: boolean;
   extent?: Extent;
+  /** A time from `performance.now()`, past which unrolling throws `DeadlinePassed`. */
+  deadline?: number;
   experience?: Experience;
   /** Where to note loops' counters, and those that are known to be no state. */
   suspects?: Suspects;

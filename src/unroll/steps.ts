@@ -158,7 +158,7 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
     case "reserve":
       return bytes.reserve(t, op, a);
     case "release":
-      return bytes.release(t, op.region, a);
+      return bytes.release(t, op, a);
     case "sizeOf":
       return bytes.sizeOf(t, a);
     case "ordinal":

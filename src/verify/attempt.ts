@@ -29,10 +29,12 @@ export class Attempt {
     /** No greater bound is to follow. */
     readonly isLast = true,
     readonly extent?: Extent,
+    /** Past it, unrolling throws `DeadlinePassed`. */
+    deadline?: number,
   ) {
     const { program, entry, model, bench, watch } = job;
     this.settings = { bound, model, exact: isLast, extent, experience: job.experience, without: bench.without };
-    this.unrolled = watch.time("unroll", () => unroll(program, entry, this.settings));
+    this.unrolled = watch.time("unroll", () => unroll(program, entry, { ...this.settings, deadline }));
     const analysis = watch.time("analyse", () => new Analysis(this.unrolled.structure, MODELS[model], bench.without));
     this.session = watch.time("encode", () => new Session(analysis, bench));
     if (MODELS[model].cycles === "derived") this.xc20 = new Xc20(this.session);

@@ -1,6 +1,6 @@
 /** Unrolls further and further. A violation in a short unrolling is one at every bound, and so is a complete proof. */
 import { groupBy, type Site, siteText } from "../core/index.js";
-import { LimitReached } from "../unroll/index.js";
+import { DeadlinePassed, LimitReached } from "../unroll/index.js";
 import { Attempt, type Job } from "./attempt.js";
 import { Depths, nextAfter } from "./depths.js";
 import { Inquiry, type Verdict } from "./inquiry.js";
@@ -20,12 +20,8 @@ function limitText(inquiry: Inquiry): string | undefined {
   return limit && `The proof is not complete: the limit at ${siteText(limit.site)} is reached. ${limit.why}`;
 }
 
-function obstacleText(inquiry: Inquiry, effort: "some" | "all"): string | undefined {
-  const site = inquiry.obstacleOnCycle(effort);
-  return (
-    site &&
-    `The proof is not complete: a load-buffering cycle may lead to ${siteText(site)}, past which nothing is checked.`
-  );
+function obstacleText(site: Site): string {
+  return `A load-buffering cycle may lead to ${siteText(site)}, past which nothing is checked.`;
 }
 
 export class Deepening {
@@ -71,7 +67,7 @@ export class Deepening {
       try {
         this.inquiry = undefined;
         this.report(`unrolling to bound ${bound}`);
-        attempt = new Attempt(this.job, bound, wanted !== "auto", depths.extent);
+        attempt = new Attempt(this.job, bound, wanted !== "auto", depths.extent, this.best && this.job.watch.deadline);
         const verdict = this.judge(attempt);
         if (verdict && verdict !== "deeper") return this.result(verdict, bound);
         if (wanted === "auto" && performance.now() > this.job.watch.deadline) return this.outOfTime(bound);
@@ -80,6 +76,7 @@ export class Deepening {
         bound = Math.min(nextAfter(bound), most);
         depths.attempts = 1;
       } catch (error) {
+        if (error instanceof DeadlinePassed) return this.outOfTime(bound);
         if (!(error instanceof LimitReached)) throw error;
         return (
           this.best ??
@@ -161,7 +158,9 @@ export class Deepening {
 
     const remarks = unfinished.map((kind) => `The search for ${kind} executions did not finish.`);
     const undecided = unfinished.some((kind) => deny.includes(kind) || kind === expect) ? remarks[0] : undefined;
-    const limited = limitText(inquiry) ?? (cut ? undefined : obstacleText(inquiry, complete ? "all" : "some"));
+    const obstacle = cut ? undefined : inquiry.obstacleOnCycle(complete ? "all" : "some");
+    if (obstacle?.refused) return { verdict: "unknown", reason: obstacleText(obstacle.site), warnings };
+    const limited = limitText(inquiry) ?? (obstacle && `The proof is not complete. ${obstacleText(obstacle.site)}`);
     if (limited) remarks.push(limited);
     const bounded = complete ? ((cut && incompleteText(cut.site)) ?? limited) : undefined;
     const reason = undecided ?? inquiry.emptiness(cut?.onCycle ? undefined : cut?.site) ?? bounded;

@@ -23,7 +23,7 @@ import { type Acceptance, groupBy, type Site, siteText, type WarningKind } from 
 import { type Event, isFrontier, isObstacle, type Shallow } from "../events/index.js";
 import type { Lit } from "../solver/index.js";
 import { all, constant, equal, not } from "../terms/index.js";
-import { haunt, mayCycleBeyond } from "../unroll/index.js";
+import { DeadlinePassed, haunt, mayCycleBeyond } from "../unroll/index.js";
 import {
   type Cut,
   cuts,
@@ -224,7 +224,7 @@ export class Inquiry {
   }
 
   /** Where a cycle may lead to a refusal or a limit that no other execution reaches, by a write that comes after it. */
-  obstacleOnCycle(effort: "some" | "all"): Site | undefined {
+  obstacleOnCycle(effort: "some" | "all"): Pick<Cut, "site" | "refused"> | undefined {
     const { session, job, unrolled } = this.attempt;
     const { events, overruns } = session.analysis.structure;
     const stops = events.filter(isObstacle);
@@ -239,7 +239,7 @@ export class Inquiry {
     const deadline = effort === "all" ? job.watch.deadline : job.watch.share(15, 2);
     if (!site || !this.mayCycleTo([...endsAt(stops), ...cutEnds], deadline)) return undefined;
     const reached = this.reachedOnCycle(deadline, true);
-    return reached ? reached[0]?.site : site;
+    return reached ? (reached.find(({ refused }) => refused) ?? reached[0]) : { site };
   }
 
   /** The tests that need no ghosts, from the cheapest on. */
@@ -259,11 +259,11 @@ export class Inquiry {
 
   /** Undefined if time runs out. */
   private reachedOnCycle(deadline: number, pastObstacles: boolean): Cut[] | undefined {
-    const { job, settings } = this.attempt;
+    const { job } = this.attempt;
+    // Unrolling alone may show that there is no cycle, so it gets time even if the solver has none left.
+    const settings = { ...this.attempt.settings, pastObstacles, deadline: Math.max(deadline, job.watch.share(15, 2)) };
     return this.inTime(() =>
-      job.watch.time("cuts", () =>
-        cutsOnCycle(haunt(job.program, job.entry, { ...settings, pastObstacles }), job.bench, deadline),
-      ),
+      job.watch.time("cuts", () => cutsOnCycle(haunt(job.program, job.entry, settings), job.bench, deadline)),
     );
   }
 
@@ -350,7 +350,7 @@ export class Inquiry {
     try {
       return work();
     } catch (error) {
-      if (error instanceof OutOfTime) return undefined;
+      if (error instanceof OutOfTime || error instanceof DeadlinePassed) return undefined;
       throw error;
     }
   }

@@ -13,7 +13,11 @@ import { type Haunted, wrapped } from "../unroll/index.js";
 
 export interface Cut extends Pick<Event, "site" | "shallow"> {
   when: Lit;
+  /** It is no cut, but what wmbmc cannot read or decide. */
+  refused?: boolean;
 }
+
+const isRefusal = ({ why }: Event): boolean => why === "unsupported";
 
 /** Where an execution goes past the bound: each cut, and each turn that was tried in vain. */
 export function cuts(view: Parameters<Goal>[0]): Cut[] {
@@ -42,12 +46,18 @@ export function cutsOnCycle(haunted: Haunted, bench: Workbench, deadline: number
       (stop) => ({
         site: stop.site,
         when: encoding.happens(stop),
+        refused: isRefusal(stop),
       }),
     );
-    const candidates = [...cuts(encoding), ...unread];
-    const goal = search.circuit.any(candidates.map(({ when }) => when));
-    if (!search.satisfiable([goal], [{ encoding }])) return [];
-    return candidates.filter(({ when }) => search.holds(when));
+    const reached = (candidates: Cut[]): Cut[] =>
+      search.satisfiable([search.circuit.any(candidates.map(({ when }) => when))], [{ encoding }])
+        ? candidates.filter(({ when }) => search.holds(when))
+        : [];
+    const first = reached([...cuts(encoding), ...unread]);
+    // A refusal weighs more than a limit, so it must not hide behind one.
+    const refusals = unread.filter(({ refused }) => refused);
+    const mayHide = first.length > 0 && !first.some(({ refused }) => refused) && frontier.some(isRefusal);
+    return mayHide ? [...reached(refusals), ...first] : first;
   } finally {
     session.dispose();
   }

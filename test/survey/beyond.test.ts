@@ -140,23 +140,24 @@ test.each([
 });
 
 test.each([
-  ["a refusal", "list.push(1)"],
-  ["a result that is not Node's", "check(((nondet(-2, -1) >>> 0) + 1) / 2 >= 0)"],
-  ["a limit", 'withinLimit(false, "Too many.")'],
-])("a write after %s leads there", async (_name, obstacle) => {
+  ["a refusal", "list.push(1)", "unknown"],
+  ["a result that is not Node's", "check(((nondet(-2, -1) >>> 0) + 1) / 2 >= 0)", "unknown"],
+  ["a limit", 'withinLimit(false, "Too many.")', "bounded"],
+  ["a refusal beside a limit", '{ withinLimit(nondet(0, 9) === 0, "Too many."); list.push(1); }', "unknown"],
+])("a write after %s leads there", async (_name, obstacle, outcome) => {
   const body = (cell) => `const x = new Atomic(0), y = new Atomic(0), z = new Atomic(0), list: number[] = [];
     spawn(() => y.store(x.load(Relaxed), Relaxed));
     if (y.load(Relaxed) === 1) ${obstacle};
     ${cell}.store(1, Relaxed);`;
   for (const model of ["xc20", "c20"]) {
-    expect(await outcomeUnder(body("x"), { model })).toBe("bounded");
+    expect(await outcomeUnder(body("x"), { model })).toBe(outcome);
     expect(await outcomeUnder(body("z"), { model })).toBe("safe");
   }
   expect(await outcomeUnder(body("x"), { model: "rc11" })).toBe("safe");
 });
 
 test.each([
-  ["a", "bounded"],
+  ["a", "unknown"],
   ["c", "safe"],
 ])("under C20 a length leads to the push that gives it: %s", async (target, wanted) => {
   const body = `const a: number[] = [], b: number[] = [], c: number[] = [];

@@ -1,6 +1,9 @@
 /** Loops and indices are unrolled only as far as some execution goes. */
-import { expect, test } from "vitest";
-import { prove } from "./prove.js";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { DeadlinePassed, unroll } from "../../src/unroll/index.js";
+import { Inquiry } from "../../src/verify/inquiry.js";
+import { Stopwatch } from "../../src/verify/stopwatch.js";
+import { outcomeOf, programOf, prove } from "./prove.js";
 
 const eventsOf = async (body, options) => {
   const { verdict, complete, stats } = await prove(body, options);
@@ -37,4 +40,35 @@ test("each loop gets the turns that it needs", async () => {
   expect(await eventsOf(loops(7), { bound: 8 })).toBeLessThan(
     await eventsOf(loops(7), { bound: 8, without: ["deepening"] }),
   );
+});
+
+test("a first look for a violation that runs out of time decides nothing", async () => {
+  const racy = `const box = { n: 0 }; spawn(() => { box.n = 1; }); box.n = 2; ${slots(16)}`;
+  const look = vi.spyOn(Inquiry.prototype, "quickViolation");
+  onTestFinished(() => void vi.restoreAllMocks());
+  const outcomes = async (body) => {
+    const outcome = await outcomeOf(body, { model: "rc11" });
+    return [look.mock.results.at(-1)?.value?.verdict, outcome];
+  };
+  expect(await outcomes(racy)).toEqual(["violation", "race"]);
+  vi.spyOn(Stopwatch.prototype, "share").mockReturnValue(0);
+  expect(await outcomes(racy)).toEqual(["unknown", "race"]);
+  expect((await outcomes(slots(16)))[1]).toBe("safe");
+});
+
+test("unrolling stops at its deadline", () => {
+  const program = programOf(loops(7));
+  const until = (deadline) => () => unroll(program, program.entries[0], { model: "rc11", bound: 4, deadline });
+  expect(until(0)).toThrow(DeadlinePassed);
+  expect(until(Number.POSITIVE_INFINITY)).not.toThrow();
+});
+
+test.each([
+  ["", "race"],
+  ["t.join();", "refused"],
+])("a race is reported ahead of the refusal that follows it: %s", async (join, outcome) => {
+  const body = `const box = { on: false }, list: number[] = [];
+    const t = spawn(() => { box.on = nondet(0, 1) === 1; }); ${join}
+    if (box.on) list.push(1);`;
+  expect(await outcomeOf(body)).toBe(outcome);
 });

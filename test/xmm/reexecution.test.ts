@@ -1,6 +1,9 @@
 /** Which cuts XC20 can come to through a write that lies beyond them. */
 import { expect, test } from "vitest";
-import { outcomeOf } from "../verify/prove.js";
+import { unroll } from "../../src/unroll/index.js";
+import { endsAt } from "../../src/xmm/index.js";
+import { promisedEnds } from "../../src/xmm/promises.js";
+import { outcomeOf, programOf } from "../verify/prove.js";
 
 /** Main loops only if both reads give 1, which takes its own write of `x`. It makes that write early or late. */
 const lateWrite = ({ first = "Relaxed", write = "Relaxed", between = "" }) => `
@@ -91,4 +94,41 @@ test.each([
 ])("a write before the last barrier is no promise: %s", async (before, outcome) => {
   const body = promised("", "if (z.load(Relaxed) === 2) y.store(1, Relaxed); z.store(0, Relaxed);", before);
   expect(await outcomeOf(body, { without: ["survey"] })).toBe(outcome);
+});
+
+test.each([
+  ["y", "bounded"],
+  ["z", "safe"],
+])("a write of %s lies past a limit, on the way to a cut", async (cell, outcome) => {
+  const body = `const x = new Atomic(0), y = new Atomic(0), z = new Atomic(0);
+    spawn(() => {
+      y.store(0, Relaxed);
+      if (x.load(Acquire) === 7) { withinLimit(false, "Too many."); ${cell}.store(1, Relaxed); }
+    });
+    const last = y.load(Relaxed) === 1 ? 6 : 0;
+    let i = 0;
+    for (; i < last; i++) y.load(Relaxed);
+    x.store(i + 1, Relaxed);`;
+  expect(await outcomeOf(body)).toBe(outcome);
+});
+
+/** Whether, by the structure alone, a promise may lead to a cut. */
+function isPromised(body: string, toleratesRaces = false): boolean {
+  const program = programOf(`const x = new Atomic(0), y = new Atomic(0), box = { n: 0 }; ${body}`);
+  const { structure } = unroll(program, program.entries[0], { model: "xc20", bound: 2 });
+  const cuts = structure.events.filter(({ why }) => why === "cut");
+  const ends = endsAt(cuts, structure.overruns);
+  expect(ends).not.toEqual([]);
+  return promisedEnds(structure, ends, toleratesRaces).length > 0;
+}
+
+test("a plain write is a promise only where its race is accepted", () => {
+  const body = `spawn(() => { box.n = nondet(0, 9); x.store(1, Relaxed); });
+    for (let i = 0, last = box.n; i < last; i++) y.load(Relaxed);`;
+  expect([isPromised(body), isPromised(body, true)]).toEqual([false, true]);
+});
+
+test("what a store in a turn replaces may be a promise", () => {
+  const body = (write) => `spawn(() => x.store(2, Relaxed)); while (nondet(0, 1)) ${write};`;
+  expect([isPromised(body("x.store(1, Relaxed)")), isPromised(body("y.fetchAdd(1, Relaxed)"))]).toEqual([true, false]);
 });

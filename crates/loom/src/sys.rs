@@ -16,6 +16,7 @@ extern "C" {
     pub fn __VERIFIER_nondet_bool() -> bool;
     fn wmbmc_must_free(block: Pointer);
     fn __wmbmc_reserve(size: usize, align: usize) -> *mut ();
+    fn __wmbmc_reserve_zeros(size: usize, align: usize) -> *mut ();
 }
 
 pub fn must_free<T: ?Sized>(block: *const T) {
@@ -29,4 +30,9 @@ pub fn immortal<T>(value: T) -> *mut T {
         block.write(value);
         block
     }
+}
+
+/// The same for an array whose bytes are all 0.
+pub fn immortal_zeros<T>(count: usize) -> *mut T {
+    unsafe { __wmbmc_reserve_zeros(count * size_of::<T>(), align_of::<T>()).cast() }
 }

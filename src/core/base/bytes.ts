@@ -11,6 +11,9 @@ import type { Layout } from "./layouts.js";
 
 export type Region = "heap" | "stack" | "static" | "constant";
 
+/** The form of C++'s `new` that a heap block comes from. A block from `malloc` has none. */
+export type Maker = "new" | "new[]";
+
 /** The largest block, and the most bytes that one `move` or `fill` may touch. Beyond them the verdict is unknown. */
 export const MAX_BLOCK_BYTES = 2 ** 30;
 export const MAX_MOVED_BYTES = 2 ** 16;
@@ -25,6 +28,7 @@ export const LOCAL_CANNOT_LEAK = [
 
 export interface Storage {
   region: Region;
+  maker?: Maker;
   /** A power of two. */
   align: number;
   /** For naming cells. It repeats if the block is larger. */
@@ -37,9 +41,9 @@ export type ByteOp =
    * they are its pairs of hexadecimal digits and then zeros, and each cell is written plainly after the allocation.
    */
   | ({ kind: "reserve"; name: string; image?: string } & Storage)
-  /** (pointer) `free`, but `invalid-access` unless the pointer is the start of a block of this region. */
-  | { kind: "release"; region: Region }
-  /** (pointer) The size of a block, in 64 bits. The pointer is checked as by a `release` from the heap. */
+  /** (pointer) `free`, but `invalid-access` unless the pointer is the start of a block of this region and maker. */
+  | { kind: "release"; region: Region; maker?: Maker }
+  /** (pointer) The size of a block, in 64 bits. The pointer is checked as by a `release` from the heap, whatever its maker. */
   | { kind: "sizeOf" }
   /**
    * (pointer, index) The pointer plus `stride` times the signed 64-bit index. It is `invalid-access` if the result lies
@@ -92,4 +96,11 @@ export function releaseFault(
 ): string | undefined {
   if (region !== wanted) return `${name} is not on the ${wanted}, and cannot be freed.`;
   return offset === 0 ? undefined : `The pointer is ${offset} bytes from the start of ${name}, and cannot be freed.`;
+}
+
+/** Why a block that `made` gave cannot be released as one of `wanted`, if it cannot. */
+export function makerFault(name: string, made: Maker | undefined, wanted: Maker | undefined): string | undefined {
+  const ending = (maker: Maker | undefined): string => maker?.replace("new", "delete") ?? "free";
+  if (made === wanted) return undefined;
+  return `${name} comes from ${made ?? "malloc"}, so it needs ${ending(made)} and not ${ending(wanted)}.`;
 }

@@ -6,6 +6,7 @@ import {
   intersection,
   MAX_BLOCK_BYTES,
   MAX_MOVED_BYTES,
+  makerFault,
   NO_POINTER,
   OPAQUE_USE,
   OVERLAPPING_MOVE,
@@ -60,6 +61,14 @@ function startOf(heap: Heap, pointer: Datum, region: Region): number {
   return fault ? invalidAccess(fault) : block;
 }
 
+function release({ heap, memory }: Context, { region, maker }: ByteOp & { kind: "release" }, pointer: Datum): Value {
+  const block = startOf(heap, pointer, region);
+  const fault = makerFault(heap.at(block).name, heap.at(block).storage?.maker, maker);
+  if (fault) return invalidAccess(fault);
+  memory.free(block);
+  return UNDEFINED;
+}
+
 function asLength(datum: Datum, most: number): number {
   const size = asInteger(datum);
   return size < 0n || size > most ? unsupported(`A size is more than ${most} bytes.`) : Number(size);
@@ -112,13 +121,12 @@ export function writeBytes(context: Context, pointer: Datum, size: number, value
 }
 
 export function performOnBytes(context: Context, op: ByteOp, [a, b, c]: readonly Value[]): Value {
-  const { heap, memory } = context;
+  const { heap } = context;
   switch (op.kind) {
     case "reserve":
       return reserve(context, op, asLength(a.datum, MAX_BLOCK_BYTES));
     case "release":
-      memory.free(startOf(heap, a.datum, op.region));
-      return UNDEFINED;
+      return release(context, op, a.datum);
     case "sizeOf":
       return known(BigInt(heap.at(startOf(heap, a.datum, "heap")).size));
     case "element":
@@ -147,10 +155,10 @@ export function performOnBytes(context: Context, op: ByteOp, [a, b, c]: readonly
 
 function reserve(context: Context, op: ByteOp & { kind: "reserve" }, size: number): Value {
   const { heap, memory, thread } = context;
-  const { name, region, align, layout, image } = op;
+  const { name, region, maker, align, layout, image } = op;
   const places = thread.frames.map(({ fn, scopes }) => `${fn.name} ${scopes.map(({ next }) => next)}`);
   const origin = `${size} ${siteText(siteOf(thread))} ${places.join("/")}`;
-  const block = makeBlock(context, { kind: "bytes", name, size, origin, storage: { region, align, layout } });
+  const block = makeBlock(context, { kind: "bytes", name, size, origin, storage: { region, maker, align, layout } });
   if (image === undefined) return pointerTo(block);
   const cells = memory.cells.first(block);
   if (!cells) heap.edit(block).image = image;

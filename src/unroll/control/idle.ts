@@ -108,12 +108,8 @@ export function judgeTurn(t: Thread, whole: TurnHead, ignored: ReadonlySet<Place
     unchanged = and(unchanged, same);
   }
   const events = t.events.slice(head.firstEvent);
-  const fresh = new Set(events.filter((event) => event.kind === "alloc").map((event) => event.block));
-  // No one sees a block that the turn makes, unless it comes to lie in an older one.
-  const isPrivate = (block: Block | undefined): boolean =>
-    fresh.has(block) && (!block?.owner || isPrivate(block.owner));
-  const isShared = ({ cell, block, operation }: Event): boolean =>
-    !(isPrivate(cell?.block ?? block) || (cell && ignored.has(cell))) || operation === "mustFree";
+  const fresh = blocksMadeBy(events);
+  const isShared = (event: Event): boolean => !isPrivate(event, fresh) && !(event.cell && ignored.has(event.cell));
   const shared = events.filter(isShared);
   const isPossible = (event: Event): boolean => t.fold(event.path) !== FALSE;
   const possible = shared.filter(isPossible);
@@ -350,4 +346,15 @@ function choicesIn(head: TurnHead, nondets: Event[], terms: Term[]): [Event, Ter
     const [choice] = (word ? variablesOf(word) : []).toSorted((a, b) => b.id - a.id);
     return choice && choice.id > head.lastTerm && relevant.has(choice) ? [[nondet, choice]] : [];
   });
+}
+
+export function blocksMadeBy(events: Event[]): Set<Block> {
+  return new Set(events.flatMap(({ kind, block }) => (kind === "alloc" && block) || []));
+}
+
+/** No one sees a `fresh` block, unless it comes to lie in an older one or is checked for a leak. */
+export function isPrivate({ cell, block, operation }: Event, fresh: ReadonlySet<Block>): boolean {
+  const isUnseen = (each: Block | undefined): boolean =>
+    each !== undefined && fresh.has(each) && (!each.owner || isUnseen(each.owner));
+  return operation !== "mustFree" && isUnseen(cell?.block ?? block);
 }

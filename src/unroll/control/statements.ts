@@ -2,7 +2,7 @@
 import type { If, Label, Op, Operand, Statement } from "../../core/index.js";
 import { literalValue, POISON, type Value } from "../../events/index.js";
 import { not, type Term, TRUE, truth } from "../../terms/index.js";
-import { LIMITS, LimitReached } from "../limits.js";
+import { DeadlinePassed, LIMITS, LimitReached } from "../limits.js";
 import { exchangeWords } from "../memory/byte-atomics.js";
 import { decided } from "../objects/intervals.js";
 import { perform } from "../steps.js";
@@ -18,6 +18,8 @@ export function runStatements(t: Thread, statements: readonly Statement[]): void
     for (const statement of statements) {
       if (!t.alive) return;
       if (++t.round.steps > LIMITS.steps) throw new LimitReached(`more than ${LIMITS.steps} steps`);
+      if (t.round.steps % 4096 === 1 && performance.now() > (t.round.settings.deadline ?? Number.POSITIVE_INFINITY))
+        throw new DeadlinePassed();
       arriveAt(t, statement);
       if (!t.quiet) t.round.follow(t.scope, statement);
       runStatement(t, statement);

@@ -7,7 +7,7 @@ import { type Address, type Event, is, isAddress, type Value } from "../../event
 import { all, and, any, FALSE, latestTermId, not, or, type Term, TRUE } from "../../terms/index.js";
 import { watchFreezes } from "../memory/blocks.js";
 import type { Activation, Thread } from "../thread.js";
-import { changes, sameValue } from "./idle.js";
+import { blocksMadeBy, changes, isPrivate, sameValue } from "./idle.js";
 import { omissionOf } from "./omission.js";
 import { asksOnlyOld, type Path, possibleOn } from "./path.js";
 
@@ -92,10 +92,8 @@ function endIfFutile(t: Thread, history: History, last: Wait, size: number, live
 /** All that another thread could notice, but for the taking and leaving of the mutex. */
 function noticedSince(t: Thread, { firstEvent, mutex }: Wait, size: number): Event[] {
   const events = t.events.slice(firstEvent).filter(({ path }) => t.fold(path) !== FALSE);
-  const fresh = new Set(events.flatMap(({ kind, block }) => (kind === "alloc" && block) || []));
+  const fresh = blocksMadeBy(events);
   const isOfMutex = ({ cell, order }: Event): boolean =>
     order !== undefined && cell?.block === mutex.block && overlaps(spanOf(cell.key), { offset: mutex.offset, size });
-  const isPrivate = ({ cell, block = cell?.block, operation }: Event): boolean =>
-    block !== undefined && fresh.has(block) && operation !== "mustFree";
-  return events.filter((event) => !isOfMutex(event) && !isPrivate(event));
+  return events.filter((event) => !isOfMutex(event) && !isPrivate(event, fresh));
 }

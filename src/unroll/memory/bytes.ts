@@ -6,6 +6,7 @@ import {
   intersection,
   MAX_BLOCK_BYTES,
   MAX_MOVED_BYTES,
+  makerFault,
   OVERLAPPING_MOVE,
   overlaps,
   Partition,
@@ -42,11 +43,11 @@ function forEachLength(t: Thread, value: Value, most: number, what: string, run:
 }
 
 export function reserve(t: Thread, op: ByteOp & { kind: "reserve" }, sizes: Value): Value {
-  const { name, region, align, layout, image } = op;
+  const { name, region, maker, align, layout, image } = op;
   const { knowledge } = t.round;
   return forEachLength(t, sizes, MAX_BLOCK_BYTES, "The size of this block", (size) => {
     const block = allocate(t, "bytes", { name, size });
-    block.storage ??= { region, align, layout, image, cells: new Partition() };
+    block.storage ??= { region, maker, align, layout, image, cells: new Partition() };
     t.state.memory = holding(t.state.memory, { cell: knowledge.cell(block, BIRTH) });
     if (image === undefined) return pointerTo(t, block);
     for (const span of block.storage.cells.all) write(t, knowledge.cell(block, spanKey(span)), imageValue(image, span));
@@ -62,8 +63,10 @@ function forEachStart(t: Thread, pointer: Value, region: Region, run: (block: Bl
   });
 }
 
-export function release(t: Thread, region: Region, pointer: Value): Value {
+export function release(t: Thread, { region, maker }: ByteOp & { kind: "release" }, pointer: Value): Value {
   return forEachStart(t, pointer, region, (block) => {
+    const fault = makerFault(block.name, block.storage?.maker, maker);
+    t.stop(truth(fault !== undefined), "invalid-access", fault);
     emitFree(t, block, "free");
     return NOTHING;
   });

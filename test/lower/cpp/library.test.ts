@@ -21,6 +21,12 @@ withClang("C++", () => {
     const run = (twin: string) => resultOf("real-waits.cpp", `message_${twin}`, { realWaits: "true" }, { bound: 2 });
     expect([summary(await run("ok")), summary(await run("not"))]).toEqual(["bounded", "race"]);
   });
+  test.each([
+    ["once", "safe"],
+    ["twice", "double-free"],
+  ])("the library's delete takes what the program's own new gives: %s", async (harness, outcome) => {
+    expect(summary(await resultOf("own-new.cpp", harness))).toBe(outcome);
+  });
   describe.each(["inlineCalls", "promoteSlots"])("without %s", (name) =>
     testTwins("objects.cpp", { [name]: "false" }, /^(?:local_after_its_block|empty_optional|local_static)$/),
   );
@@ -29,6 +35,7 @@ withClang("C++", () => {
     { harness: "throwing_not", message: "Failure is thrown" },
     { harness: "checked_index_not", message: "std::out_of_range is thrown" },
     { harness: "empty_function_not", message: "std::bad_function_call is thrown" },
+    { harness: "delete_of_array_not", message: "comes from new[], so it needs delete[] and not delete" },
     { harness: "member_names_not", message: "node.slots[1]" },
   ])("$harness says $message", async ({ harness, message }) => {
     expect((await resultOf("objects.cpp", harness)).violation?.message).toContain(message);

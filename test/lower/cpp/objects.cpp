@@ -193,6 +193,23 @@ TWINS(placement, "invalid-access") {
   operator delete(room);
 }
 
+TWINS(delete_of_array, "invalid-access") {
+  int *numbers = new int[2];
+  ok ? delete[] numbers : operator delete(numbers);
+}
+
+TWINS(array_delete_of_object, "invalid-access") {
+  unique_ptr<conditional_t<ok, int, int[]>> owner(new (nothrow) int);
+}
+
+TWINS(delete_of_malloc, "invalid-access") {
+  unique_ptr<int> owner(ok ? new int : static_cast<int *>(malloc(sizeof(int))));
+}
+
+TWINS(free_of_new, "invalid-access") {
+  free(ok ? aligned_alloc(64, 64) : operator new(64, align_val_t(64)));
+}
+
 TWINS(alignment, "refused") {
   struct alignas(ok ? 128 : 8) Line { char byte; };
   auto line = make_unique<Line>();

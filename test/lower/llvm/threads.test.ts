@@ -1,7 +1,8 @@
 /** C's atomics, threads and locks. */
 import { describe, expect, test } from "vitest";
+import { unroll } from "../../../src/unroll/index.js";
 import { withClang } from "./clang.js";
-import { outcomesOf, SOLVER, testTwins } from "./outcomes.js";
+import { outcomesOf, programOf, SOLVER, testTwins } from "./outcomes.js";
 
 const twice = (declarations: string, work: string, end = "", begin = ""): string =>
   `${declarations} THREAD(run) { ${work} return 0; }
@@ -270,6 +271,18 @@ withClang("concurrent C", () => {
       ],
       [{ model: "rc11" }],
     ));
+
+  test.each([
+    [2, false],
+    [256, true],
+  ])("after %i sleeps on one address, the next may be refused: %s", (count, mayBeRefused) => {
+    const text = `static atomic_int word;
+      THREAD(waker) { ${futex("FUTEX_WAKE_PRIVATE", 1)} return 0; }
+      int main(void) { start(waker, 0); for (int n = 0; n < ${count}; n++) ${futex("FUTEX_WAIT_PRIVATE", 0)} }`;
+    const program = programOf(text);
+    const { structure } = unroll(program, program.entries[0], { model: "rc11", bound: 300 });
+    expect(structure.events.some(({ why }) => why === "unsupported")).toBe(mayBeRefused);
+  });
 
   test("without spurious wake-ups a wait needs no loop", async () => {
     const text = beside(

@@ -41,6 +41,15 @@ const TWINS: Twins[] = [
   ["spurious_notify", `let (n, f) = (shared(Notify::new()), flag()); spawn(move || { f.store(true, Relaxed); n.notify() });
     @ !f.load(Relaxed) { n.wait() } assert!(f.load(Relaxed));`, "while", "if", "assertion"],
   ["channel", "let (to, from) = mpsc::channel(); spawn(move || { to.send(1); to.send(2) }); assert!(from.recv() == Ok(@)); from.recv();", "1", "2", "assertion"],
+  ["senders_are_unordered", `let ((to, from), c, f) = (mpsc::channel(), cell(), flag()); let other = to.clone();
+    spawn(move || { touch(c); other.send(1); f.store(true, @) }); while !f.load(Acquire) {} spawn(move || { to.send(2); touch(c) }).join();
+    from.recv(); from.recv();`, "Release", "Relaxed", "race"],
+  ["later_sender_is_unordered", `let ((to, from), c, f) = (mpsc::channel(), cell(), flag());
+    to.send(1); spawn(move || { touch(c); to.send(2); f.store(true, Relaxed) }); while !f.load(Relaxed) {} from.recv(); @;`,
+    "from.recv(); touch(c)", "touch(c); from.recv()", "race"],
+  ["rival_senders", `let (to, from) = mpsc::channel(); for n in 1..3u8 { let to = to.clone(); spawn(move || to.send(n)); }
+    let (a, b) = (from.recv().unwrap(), from.recv().unwrap()); assert!(@ && from.try_recv().is_err());`, "a + b == 3", "a == 1", "assertion"],
+  ["unreceived", "let (to, from) = mpsc::channel(); let t = spawn(move || to.send(1)); @;", "t.join(); drop(from)", "drop(from); t.join()", "leak"],
   ["block_on", `let (w, f) = (Arc::new(loom::future::AtomicWaker::new()), flag()); let theirs = w.clone(); spawn(move || { @ });
     loom::future::block_on(std::future::poll_fn(|cx| { w.register_by_ref(cx.waker());
       if f.load(Relaxed) { std::task::Poll::Ready(()) } else { std::task::Poll::Pending } }));`,

@@ -18,16 +18,16 @@ let folder: string | undefined;
 let count = 0;
 
 /** A new file with this text, in a folder that lasts as long as the tests do. */
-export function fileOf(text: string): string {
+export function fileOf(text: string, crate = `case${count++}`): string {
   folder ??= mkdtempSync(join(tmpdir(), "wmbmc-rust-"));
-  const file = join(folder, `case${count++}.rs`);
+  const file = join(folder, `${crate}.rs`);
   writeFileSync(file, text);
   return file;
 }
 
 /** It costs a second or two, so let one text have many `#[test]` functions. */
-export function programOf(text: string, params: Record<string, string> = {}, loom = false): Program {
-  const { program, errors } = lower(fileOf(text), { params, loom });
+export function programOf(text: string, params: Record<string, string> = {}, loom = false, crate?: string): Program {
+  const { program, errors } = lower(fileOf(text, crate), { params, loom });
   if (!program) throw new Error(errors.map(({ site, message }) => `${site?.line}: ${message}`).join("\n"));
   return program;
 }

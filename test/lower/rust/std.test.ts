@@ -43,6 +43,13 @@ const TWINS: Twins[] = [
     "FLAG.store(true, Release); t.thread().unpark()", "t.thread().unpark(); FLAG.store(true, Release)", "deadlock"],
   ["mutex", "static M: Mutex<()> = Mutex::new(()); let f = || { let @ = M.lock().unwrap(); touch() }; spawn(f); f();",
     "_guard", "_", "race"],
+  ["try_beside_wait", `static M: Mutex<u8> = Mutex::new(0); static C: Condvar = Condvar::new();
+    spawn(|| { let mut g = M.lock().unwrap(); *g = 1; FLAG.store(true, Release); while *g == 1 { g = C.wait(g).unwrap() } });
+    while !FLAG.load(Acquire) {} drop(M.lock()); *M.@().unwrap() = 2; C.notify_all();`, "lock", "try_lock", "assertion"],
+  ["unsigned_counter", "spawn(|| FLAG.store(true, Relaxed)); let mut n: u32 = @; while !FLAG.load(Relaxed) { n += 1 }", "0", "u32::MAX - 2", "assertion"],
+  ["threaded_tags", `let n = wmbmc::any_in(0..3i8); let tag = if n == 0 { Err(-1i8) } else if n == 1 { Ok(None) } else { Ok(Some(n > 1)) };
+    let seen = match tag { Err(-1) => 0, Err(_) => 9, Ok(None) => 1, Ok(Some(true)) => @, Ok(Some(false)) => 9 }; assert!(seen == n);`,
+    "2", "1", "assertion"],
   ["second_read_lock", "static L: RwLock<()> = RwLock::new(()); spawn(|| drop(L.write())); let first = L.read(); @; drop(L.read());",
     "drop(first)", "", "deadlock"],
   ["unsent", "let (to, from) = mpsc::channel::<u8>(); @; assert!(from.recv().is_err());", "drop(to)", "", "deadlock"],

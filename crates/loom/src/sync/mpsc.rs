@@ -1,32 +1,46 @@
-//! A linked queue. As in loom, it is never disconnected, and a message that outlives the receiver is a leak.
+//! A slot for each message. As in loom, a send orders its thread before the receiver of that message and nothing else,
+//! the channel is never disconnected, and a message that outlives the receiver is a leak.
 use crate::alloc::Track;
-use crate::sys::immortal;
+use crate::sys::{immortal, immortal_zeros};
 use std::cell::Cell;
 use std::marker::PhantomData;
-use std::mem::MaybeUninit;
-use std::ptr::null_mut;
-use std::sync::atomic::{AtomicPtr, Ordering::*};
+use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering::*};
 use std::sync::mpsc::{RecvError, RecvTimeoutError, SendError, TryRecvError};
 use std::time::Duration;
 
-struct Node<T> {
-    next: AtomicPtr<Node<T>>,
-    message: MaybeUninit<Track<T>>,
+/// More than an execution may have events. A slot costs nothing until it is used.
+const SLOTS: usize = 1 << 18;
+
+/// No sender touches what another has made, so none needs to acquire.
+#[derive(Debug)]
+struct Queue<T> {
+    sent: *const AtomicUsize,
+    slots: *const AtomicPtr<Track<T>>,
 }
 
-fn node<T>(message: MaybeUninit<Track<T>>) -> *mut Node<T> {
-    immortal(Node { next: AtomicPtr::new(null_mut()), message })
+impl<T> Queue<T> {
+    fn share(&self) -> Queue<T> {
+        Queue { sent: self.sent, slots: self.slots }
+    }
+
+    fn sent(&self) -> &AtomicUsize {
+        unsafe { &*self.sent }
+    }
+
+    fn slot(&self, index: usize) -> &AtomicPtr<Track<T>> {
+        unsafe { &*self.slots.add(index) }
+    }
 }
 
 #[derive(Debug)]
 pub struct Sender<T> {
-    newest: *const AtomicPtr<Node<T>>,
+    queue: Queue<T>,
 }
 
 #[derive(Debug)]
 pub struct Receiver<T> {
-    newest: *const AtomicPtr<Node<T>>,
-    taken: Cell<*mut Node<T>>,
+    queue: Queue<T>,
+    taken: Cell<usize>,
     owns: PhantomData<T>,
 }
 
@@ -35,40 +49,37 @@ unsafe impl<T: Send> Sync for Sender<T> {}
 unsafe impl<T: Send> Send for Receiver<T> {}
 
 pub fn channel<T>() -> (Sender<T>, Receiver<T>) {
-    let first = node(MaybeUninit::uninit());
-    let newest = immortal(AtomicPtr::new(first));
-    (Sender { newest }, Receiver { newest, taken: Cell::new(first), owns: PhantomData })
+    let queue = Queue { sent: immortal(AtomicUsize::new(0)), slots: immortal_zeros(SLOTS) };
+    (Sender { queue: queue.share() }, Receiver { queue, taken: Cell::new(0), owns: PhantomData })
 }
 
 impl<T> Sender<T> {
     pub fn send(&self, message: T) -> Result<(), SendError<T>> {
-        let new = node(MaybeUninit::new(Track::new(message)));
-        unsafe { (*(*self.newest).swap(new, AcqRel)).next.store(new, Release) };
+        let message = immortal(Track::new(message));
+        self.queue.slot(self.queue.sent().fetch_add(1, Relaxed)).store(message, Release);
         Ok(())
     }
 }
 
 impl<T> Clone for Sender<T> {
     fn clone(&self) -> Self {
-        Sender { newest: self.newest }
+        Sender { queue: self.queue.share() }
     }
 }
 
 impl<T> Receiver<T> {
     fn take(&self) -> T {
-        let link = unsafe { &(*self.taken.get()).next };
-        let next = loop {
-            let next = link.load(Acquire);
-            if !next.is_null() {
-                break next;
+        let slot = self.queue.slot(self.taken.replace(self.taken.get() + 1));
+        loop {
+            let message = slot.load(Acquire);
+            if !message.is_null() {
+                return unsafe { message.read() }.into_inner();
             }
-        };
-        self.taken.set(next);
-        unsafe { (*next).message.assume_init_read() }.into_inner()
+        }
     }
 
     fn is_empty(&self) -> bool {
-        unsafe { (*self.newest).load(Relaxed) == self.taken.get() }
+        self.queue.sent().load(Relaxed) == self.taken.get()
     }
 
     pub fn recv(&self) -> Result<T, RecvError> {

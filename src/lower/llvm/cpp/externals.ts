@@ -12,7 +12,6 @@ import {
   spinUntil,
   succeeding,
 } from "../externals/calls.js";
-import { aligned, free, reserve } from "../externals/heap.js";
 import { EXTERNALS } from "../externals/index.js";
 import { failing } from "../externals/process.js";
 import { queueFor, sleep, sweepsOf, wake } from "../externals/sleepers.js";
@@ -20,6 +19,7 @@ import { readAll, readString } from "../externals/strings.js";
 import { Refusal } from "../functions/words.js";
 import type { Call, Externals, Model, RuntimeBlock } from "../model.js";
 import { symbolOf } from "../parse/index.js";
+import { ALLOCATION } from "./allocation.js";
 import { described } from "./symbols.js";
 
 /** The name under which the runtime says whether the program calls `notify_one` on an atomic. */
@@ -85,9 +85,7 @@ const BY_NAME: Models = {
 };
 
 const BY_PATTERN: [RegExp, Model][] = [
-  [/^_Zn[wa]mSt11align_val_t(?:RKSt9nothrow_t)?$/, (call) => aligned(call, argument(call, 1), argument(call, 0))],
-  [/^_Zn[wa]m(?:RKSt9nothrow_t)?$/, (call) => reserve(call, argument(call, 0))],
-  [/^_Zd[la]Pvm?(?:St11align_val_t)?(?:RKSt9nothrow_t)?$/, (call) => free(call, argument(call, 0))],
+  ...ALLOCATION,
   [
     /^_ZSt\d+__throw_/,
     failing(({ name }) => `std::${/__throw_([a-z_]+?)(?:_fmt)?(?:P|[iv]$)/.exec(name)?.[1] ?? "exception"} is thrown`),

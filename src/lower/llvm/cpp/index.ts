@@ -11,6 +11,7 @@ import type { Executable } from "../program.js";
 import { simplified } from "../simplify/index.js";
 import { compileC, findClang } from "../toolchain/index.js";
 import { linked, unitOf } from "../toolchain/project.js";
+import { ALLOCATION, REPLACES_ALLOCATION } from "./allocation.js";
 import { CPP_EXTERNALS, WAKES_ONE } from "./externals.js";
 import { cppPolicy, replacementFor } from "./policy.js";
 import { titleOf } from "./symbols.js";
@@ -69,6 +70,8 @@ function symbolsUsed(module: LinkedModule, library: number): Set<string> {
   const own = new Set(module.symbolsOf(library));
   for (const symbol of symbols) {
     if (/atomic.*10notify_one/.test(symbol)) symbols.add(WAKES_ONE);
+    if (ALLOCATION.some(([form]) => form.test(symbol)) && (module.global(module.nameIn(0, symbol)) as IrFunction)?.body)
+      symbols.add(REPLACES_ALLOCATION);
     const name = replacementFor(symbol) ?? symbol;
     const global = own.has(name) ? module.global(module.ownName(library, name)) : undefined;
     if (global?.kind === "alias" && global.target.kind === "global") symbols.add(symbolOf(global.target.name));

@@ -1,14 +1,14 @@
 /** The `malloc` family. An allocation never fails. */
-import { type Operand, POINTER_BITS } from "../../../core/index.js";
+import { type Maker, type Operand, POINTER_BITS } from "../../../core/index.js";
 import { literalOf, NULL, word } from "../builder.js";
 import type { Call } from "../model.js";
 import { argument, demand, each, equals, type Models, succeeding, unless } from "./calls.js";
 
 const ALIGNMENTS = Array.from({ length: 9 }, (_, power) => 16 << power);
 
-export function reserve(call: Call, size: Operand, align = ALIGNMENTS[0], image?: string): Operand {
+export function reserve(call: Call, size: Operand, align = ALIGNMENTS[0], image?: string, maker?: Maker): Operand {
   const { name = "block", layout } = call.destination(literalOf(size));
-  return call.b.step({ kind: "reserve", region: "heap", name, align, layout, image }, [size]);
+  return call.b.step({ kind: "reserve", region: "heap", name, align, layout, image, ...(maker && { maker }) }, [size]);
 }
 
 /** A greater alignment than the greatest that is listed leaves some low bits opaque. */
@@ -17,21 +17,24 @@ export function aligned(
   alignment: Operand,
   size: Operand,
   image?: string,
+  maker?: Maker,
   [align, ...greater] = ALIGNMENTS,
 ): Operand {
   const { b } = call;
   const known = literalOf(alignment);
-  if (greater.length === 0 || (known !== undefined && known <= align)) return reserve(call, size, align, image);
-  if (known !== undefined) return aligned(call, alignment, size, image, greater);
+  if (greater.length === 0 || (known !== undefined && known <= align)) return reserve(call, size, align, image, maker);
+  if (known !== undefined) return aligned(call, alignment, size, image, maker, greater);
   return b.choose(
     b.compare("below", POINTER_BITS, word(align, POINTER_BITS), alignment),
-    () => aligned(call, alignment, size, image, greater),
-    () => reserve(call, size, align, image),
+    () => aligned(call, alignment, size, image, maker, greater),
+    () => reserve(call, size, align, image, maker),
   );
 }
 
-export function free({ b }: Call, pointer: Operand): undefined {
-  return unless(b, b.isZero(pointer, POINTER_BITS), () => b.effect({ kind: "release", region: "heap" }, [pointer]));
+export function free({ b }: Call, pointer: Operand, maker?: Maker): undefined {
+  return unless(b, b.isZero(pointer, POINTER_BITS), () =>
+    b.effect({ kind: "release", region: "heap", ...(maker && { maker }) }, [pointer]),
+  );
 }
 
 function product(call: Call, first: number): Operand {

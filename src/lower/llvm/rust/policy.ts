@@ -17,6 +17,7 @@ import {
 } from "../simplify/index.js";
 import { endLocals } from "./locals.js";
 import { hastenAborts, rewritePanics } from "./panics.js";
+import { dropUnreadBackoffs } from "./stand-ins/crossbeam.js";
 import { takeShortcuts } from "./stand-ins/shortcuts.js";
 import { demangle } from "./symbols.js";
 
@@ -47,6 +48,7 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
     },
     prepare(definition, body) {
       const isLibrary = origins.isLibrary(definition);
+      if (origins.param("realLocks") !== "true") dropUnreadBackoffs(body);
       if (!isLibrary) endLocals(body, origins.names);
       nameSlots(body, !isLibrary);
       if (!isLibrary) keepCovers(definition, body);

@@ -7,7 +7,6 @@ import { bitsOf, type IrFunction, type LinkedModule, symbolOf } from "../../pars
 import { forEachOperand } from "../../simplify/index.js";
 import { demangle } from "../symbols.js";
 import { READS_CLOCK } from "./clock.js";
-import { CROSSBEAM } from "./crossbeam.js";
 import { BARRIER, HAS_SLEEPERS } from "./futex.js";
 import { lockStandIns, tryLockStandIns } from "./locks.js";
 import { parkingLotStandIns } from "./parking-lot.js";
@@ -82,13 +81,9 @@ export class Linkage implements Uses {
       const locks = this.realLocks || !path.startsWith("std::sys::sync::") ? [] : lockStandIns(this);
       const parkingLot = /^<?parking_lot_core::/.test(path) ? parkingLotStandIns(name, this, this.realLocks) : [];
       const { takes, model } =
-        [
-          ...runtimeStandIns(path),
-          ...locks,
-          ...tryLockStandIns(path, this),
-          ...parkingLot,
-          ...(this.realLocks ? [] : CROSSBEAM),
-        ].find((each) => each.path.test(path)) ?? {};
+        [...runtimeStandIns(path), ...locks, ...tryLockStandIns(path, this), ...parkingLot].find((each) =>
+          each.path.test(path),
+        ) ?? {};
       const widths = (this.module.global(name) as IrFunction).parameters.map(({ type }) => bitsOf(type)).join();
       if (takes === undefined || takes === widths) return model;
       return () => {
