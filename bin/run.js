@@ -1,4 +1,10 @@
 #!/usr/bin/env node
-import { main } from "../dist/cli/index.js";
+// CommonJS, as Node's loader of modules takes a while to start.
+const { kindOfRun, loadBundle } = require("../dist/bundle/start.cjs");
 
-await main(process.argv.slice(2));
+const argv = process.argv.slice(2);
+const bundle = loadBundle(kindOfRun(argv));
+bundle.exports
+  .cli()
+  .then(({ main }) => main(argv))
+  .then(bundle.save);

@@ -5,12 +5,12 @@ import { expect, test } from "vitest";
 
 /** A folder imports only folders before it. */
 const LAYERS =
-  "dsl core files solver terms events models lower machine survey unroll bmc xmm verify pool repair report suite api cli".split(
+  "dsl core files start solver terms events models lower machine survey unroll bmc xmm verify pool repair report suite api cli".split(
     " ",
   );
 /** These stay independent of the encoder. */
 const ONLY: Record<string, string[]> = { lower: ["core", "files"], machine: ["core", "events"] };
-const PACKAGE_HOMES = { "ts-morph": "lower/typescript", "z3-solver": "solver", "@oclif/core": "cli" };
+const PACKAGE_HOMES = { "ts-morph": "lower/typescript", "z3-solver": "solver", "@oclif/core": "cli/oclif.ts" };
 
 const root = new URL("../src/", import.meta.url);
 const files = readdirSync(root, { recursive: true, encoding: "utf8" })
@@ -48,5 +48,5 @@ test("lowering reads the disk only through files, where the cache sees it", () =
 
 test.each(Object.entries(PACKAGE_HOMES))("%s is used only in %s", (name, home) => {
   const users = imports.filter((each) => each.name === name || each.name.startsWith(`${name}/`));
-  expect(users.filter(({ file }) => !file.startsWith(`${home}/`))).toEqual([]);
+  expect(users.filter(({ file }) => !`${file}/`.startsWith(`${home}/`))).toEqual([]);
 });

@@ -1,5 +1,5 @@
 /** What `fix` and `optimize` share. */
-import { Args, Flags, type Interfaces } from "@oclif/core";
+
 import { sharedPool } from "../pool/index.js";
 import type { Aim } from "../repair/index.js";
 import {
@@ -25,6 +25,7 @@ import {
 } from "../suite/index.js";
 import * as shared from "./flags.js";
 import { given } from "./flags.js";
+import { Args, Flags, type Interfaces } from "./oclif.js";
 import { paintFor, print, progressIfShown, showProgress } from "./terminal.js";
 
 const DEFAULT_ALTERNATIVES = 3;

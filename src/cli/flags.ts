@@ -1,10 +1,10 @@
 /** The flags that several commands take, and the readers of their values. */
 import { spawnSync } from "node:child_process";
-import { Flags, type Interfaces } from "@oclif/core";
 import { MODEL_NAMES, type ModelName } from "../core/index.js";
 import type { BuildOptions } from "../lower/index.js";
 import { SOLVERS, type SolverName } from "../solver/index.js";
 import { BadInput, type Bound, CONFIG_FILE, oneOf, type Shard } from "../suite/index.js";
+import { Flags, type Interfaces } from "./oclif.js";
 
 /** Such a flag is repeated for each value, so that files may follow it. */
 export const REPEATED = { multiple: true, multipleNonGreedy: true } as const;

@@ -1,6 +1,5 @@
 /** Where the reports of a run go: standard output, and the files that `--report` and `--trace` name. */
 import { extname } from "node:path";
-import { Flags, type Interfaces } from "@oclif/core";
 import { isOutOfMemory } from "../pool/index.js";
 import {
   checkText,
@@ -34,6 +33,7 @@ import {
   writeWhole,
 } from "../suite/index.js";
 import { json, REPEATED } from "./flags.js";
+import { Flags, type Interfaces } from "./oclif.js";
 import { paintFor, print, remark, showProblems } from "./terminal.js";
 
 const FORMATS = Object.keys(REPORTERS) as ReportFormat[];

@@ -1,4 +1,3 @@
-import { Z3Unavailable } from "../solver/index.js";
 import type { Progress } from "../verify/index.js";
 
 export interface Request {
@@ -28,7 +27,7 @@ export function isOutOfMemory(error: unknown): boolean {
 }
 
 export function endingOf(error: unknown): Ending<never> {
-  if (error instanceof Z3Unavailable) return { kind: "crashed", reason: error.message };
+  if (error instanceof Error && error.name === "Z3Unavailable") return { kind: "crashed", reason: error.message };
   if (isOutOfMemory(error)) return { kind: "crashed", reason: "The checker ran out of memory." };
   return { kind: "threw", error: (error instanceof Error && error.stack) || String(error) };
 }

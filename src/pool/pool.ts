@@ -5,7 +5,7 @@ import { HAS_GROUPS, killWorker } from "./kill.js";
 import { type Ending, endingOf, type Reply, type Request, type Update } from "./messages.js";
 import type * as standardTasks from "./tasks.js";
 
-type Tasks = typeof standardTasks;
+export type Tasks = typeof standardTasks;
 type Answer<Name extends keyof Tasks> = Awaited<ReturnType<Tasks[Name]>>;
 
 export interface Limits {
@@ -32,6 +32,14 @@ interface Worker {
 /** Each worker holds a solver's memory, so a large machine does not get one for every core unless asked. */
 export const DEFAULT_JOBS = Math.min(availableParallelism(), 8);
 const LONGEST_TIMER = 2 ** 31 - 1;
+const WORKER_SCRIPT = fileURLToPath(new URL("../../dist/bundle/worker.cjs", import.meta.url));
+
+export const loadTasks = (): Promise<Tasks> => import("./tasks.js");
+
+/** A worker opens no connection, and reading certificates would be most of Node's start. */
+function workerEnvironment(): NodeJS.ProcessEnv {
+  return { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+}
 
 /** Runs tasks in workers, which it starts as they are needed and reuses. Idle workers keep no program from ending. */
 export class Pool {
@@ -40,7 +48,8 @@ export class Pool {
 
   constructor(
     public size = DEFAULT_JOBS,
-    private readonly tasks = new URL("tasks.js", import.meta.url),
+    /** A module of tasks, in place of the standard ones. */
+    private readonly tasks?: URL,
   ) {}
 
   /** Starts a first worker, so that it loads while the caller reads its input. */
@@ -88,7 +97,8 @@ export class Pool {
   }
 
   private start(): void {
-    const process = fork(fileURLToPath(new URL("process.js", import.meta.url)), [this.tasks.href], {
+    const process = fork(WORKER_SCRIPT, this.tasks ? [this.tasks.href] : [], {
+      env: workerEnvironment(),
       detached: HAS_GROUPS,
       execArgv: [],
       serialization: "advanced",

@@ -6,16 +6,22 @@ import { Worker } from "node:worker_threads";
 import { killWorker } from "./kill.js";
 import { endingOf, type Reply } from "./messages.js";
 
-const die = (): void => killWorker(process.pid);
-const reply = (message: Reply): unknown => process.send?.(message, (error: Error | null) => error && die());
+const RESOURCE_LIMITS = {
+  // Unrolling recurses as deeply as the program's calls and terms nest.
+  stackSizeMb: 256,
+  // Most of what a round of unrolling makes is dead by the next, and need never be copied.
+  maxYoungGenerationSizeMb: 192,
+};
 
-process.on("disconnect", die);
-if (!process.connected) die();
+export function relay(script: string, tasks?: string): void {
+  const die = (): void => killWorker(process.pid);
+  const reply = (message: Reply): unknown => process.send?.(message, (error: Error | null) => error && die());
 
-// Unrolling recurses as deeply as the program's calls and terms nest.
-const resourceLimits = { stackSizeMb: 256 };
-const thread = new Worker(new URL("thread.js", import.meta.url), { workerData: process.argv[2], resourceLimits });
-thread.on("message", reply);
-thread.on("error", (error) => reply(endingOf(error)));
-thread.on("exit", () => reply({ kind: "crashed", reason: "The checker stopped without an answer." }));
-process.on("message", (request) => thread.postMessage(request));
+  const thread = new Worker(script, { workerData: tasks, resourceLimits: RESOURCE_LIMITS });
+  process.on("disconnect", die);
+  if (!process.connected) die();
+  thread.on("message", reply);
+  thread.on("error", (error) => reply(endingOf(error)));
+  thread.on("exit", () => reply({ kind: "crashed", reason: "The checker stopped without an answer." }));
+  process.on("message", (request) => thread.postMessage(request));
+}

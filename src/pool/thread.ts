@@ -1,21 +1,28 @@
-/** The thread of a worker that does the work. Its data is the URL of the module of tasks. */
+/** The thread of a worker that does the work. Its data is the URL of a module of tasks, if not the standard ones. */
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
+import { loadBundle } from "../start/index.js";
 import { endingOf, type Reply, type Request, type Update } from "./messages.js";
 
-const port = parentPort as MessagePort;
-const reply = (message: Reply): void => port.postMessage(message);
+type AnyTasks = Record<string, (...args: unknown[]) => unknown>;
 
-const tasks = await import(workerData);
-await tasks.warmUp();
-let first: unknown;
-port.on("message", async ({ task, args, repeatsFirst }: Request) => {
-  if (repeatsFirst) args.unshift(first);
-  [first] = args;
-  try {
-    const value = await tasks[task](...args, (update: Update) => reply({ kind: "progress", update }));
-    reply({ kind: "done", value });
-  } catch (error) {
-    reply(endingOf(error));
-  }
-});
-reply({ kind: "ready" });
+export async function serve(): Promise<void> {
+  const port = parentPort as MessagePort;
+  const reply = (message: Reply): void => port.postMessage(message);
+  const bundle = workerData ? undefined : loadBundle<{ tasks(): Promise<AnyTasks> }>("worker");
+  const tasks: AnyTasks = await (bundle?.exports.tasks() ?? import(workerData));
+  await tasks.warmUp();
+  let first: unknown;
+  port.on("message", async ({ task, args, repeatsFirst }: Request) => {
+    if (repeatsFirst) args.unshift(first);
+    [first] = args;
+    try {
+      const value = await tasks[task](...args, (update: Update) => reply({ kind: "progress", update }));
+      // After the reply this process may be killed at any time.
+      bundle?.save();
+      reply({ kind: "done", value });
+    } catch (error) {
+      reply(endingOf(error));
+    }
+  });
+  reply({ kind: "ready" });
+}

@@ -17,6 +17,8 @@ declare const WebAssembly: {
 };
 
 export class Z3Unavailable extends Error {
+  override readonly name = "Z3Unavailable";
+
   constructor(cause: unknown) {
     super(`Z3 could not be loaded (${cause instanceof Error ? cause.message : cause}). Use --solver builtin.`);
   }

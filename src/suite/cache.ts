@@ -5,7 +5,6 @@
 import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import type { Program } from "../core/index.js";
 import { cacheRoot, type Observation, stillHolds } from "../files/index.js";
 import type { Lowered, LowerOptions } from "../lower/index.js";
@@ -23,10 +22,8 @@ let build: string | undefined;
 
 /** A version number would not tell two builds of a checkout apart. */
 function buildFingerprint(): string {
-  const root = fileURLToPath(new URL("..", import.meta.url));
-  const code = readdirSync(root, { recursive: true, encoding: "utf8" }).filter((file) => /(?<!\.d)\.[jt]s$/.test(file));
   const compiler = createRequire(import.meta.url).resolve("ts-morph/package.json");
-  const files = [packagePath("package.json"), compiler, ...code.sort().map((file) => join(root, file))];
+  const files = [packagePath("package.json"), compiler, packagePath("dist/bundle/digest")];
   return fingerprint(files.map((file) => readFileSync(file, "utf8")));
 }
 

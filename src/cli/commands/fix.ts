@@ -1,7 +1,7 @@
-import { Command } from "@oclif/core";
 import type { ExitStatus } from "../../report/index.js";
 import { adviceArgs, adviceFlags, runAdvice } from "../advice.js";
 import { splitArguments } from "../flags.js";
+import { Command } from "../oclif.js";
 
 export default class Fix extends Command {
   static override summary = "Find the cheapest stronger orders, or added fences, under which the harnesses pass.";

@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { Args, Command } from "@oclif/core";
 import { CLANG_EXTENSIONS, MANIFEST } from "../../lower/index.js";
 import { type ExitStatus, joinLines, printable } from "../../report/index.js";
-import { CONFIG_FILE, matchFiles, packagePath, readText, statOf, writeWhole } from "../../suite/index.js";
+import { CONFIG_FILE, matchFiles, packagePath, readText, statOf, VERSION, writeWhole } from "../../suite/index.js";
+import { Args, Command } from "../oclif.js";
 import { print } from "../terminal.js";
 
 /** Each file that is written, and its template in `assets/init`. */
@@ -82,7 +82,7 @@ export default class Init extends Command {
     for (const [name, template] of Object.entries(templates)) {
       const file = join(args.folder, name);
       const exists = statOf(file) !== undefined;
-      if (!exists) writeWhole(file, filled(template, { ...values, VERSION: this.config.version }));
+      if (!exists) writeWhole(file, filled(template, { ...values, VERSION }));
       print(joinLines([`${exists ? "Kept" : "Wrote"} ${printable(file)}`]));
     }
     if (hint) print(joinLines([hint]));

@@ -1,4 +1,3 @@
-import { Args, Command, Flags } from "@oclif/core";
 import { MODEL_NAMES } from "../../core/index.js";
 import { DEFAULT_JOBS, sharedPool as pool } from "../../pool/index.js";
 import {
@@ -13,6 +12,7 @@ import {
 } from "../../report/index.js";
 import { BadInput, DEFAULT_BOUND, DEFAULT_MODEL, litmusFiles, runLitmus } from "../../suite/index.js";
 import { given, jobs, json, REPEATED, readBound, readJobs, readModels, readSeconds, timeout } from "../flags.js";
+import { Args, Command, Flags } from "../oclif.js";
 import { print, showProblems, showProgress } from "../terminal.js";
 
 export default class Litmus extends Command {

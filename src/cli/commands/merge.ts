@@ -1,7 +1,7 @@
-import { Args, Command } from "@oclif/core";
 import type { ExitStatus } from "../../report/index.js";
 import { BadInput, loadConfig, matchFiles, mergeShards, nothingFound } from "../../suite/index.js";
 import { config } from "../flags.js";
+import { Args, Command } from "../oclif.js";
 import { Output, outputFlags } from "../output.js";
 
 export default class Merge extends Command {

@@ -1,7 +1,7 @@
-import { Command, Flags } from "@oclif/core";
 import type { ExitStatus } from "../../report/index.js";
 import { adviceArgs, adviceFlags, runAdvice } from "../advice.js";
 import { splitArguments } from "../flags.js";
+import { Command, Flags } from "../oclif.js";
 
 export default class Optimize extends Command {
   static override summary = "Find the weakest orders under which the harnesses still pass.";

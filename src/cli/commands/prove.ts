@@ -1,5 +1,4 @@
 import { basename, dirname, join } from "node:path";
-import { Args, Command, Flags, type Interfaces } from "@oclif/core";
 import { ALLOWED_KINDS, MODEL_NAMES, WARNING_KINDS } from "../../core/index.js";
 import { MANIFEST } from "../../lower/index.js";
 import { DEFAULT_JOBS, sharedPool as pool } from "../../pool/index.js";
@@ -28,6 +27,7 @@ import {
 import { suggestFix } from "../advice.js";
 import * as shared from "../flags.js";
 import { given, REPEATED } from "../flags.js";
+import { Args, Command, Flags, type Interfaces } from "../oclif.js";
 import { Output, outputFlags } from "../output.js";
 import { explain } from "../run-command.js";
 import { print, progressIfShown, remark, showProblems, showProgress } from "../terminal.js";

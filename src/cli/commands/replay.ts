@@ -1,4 +1,3 @@
-import { Args, Command, Flags } from "@oclif/core";
 import { siteText } from "../../core/index.js";
 import { type ExitStatus, joinLines, jsonDocument, jsonText, jsonViolation, MARKS } from "../../report/index.js";
 import { replay } from "../../suite/index.js";
@@ -14,6 +13,7 @@ import {
   rust,
   splitArguments,
 } from "../flags.js";
+import { Args, Command, Flags } from "../oclif.js";
 import { paintFor, print } from "../terminal.js";
 
 const FATES = {
