@@ -12,7 +12,7 @@ const BIN = fileURLToPath(new URL("../../bin/run.js", import.meta.url));
 export function project(files: Record<string, string | Buffer> = {}) {
   const cwd = mkdtempSync(join(tmpdir(), "wmbmc-"));
   onTestFinished(() => rmSync(cwd, { recursive: true, force: true }));
-  const env = { PATH: process.env.PATH, XDG_CACHE_HOME: join(cwd, ".cache") };
+  const env = { PATH: process.env.PATH, NODE_OPTIONS: process.env.NODE_OPTIONS, XDG_CACHE_HOME: join(cwd, ".cache") };
   const path = (file: string) => join(cwd, file);
   const write = (file: string, content: string | Buffer) => {
     mkdirSync(dirname(path(file)), { recursive: true });

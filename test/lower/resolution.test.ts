@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { type Lowered, lower } from "../../src/lower/typescript/index.js";
 import { runSequential } from "../../src/machine/index.js";
-import { lowerFiles } from "./scratch.js";
+import { folderOf, lowerFiles } from "./scratch.js";
 import { programOf } from "./support.js";
 
 const NAMES = "a.js b.js c.js index.js a.ts index.ts types.ts lib/a.js lib/b.js lib/index.js lib/index.ts".split(" ");
@@ -82,7 +82,7 @@ test.each(ROWS.flatMap((row) => [[row, "import"] as const, [row, "require"] as c
     const passOn =
       how === "import" ? `export { name } from "${specifier}";` : `exports.name = require("${specifier}").name;`;
     const first = inside || how === "require" ? via : specifier;
-    const { folder } = lowerFiles({
+    const folder = folderOf({
       "main.ts": showing(first),
       "main.mjs": `${showing(first)} main();`,
       [via]: passOn,
@@ -103,7 +103,7 @@ test.each([
   { conditions: ["types"], name: "a.js" },
 ])("with the conditions $conditions it is $name", ({ conditions, name }) => {
   const exports = { types: "./types.ts", node: "./a.js", browser: "./b.js" };
-  const { folder } = lowerFiles({ "main.ts": showing("p"), ...installed({ exports }) });
+  const folder = folderOf({ "main.ts": showing("p"), ...installed({ exports }) });
   expect(provedName(lower(join(folder, "main.ts"), { conditions }))).toBe(name);
 });
 

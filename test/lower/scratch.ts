@@ -7,12 +7,17 @@ import { lower } from "../../src/lower/typescript/index.js";
 
 export const scratch = realpathSync(mkdtempSync(join(tmpdir(), "wmbmc-lower-")));
 
-/** Lowers the first of the files. */
-export function lowerFiles(files: Record<string, string | Buffer>): Lowered & { folder: string } {
+export function folderOf(files: Record<string, string | Buffer>): string {
   const folder = mkdtempSync(join(scratch, "a folder "));
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), content);
   }
+  return folder;
+}
+
+/** Lowers the first of the files. */
+export function lowerFiles(files: Record<string, string | Buffer>): Lowered & { folder: string } {
+  const folder = folderOf(files);
   return { ...lower(join(folder, Object.keys(files)[0])), folder };
 }

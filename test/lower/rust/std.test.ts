@@ -151,15 +151,24 @@ withRustc("Rust's standard library", () => {
     expect(summary(await resultOf(both, "wrong", { model: "rc11" }))).toBe("assertion");
   });
 
-  test("a channel's sleep can use up the token that park then waits for", { timeout: 180_000 }, async () => {
-    const text = `${PRELUDE} fn main() {
-      let ((to, from), me) = (mpsc::sync_channel(1), thread::current());
-      spawn(move || { me.unpark(); to.send(()).unwrap(); std::mem::forget((me, to)) });
-      from.recv().unwrap();
-      std::mem::forget(from);
-      thread::park();
-    }`;
-    expect(summary(await resultOf(programOf(text), "main", { model: "rc11" }))).toBe("deadlock");
+  const receiving = (last: string): string => `${PRELUDE} fn main() {
+    let ((to, from), me) = (mpsc::sync_channel(1), thread::current());
+    spawn(move || { me.unpark(); to.send(()).unwrap(); std::mem::forget((me, to)) });
+    from.recv().unwrap();
+    std::mem::forget(from);
+    ${last}
+  }`;
+
+  test("a channel keeps its sleepers only in a program that parks", () => {
+    const sleeps = (last: string): boolean =>
+      programOf(receiving(last)).functions.some(({ name }) => name.endsWith("SyncWaker::notify"));
+    expect([sleeps("thread::park();"), sleeps("")]).toEqual([true, false]);
+  });
+
+  test.runIf(process.env.WMBMC_SLOW_TESTS)("their sleep can use up the token that park then waits for", async () => {
+    expect(summary(await resultOf(programOf(receiving("thread::park();")), "main", { model: "rc11" }))).toBe(
+      "deadlock",
+    );
   });
 
   test("std's own Arc fails once its drop is weakened", { timeout: 120_000 }, async () => {
