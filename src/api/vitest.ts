@@ -2,13 +2,15 @@
 import { expect } from "vitest";
 import { type Files, type ProveOptions, prove, type Report, type ViolationKind } from "./index.js";
 
-declare module "vitest" {
-  // biome-ignore lint/suspicious/noExplicitAny: an augmentation must repeat vitest's own type parameter
-  interface Assertion<T = any> {
-    /** Every harness of these files is safe, or has the violation that it expects. */
-    toBeProved(options?: ProveOptions): Promise<T>;
-    /** Some harness of these files has a violation or warning of this kind. */
-    toViolate(kind: ViolationKind, options?: ProveOptions): Promise<T>;
+// vitest's own `Assertion` has other type parameters in each major version, and takes in all that Chai's has.
+declare global {
+  namespace Chai {
+    interface Assertion {
+      /** Every harness of these files is safe, or has the violation that it expects. */
+      toBeProved(options?: ProveOptions): Promise<void>;
+      /** Some harness of these files has a violation or warning of this kind. */
+      toViolate(kind: ViolationKind, options?: ProveOptions): Promise<void>;
+    }
   }
 }
 

@@ -1,5 +1,6 @@
 /** One execution that the solver found, to be questioned by the model's definition and without the solver. */
-import { type Site, spanKey } from "../core/index.js";
+import { isDeepStrictEqual } from "node:util";
+import { type Site, siteText, spanKey } from "../core/index.js";
 import {
   type Allocation,
   type Block,
@@ -13,7 +14,9 @@ import {
   isPartlyInline,
   isPattern,
   isPointer,
+  nameAnonymousBlocks,
   type Occurrence,
+  opaqueCall,
   piecesOf,
   placeText,
   type Value,
@@ -58,6 +61,8 @@ export class Witness implements View {
       mo: skeleton.mo.map((writes) => [...writes]),
     };
     this.execution.events = events.map((event, id) => this.occurrence(event, id));
+    nameAnonymousBlocks(this.execution);
+    for (const [id, event] of events.entries()) this.complete(this.execution.events[id], event);
     this.evaluation = new Evaluation(this.execution);
   }
 
@@ -211,16 +216,38 @@ export class Witness implements View {
       speculative,
       site: event.site,
       stack: stackOf(event.frame),
+      within: opaqueCall(event.within),
       operation: event.operation,
       place: event.cell && { block: this.blockId(event.cell.block), key: event.cell.key },
       block: event.block && this.blockId(event.block),
       why: event.declined ? "cut" : event.why,
-      text: event.text && this.text(event.text),
     };
     // Undefined is a value, so these two are present exactly when they apply.
     if (event.read) occurrence.read = this.datum(event.read);
     if (event.written && this.answer.writers.has(event)) occurrence.written = this.datum(event.written);
+    if (event.expected && kind === "read") {
+      occurrence.expected = this.datum(event.expected);
+      if (event.spurious && isDeepStrictEqual(occurrence.expected, occurrence.read)) occurrence.spurious = true;
+    }
     return occurrence;
+  }
+
+  /** Adds what needs the other events, or the blocks' final names. */
+  private complete(occurrence: Occurrence, { text, reads = [] }: Event): void {
+    const { events } = this.execution;
+    occurrence.text = text && this.text(text);
+    if (occurrence.why !== "waiting") return;
+    const watched = reads.flatMap((read) => (read.cell && events[this.idOf(read) ?? -1]) || []);
+    // A read that no write is concurrent with is not among them.
+    const last = events.findLast(
+      ({ id, thread, place }) => thread === occurrence.thread && id < occurrence.id && place,
+    );
+    const isInLoop = last?.site.file === occurrence.site.file && last.site.line >= occurrence.site.line;
+    if (watched.length === 0 && last?.kind === "read" && isInLoop) watched.push(last);
+    for (const read of watched) read.watched = true;
+    // A loop does not say where it was inlined from, but its steps do.
+    const inLoop = watched.find(({ site }) => siteText(site) === siteText(occurrence.site));
+    if (inLoop) Object.assign(occurrence, { within: inLoop.within, stack: inLoop.stack });
   }
 }
 

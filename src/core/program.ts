@@ -44,6 +44,8 @@ export interface Fn {
   library?: boolean;
   /** A library function that is the language's own, and not wmbmc's. Its loops and recursions count like the user's. */
   compiled?: boolean;
+  /** For a library function that is not compiled: a report names its call, as it does that of a compiled one. */
+  title?: string;
 }
 
 export type Register = number;
@@ -75,6 +77,8 @@ export interface Step {
   args: Operand[];
   /** The calls that it has been inlined at, the outermost first. */
   inlinedAt?: readonly { name: string; site: Site }[];
+  /** The outermost library function that it has been inlined from, or whose model it is part of. */
+  within?: string;
 }
 
 /** Branches on TypeScript's truthiness. */

@@ -110,6 +110,8 @@ export interface Occurrence {
   site: Site;
   /** The calls that led here, innermost first: each function and where it was called. */
   stack: { name: string; site: Site }[];
+  /** The library function that is called at `site`, if this is part of its workings, and so not the user's to change. */
+  within?: string;
   /** The operation as the source names it: "fetchAdd", "compareExchange", "log", … */
   operation?: string;
   place?: Place;
@@ -120,6 +122,12 @@ export interface Occurrence {
   /** What a read or an update read, or what a `choice` chose. */
   read?: Datum;
   written?: Datum;
+  /** What a compare-exchange that failed had expected. */
+  expected?: Datum;
+  /** A weak compare-exchange that failed, though it read what it expected. */
+  spurious?: boolean;
+  /** A read of the idle turn after which its thread waits. */
+  watched?: boolean;
   /** The write that was read; absent if the cell was not yet written. For an `alias`, the `free`. */
   from?: number;
   /** A plain read inside `speculate`. */

@@ -1,3 +1,5 @@
+export * from "./block-names.js";
+export * from "./calls.js";
 export * from "./execution.js";
 export * from "./legs.js";
 export * from "./patterns.js";

@@ -112,6 +112,8 @@ export interface Event {
   readonly kind: EventKind;
   readonly site: Site;
   readonly frame?: Frame;
+  /** The library function that the user's code has called, if this is part of that call. */
+  readonly within?: string;
   /** For each other thread, the id up to which its events surely happen before this one. */
   readonly clock: readonly number[];
   /** When the event happens. */

@@ -1,6 +1,6 @@
 /** The reports of `fix` and `optimize`. */
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from "diff";
-import { siteText } from "../core/index.js";
+import { siteText, type ViolationKind } from "../core/index.js";
 import { spellingAt } from "../events/index.js";
 import type { Advice, Aim, Change, Evidence, Need, Proof, Solution } from "../repair/index.js";
 import type { Style } from "./frame.js";
@@ -8,6 +8,7 @@ import { jsonSite, jsonViolation } from "./json.js";
 import { type Cell, type Colour, indented, type Paint } from "./paint.js";
 import { counted, harnessTitle, type Sources, safeText, warnsOfLoadBuffering } from "./run.js";
 import { atomicName } from "./story/describe.js";
+import { isInterleaving } from "./story/interleaving.js";
 import { BOUNDED_MARK, DOUBTFUL_MARK, joinLines, MARKS, violationLines } from "./text.js";
 
 export interface Report {
@@ -85,12 +86,17 @@ export function adviceText(style: Style, { aim, file, advice, written }: Report)
   ]);
 }
 
+const CONFLICTS: ViolationKind[] = ["race", "use-after-free", "annotation", "ungrounded", "load-buffering"];
+
 function failureText(aim: Aim, evidence: Evidence): string {
   const title = titleOf(evidence);
   if (aim === "optimize") return `${title} fails as it is written; wmbmc fix may find what it lacks`;
-  const fixed = evidence.violation.execution?.events.find(({ order }) => order && order !== "SeqCst");
-  if (!fixed?.order) {
-    const [site] = evidence.violation.sites;
+  const { kind, execution, sites } = evidence.violation;
+  // No order takes an interleaving away, though one may order the two sides of a conflict in it.
+  const isLogic = execution && !CONFLICTS.includes(kind) && isInterleaving(execution);
+  const fixed = execution?.events.find(({ order, within }) => order && order !== "SeqCst" && !within);
+  if (!fixed?.order || isLogic) {
+    const [site] = sites;
     return `the bug is in the logic: ${title} fails even with ${site ? spellingAt(site).order("SeqCst") : "SeqCst"} everywhere`;
   }
   const { untried } = spellingAt(fixed.site);

@@ -56,6 +56,11 @@ export function standingOf(check: Check): Standing {
   return !expected || warnings.some(({ kind }) => kind === expected) ? "passed" : "failed";
 }
 
+/** Its refusal is one of the run's problems, and counts as that alone. */
+export function isRefused({ result }: Check): boolean {
+  return result.refusal !== undefined && result.verdict === "unknown";
+}
+
 export function warnsOfLoadBuffering({ warnings }: Result): boolean {
   return warnings.some(({ kind }) => kind === "load-buffering");
 }
@@ -153,15 +158,19 @@ const STAGES = [
   "no sequence of re-executions reaches a violation",
 ];
 
+/** How XC20's procedure came to a proof. */
+export function stageNotes({ verdict, stage }: Result): string[] {
+  return verdict === "safe" && stage ? [`Decided at stage ${stage}: ${STAGES[stage - 1]}.`] : [];
+}
+
 const DOUBT = "C++20 allows a violation here, and hardware may too. --deny load-buffering makes it fail.";
 
 /** What a reader must know beside the verdict. */
 export function notesOf(check: Check): string[] {
-  const { verdict, stage, cut, bound, remarks, accepted = [] } = check.result;
+  const { verdict, cut, bound, remarks, accepted = [] } = check.result;
   const notes = isDoubtful(check) ? [DOUBT] : [];
   for (const { acceptance, sites } of accepted)
     notes.push(`Accepted ${acceptance.kind} at ${sites.map(siteText).join(" and ")}: ${acceptance.reason}`);
-  if (verdict === "safe" && stage) notes.push(`Decided at stage ${stage}: ${STAGES[stage - 1]}.`);
   if (cut?.onCycle) {
     notes.push(`The loop or call at ${siteText(cut.site)} may be cut on a cycle, which a larger bound could close.`);
   } else if (cut) notes.push(`The loop or call at ${siteText(cut.site)} was cut at bound ${bound}.`);
@@ -174,7 +183,8 @@ export function tallyText(run: Run): string {
   const { checks, problems } = run;
   const accepted = checks.flatMap(({ result }) => result.accepted ?? []).length;
   const unmatched = unmatchedOf(run).length;
-  const count = (standing: Standing): number => checks.filter((check) => standingOf(check) === standing).length;
+  const judged = checks.filter((check) => !isRefused(check));
+  const count = (standing: Standing): number => judged.filter((check) => standingOf(check) === standing).length;
   const warnings = checks.flatMap(({ result }) => result.warnings).length;
   const doubtful = checks.filter(isDoubtful).length;
   const bounded = checks.filter(isBounded).length;

@@ -3,6 +3,7 @@ import { type ModelName, siteText } from "../core/index.js";
 import type { Stats, Violation } from "../verify/index.js";
 import { withoutCommands } from "./escape.js";
 import { frame, problemLines, type Style } from "./frame.js";
+import { ownSite } from "./ownership.js";
 import { type Cell, type Colour, columns, indented, noColour } from "./paint.js";
 import {
   type Check,
@@ -16,6 +17,7 @@ import {
   type Run,
   type Sources,
   type Standing,
+  stageNotes,
   standingOf,
   tallyText,
   verdictText,
@@ -48,7 +50,8 @@ export function checkText(style: Style, check: Check, detailed = style.full): st
   if (violation && (detailed || standing === "failed"))
     details.unshift(violationLines(style, violation, model, "error"));
   else if (violation) notes.unshift(paint("dim", `At ${violation.sites.map(siteText).join(" and ")}.`));
-  if (style.stats) notes.push(...statsLines(style, stats));
+  if (style.stats)
+    notes.push(...stageNotes(check.result).map((note) => paint("plain", note)), ...statsLines(style, stats));
   const body = details.length > 0 ? [...details.flatMap((lines) => ["", ...lines]), ""] : [];
   return joinLines([`${head} ${time}`, ...indented(notes), ...body]);
 }
@@ -66,10 +69,14 @@ export function violationLines(
     const event = execution?.events[events[at]];
     const label = event && `${threadName(execution, event.thread)}: ${eventText(execution, event)}`;
     const stack = event ? stackLines(event).map((line) => paint("dim", line)) : [];
+    const own = event?.site.file === site.file ? ownSite(event) : site;
     return [
       `${paint("blue", "-->")} ${paint("plain", siteText(site))}`,
       ...frame(style, site, colour, label),
       ...indented(stack),
+      ...(own.file === site.file
+        ? []
+        : [`${paint("blue", ":::")} ${paint("plain", siteText(own))}`, ...frame(style, own, "blue", "your call")]),
     ];
   });
   const story = storyOf(violation, model, style.full);

@@ -17,11 +17,11 @@ export function isClosed({ threads, blocks, events, mo }: Execution): boolean {
         within(threads, thread, runs) && within(blocks, owner, ...Object.values(frozen).flatMap(targetsOf)),
     ) &&
     events.every(
-      ({ id, thread, other, from, block, place, read, written }, at) =>
+      ({ id, thread, other, from, block, place, read, written, expected }, at) =>
         id === at &&
         within(threads, thread, other) &&
         within(events, from) &&
-        within(blocks, block, place?.block, ...targetsOf(read), ...targetsOf(written)) &&
+        within(blocks, block, place?.block, ...[read, written, expected].flatMap(targetsOf)) &&
         (!place || cells[place.block]?.has(place.key) !== false),
     )
   );

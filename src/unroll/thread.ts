@@ -48,6 +48,8 @@ export interface Activation {
   readonly frame?: Frame;
   /** Inside a library function, the user's call. */
   readonly blame?: Site;
+  /** The library function that the user's code has called, if reports name it. */
+  readonly within?: string;
   /** The states that have left for the end of a block that is still under way. */
   readonly exits: { label: Label; state: State }[];
   /** The labels of the exits that a run-time branch was around, be they taken or not. */
@@ -136,6 +138,10 @@ export class Thread {
     return calls ? calls.reduce((caller: Frame | undefined, call) => ({ ...call, caller }), frame) : frame;
   }
 
+  get within(): string | undefined {
+    return this.activation.within ?? (this.statement?.kind === "step" ? this.statement.within : undefined);
+  }
+
   get position(): Position {
     return { parent: this.scope, statement: this.statement, variant: 0 };
   }
@@ -162,6 +168,7 @@ export class Thread {
       kind,
       site: this.site,
       frame: this.frame,
+      within: this.within,
       clock: this.clock,
       guard: and(this.guard, when),
       path: and(this.state.path.term, when),

@@ -10,7 +10,7 @@ async function textOf(source: string, model?: ModelName, full = false): Promise<
 }
 
 const weakEnds = (text: string) =>
-  [...text.matchAll(/The (\w+) end is too weak: make the (\w+) at line (\d+)/g)].map((found) =>
+  [...text.matchAll(/The (\w+) end is too weak: make the (\w+) at t\.ts:(\d+)/g)].map((found) =>
     found.slice(1).join(" "),
   );
 
@@ -104,7 +104,7 @@ test("a cycle is told with its derivation", async () => {
 });
 
 test.each([
-  { source: SAFE, says: /safe under xc20 for every bound.*\n.*stage \d/ },
+  { source: SAFE, says: /safe under xc20 for every bound [^\n]*\n$/ },
   { source: BOUNDED, says: /safe under xc20 up to bound 4[\s\S]*t\.ts:1:\d+ was cut/ },
   { source: thinAir(), says: /with a thin-air warning[\s\S]*warning\[thin-air\]/ },
 ])("a safe result says $says", async ({ source, says }) => {

@@ -4,6 +4,8 @@ name: wmbmc
 on: [push, pull_request]
 
 permissions:
+  # The upload of SARIF needs this in a private repository.
+  actions: read
   contents: read
   security-events: write
 
@@ -11,12 +13,12 @@ jobs:
   prove:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
           node-version: 20
       - run: "%CONFIGURE%"
-      - uses: actions/cache@v4
+      - uses: actions/cache@v6
         with:
           path: ~/.cache/wmbmc
           key: wmbmc-${{ github.sha }}
@@ -24,13 +26,13 @@ jobs:
       - run: >-
           npx --yes wmbmc@%VERSION% prove --trace counterexample.html
           --report github --report sarif=wmbmc.sarif --report "markdown=$GITHUB_STEP_SUMMARY"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: failure()
         with:
           name: counterexample
           path: counterexample.html
           if-no-files-found: ignore
-      - uses: github/codeql-action/upload-sarif@v3
+      - uses: github/codeql-action/upload-sarif@v4
         if: always() && hashFiles('wmbmc.sarif') != ''
         # Not every repository has code scanning.
         continue-on-error: true

@@ -3,7 +3,7 @@
  * on the last value of every cell.
  */
 import { remembered, siteText } from "../../core/index.js";
-import { type Cell, type Event, identical, just, type Value } from "../../events/index.js";
+import { type Cell, type Event, identical, just, type Value, waitingCallText } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
 import { any, constant, substitute, type Term, TRUE } from "../../terms/index.js";
 import { litOf, YES } from "../circuit/circuit.js";
@@ -105,6 +105,12 @@ function describe(witness: Witness, stops: Event[]): string {
   const clauses = stops.map((stop) => {
     if (stop.why === "blocked")
       return `${threadText(witness, stop)} waits for ever to join ${witness.execution.threads[stop.other as number].name}`;
+    const call = waitingCallText(
+      witness.execution,
+      witness.execution.events[witness.idOf(stop) as number],
+      " for ever",
+    );
+    if (call) return `${threadText(witness, stop)} ${call}`;
     const reads = readsOf(witness, stop).filter((read) => witness.happens(read) === YES);
     const seen = reads.map((read) => `${witness.cellText(read)} stays ${witness.valueText(seenBy(read), read)}`);
     return `${threadText(witness, stop)} waits for ever${seen.length > 0 ? ` while ${[...new Set(seen)].join(" and ")}` : ""}`;

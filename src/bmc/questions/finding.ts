@@ -1,5 +1,5 @@
 import type { ViolationKind } from "../../core/index.js";
-import { type Event, spellingAt } from "../../events/index.js";
+import { callTitle, type Event, opaqueCall, spellingAt } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
 import type { View } from "../view.js";
 import type { Witness } from "../witness.js";
@@ -36,6 +36,8 @@ export function accessText(witness: Witness, event: Event): string {
   if (event.kind === "alloc") return `the allocation of ${witness.blockText(event.block)} ${by}`;
   const plain = event.kind === "write" ? "write" : "read";
   const spelling = spellingAt(event.site);
+  const within = event.order && opaqueCall(event.within);
+  if (within) return `an access of ${witness.cellText(event)} in ${callTitle(within)} ${by}`;
   const operation = event.order
     ? `${spelling.strength(event.order)} ${spelling.operation(event.operation ?? plain)}`
     : event.kind === "note"

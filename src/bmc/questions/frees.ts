@@ -4,6 +4,7 @@ import type { Lit } from "../../solver/index.js";
 import { FALSE, not, type Term, TRUE } from "../../terms/index.js";
 import { NO } from "../circuit/circuit.js";
 import type { View } from "../view.js";
+import type { Witness } from "../witness.js";
 import { accessText, type Finding, type Question, sentence, threadText } from "./finding.js";
 import { switchesMode } from "./races.js";
 
@@ -61,6 +62,13 @@ function summary(view: View): Lit[] {
   );
 }
 
+function lateUseText(witness: Witness, use: Event, free: Event): string {
+  const [freeId, useId] = [free, use].map((event) => witness.idOf(event) as number);
+  const isAfter = witness.evaluation.orders(witness.analysis.model.hb, freeId, useId);
+  const freeing = `${threadText(witness, free)} frees ${witness.blockText(free.block)}`;
+  return sentence(`${accessText(witness, use)} ${isAfter ? "comes after" : "does not happen before"} ${freeing}`);
+}
+
 function* findings(view: View): Iterable<Finding> {
   const { circuit } = view;
   for (const { event, free, block } of pairs(view)) {
@@ -70,10 +78,7 @@ function* findings(view: View): Iterable<Finding> {
         kind: "use-after-free",
         events: [event, free],
         when: circuit.and(when, -view.hb(event, free)),
-        message: (witness) =>
-          sentence(
-            `${accessText(witness, event)} does not happen before ${threadText(witness, free)} frees ${witness.blockText(free.block)}`,
-          ),
+        message: (witness) => lateUseText(witness, event, free),
       };
     } else {
       yield {

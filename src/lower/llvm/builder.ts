@@ -50,11 +50,24 @@ export function text(value: string): Operand {
 
 type Emit = () => unknown;
 
+/** Most steps are of these kinds, which no trace shows. */
+const COMPUTATIONS = new Set<Op["kind"]>([
+  "copy",
+  "poison",
+  "integer",
+  "compare",
+  "select",
+  "slice",
+  "concat",
+  "extend",
+]);
+
 export class Builder {
   readonly fn: Fn;
   /** The site of what is emitted next. */
   site: Site;
   inlinedAt: Step["inlinedAt"];
+  within: Step["within"];
   /** An exit from this label returns `RESULT`, after the function has released its stack. */
   returnLabel: Label = RETURN;
   private body: Statement[] = [];
@@ -98,6 +111,7 @@ export class Builder {
 
   private add(step: Step): void {
     if (this.inlinedAt) step.inlinedAt = this.inlinedAt;
+    if (this.within && !COMPUTATIONS.has(step.op.kind)) step.within = this.within;
     this.body.push(step);
   }
 

@@ -5,6 +5,7 @@ import { paramErrors, paramNames } from "./builtins/params.js";
 import { Lowering } from "./lowering.js";
 import { lowerEntries } from "./modules.js";
 import { OrderSites } from "./orders/sites.js";
+import { markPrimitives } from "./primitives.js";
 import { loadProject } from "./project/project.js";
 import { isStackOverflow, tooDeep } from "./project/source-text.js";
 import { strayHarnesses } from "./stray-harnesses.js";
@@ -17,6 +18,7 @@ export function lower(file: string, options: LowerOptions = {}): Lowered {
     const lowering = new Lowering(project, new Map(Object.entries(options.params ?? {})));
     if (options.orders) lowering.orders = new OrderSites(project);
     const { entries, refusals } = lowerEntries(lowering);
+    markPrimitives(lowering);
     const refused = refusals.length > 0 ? refusals : strayHarnesses(lowering, entries.length > 0);
     const errors = tidy([...paramErrors(lowering), ...refused]);
     const lowered = { errors, paramNames: paramNames(lowering), sources, orders: lowering.orders };

@@ -9,6 +9,7 @@ import {
   type Check,
   harnessTitle,
   isDoubtful,
+  isRefused,
   type Problem,
   type Run,
   type Sources,
@@ -30,7 +31,7 @@ const OUTCOMES = { passed: "system-out", failed: "failure", unknown: "error" } a
 
 export function junitText({ checks, problems, sources }: Run): string {
   const cases = [
-    ...checks.map((check) => checkCase(check, sources)),
+    ...checks.filter((check) => !isRefused(check)).map((check) => checkCase(check, sources)),
     ...problems.map((problem) => problemCase(problem, sources)),
   ];
   const suites = [...groupBy(cases, ({ file }) => file)].flatMap(([file, own]) => [

@@ -1,5 +1,15 @@
 /** One event in the user's words. */
-import { type Execution, type Occurrence, type Place, placeText, spellingAt, valueText } from "../../events/index.js";
+import {
+  callTitle,
+  type Execution,
+  type Occurrence,
+  type Place,
+  placeText,
+  spellingAt,
+  valueText,
+  waitingCallText,
+} from "../../events/index.js";
+import { callSteps } from "./calls.js";
 
 export function threadName(execution: Execution, thread: number): string {
   const { name, agent } = execution.threads[thread];
@@ -34,8 +44,15 @@ export function strengthOf({ order, site }: Occurrence): string | undefined {
 }
 
 export function eventText(execution: Execution, event: Occurrence): string {
-  const mode = strengthOf(event) ?? (event.speculative && "speculative");
+  const mode = modeText(event);
   return mode ? `${actionText(execution, event)} (${mode})` : actionText(execution, event);
+}
+
+/** Its order, and whose that is if not the user's. */
+export function modeText(event: Occurrence): string | undefined {
+  const strength = strengthOf(event);
+  if (strength && event.within) return `${strength}, in ${callTitle(event.within)}`;
+  return strength ?? (event.speculative ? "speculative" : undefined);
 }
 
 /** What an event does, without its order. */
@@ -46,7 +63,7 @@ export function actionText(execution: Execution, event: Occurrence): string {
   const [read, written] = [event.read, event.written].map((datum) => valueText(execution, event, datum));
   switch (event.kind) {
     case "read":
-      return `${operationName(event)} ${place}: ${read}`;
+      return `${operationName(event)} ${place}: ${read}${expectationText(execution, event)}`;
     case "write":
       return `${operationName(event)} ${place} = ${written}`;
     case "update":
@@ -70,8 +87,13 @@ export function actionText(execution: Execution, event: Occurrence): string {
       if (event.operation === "repeat") return `goes round this loop ${read} more times, and reads the same`;
       return [event.operation, event.text].filter(Boolean).join(": ");
     case "stop":
-      return stopText(event);
+      return (event.why === "waiting" && waitingCallText(execution, event)) || stopText(event);
   }
+}
+
+function expectationText(execution: Execution, event: Occurrence): string {
+  if (event.spurious) return " as expected, a spurious failure";
+  return "expected" in event ? `, expected ${valueText(execution, event, event.expected)}` : "";
 }
 
 function stopText({ why, text }: Occurrence): string {
@@ -91,6 +113,10 @@ function stopText({ why, text }: Occurrence): string {
 
 /** An event within a sentence: "the Relaxed store of flag (mp.ts:7)". */
 export function mention(execution: Execution, event: Occurrence): string {
+  if (event.within && event.order) {
+    const step = callSteps(execution).get(event.id);
+    return `${step ?? callTitle(event.within)} (${lineText(event)})`;
+  }
   const what = [strengthOf(event), operationName(event)].filter(Boolean).join(" ");
   const block = event.block === undefined ? undefined : execution.blocks[event.block].name;
   const object = event.place ? placeText(execution, event.place) : block;
@@ -99,6 +125,11 @@ export function mention(execution: Execution, event: Occurrence): string {
 
 export function mentionWithThread(execution: Execution, event: Occurrence): string {
   return `${mention(execution, event)} in ${threadName(execution, event.thread)}`;
+}
+
+/** A sentence may start with a function's name, which keeps its case. */
+export function capital(text: string): string {
+  return text.replace(/^(?:the|main|thread) /, (word) => word[0].toUpperCase() + word.slice(1));
 }
 
 /** The calls that led to an event, innermost first. */

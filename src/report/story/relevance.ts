@@ -1,6 +1,7 @@
 /** Which events a reader needs. */
 import { groupBy, siteText } from "../../core/index.js";
-import { type Execution, isWrite, type Occurrence } from "../../events/index.js";
+import { type Call, Calls, type Execution, isWrite, type Occurrence } from "../../events/index.js";
+import { callSteps, innerWorkings } from "./calls.js";
 import { placeKey } from "./describe.js";
 import { causesOf } from "./edges.js";
 
@@ -13,8 +14,13 @@ export function relevantEvents(execution: Execution, key: number[], wholeRun: bo
   const causes = causesOf(execution, key);
   const candidates = wholeRun || key.length === 0 ? events : events.filter(({ id }) => causes.has(id));
   const keyEvents = key.map((id) => events[id]);
-  const keyPlaces = new Set(keyEvents.flatMap(({ place }) => (place ? [placeKey(place)] : [])));
-  const shared = changingSharedPlaces(execution);
+  const keyPlaces = new Set(
+    keyEvents.flatMap(({ place, order, within }) => (place && !(order && within) ? [placeKey(place)] : [])),
+  );
+  const [steps, isInner, calls] = [callSteps(execution), innerWorkings(execution), Calls.of(execution)];
+  const shared = changingSharedPlaces(
+    events.filter((event) => !isInner(event) || calls.around(event)?.role === "other"),
+  );
   const firstValues = new Set(execution.mo.map(([first]) => first));
   const feedsFailure = (event: Occurrence): boolean =>
     keyEvents.some(
@@ -22,12 +28,14 @@ export function relevantEvents(execution: Execution, key: number[], wholeRun: bo
         kind === "stop" && thread === event.thread && site.file === event.site.file && site.line === event.site.line,
     );
 
-  const keyBlocks = new Set(keyEvents.map(blockOf));
+  const keyBlocks = new Set(keyEvents.flatMap((event) => blockOf(event) ?? []));
+  const isKeyBlock = (event: Occurrence): boolean => keyBlocks.has(blockOf(event) ?? -1);
   const isPlumbing = plumbingOf(execution);
 
   function matters(event: Occurrence): boolean {
-    if (isPlumbing(event) && !(event.place ? keyPlaces.has(placeKey(event.place)) : keyBlocks.has(blockOf(event))))
-      return false;
+    if (steps.has(event.id)) return stepMatters(event);
+    if (isInner(event) && !(event.place && keyPlaces.has(placeKey(event.place)) && !event.order)) return false;
+    if (isPlumbing(event) && !(event.place ? keyPlaces.has(placeKey(event.place)) : isKeyBlock(event))) return false;
     if (event.place) {
       if (firstValues.has(event.id) && !event.order && event.thread === execution.blocks[event.place.block].thread) {
         return false;
@@ -39,11 +47,21 @@ export function relevantEvents(execution: Execution, key: number[], wholeRun: bo
     return !["start", "end", "spawn", "join"].includes(event.kind);
   }
 
+  /** Counting references is no news, unless the fault is with what is counted. */
+  function stepMatters(event: Occurrence): boolean {
+    const { role, title } = calls.around(event) as Call;
+    if (role !== "other" || calls.unlocks(event)) return true;
+    if (COUNTS.test(title)) return isKeyBlock(event) && keyEvents.some(({ kind }) => kind === "free");
+    return !isPlumbing(event) && event.place !== undefined && shared.has(placeKey(event.place));
+  }
+
   const shown = new Set([...key, ...candidates.filter(matters).map(({ id }) => id)]);
   const active = new Set([...shown].map((id) => events[id].thread));
   for (const { id, other } of candidates) if (other !== undefined && active.has(other)) shown.add(id);
   return shown;
 }
+
+const COUNTS = /^drop$|^Arc::|::clone$|shared_ptr/;
 
 const blockOf = ({ place, block }: Occurrence): number | undefined => place?.block ?? block;
 
@@ -64,7 +82,7 @@ function plumbingOf({ events, blocks }: Execution): (event: Occurrence) => boole
 }
 
 /** The cells that several threads touch, and that are atomic or written more than once. */
-function changingSharedPlaces({ events }: Execution): Set<string> {
+function changingSharedPlaces(events: Occurrence[]): Set<string> {
   const accesses = groupBy(events, ({ place }) => place && placeKey(place));
   const changes = (all: Occurrence[]): boolean => all.some(({ order }) => order) || all.filter(isWrite).length > 1;
   const isShared = (all: Occurrence[]): boolean => all.some(({ thread }) => thread !== all[0].thread);

@@ -1,11 +1,14 @@
 /** A counterexample made ready for people: the text, the pictures and SARIF all tell this. */
-import type { ModelName } from "../../core/index.js";
+import type { ModelName, ViolationKind } from "../../core/index.js";
 import { type Execution, isRead, type Occurrence } from "../../events/index.js";
 import type { Violation } from "../../verify/index.js";
+import { callSteps } from "./calls.js";
 import { derivationLines, explainCycle } from "./cycle.js";
 import { eventText, lineText, threadName } from "./describe.js";
-import { consecutive, incoming, readsFrom, threadOrder } from "./edges.js";
+import { causesOf, consecutive, incoming, readsFrom, threadOrder } from "./edges.js";
+import { isInterleaving, whyReordered } from "./interleaving.js";
 import { relevantEvents } from "./relevance.js";
+import { whySpurious } from "./spurious.js";
 import { type Explanation, whyStale, whyUnordered } from "./unordered.js";
 import { whoWaits } from "./waiting.js";
 
@@ -17,6 +20,9 @@ export interface Story {
   /** The threads that have a scene. */
   threads: number[];
   why: string[];
+  /** Those of the lines of `why` that say what to change. */
+  remedies: string[];
+  cycle?: number[];
 }
 
 export interface Scene {
@@ -25,6 +31,8 @@ export interface Scene {
   number: number;
   /** What it does and, for a read, which write it saw. */
   text: string;
+  /** If it stands for a library's call, what that does. */
+  step?: string;
   blamed: boolean;
 }
 
@@ -36,28 +44,48 @@ export function storyOf(violation: Violation, model: ModelName, full = false): S
   const conflict = (kind === "race" || kind === "use-after-free") && b && a.thread !== b.thread;
   if (conflict) parts.push(whyUnordered(execution, model, a, b));
   else if (kind === "deadlock") parts.push(whoWaits(execution));
-  else if (!cycle) parts.push(whyStale(execution, model, events));
-  if (cycle) parts.push(explainCycle(execution, cycle, derivation));
+  else if (!cycle) parts.push(whyFails(execution, model, violation));
+  if (cycle) parts.push(explainCycle(execution, model, cycle, derivation));
   if (derivation) parts.push({ lines: derivationLines(derivation), events: [] });
   const key = [...events, ...parts.flatMap((part) => part.events)];
   const shown = full ? undefined : relevantEvents(execution, key, kind === "leak" || kind === "deadlock");
-  return { ...tell(execution, model, events, shown), why: parts.flatMap((part) => part.lines) };
+  const [why, remedies] = [parts.flatMap((part) => part.lines), parts.flatMap((part) => part.remedies ?? [])];
+  return { ...tell(execution, model, events, shown), why, remedies, cycle };
 }
 
-/** Without `shown`, tells every event. */
+const FAULTS: ViolationKind[] = ["assertion", "uninitialized", "invalid-access", "double-free"];
+const LOGIC =
+  "The threads only take turns here, so no memory order prevents it. The steps before the failure show the bug.";
+
+/** The first explanation that fits. */
+function whyFails(execution: Execution, model: ModelName, { kind, events }: Violation): Explanation {
+  const spurious = whySpurious(execution, events);
+  const isPlain = FAULTS.includes(kind) && isInterleaving(execution);
+  const stale = isPlain ? undefined : whyStale(execution, model, events);
+  const found = [stale, spurious].find((each) => each?.lines.length);
+  if (found || !FAULTS.includes(kind)) return found ?? spurious;
+  if (!isPlain) return whyReordered(execution);
+  const isShared = [...causesOf(execution, events)].some((id) => execution.events[id].thread !== 0);
+  return { lines: isShared ? [LOGIC] : [], events: [], remedies: isShared ? [LOGIC] : [] };
+}
+
+/** Without `shown`, tells every event, and those inside a library as they are. */
 export function tell(execution: Execution, model: ModelName, blamed: number[], shown?: Set<number>): Story {
   const events = causalOrder(execution).filter(({ id }) => shown?.has(id) ?? true);
   const numbers = new Map(events.map(({ id }, at) => [id, at + 1]));
   const overwriter = overwriters(execution);
-  const scenes = events.map((event, at) => {
+  const steps = shown && callSteps(execution);
+  const scenes = events.map((event, at): Scene => {
+    const [number, isBlamed, step] = [at + 1, blamed.includes(event.id), steps?.get(event.id)];
+    if (step && !isBlamed) return { event, number, text: step, step, blamed: false };
     const parts = [eventText(execution, event)];
     if (isRead(event)) parts.push(sourceText(execution, event, numbers));
     const missed = event.kind === "read" ? numbers.get(overwriter.get(event.from ?? -1) ?? -1) : undefined;
     if (missed !== undefined && missed <= at) parts.push(`stale since #${missed}`);
-    return { event, number: at + 1, text: parts.join(", "), blamed: blamed.includes(event.id) };
+    return { event, number, text: parts.join(", "), blamed: isBlamed };
   });
   const threads = [...new Set(events.map(({ thread }) => thread))].sort((x, y) => x - y);
-  return { execution, model, scenes, threads, why: [] };
+  return { execution, model, scenes, threads, why: [], remedies: [] };
 }
 
 function sourceText(execution: Execution, read: Occurrence, numbers: Map<number, number>): string {

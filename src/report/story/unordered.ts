@@ -1,13 +1,24 @@
 /** Why two events are unordered: the chain between them that has the fewest weak ends. */
 import type { ModelName } from "../../core/index.js";
 import { type Execution, type Occurrence, spellingAt } from "../../events/index.js";
-import { atomicName, isFailedExchange, mention, mentionWithThread, operationName } from "./describe.js";
+import {
+  atomicName,
+  capital,
+  isFailedExchange,
+  lineText,
+  mention,
+  mentionWithThread,
+  operationName,
+} from "./describe.js";
 import { causesOf, type Edge, incoming, isSynchronising, type Link, linksOf, threadOrder } from "./edges.js";
+import { isInterleaving, whyReordered } from "./interleaving.js";
 
 export interface Explanation {
   lines: string[];
   /** The events that the lines speak of. */
   events: number[];
+  /** Those of the lines that say what to change. */
+  remedies?: string[];
 }
 
 interface Chain {
@@ -17,6 +28,8 @@ interface Chain {
 
 /** A weak end outweighs any number of further links. */
 const WEAK_END = 1_000_000;
+/** One inside a library is not the user's to strengthen, and outweighs any number that are. */
+const FOREIGN_WEAK_END = 1000 * WEAK_END;
 
 type Into = (Edge | Link)[][];
 
@@ -31,12 +44,18 @@ export function whyUnordered(execution: Execution, model: ModelName, a: Occurren
     return chain ? [{ first, second, ...chain }] : [];
   });
   // To order an access after the `free` would mend nothing.
-  const useful = chains.filter(({ first, cost }) => first.kind !== "free" || cost < WEAK_END);
+  const useful = chains.filter(({ first, cost }) => cost < (first.kind === "free" ? WEAK_END : FOREIGN_WEAK_END));
   const [best] = useful.sort((x, y) => x.cost - y.cost);
   if (!best) {
     const stale = whyStale(execution, model, [a.id, b.id]);
     const unlinked = "No spawn, join or chain of atomic writes and reads leads from the one to the other.";
-    return { lines: [unlinked, ...stale.lines], events: stale.events };
+    const advice = isInterleaving(execution) ? [orderingAdvice(execution, a, b)] : undefined;
+    const more = advice
+      ? { lines: advice, events: [], remedies: advice }
+      : stale.remedies
+        ? stale
+        : whyReordered(execution);
+    return { ...more, lines: [unlinked, ...more.lines] };
   }
   const [first, second] = [capital(mention(execution, best.first)), mention(execution, best.second)];
   if (best.cost >= WEAK_END) return explain(execution, `${first} does not happen before ${second}`, best);
@@ -47,7 +66,7 @@ export function whyUnordered(execution: Execution, model: ModelName, a: Occurren
 export function whyStale(execution: Execution, model: ModelName, blamed: number[]): Explanation {
   const missed = [...causesOf(execution, blamed)].flatMap((id) => {
     const read = execution.events[id];
-    if (read.kind !== "read" || !read.order) return [];
+    if (read.kind !== "read" || !read.order || read.within) return [];
     const writes = execution.mo.find((ids) => ids.includes(read.from ?? -1)) ?? [];
     const later = writes.slice(writes.indexOf(read.from ?? -1) + 1).map((write) => execution.events[write]);
     const foreign = later.filter(({ thread }) => thread !== read.thread);
@@ -61,20 +80,28 @@ export function whyStale(execution: Execution, model: ModelName, blamed: number[
     );
   });
   const [best] = nearMisses.sort((x, y) => x.cost - y.cost);
-  if (!best) return { lines: [], events: [] };
+  if (!best || best.cost >= FOREIGN_WEAK_END) return { lines: [], events: [] };
   const [read, write] = [best.read, best.write].map((event) => mentionWithThread(execution, event));
-  const { lines, events } = explain(
+  const { lines, events, remedies } = explain(
     execution,
     `${capital(read)} misses ${write}, which does not happen before it`,
     best,
   );
-  return { lines, events: [...events, best.read.id, best.write.id] };
+  return { lines, remedies, events: [...events, best.read.id, best.write.id] };
 }
 
 function explain(execution: Execution, claim: string, chain: Chain): Explanation {
   // One line of source may be the weak end of many links.
   const lines = new Set(chain.links.flatMap((link) => linkLines(execution, link)));
-  return { lines: [`${claim}, though it nearly does:`, ...lines], events: eventsOf(chain) };
+  const remedies = [...new Set(chain.links.flatMap(weakEnds))];
+  return { lines: [`${claim}, though it nearly does:`, ...lines], events: eventsOf(chain), remedies };
+}
+
+function orderingAdvice(execution: Execution, a: Occurrence, b: Occurrence): string {
+  const [first, second] = [mention(execution, a), mention(execution, b)];
+  return b.kind === "free"
+    ? `  No order mends that: ${first} must be over before ${second}. Move it up, or free later.`
+    : `  No order mends that: put ${first} and ${second} under one lock, or make both atomic.`;
 }
 
 function eventsOf({ links }: Chain): number[] {
@@ -98,8 +125,9 @@ function chainsTo(into: Into, target: Occurrence): Map<number, Chain> {
   return best;
 }
 
-function costOf({ weakWrite, weakRead }: Link): number {
-  return 1 + WEAK_END * (Number(weakWrite) + Number(weakRead));
+export function costOf({ write, read, weakWrite, weakRead }: Link): number {
+  const weight = ({ within }: Occurrence): number => (within ? FOREIGN_WEAK_END : WEAK_END);
+  return 1 + (weakWrite ? weight(write) : 0) + (weakRead ? weight(read) : 0);
 }
 
 function linkLines(execution: Execution, link: Link): string[] {
@@ -108,19 +136,20 @@ function linkLines(execution: Execution, link: Link): string[] {
   const updates = through.length === 1 ? whose(through[0]) : `${through.length} updates`;
   const seen = `${capital(whose(read))} reads from ${whose(write)}${through.length > 0 ? `, through ${updates}` : ""}`;
   if (isSynchronising(link)) return [`${seen}, and they synchronise.`];
-  const lines = [`${seen}.`];
-  if (link.weakWrite) lines.push(`  The writing end is too weak: ${remedy(write, "Release", "before")}`);
-  if (link.weakRead) lines.push(`  The reading end is too weak: ${remedy(read, "Acquire", "after")}`);
-  return lines;
+  return [`${seen}.`, ...weakEnds(link)];
+}
+
+export function weakEnds({ write, read, weakWrite, weakRead }: Link): string[] {
+  return [
+    ...(weakWrite ? [`  The writing end is too weak: ${remedy(write, "Release", "before")}`] : []),
+    ...(weakRead ? [`  The reading end is too weak: ${remedy(read, "Acquire", "after")}`] : []),
+  ];
 }
 
 function remedy(event: Occurrence, needed: "Release" | "Acquire", side: string): string {
   const order = event.order === "Relaxed" ? needed : "AcqRel";
   const what = isFailedExchange(event) ? `failure order of the ${atomicName(event)}` : operationName(event);
   const spelling = spellingAt(event.site);
-  return `make the ${what} at line ${event.site.line} ${spelling.order(order)}, or put ${spelling.fence(needed)} ${side} it.`;
-}
-
-export function capital(text: string): string {
-  return text.charAt(0).toUpperCase() + text.slice(1);
+  if (event.within) return `put ${spelling.fence(needed)} ${side} the call at ${lineText(event)}.`;
+  return `make the ${what} at ${lineText(event)} ${spelling.order(order)}, or put ${spelling.fence(needed)} ${side} it.`;
 }

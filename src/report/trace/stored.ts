@@ -78,6 +78,7 @@ function mapData(violation: Violation, convert: (datum: Datum) => unknown): Viol
       ...event,
       ...(event.read !== undefined && { read: map(event.read) }),
       ...(event.written !== undefined && { written: map(event.written) }),
+      ...(event.expected !== undefined && { expected: map(event.expected) }),
     })),
   });
   const { execution, derivation } = violation;

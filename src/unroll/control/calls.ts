@@ -25,7 +25,7 @@ export function call(t: Thread, callee: Value, receiver: Value, args: readonly V
 }
 
 export function enter(t: Thread, id: number, self: Value, receiver: Value, args: readonly Value[]): Value {
-  const { round, activation: caller, scope, statement, site, frame } = t;
+  const { round, activation: caller, scope, statement, site, frame, within } = t;
   const fn = round.program.functions[id];
   const counted = timesOnStack(t, fn);
   if (counted > Math.max(round.settings.bound, 1)) t.stop(TRUE, "cut", `The recursion of ${fn.name} is cut.`);
@@ -61,6 +61,7 @@ export function enter(t: Thread, id: number, self: Value, receiver: Value, args:
     outermost: caller.outermost,
     frame: caller.depth < caller.outermost ? caller.frame : isFrame ? { name: fn.name, site, caller: frame } : frame,
     blame: fn.library ? site : undefined,
+    within: fn.library ? (within ?? (fn.compiled ? fn.name : fn.title)) : undefined,
     exits: [],
     guardedExits: [],
   };

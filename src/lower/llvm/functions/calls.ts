@@ -76,14 +76,17 @@ export function runModel(
       text: linker.textAt(value),
     };
   });
-  const resultBits = scope.widthsOf(resultType);
+  const [named, resultBits] = [linker.module.global(name), scope.widthsOf(resultType)];
   const real = (): Operand =>
     b.call(
       linker.realCode(b, name),
       args.map(({ operand }) => operand),
     );
   const call = { b, runtime: linker.runtime, name: symbolOf(name), args, resultType, resultBits, destination, real };
+  const { within } = b;
+  b.within ??= named?.kind === "function" ? linker.names.global(named).name : call.name;
   const words = [model(call) ?? []].flat();
+  b.within = within;
   return resultBits.map((_, at) => words[at] ?? b.poison());
 }
 

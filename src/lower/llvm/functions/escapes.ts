@@ -57,7 +57,7 @@ export function localsOf(instruction: Instruction | Terminator): string[] {
   return found;
 }
 
-const TYPE_KEYS = new Set(["type", "source", "allocated", "signature", "byval", "sret", "inlinedAt"]);
+const TYPE_KEYS = new Set(["type", "source", "allocated", "signature", "byval", "sret", "inlinedAt", "within"]);
 
 /** By name, the locals that point to a constant place in a slot. `blocks` come after those that dominate them. */
 export function slotPlaces(layout: DataLayout, blocks: Block[]): Map<string, SlotPlace> {

@@ -168,9 +168,10 @@ class FunctionLowering {
       for (const instruction of block.instructions) {
         b.site = scope.linker.names.siteOf(instruction, definition);
         b.inlinedAt = instruction.inlinedAt && scope.linker.names.callsOf(instruction.inlinedAt, definition);
+        b.within = instruction.within && scope.linker.names.global(instruction.within).name;
         define(instruction, instructions.lower(instruction));
       }
-      b.inlinedAt = undefined;
+      b.inlinedAt = b.within = undefined;
       b.site = node.site;
       slots.endBlock(terminator);
       if (terminator.kind === "invoke") define(terminator, instructions.call(terminator, terminator.result ?? ""));

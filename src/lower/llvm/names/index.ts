@@ -38,6 +38,7 @@ export interface Names {
   global(global: Global): Named;
   /** Of the variable of a `declare` instruction. */
   local(variable: MetadataId): Named | undefined;
+  isUsers(variable: MetadataId): boolean;
   isParameter(variable: MetadataId | undefined): boolean;
   /** The blocks that a variable is declared in, the innermost first. */
   blocksAround(variable: MetadataId | undefined): SourceBlock[];
@@ -125,6 +126,7 @@ export function namesOf(module: Module, options: NameOptions = {}): Names {
       return { name: isOwned ? textIn(owner, "name") : typeTitle(nodes, type), layout };
     },
     loopSite: (id) => sites.ofLocation(loopStart(id)),
+    isUsers: (id) => !sites.isLibrary(nodes.at(id)),
     isParameter: (id) => countIn(nodes.at(id), "arg") > 0,
     blocksAround: (id) => blocksAround(nodes.at(id)),
     blocksAt: (id) => blocksAt(nodes.at(id)),

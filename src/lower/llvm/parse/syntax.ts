@@ -210,6 +210,8 @@ export interface Placed {
   debug?: MetadataId;
   /** The calls of the user's functions that it has been inlined at, the outermost first. */
   inlinedAt?: readonly { callee: IrFunction; debug?: MetadataId }[];
+  /** The outermost library function that it has been inlined from. */
+  within?: IrFunction;
 }
 
 interface Operation extends Placed {

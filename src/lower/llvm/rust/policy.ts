@@ -39,6 +39,7 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
   const weakened = origins.param("weaken")?.split(",").filter(Boolean) ?? [];
   return {
     isLibrary: origins.isLibrary,
+    allocates: ({ name }) => /^alloc::.*::(?:Arc|Rc|Box)::(?:new|pin)$/.test(demangle(name).path),
     promotesSlots: origins.param("promoteSlots") !== "false",
     allowanceOf(definition) {
       if (origins.isReplaced(definition) || origins.param("inlineCalls") === "false") return 0;
@@ -50,7 +51,8 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
       const isLibrary = origins.isLibrary(definition);
       if (origins.param("realLocks") !== "true") dropUnreadBackoffs(body);
       if (!isLibrary) endLocals(body, origins.names);
-      nameSlots(body, !isLibrary);
+      // rustc inlines some of std even unoptimised, variables and all.
+      nameSlots(body, !isLibrary, origins.names.isUsers);
       if (!isLibrary) keepCovers(definition, body);
       rewritePanics(module, body);
       if (isLibrary) hastenAborts(body);

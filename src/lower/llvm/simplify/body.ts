@@ -6,8 +6,8 @@ import { integer, replaceOperands, VOID } from "./operands.js";
 export type Phi = Extract<Instruction, { kind: "phi" }>;
 export type CallInstruction = Extract<Instruction, { kind: "call" }>;
 
-export function placeOf({ line, column, debug, inlinedAt }: Placed): Placed {
-  return { line, column, debug, inlinedAt };
+export function placeOf({ line, column, debug, inlinedAt, within }: Placed): Placed {
+  return { line, column, debug, inlinedAt, within };
 }
 
 export function jumpTo(target: string, place: Placed): Terminator {

@@ -27,6 +27,8 @@ export * from "./operands.js";
 export { nameSlots } from "./variables.js";
 
 export interface Policy {
+  /** It makes a block, which gets the name and type of the variable that it is given to only if the call is inlined. */
+  allocates?(definition: IrFunction): boolean;
   /** Rewrites what the language's compiler has made, before anything else. */
   prepare(definition: IrFunction, body: Body): void;
   /** The same once the function is simple, before any caller takes a copy. */
@@ -106,10 +108,13 @@ class Simplifier {
       const isLibrary = policy.isLibrary(definition);
       // The user's lines would be lost in a function that is reported at its call.
       if (!isLibrary && policy.isLibrary(caller)) return undefined;
-      const helps = call.arguments.some(
-        ({ value }) =>
-          folder.definitionOf(folder.split(value)[0])?.kind === "alloca" || (isLibrary && value.kind === "int"),
-      );
+      const isNamed = call.receiver !== undefined && policy.allocates?.(definition) === true;
+      const helps =
+        isNamed ||
+        call.arguments.some(
+          ({ value }) =>
+            folder.definitionOf(folder.split(value)[0])?.kind === "alloca" || (isLibrary && value.kind === "int"),
+        );
       const callee = this.bodyOf(definition);
       const fits =
         callee.size <= SMALL || (helps && callee.size <= policy.allowanceOf(definition) && size < MAX_CALLER);

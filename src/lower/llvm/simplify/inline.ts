@@ -95,6 +95,7 @@ class Inlining {
     if (each.kind === "phi") for (const source of each.incoming) source.block = this.rename(source.block);
     if (each.kind === "call") each.receiver ??= call.receiver;
     if (each.kind === "call") each.hasCleanup ||= call.hasCleanup;
+    if (callee.isLibrary) each.within = call.within ?? callee.definition;
     if (callee.isLibrary || each.debug === undefined) [each.debug, each.inlinedAt] = [call.debug, call.inlinedAt];
     else {
       each.inlinedAt = remembered(this.chains, each.inlinedAt, () => [

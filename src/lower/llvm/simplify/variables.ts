@@ -3,13 +3,14 @@ import type { MetadataId, Value } from "../parse/index.js";
 import type { Body } from "./body.js";
 
 /** A declaration only names its slot. A call learns which variable gets its result, to name what it allocates. */
-export function nameSlots({ blocks }: Body, isUsers: boolean): void {
+export function nameSlots({ blocks }: Body, isUsers: boolean, isNamed = (_: MetadataId): boolean => true): void {
   const nameOf = (value: Value): string => (value.kind === "local" ? value.name : "");
   const variables = new Map<string, MetadataId>();
   const instructions = blocks.flatMap((block) => block.instructions);
   for (const block of blocks) block.instructions = block.instructions.filter(({ kind }) => kind !== "declare");
   if (!isUsers) return;
-  for (const each of instructions) if (each.kind === "declare") variables.set(nameOf(each.address), each.variable);
+  for (const each of instructions)
+    if (each.kind === "declare" && isNamed(each.variable)) variables.set(nameOf(each.address), each.variable);
   const flow = (from: Value, variable: MetadataId | undefined): unknown =>
     variable !== undefined && from.kind === "local" && !variables.has(from.name) && variables.set(from.name, variable);
   for (const each of instructions) if (each.kind === "alloca") each.variable = variables.get(each.result ?? "");
