@@ -75,7 +75,9 @@ function pointBeyond() {
     button.addEventListener("click", () => choose(views[view].indexOf(event)));
     return [button];
   });
-  byId("beyond").replaceChildren(...buttons);
+  // A button that is replaced loses the focus, and a click that has begun.
+  const labels = buttons.map(({ textContent }) => textContent).join("");
+  if (labels !== byId("beyond").textContent) byId("beyond").replaceChildren(...buttons);
 }
 
 /** The scales that Zoom goes through: all that is to blame at a size that can be read, the whole width, and large. */

@@ -54,6 +54,12 @@ export const adviceFlags = {
     min: 0,
     summary: `The most alternatives of equal cost to prove and list. Default: ${DEFAULT_ALTERNATIVES}.`,
   }),
+  recheck: Flags.integer({
+    helpValue: "SECONDS",
+    min: 0,
+    summary:
+      "The time for rechecking the changes at neighbouring values of integer params. Default: 20, or as long as the search takes.",
+  }),
   full: Flags.boolean({ summary: "Show the whole execution that needs each order." }),
   json: shared.json,
   timeout: Flags.string({ helpValue: "SECONDS", summary: "For each proof that the search asks for." }),
@@ -89,7 +95,8 @@ export async function runAdvice(
   sharedPool.warmUp();
   const plan = await planOf(settings, undefined, progressIfShown());
   const { sources } = plan;
-  const wish = { aim, alternatives: flags.alternatives ?? DEFAULT_ALTERNATIVES, explains: true };
+  const { alternatives = DEFAULT_ALTERNATIVES, recheck = "auto" } = flags;
+  const wish = { aim, alternatives, recheck, explains: true } as const;
   const advice = await adviseOn(plan, wish, sharedPool, showProgress);
   const rewritten = advice.verdict === "proved" ? advice.sources : {};
   const hasChanges = Object.keys(rewritten).length > 0;

@@ -55,6 +55,8 @@ export interface Lowered {
   errors: Diagnostic[];
   /** The names that `-D` may set: every `param` in the file and its imports, evaluated or not, or any macro. */
   paramNames: string[];
+  /** With `orders`: the names whose values are integers, with each value that the source falls back on. */
+  sizes?: Record<string, number[]>;
   /** The decoded text of each file, by `Site.file`. */
   sources: Record<string, string>;
   orders?: OrderSites;

@@ -30,6 +30,19 @@ export interface Need extends Change {
   evidence: Evidence;
 }
 
+/** What became of the advice at a size that the user has not asked for. */
+export interface Neighbour extends Pick<Result, "harness" | "model"> {
+  params: Record<string, string>;
+  /** A harness that `fails` does so with any orders that the command may choose. */
+  outcome: "holds" | "fails" | "undecided";
+  /** If it holds. */
+  result?: Result;
+  /** If it does not. */
+  reason?: string;
+  /** Cheaper orders passed the harnesses as they are, and failed here. */
+  changedAdvice: boolean;
+}
+
 export type Advice = Solution | Failure | { verdict: "unknown"; reason: string };
 
 export interface Solution {
@@ -40,6 +53,8 @@ export interface Solution {
   cost: { before: number; after: number };
   /** Of the new text. */
   proofs: Proof[];
+  /** Absent if there is no change to recheck, or no time for it. */
+  neighbours?: Neighbour[];
   needs: Need[];
   /** Each is a set of changes to the advice, proved like it, that costs the same. */
   alternatives: Change[][];

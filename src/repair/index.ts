@@ -1,3 +1,3 @@
 export type * from "./advice.js";
-export { advise } from "./advise.js";
+export { advise, type Request } from "./advise.js";
 export type { Checker, Requirement } from "./judge.js";

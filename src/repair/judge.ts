@@ -13,11 +13,14 @@ import { type Harness, type Runnable, Stuck, type Subject } from "./subject.js";
 export interface Requirement extends Harness {
   options: Options & { bound: number };
   excused?: boolean;
+  /** A size that the user has not asked for. It can refute advice, and need not be decided. */
+  isNeighbour?: boolean;
 }
 
 /** The solver's side, which may be in another process. */
 export interface Checker {
-  verify(runnable: Runnable, options: Options): Promise<Result>;
+  /** Unless it `mayRefuse`, a refusal throws. */
+  verify(runnable: Runnable, options: Options, mayRefuse?: boolean): Promise<Result>;
   /** Gives a sentence on why, if it does not finish. */
   tour(runnable: Runnable, options: Requirement["options"]): Promise<Execution[] | string>;
   /** Called between small steps of work, and may throw to end it. */
@@ -48,7 +51,13 @@ export class Judge {
     for (const requirement of requirements) this.verdicts.set(requirement, new Map());
   }
 
-  /** Undefined if every requirement is proved. */
+  /** Starts from all that another has found, whose requirements are among its own. */
+  inherit(other: Judge): void {
+    this.counterexamples.push(...other.counterexamples);
+    for (const [requirement, verdicts] of other.verdicts) this.verdicts.set(requirement, verdicts);
+  }
+
+  /** Undefined if every requirement is proved, or is a neighbour that is not refuted. */
   async refute(orders: Assignment): Promise<Counterexample | undefined> {
     const known = this.recall(orders);
     if (known) return known;
@@ -87,19 +96,25 @@ export class Judge {
 
   /** For orders that `refute` has passed. */
   proofsOf(orders: Assignment): Proof[] {
-    return this.requirements.map((requirement) => ({
-      params: requirement.params,
-      result: this.verdicts.get(requirement)?.get(orders.join()) as Result,
-      excused: requirement.excused === true,
-    }));
+    return this.requirements
+      .filter(({ isNeighbour }) => !isNeighbour)
+      .map((requirement) => ({
+        params: requirement.params,
+        result: this.resultOf(requirement, orders),
+        excused: requirement.excused === true,
+      }));
+  }
+
+  resultOf(requirement: Requirement, orders: Assignment): Result {
+    return this.verdicts.get(requirement)?.get(orders.join()) as Result;
   }
 
   private async prove(requirement: Requirement, orders: Assignment): Promise<Result | Counterexample> {
-    const { name, options } = requirement;
+    const { name, options, isNeighbour } = requirement;
     this.checker.tick();
     const runnable = this.subject.rewritten(requirement, orders);
-    const result = await this.checker.verify(runnable, options);
-    if (result.verdict === "safe") return result;
+    const result = await this.checker.verify(runnable, options, isNeighbour);
+    if (result.verdict === "safe" || (isNeighbour && !result.violation)) return result;
     // What XC20 leaves open, the more cautious C20 may settle against these orders.
     const isOpen = !result.violation && !result.refusal && MODELS[options.model].cycles === "derived";
     const { violation, model } = isOpen ? await this.checker.verify(runnable, { ...options, model: "c20" }) : result;

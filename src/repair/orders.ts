@@ -11,16 +11,22 @@ export type Domains = readonly (readonly Order[])[];
 const COSTS: Record<Order, number> = { Relaxed: 0, Acquire: 1, Release: 1, AcqRel: 2, SeqCst: 3 };
 
 /** No number of edits outweighs a unit of cost. */
-const UNIT = 2 ** 20;
+const UNIT = 2 ** 30;
+const EDIT = 2 ** 12;
 
 export function costOf(orders: Assignment): number {
   return orders.reduce((sum, order) => sum + COSTS[order], 0);
 }
 
-/** Of equal costs, the fewest edits win. Adding or deleting a fence counts as two. */
+/**
+ * Of equal costs, the fewest edits win, and adding or deleting a fence counts as two. After that an access wins over a
+ * fence. The order of the access that links two threads orders all that comes before it, the blamed pair included; a
+ * fence that stands elsewhere may do so only because one thread of the harness happens to play two parts.
+ */
 export function weightOf({ role, written }: OrderSite, order: Order): number {
   const isWholeFence = role === "gap" || (role === "fence" && order === "Relaxed");
-  return COSTS[order] * UNIT + (order === written ? 0 : isWholeFence ? 2 : 1);
+  const edits = order === written ? 0 : isWholeFence ? 2 : 1;
+  return COSTS[order] * UNIT + edits * EDIT + Number(role === "fence" && isWeaker(written, order));
 }
 
 /** The sites of an exchange's two orders. C wants the failure order no stronger than the other. */

@@ -41,6 +41,11 @@ export class Search {
     }
   }
 
+  /** What fails with some requirements fails with more. */
+  inherit(other: Search): void {
+    this.failing.push(...other.failing);
+  }
+
   isRuledOut(orders: Assignment): boolean {
     return this.failing.some((failing) => covers(failing, orders));
   }

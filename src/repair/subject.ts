@@ -1,6 +1,6 @@
 /** One file under changing orders: as a program to replay executions on, and as source text to prove. */
 import { type Entry, type Program, remembered } from "../core/index.js";
-import type { Frontend, LowerOptions, OrderSite, OrderSites } from "../lower/index.js";
+import type { Frontend, Lowered, LowerOptions, OrderSite, OrderSites } from "../lower/index.js";
 import { type Assignment, type Pair, pairsOf } from "./orders.js";
 
 export interface Harness {
@@ -12,6 +12,8 @@ export interface Harness {
 
 export type Runnable = [program: Program, entry: Entry];
 
+type Readable = Pick<Lowered, "orders" | "sizes"> & { program: Program };
+
 /** No advice can be given. The message says why. */
 export class Stuck extends Error {}
 
@@ -19,8 +21,9 @@ export class Subject {
   readonly sites: readonly OrderSite[];
   readonly written: Assignment;
   readonly pairs: readonly Pair[];
+  readonly sizes: Record<string, number[]>;
   private readonly orders: OrderSites;
-  private readonly adjustable = new Map<string, { program: Program; orders?: OrderSites }>();
+  private readonly adjustable = new Map<string, Readable>();
   /** Lowered from text. Only those of the latest assignment are kept. */
   private latest = { orders: "", programs: new Map<string, Program>() };
 
@@ -32,6 +35,7 @@ export class Subject {
     private readonly build: LowerOptions = {},
   ) {
     this.orders = this.adjustableFor(params).orders as OrderSites;
+    this.sizes = this.adjustableFor(params).sizes ?? {};
     this.sites = this.orders.sites;
     this.pairs = pairsOf(this.sites);
     this.written = this.sites.map(({ written }) => written);
@@ -56,23 +60,19 @@ export class Subject {
     return this.orders.rewrite(orders);
   }
 
-  private adjustableFor(params: Harness["params"]): { program: Program; orders?: OrderSites } {
+  private adjustableFor(params: Harness["params"]): Readable {
     return remembered(this.adjustable, JSON.stringify(params), () => this.lower(params, this.sources, true));
   }
 
-  private lower(
-    params: Harness["params"],
-    sources: Record<string, string>,
-    findsOrders = false,
-  ): { program: Program; orders?: OrderSites } {
-    const { program, errors, orders } = this.frontend.lower(this.file, {
+  private lower(params: Harness["params"], sources: Record<string, string>, findsOrders = false): Readable {
+    const { program, errors, orders, sizes } = this.frontend.lower(this.file, {
       params,
       sources,
       ...this.build,
       orders: findsOrders,
     });
-    if (!program) throw new Stuck(`With other orders the source is refused: ${errors[0].message}`);
-    return { program, orders };
+    if (!program) throw new Stuck(`With other orders or parameters the source is refused: ${errors[0].message}`);
+    return { program, orders, sizes };
   }
 }
 

@@ -2,7 +2,7 @@
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from "diff";
 import { siteText, type ViolationKind } from "../core/index.js";
 import { spellingAt } from "../events/index.js";
-import type { Advice, Aim, Change, Evidence, Need, Proof, Solution } from "../repair/index.js";
+import type { Advice, Aim, Change, Evidence, Need, Neighbour, Proof, Solution } from "../repair/index.js";
 import type { Style } from "./frame.js";
 import { jsonSite, jsonViolation } from "./json.js";
 import { type Cell, type Colour, indented, type Paint } from "./paint.js";
@@ -70,18 +70,22 @@ export function adviceText(style: Style, { aim, file, advice, written }: Report)
   const section = (title: string, lines: string[]): string[] =>
     lines.length > 0 ? ["", paint("bold", title), ...indented(lines)] : [];
   const plain = (lines: string[]): string[] => lines.map((line) => paint("plain", line));
-  const { changes, proofs, needs, alternatives, unreached } = advice;
+  const { changes, proofs, neighbours, needs, alternatives, unreached } = advice;
   const passing = proofs.every(({ result }) => result.complete) ? MARKS.passed : BOUNDED_MARK;
   const mark = proofs.some(({ result }) => warnsOfLoadBuffering(result)) ? DOUBTFUL_MARK : passing;
   return joinLines([
     head(mark, summaryOf(aim, advice, written)),
     ...indented(plain(changes.map(changeText))),
-    ...section("Proved, and resting on these harnesses alone:", plain(proofs.map(proofText))),
+    ...section(
+      "Proved, and resting on these harnesses alone:",
+      plain([...proofs.map(proofText), ...(changes.length > 0 ? [OTHER_CLIENTS] : [])]),
+    ),
+    ...section("At neighbouring sizes:", plain(neighbours ? neighbourLines(aim, neighbours) : [])),
     ...section(
       "No weaker:",
       needs.flatMap((need) => needLines(style, need)),
     ),
-    ...section("At the same cost:", plain(alternatives.map(changesText))),
+    ...section("At the same cost, and resting on the same:", plain(alternatives.map(changesText))),
     ...section("Left alone, as the harnesses do not show what they order:", plain(unreached.map(siteText))),
   ]);
 }
@@ -121,6 +125,19 @@ function proofText({ params, result, excused }: Proof): string {
   return `${titleOf({ params, harness: result.harness })} is ${safeText(result)}${caveat}`;
 }
 
+const OTHER_CLIENTS = "A client with more threads, or with these calls in other threads, may need more.";
+
+function neighbourLines(aim: Aim, neighbours: Neighbour[]): string[] {
+  if (neighbours.length === 0) return ["None was tried, as no integer param or -D macro sets the size of a harness."];
+  return neighbours.map((neighbour) => {
+    const { outcome, result, reason, changedAdvice } = neighbour;
+    const effect = changedAdvice ? "; cheaper orders failed here" : "";
+    if (result) return `${titleOf(neighbour)} is ${safeText(result)}${effect}`;
+    if (outcome === "undecided") return `${titleOf(neighbour)} is undecided${effect}. ${reason}`;
+    return `${titleOf(neighbour)} fails, and ${aim === "fix" ? "no order mends it" : "does as it is written too"}. ${reason}`;
+  });
+}
+
 function needLines(style: Style, need: Need): string[] {
   const { violation, model } = need.evidence;
   const head = style.paint("plain", `With ${changeText(need)}, ${titleOf(need.evidence)} fails:`);
@@ -155,6 +172,11 @@ export function adviceJson(before: Sources, { file, advice, written }: Report): 
       bound,
       complete,
       excused,
+    })),
+    neighbours: advice.neighbours?.map(({ result, ...rest }) => ({
+      ...rest,
+      bound: result?.bound,
+      complete: result?.complete,
     })),
     needs: advice.needs.map((need) => ({ ...jsonChange(need), counterexample: jsonEvidence(need.evidence) })),
     alternatives: advice.alternatives.map((changes) => changes.map(jsonChange)),

@@ -1,18 +1,14 @@
 /** Runs `fix` and `optimize` on a plan, with the solver in the pool. */
 import { languageOf } from "../lower/index.js";
 import type { Pool } from "../pool/index.js";
-import type { Advice, Aim, Change, Checker, Requirement } from "../repair/index.js";
+import type { Advice, Change, Checker, Request, Requirement } from "../repair/index.js";
 import { type Check, expectedKind, type Sources, standingOf } from "../report/index.js";
 import { BadInput } from "./bad-input.js";
 import type { Job, Plan } from "./plan.js";
 import { failureOf, reasonOf, runJob } from "./prove.js";
 import { DEFAULT_BOUND } from "./settings.js";
 
-interface Wish {
-  aim: Aim;
-  alternatives: number;
-  explains: boolean;
-}
+type Wish = Pick<Request, "aim" | "alternatives" | "explains" | "recheck">;
 
 const isMeantSafe = ({ entry }: Job): boolean => (entry.expect ?? "safe") === "safe";
 
@@ -98,12 +94,12 @@ function checkerOf({ file }: Job, pool: Pool, tick: () => void, onProgress?: (do
   let proofs = 0;
   return {
     tick,
-    async verify([program, entry], options) {
+    async verify([program, entry], options, mayRefuse) {
       tick();
       const attempt = `Attempt ${++proofs} › ${entry.name}`;
       const runner = { pool, onProgress: (_: Job, doing: string) => onProgress?.(`${attempt}: ${doing}`) };
       const { check, problem } = await runJob({ file, params: {}, program, entry, options }, runner);
-      if (problem) throw new BadInput(problem);
+      if (problem && (problem.internal || !mayRefuse)) throw new BadInput(problem);
       return check.result;
     },
     async tour([program, entry], options) {

@@ -18,7 +18,7 @@ export function adviceOn(aim: Aim, source: string): Promise<Advice> {
     program,
     options: { model, bound: 2 },
   }));
-  return advise({ aim, file: "t.ts", sources, checks, alternatives: 3, explains: true }, checker);
+  return advise({ aim, file: "t.ts", sources, checks, alternatives: 3, explains: true, recheck: 600 }, checker);
 }
 
 export async function solutionOf(aim: Aim, source: string): Promise<Solution> {

@@ -1,6 +1,6 @@
 /** C, C++, and LLVM IR itself, to core. */
 import { extname } from "node:path";
-import type { Diagnostic } from "../../core/index.js";
+import { type Diagnostic, remembered } from "../../core/index.js";
 import type { Lowered, LowerOptions } from "../frontend.js";
 import { isCpp } from "../languages.js";
 import { linkCpp } from "./cpp/index.js";
@@ -17,6 +17,8 @@ type Outcome = Pick<Lowered, "program" | "errors" | "orders">;
 
 /** A macro's name, with its parameters if it has any. */
 const MACRO = /^[A-Za-z_$][\w$]*(?:\([\w\s,.]*\))?$/;
+const DEFAULTED_MACRO =
+  /#[ \t]*if(?:ndef[ \t]|[ \t]*![ \t]*defined[ \t(])[ \t]*(\w+)\b.*\s*#[ \t]*define[ \t]+\1[ \t]+\(?(\d+)[uUlL]*\)?[ \t]*(?:$|\/[/*])/gm;
 
 export function lower(file: string, options: LowerOptions = {}): Lowered {
   const sources: Sources = { ...options.sources, ...(options.source !== undefined && { [file]: options.source }) };
@@ -27,10 +29,19 @@ export function lower(file: string, options: LowerOptions = {}): Lowered {
     return {
       ...(extname(file) === ".ll" ? lowerIr(file, options, sources) : lowerSources(file, defines, options, sources)),
       ...known,
+      sizes: options.orders ? macroSizes(sources, known.paramNames) : undefined,
     };
   } catch (error) {
     return { errors: [diagnosticOf(error, file)], ...known };
   }
+}
+
+/** The macros that `-D` has set, and those that the source defines as a number unless it does. */
+function macroSizes(sources: Sources, given: string[]): Record<string, number[]> {
+  const sizes = new Map(given.map((name): [string, number[]] => [name, []]));
+  for (const text of Object.values(sources))
+    for (const [, name, value] of text.matchAll(DEFAULTED_MACRO)) remembered(sizes, name, () => []).push(Number(value));
+  return Object.fromEntries(sizes);
 }
 
 function diagnosticOf(error: unknown, file: string): Diagnostic {

@@ -1,7 +1,7 @@
 /** TypeScript to core. Lowering knows syntax and names, and evaluates nothing. */
 import type { Diagnostic } from "../../core/index.js";
 import type { Lowered, LowerOptions } from "../frontend.js";
-import { paramErrors, paramNames } from "./builtins/params.js";
+import { paramErrors, paramNames, paramSizes } from "./builtins/params.js";
 import { Lowering } from "./lowering.js";
 import { lowerEntries } from "./modules.js";
 import { OrderSites } from "./orders/sites.js";
@@ -21,7 +21,8 @@ export function lower(file: string, options: LowerOptions = {}): Lowered {
     markPrimitives(lowering);
     const refused = refusals.length > 0 ? refusals : strayHarnesses(lowering, entries.length > 0);
     const errors = tidy([...paramErrors(lowering), ...refused]);
-    const lowered = { errors, paramNames: paramNames(lowering), sources, orders: lowering.orders };
+    const sizes = options.orders ? paramSizes(lowering) : undefined;
+    const lowered = { errors, paramNames: paramNames(lowering), sizes, sources, orders: lowering.orders };
     return errors.length > 0 ? lowered : { program: { functions: lowering.functions, entries }, ...lowered };
   } catch (error) {
     // TypeScript's checker also recurses along chains of declarations, which no limit on syntax bounds.

@@ -48,7 +48,13 @@ export function whyUnordered(execution: Execution, model: ModelName, a: Occurren
   const [best] = useful.sort((x, y) => x.cost - y.cost);
   if (!best) {
     const stale = whyStale(execution, model, [a.id, b.id]);
-    const unlinked = "No spawn, join or chain of atomic writes and reads leads from the one to the other.";
+    const links = chains.find(({ first }) => first.kind !== "free")?.links ?? [];
+    const ends = links.flatMap((link) => [link.weakWrite ? link.write : [], link.weakRead ? link.read : []].flat());
+    const calls = new Set(ends.filter(({ within }) => within).map((end) => mention(execution, end)));
+    const unlinked =
+      calls.size > 0
+        ? `They are linked only through ${new Intl.ListFormat("en-GB").format(calls)}, which a library leaves unordered.`
+        : "No spawn, join or chain of atomic writes and reads leads from the one to the other.";
     const advice = isInterleaving(execution) ? [orderingAdvice(execution, a, b)] : undefined;
     const more = advice
       ? { lines: advice, events: [], remedies: advice }
@@ -100,8 +106,8 @@ function explain(execution: Execution, claim: string, chain: Chain): Explanation
 function orderingAdvice(execution: Execution, a: Occurrence, b: Occurrence): string {
   const [first, second] = [mention(execution, a), mention(execution, b)];
   return b.kind === "free"
-    ? `  No order mends that: ${first} must be over before ${second}. Move it up, or free later.`
-    : `  No order mends that: put ${first} and ${second} under one lock, or make both atomic.`;
+    ? `  No order of yours mends that: ${first} must be over before ${second}. Move it up, or free later.`
+    : `  No order of yours mends that: put ${first} and ${second} under one lock, or make both atomic.`;
 }
 
 function eventsOf({ links }: Chain): number[] {

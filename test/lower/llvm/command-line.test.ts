@@ -126,7 +126,9 @@ withClang("C on the command line", () => {
 
   test("a report speaks C", () => {
     const { stdout } = project(message(RELAXED, ACQUIRE)).run("prove", "t.c", "-I", "inc", "--full");
-    expect(stdout).toContain(`make the atomic_store at inc/flag.h:2 ${RELEASE}, or put atomic_thread_fence(${RELEASE})`);
+    expect(stdout).toContain(
+      `make the atomic_store at inc/flag.h:2 ${RELEASE}, or put atomic_thread_fence(${RELEASE})`,
+    );
     expect(stdout).toContain("atomic_store box.flag = 18446744073709551615 (relaxed)");
     expect(stdout).toContain("write box.letter = NULL");
   });

@@ -1,9 +1,10 @@
 /** `param(name, fallback)`, and the values that `-D` gives. */
 
-import { type Diagnostic, isOrder, type Operand, ORDERS } from "../../../core/index.js";
+import { type Diagnostic, groupBy, isOrder, type Operand, ORDERS } from "../../../core/index.js";
 import type { Builder } from "../builder.js";
 import { ts } from "../compiler.js";
 import type { Lowering } from "../lowering.js";
+import { isInSync } from "../primitives.js";
 import { asInt32, constantOf, type Known } from "../syntax/constants.js";
 import { lowerExpression } from "../syntax/expressions.js";
 
@@ -61,6 +62,19 @@ export function lowerParam(fn: Builder, call: ts.CallExpression): Operand {
 
 export function paramNames(lowering: Lowering): string[] {
   return [...new Set(lowering.usage.paramCalls.flatMap((call) => nameOf(lowering, call) ?? []))];
+}
+
+/** The fallbacks of the integer params, but for those of `wmbmc/sync`, which size no client. */
+export function paramSizes(lowering: Lowering): Record<string, number[]> {
+  const inSync = isInSync(lowering);
+  const calls = lowering.usage.paramCalls.filter(
+    (call) =>
+      call.arguments.length === 2 && typeOf(lowering, call) === INTEGER && !inSync(lowering.project.siteOf(call)),
+  );
+  const fallbackOf = (call: ts.CallExpression): number[] =>
+    [constantOf(lowering, call.arguments[1])?.value].filter((value) => typeof value === "number");
+  const byName = groupBy(calls, (call) => nameOf(lowering, call));
+  return Object.fromEntries([...byName].map(([name, alike]) => [name, alike.flatMap(fallbackOf)]));
 }
 
 /** One error for each `-D` whose value does not fit. */
