@@ -55,7 +55,7 @@ export function storyOf(violation: Violation, model: ModelName, full = false): S
 
 const FAULTS: ViolationKind[] = ["assertion", "uninitialized", "invalid-access", "double-free"];
 const LOGIC =
-  "The threads only take turns here, so no memory order prevents it. The steps before the failure show the bug.";
+  "This is a plain interleaving of the threads, so no memory order prevents it. The steps before the failure show the bug.";
 
 /** The first explanation that fits. */
 function whyFails(execution: Execution, model: ModelName, { kind, events }: Violation): Explanation {

@@ -107,7 +107,7 @@ function orderingAdvice(execution: Execution, a: Occurrence, b: Occurrence): str
   const [first, second] = [mention(execution, a), mention(execution, b)];
   return b.kind === "free"
     ? `  No order of yours mends that: ${first} must be over before ${second}. Move it up, or free later.`
-    : `  No order of yours mends that: put ${first} and ${second} under one lock, or make both atomic.`;
+    : `  No order of yours mends that: the logic lets ${first} and ${second} overlap. Keep them apart, as by a lock, or make both atomic.`;
 }
 
 function eventsOf({ links }: Chain): number[] {
