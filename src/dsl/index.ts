@@ -20,12 +20,12 @@ export type StoreOrder = "Relaxed" | "Release" | "SeqCst";
 
 /** Where an atomic integer wraps, and whether a load extends its sign. The 64-bit widths are for `bigint`. */
 export type Width = "i8" | "u8" | "i16" | "u16" | "i32" | "u32" | "i64" | "u64";
-/** What an atomic cell can hold. An object is held as a pointer. */
+/** What an atomic location can hold. An object is held as a pointer. */
 export type Scalar = number | bigint | boolean | object | null | undefined;
 /** The result of a compare-exchange. It is a value and lies in no memory. */
 export type Exchanged<T> = { readonly ok: boolean; readonly value: T };
 
-/** An atomic cell. Every read-modify-write gives the value that the cell held before. */
+/** An atomic location. Every read-modify-write gives the value that the location held before. */
 export interface Atomic<T extends Scalar = number> {
   load(order: LoadOrder): T;
   store(value: T, order: StoreOrder): void;
@@ -51,14 +51,14 @@ export interface Atomic<T extends Scalar = number> {
    * the plain reads of `next`: make those first, or use `fetchUpdate`.
    */
   modify(next: (value: T) => T, order: Order): T;
-  /** A non-atomic read of the same cell, as through Rust's `get_mut`. */
+  /** A non-atomic read of the same location, as through Rust's `get_mut`. */
   read(): T;
-  /** A non-atomic write of the same cell. */
+  /** A non-atomic write of the same location. */
   write(value: T): void;
 }
 
 /**
- * As the first value of a field or element, the cell lies inside that block and is freed with it.
+ * As the first value of a field or element, the location lies inside that block and is freed with it.
  * Anywhere else it is a block of its own.
  */
 export const Atomic = class {
@@ -74,9 +74,9 @@ export const Atomic = class {
 
 /** `at` ties the fence to a location's atomic specification; it synchronises the same either way. */
 export const fence: (order: Exclude<Order, "Relaxed">, at?: Atomic<Scalar>) => void = neverRun;
-/** A non-atomic write to every cell of the block, though not of blocks that it points to. */
+/** A non-atomic write to every location of the block, though not of blocks that it points to. */
 export const free: (object: object) => void = neverRun;
-/** Poison: a cell that holds it is uninitialised. It may be copied, but not used. */
+/** Poison: a location that holds it is uninitialised. It may be copied, but not used. */
 export const uninit: <T>() => T = neverRun;
 
 /** The result of `read`, or poison where its reads race, as a seqlock's reader needs. Never a `race`. */
@@ -135,19 +135,19 @@ export const harness: (
   options?: { expect?: "safe" | ViolationKind; bound?: number; model?: Model },
 ) => void = () => {};
 
-/** What a cell of raw memory can hold. */
+/** What a location of raw memory can hold. */
 export type Word = number | boolean | Ptr | null;
-/** A pointer into λ_Rust's own memory: an untyped block of cells. */
+/** A pointer into λ_Rust's own memory: an untyped block of locations. */
 export interface Ptr {
   offset(cells: number): Ptr;
-  /** This cell, for atomic and non-atomic access alike. */
+  /** This location, for atomic and non-atomic access alike. */
   cell<T extends Word = number>(): Atomic<T>;
 }
-/** A block of `cells` cells, all poison. The size must be known at compile time. */
+/** A block of `cells` locations, all poison. The size must be known at compile time. */
 export const alloc: (cells: number) => Ptr = neverRun;
 /** Frees a block from `alloc`, given its true size and its start. */
 export const dealloc: (cells: number, block: Ptr) => void = neverRun;
-/** Copies cell after cell, non-atomically. Poison is copied like any value. */
+/** Copies location after location, non-atomically. Poison is copied like any value. */
 export const memcpy: (to: Ptr, cells: number, from: Ptr) => void = neverRun;
 
 /**

@@ -230,7 +230,7 @@ export function forEachSize(t: Thread, value: Value, what: string, run: (size: n
   }
   const sized = (size: number): Value => {
     t.stop(truth(size < 0), "invalid-access", `${what} is negative.`);
-    if (size > LIMITS.blockSize) throw new LimitReached(`a block of more than ${LIMITS.blockSize} cells`);
+    if (size > LIMITS.blockSize) throw new LimitReached(`a block of more than ${LIMITS.blockSize} locations`);
     return run(size);
   };
   return t.fork(sizes.map((size) => ({ when: equal(word, constant(32, size)), run: () => sized(Number(size)) })));

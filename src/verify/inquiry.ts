@@ -77,7 +77,9 @@ export class Inquiry {
     private readonly report: (doing: string) => void,
   ) {
     for (const site of new Set(attempt.unrolled.unbounded.map(siteText)))
-      this.remarks.push(`The backoff counter at ${site} is taken never to overflow, which needs over a billion turns.`);
+      this.remarks.push(
+        `The backoff counter at ${site} is taken never to overflow, which needs over a billion iterations.`,
+      );
   }
 
   /** A violation of the kind that the harness expects, whatever comes before it. */

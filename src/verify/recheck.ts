@@ -98,7 +98,7 @@ function judgeRests({ execution, rests }: Adoption): Judgement {
   const [leaving, repeating] = [nameOf("goes on"), nameOf("repeats")];
   if (leaving) return gone(`Where ${leaving} used to wait, it now goes on.`);
   if (repeating)
-    return undecided(`The loop of ${repeating} goes round, but one turn does not show that it never ends.`);
+    return undecided(`The loop of ${repeating} goes round, but one iteration does not show that it never ends.`);
   return HAPPENS;
 }
 

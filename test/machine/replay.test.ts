@@ -73,7 +73,7 @@ describe("a cycle of program order and reads-from", () => {
     ["a kind", 4, { kind: "fence" }, "kind write"],
     ["an allocation", 1, { block: 1 }, "alloc of x"],
     ["a source's value", 12, { from: 2 }, "reads 0 from its source"],
-    ["a source's cell", 12, { from: 13 }, "another cell"],
+    ["a source's cell", 12, { from: 13 }, "another location"],
     ["a missing source", 12, { from: undefined }, "reads poison"],
     ["the thread joined", 8, { other: 0 }, "end of thread 1"],
     ["the end of a joined thread", 14, { kind: "stop", why: "cut" }, "end of thread 1"],

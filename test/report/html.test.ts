@@ -176,7 +176,7 @@ describe.skipIf(!executablePath)("the HTML trace", () => {
     test("a warning says that it is one and what removes it, and its cycle closes", async () => {
       await open("warning", width);
       expect(await texts("h1")).toMatch(/^warning: thin-air/);
-      expect(await texts("#remedy")).toMatch(/The cycle goes if.*Release.*Acquire/);
+      expect(await texts("#remedy")).toMatch(/To remove the cycle.*Release.*Acquire/);
       const [down, across] = [await boxes(".edge.po.cycle"), await boxes(".edge.rf.cycle")];
       expect([down.length, across.length, overlap(across[0], across[1])]).toEqual([2, 2, true]);
     });

@@ -28,7 +28,7 @@ export default class Litmus extends Command {
   };
   static override flags = {
     model: Flags.string({ ...REPEATED, helpValue: "NAME,…", summary: `Of ${MODEL_NAMES.join(", ")}. Default: xc20.` }),
-    bound: Flags.string({ helpValue: "K", summary: "How many turns a while loop may take. Default: 4." }),
+    bound: Flags.string({ helpValue: "K", summary: "How many iterations a while loop may take. Default: 4." }),
     timeout,
     jobs,
     json,

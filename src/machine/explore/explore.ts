@@ -162,7 +162,7 @@ class Search {
     runner.status = why === "waiting" ? "waiting" : "stopped";
     if (why === "cut") {
       this.facts.cut ??= site;
-      if (runner.thread.mayBeIdle) this.survey.unchecked.add("deadlock in a loop that stores what a cell holds");
+      if (runner.thread.mayBeIdle) this.survey.unchecked.add("deadlock in a loop that stores what a location holds");
     } else if (why === "unsupported") {
       this.facts.unsupported ??= { message, site, help };
     } else if (why === "assume") {

@@ -28,7 +28,7 @@ export function nextTurn(context: Context, loop: Loop, turn: Turn): Turn {
   const { thread } = context;
   if (turn.effect !== "changes" && keepsRegisters(context, loop, turn)) {
     if (turn.effect === "nothing") {
-      if (turn.followsIdle) throw new Halt("waiting", "The turn is idle.");
+      if (turn.followsIdle) throw new Halt("waiting", "The iteration is idle.");
       thread.idled = true;
       return turnFrom(context, loop, turn.taken, turn.counted);
     }

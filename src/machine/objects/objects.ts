@@ -198,7 +198,7 @@ export function free({ heap, memory }: Context, target: Datum, cells?: number): 
   if (kind === "record") unsupported("Only what lies in memory can be freed.");
   if (offset !== 0) invalidAccess(`The pointer is not to the start of ${name}.`);
   if (heap.at(block).frozen.has(INLINE)) invalidAccess(`${name} lies inline, and is freed only with its owner.`);
-  if (cells !== undefined && cells !== size) invalidAccess(`${name} has ${size} cells, not ${cells}.`);
+  if (cells !== undefined && cells !== size) invalidAccess(`${name} has ${size} locations, not ${cells}.`);
   if (memory.touch && heap.extent(block).some((part) => heap.at(part).frozen.has(HAS_STRAY)))
     unsupported(`Another thread than its maker has given ${name} an atomic as a first value.`);
   memory.free(block);
@@ -270,7 +270,7 @@ function ownCell(heap: Heap, block: number, key: string): Place {
   const { kind, name } = heap.at(block);
   if (kind === "object") return { block, key };
   if (kind === "array" && /^-?\d+$/.test(key)) return indexed(heap, block, Number(key));
-  return unsupported(`${name} has no cell "${key}".`);
+  return unsupported(`${name} has no location "${key}".`);
 }
 
 function keyOf(name: Datum): string {

@@ -182,7 +182,7 @@ export class ScriptedMemory implements Memory {
 
   private checkSource(event: Occurrence, place: Place): void {
     const source = event.from === undefined ? undefined : this.stage.execution.events[event.from];
-    if (source && !isAt(source, place)) this.script.reject("cannot read from a write to another cell", event);
+    if (source && !isAt(source, place)) this.script.reject("cannot read from a write to another location", event);
     const held = source ? source.written : this.stage.heap.unwritten(place);
     if (!agree(held, event.read)) this.script.reject(`reads ${this.text(held)} from its source`, event);
   }

@@ -25,7 +25,7 @@ export function listedCells({ blocks }: Execution, reject: (does: string) => nev
       const fits = !isAtomic || (cells.length === 1 && cells[0].size === span.size);
       return covers && isWhole && fits
         ? cells
-        : reject(`accesses bytes of ${blocks[block].name} that are not its cells`);
+        : reject(`accesses bytes of ${blocks[block].name} that are not its locations`);
     },
   };
 }

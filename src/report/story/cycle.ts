@@ -46,7 +46,7 @@ function cycleRemedies(execution: Execution, model: ModelName, crossings: Pick<L
   // A plain access has no order to strengthen, so a crossing with one must be the one that is left.
   const atomic = best.filter((link) => link !== undefined).sort((a, b) => costOf(a) - costOf(b));
   const ends = atomic.length < best.length - 1 ? [] : atomic.slice(0, best.length - 1).flatMap(weakEnds);
-  return ends.length > 0 ? ["The cycle goes if these synchronise:", ...new Set(ends)] : [];
+  return ends.length > 0 ? ["To remove the cycle, synchronise its threads:", ...new Set(ends)] : [];
 }
 
 /** The events of a step's graph that ran again. */

@@ -1,4 +1,4 @@
-/** Whether the threads of an execution could simply have taken turns, and if not, which reads show it. */
+/** Whether the threads of an execution could have run one step at a time, and if not, which reads show it. */
 import { type Execution, isWrite, type Occurrence, spellingAt } from "../../events/index.js";
 import { Evaluation, MODELS } from "../../models/index.js";
 import { capital, lineText, mentionWithThread } from "./describe.js";

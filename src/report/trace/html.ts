@@ -65,7 +65,8 @@ export async function traceHtml(found: Counterexample, story: Story, sources: So
 <body>
 <header>
 <h1><span class="${isWarning ? "warning" : "kind"}">${isWarning ? "warning: " : ""}${violation.kind}</span> ${markup(checkTitle(check))} <small>under ${story.model}</small></h1>
-<p>${listing.linked(violation.message)}${isWarning ? ` This warning fails no run without --deny ${violation.kind}.` : ""}</p>
+<p>${listing.linked(violation.message)}</p>
+${isWarning ? `<p>This warning fails no run without --deny ${violation.kind}.</p>` : ""}
 <ul id="blamed">${blamed.map((scene) => `<li>${blamedHtml(story, scene, listing)}</li>`).join("")}</ul>
 ${explanationHtml(story, listing)}
 </header>

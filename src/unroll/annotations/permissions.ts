@@ -133,7 +133,7 @@ class Ledger {
     for (const { note, when } of invariants) {
       if (precedes(note.at, access)) continue;
       const text = [
-        "A location invariant may not happen before another thread's access of its cell. State it before the cell is shared.",
+        "A location invariant may not happen before another thread's access of its location. State it before the location is shared.",
       ];
       demand(this.round, [note.at, access], and(when, counts), text, [[note.at, access]]);
     }
@@ -184,8 +184,8 @@ class Ledger {
 
   private establish(note: Note, cell: Cell, when: Term): void {
     const value = heldIn(note.memory, cell)?.value;
-    const message = "The value that the cell has at its location invariant is not known.";
-    const help = "State the invariant before the cell is updated or shared.";
+    const message = "The value that the location has at its location invariant is not known.";
+    const help = "State the invariant before the location is updated or shared.";
     if (!value) note.quietly((t) => t.stop(when, "unsupported", message, { help }));
     this.deposit(note.at, when, value ? this.sharesAt([{ note, when: TRUE }], value) : FORBIDDEN, true);
   }
@@ -280,12 +280,12 @@ class Ledger {
       });
       unmatched = and(unmatched, not(load.guard));
     }
-    demand(round, [at], unmatched, ["This claim comes after no load of its cell."]);
+    demand(round, [at], unmatched, ["This claim comes after no load of its location."]);
   }
 
   private forbid(event: Event, when: Term, shares: Term): void {
     demand(this.round, [event, this.permission.at], and(when, less(shares, ZERO)), [
-      "The location invariant does not allow the cell's new value: it would hold ",
+      "The location invariant does not allow the location's new value: it would hold ",
       shares,
       " shares.",
     ]);

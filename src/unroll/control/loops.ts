@@ -32,7 +32,7 @@ export function runLoop(t: Thread, loop: Loop): void {
       if (run.turn() === "counted") continue;
       if (polling.isSeenIn(repeating.freeTurns, firstEvent)) t.stop(TRUE, "cut", CUT);
       if (++repeating.freeTurns > LIMITS.freeTurns)
-        throw new LimitReached(`more than ${LIMITS.freeTurns} turns of one loop`);
+        throw new LimitReached(`more than ${LIMITS.freeTurns} iterations of one loop`);
       if (
         repeating.freeTurns > remembered(round.knowledge.allowances, loop, () => FIRST_ALLOWANCE) &&
         !t.quiet &&

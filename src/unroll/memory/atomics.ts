@@ -55,7 +55,7 @@ export function newAtomic(t: Thread, name: string, inline: boolean, initial: Val
 export function forEachCell(t: Thread, pointer: Value, run: (cell: Cell) => Value | undefined): Value {
   return forEachTarget(t, dereference(t, pointer, pointsTo("atomic", "raw"), "an atomic"), ({ block, offset }) => {
     const size = sizeOf(t, block);
-    t.stop(truth(offset < 0 || offset >= size), "invalid-access", `The cell is outside its block of ${size}.`);
+    t.stop(truth(offset < 0 || offset >= size), "invalid-access", `The location is outside its block of ${size}.`);
     return run(t.round.knowledge.cell(block, String(offset)));
   });
 }

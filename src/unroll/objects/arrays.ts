@@ -69,7 +69,7 @@ export function readPresent(t: Thread, block: Block, key: string): Value {
 export function push(t: Thread, array: Value, value: Value): Value {
   return forEachTarget(t, dereference(t, array, pointsTo("array"), "an array"), ({ block }) => {
     requireCertain(t, block, "push");
-    if (block.size >= LIMITS.blockSize) throw new LimitReached(`a block of more than ${LIMITS.blockSize} cells`);
+    if (block.size >= LIMITS.blockSize) throw new LimitReached(`a block of more than ${LIMITS.blockSize} locations`);
     const { pushes } = t.round.eventless;
     pushes.set(block, (pushes.get(block) ?? 0) + 1);
     t.round.resized++;
