@@ -5,7 +5,7 @@ import { type Allocation, type Datum, type Execution, isPointer, type Place, pla
 
 const NAMELESS = /^(?:object|array|atomic|raw|block)(?:#\d+)?$/;
 /** What any other function of a library allocates is its own, and kept in fields that the user does not know. */
-const ALLOCATORS = /(?:alloc|memalign|^_Zn[wa]\w*|operator new.*|Box::new|make_unique)$/;
+const ALLOCATORS = /(?:alloc|memalign|^_Zn[wa]\w*|operator new.*|\bBox\b.*::\w+|box_new\w*|make_unique)$/;
 const NAMED_BY_CLASS = /^[A-Z][a-z]\w*(?:#\d+)?$/;
 
 /** A block is called after the place that holds it for good, or else after the line that makes it: `object@12`. */

@@ -7,7 +7,7 @@ import { type Execution, type Occurrence, placeText } from "./execution.js";
 import { isWrite } from "./structure.js";
 
 /** These only pass on what the user wrote: an atomic operation with its order, or an annotation. */
-const TRANSPARENT = /atomic(?!.*(?:wait|notify))|^(?:asm$|llvm\.|__VERIFIER|__wmbmc|<?wmbmc)/i;
+const TRANSPARENT = /atomic(?!.*(?:wait|notify))|^(?:asm$|llvm\.|__VERIFIER|__wmbmc|ck_pr_|<?wmbmc)/i;
 
 /** The name, if the function has workings of its own. */
 export function opaqueCall(name: string | undefined): string | undefined {
@@ -101,6 +101,12 @@ export class Calls {
 
   unlocks(event: Occurrence): boolean {
     return isWrite(event) && event.order === "Release" && this.lockWords.has(keyOf(event));
+  }
+
+  /** Whether another thread writes the place atomically. */
+  isContended(access: Occurrence): boolean {
+    const others = this.accesses.get(keyOf(access) as string) ?? [];
+    return others.some((other) => other.thread !== access.thread && isAtomicWrite(other));
   }
 
   /** The atomic reads by which a thread that waits in a call looks for its way out. */

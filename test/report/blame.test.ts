@@ -36,7 +36,7 @@ test.each([
     body: `const ready = new Atomic(0), lock = new Mutex(), changed = new Condvar();
       spawn(() => { ready.store(1, "SeqCst"); changed.notifyOne(); });
       lock.lock(); while (ready.load("SeqCst") === 0) changed.wait(lock);`,
-    says: /Main sleeps in Condvar.wait on changed at t.ts:4.\n +Condvar.notifyOne at t.ts:3 in thread 1 came before it slept.\n.*while holding lock/,
+    says: /Main sleeps in Condvar.wait on changed at t.ts:4.\n +Condvar.notifyOne at t.ts:3 in thread 1 came before it slept, and so was lost.\n.*while holding lock/,
   },
   {
     name: "a notification that another sleeper gets",
@@ -193,6 +193,9 @@ withRustc("blame in Rust", () => {
       #[test] fn b_locks() { let (a, b) = (Mutex::new(0), Mutex::new(0)); thread::scope(|s| {
         s.spawn(|| { let _b = b.lock().unwrap(); let _a = a.lock().unwrap(); });
         let _a = a.lock().unwrap(); let _b = b.lock().unwrap(); }); }
+      #[test] fn d_unwraps() { let mine = Arc::new(1); let theirs = mine.clone();
+        let t = thread::spawn(move || Arc::try_unwrap(theirs).is_ok());
+        assert!(Arc::try_unwrap(mine).is_ok() | t.join().unwrap()); }
       #[test] fn c_sends() { let (sender, receiver) = std::sync::mpsc::sync_channel(1); static SEEN: AtomicU8 = AtomicU8::new(0);
         let t = thread::spawn(move || sender.send(1).unwrap());
         SEEN.store(receiver.recv().unwrap(), Ordering::Relaxed); t.join().unwrap(); assert!(SEEN.load(Ordering::Relaxed) == 0); }`,
@@ -205,6 +208,7 @@ withRustc("blame in Rust", () => {
     expect(counts).not.toContain("make the");
     expect(locks).toContain("Thread 1 holds b, since Mutex::lock at t.rs:7.");
     expect(sends).toMatch(/Receiver::recv[\s\S]*SyncSender::send/);
+    expect(texts.find((text) => text.includes("d_unwraps"))?.match(/Arc::try_unwrap mine$/gm)).toHaveLength(2);
     expect(texts.join("")).not.toMatch(/block|\+\d|futex|PANIC/);
   });
 });

@@ -47,11 +47,19 @@ export function relevantEvents(execution: Execution, key: number[], wholeRun: bo
     return !["start", "end", "spawn", "join"].includes(event.kind);
   }
 
-  /** Counting references is no news, unless the fault is with what is counted. */
+  const consulted = new Set(
+    [...steps.keys()].flatMap((id) => {
+      const { place } = events[id];
+      return place && !COUNTS.test((calls.around(events[id]) as Call).title) ? placeKey(place) : [];
+    }),
+  );
+
+  /** Counting references is no news, unless the fault is with what is counted, or a call such as `try_unwrap` asks. */
   function stepMatters(event: Occurrence): boolean {
     const { role, title } = calls.around(event) as Call;
     if (role !== "other" || calls.unlocks(event)) return true;
-    if (COUNTS.test(title)) return isKeyBlock(event) && keyEvents.some(({ kind }) => kind === "free");
+    if (COUNTS.test(title) && isKeyBlock(event) && keyEvents.some(({ kind }) => kind === "free")) return true;
+    if (COUNTS.test(title) && !(event.place && consulted.has(placeKey(event.place)))) return false;
     return !isPlumbing(event) && event.place !== undefined && shared.has(placeKey(event.place));
   }
 
@@ -61,7 +69,7 @@ export function relevantEvents(execution: Execution, key: number[], wholeRun: bo
   return shown;
 }
 
-const COUNTS = /^drop$|^Arc::|::clone$|shared_ptr/;
+const COUNTS = /^drop$|::clone$|^shared_ptr$/;
 
 const blockOf = ({ place, block }: Occurrence): number | undefined => place?.block ?? block;
 

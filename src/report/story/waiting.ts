@@ -116,7 +116,7 @@ function whoNotified(execution: Execution, own: Occurrence[], stop: Occurrence):
   const isUsedUp = own.some((event) => event.from === last.id && event.watched !== true && !call.includes(event));
   const mutex = call.findLast((event) => calls.unlocks(event));
   const under = mutex ? `while holding ${calls.subjectOf(mutex) ?? "the mutex"}, ` : "";
-  const remedy = `A notification wakes only a thread that is already asleep. Change the condition ${under}before the notification at ${lineText(last)}, and test it ${mutex ? "under that lock " : ""}before each wait.`;
-  const line = `  ${notice} came before it slept${isUsedUp ? " this time" : ""}.`;
+  const remedy = `Change the condition ${under}before the notification at ${lineText(last)}, and test it ${mutex ? "under that lock " : ""}before each wait.`;
+  const line = `  ${notice} came before it slept, ${isUsedUp ? "and an earlier wait used it up" : "and so was lost"}.`;
   return { lines: [line], events: [last.id], remedies: [remedy] };
 }

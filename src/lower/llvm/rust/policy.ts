@@ -39,7 +39,7 @@ export function rustPolicy(module: Module, origins: Origins): Policy {
   const weakened = origins.param("weaken")?.split(",").filter(Boolean) ?? [];
   return {
     isLibrary: origins.isLibrary,
-    allocates: ({ name }) => /^alloc::.*::(?:Arc|Rc|Box)::(?:new|pin)$/.test(demangle(name).path),
+    allocates: ({ name }) => /^<?alloc::[\w:]*::(?:Arc|Rc|Box)\b.*::(?:new|pin|default)$/.test(demangle(name).path),
     promotesSlots: origins.param("promoteSlots") !== "false",
     allowanceOf(definition) {
       if (origins.isReplaced(definition) || origins.param("inlineCalls") === "false") return 0;
