@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 
 /** A folder imports only folders before it. */
 const LAYERS =
-  "dsl core files start solver terms events models lower machine survey unroll bmc xmm verify pool repair report suite api cli".split(
+  "dsl core files start solver certify terms events models lower machine survey unroll bmc xmm verify pool repair report suite api cli".split(
     " ",
   );
 /** These stay independent of the encoder. */
@@ -44,6 +44,11 @@ test("a folder is imported through its index", () => {
 
 test("lowering reads the disk only through files, where the cache sees it", () => {
   expect(imports.filter(({ file, name }) => folderOf(file) === "lower" && /^(node:)?fs/.test(name))).toEqual([]);
+});
+
+test("the proof checker shares no code with anything", () => {
+  expect(files).toContain("certify/checker.ts");
+  expect(imports.filter(({ file }) => file === "certify/checker.ts")).toEqual([]);
 });
 
 test.each(Object.entries(PACKAGE_HOMES))("%s is used only in %s", (name, home) => {

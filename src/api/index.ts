@@ -53,6 +53,8 @@ export interface ProveOptions {
   /** In seconds, for each harness. */
   timeout?: number;
   engine?: "solver" | "machine";
+  /** True, or a folder to write the proofs to. */
+  certify?: boolean | string;
   /** A folder, or false for no cache. */
   cache?: string | boolean;
 }
@@ -95,6 +97,9 @@ function settingsOf(files: Files, options: ProveOptions): Settings {
   if (timeout !== undefined && !(timeout > 0)) {
     throw new BadInput({ message: `A timeout is a positive number of seconds, not ${timeout}.` });
   }
+  if (options.certify === "" || !["undefined", "boolean", "string"].includes(typeof options.certify)) {
+    throw new BadInput({ message: `certify is true, false or a folder, not ${JSON.stringify(options.certify)}.` });
+  }
   const models = [model].flat().map((name) => oneOf("model", name, MODEL_NAMES));
   return {
     files: [files].flat().map((file) => (typeof file === "string" ? file : relative(".", fileURLToPath(file)) || ".")),
@@ -118,5 +123,6 @@ function settingsOf(files: Files, options: ProveOptions): Settings {
     complete,
     timeout,
     engine,
+    certify: options.certify,
   };
 }

@@ -122,6 +122,14 @@ export function splitArguments(argv: string[]): { own: string[]; compilerFlags?:
   return at < 0 ? { own: argv } : { own: argv.slice(0, at), compilerFlags: argv.slice(at + 1) };
 }
 
+/** oclif has no flag whose value is optional. Only `--certify=FOLDER` names a folder, so that a file may follow `--certify`. */
+export function splitProofFolder(argv: string[]): { rest: string[]; folder?: string } {
+  const prefix = "--certify=";
+  const folder = argv.findLast((word) => word.startsWith(prefix))?.slice(prefix.length);
+  if (folder === "") refuse("--certify=", "a folder", folder);
+  return { rest: argv.map((word) => (word.startsWith(prefix) ? "--certify" : word)), folder };
+}
+
 export function readConditions(lists: string[]): string[] {
   const names = lists.flatMap((list) => list.split(",")).map((name) => name.trim());
   return names.map((name) => (/^\S+$/.test(name) ? name : refuse("--conditions", "names such as browser", name)));

@@ -7,6 +7,20 @@ export interface Request {
   repeatsFirst?: boolean;
 }
 
+/** How many cores a worker may use beside its own, from now on. */
+export interface Grant {
+  spare: number;
+}
+
+/** What a worker's thread starts with. */
+export interface Setup {
+  script: string;
+  /** The URL of a module of tasks, if not the standard ones. */
+  tasks?: string;
+  /** Holds the last grant. */
+  spare: Int32Array;
+}
+
 export type Update = Parameters<Progress>[0];
 
 /** How a task ended. A `crashed` one met a limit of the machine; one that `threw` met a mistake of wmbmc's. */
@@ -27,7 +41,8 @@ export function isOutOfMemory(error: unknown): boolean {
 }
 
 export function endingOf(error: unknown): Ending<never> {
-  if (error instanceof Error && error.name === "Z3Unavailable") return { kind: "crashed", reason: error.message };
+  if (error instanceof Error && ["Z3Unavailable", "CannotArchive"].includes(error.name))
+    return { kind: "crashed", reason: error.message };
   if (isOutOfMemory(error)) return { kind: "crashed", reason: "The checker ran out of memory." };
   return { kind: "threw", error: (error instanceof Error && error.stack) || String(error) };
 }

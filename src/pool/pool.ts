@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from "node:child_process";
 import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { HAS_GROUPS, killWorker } from "./kill.js";
-import { type Ending, endingOf, type Reply, type Request, type Update } from "./messages.js";
+import { type Ending, endingOf, type Grant, type Reply, type Request, type Update } from "./messages.js";
 import type * as standardTasks from "./tasks.js";
 
 export type Tasks = typeof standardTasks;
@@ -27,6 +27,8 @@ interface Worker {
   timer?: NodeJS.Timeout;
   /** The first argument of its last task, which it still has. */
   holds?: unknown;
+  /** The cores that it was last granted beside its own. */
+  spare: number;
 }
 
 /** Each worker holds a solver's memory, so a large machine does not get one for every core unless asked. */
@@ -50,6 +52,7 @@ export class Pool {
     public size = DEFAULT_JOBS,
     /** A module of tasks, in place of the standard ones. */
     private readonly tasks?: URL,
+    private readonly cores = availableParallelism(),
   ) {}
 
   /** Starts a first worker, so that it loads while the caller reads its input. */
@@ -94,6 +97,18 @@ export class Pool {
       process[hold]();
       process.channel?.[hold]();
     }
+    this.shareCores();
+  }
+
+  /** Cores for which there is no task go to the solvers of those that are running. */
+  private shareCores(): void {
+    const busy = [...this.workers].filter(({ job }) => job);
+    const free = Math.max(Math.min(this.size, this.cores) - busy.length - this.queue.length, 0);
+    for (const [at, worker] of busy.entries()) {
+      const grant: Grant = { spare: Math.ceil((free - at) / busy.length) || 0 };
+      if (grant.spare !== worker.spare) worker.process.send(grant, () => {});
+      worker.spare = grant.spare;
+    }
   }
 
   private start(): void {
@@ -104,7 +119,7 @@ export class Pool {
       serialization: "advanced",
       stdio: ["ignore", "ignore", "ignore", "ipc"],
     });
-    const worker: Worker = { process, ready: false };
+    const worker: Worker = { process, ready: false, spare: 0 };
     this.workers.add(worker);
     process.on("message", (reply: Reply) => this.receive(worker, reply));
     process.on("error", (error) => this.retire(worker, endingOf(error)));

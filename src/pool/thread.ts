@@ -1,16 +1,17 @@
-/** The thread of a worker that does the work. Its data is the URL of a module of tasks, if not the standard ones. */
-import { type MessagePort, parentPort, workerData } from "node:worker_threads";
+/** The thread of a worker that does the work. */
+import { type MessagePort, parentPort } from "node:worker_threads";
 import { loadBundle } from "../start/index.js";
-import { endingOf, type Reply, type Request, type Update } from "./messages.js";
+import { crewOf } from "./crew.js";
+import { endingOf, type Reply, type Request, type Setup, type Update } from "./messages.js";
 
 type AnyTasks = Record<string, (...args: unknown[]) => unknown>;
 
-export async function serve(): Promise<void> {
+export async function serve({ script, tasks: url, spare }: Setup): Promise<void> {
   const port = parentPort as MessagePort;
   const reply = (message: Reply): void => port.postMessage(message);
-  const bundle = workerData ? undefined : loadBundle<{ tasks(): Promise<AnyTasks> }>("worker");
-  const tasks: AnyTasks = await (bundle?.exports.tasks() ?? import(workerData));
-  await tasks.warmUp();
+  const bundle = url ? undefined : loadBundle<{ tasks(): Promise<AnyTasks> }>("worker");
+  const tasks: AnyTasks = await (bundle?.exports.tasks() ?? import(url as string));
+  await tasks.warmUp(crewOf(script, spare));
   let first: unknown;
   port.on("message", async ({ task, args, repeatsFirst }: Request) => {
     if (repeatsFirst) args.unshift(first);

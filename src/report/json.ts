@@ -28,6 +28,8 @@ export interface JsonResult {
   remarks: string[];
   cut?: Site & { onCycle: boolean };
   stage?: number;
+  /** Only for a safe result with `--certify`. */
+  certificate?: Result["certificate"];
   cached?: boolean;
   stats: Stats;
 }
@@ -84,6 +86,7 @@ function jsonResult(check: Check): JsonResult {
     remarks,
     cut: cut && { ...jsonSite(cut.site), onCycle: cut.onCycle },
     stage,
+    certificate: check.result.certificate,
     cached,
     stats: check.result.stats,
   };

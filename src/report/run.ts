@@ -176,7 +176,15 @@ export function notesOf(check: Check): string[] {
   } else if (cut) notes.push(`The loop or call at ${siteText(cut.site)} was cut at bound ${bound}.`);
   if (cut && verdict === "safe")
     notes.push(`--bound ${2 * bound || 1} or --bound auto goes further, and --complete makes this fail.`);
+  const { certificate } = check.result;
+  if (verdict === "safe" && certificate) notes.push(certificateText(certificate));
   return [...notes, ...remarks];
+}
+
+function certificateText({ answers, lemmas, folder }: NonNullable<Result["certificate"]>): string {
+  if (answers === 0) return "Certified: no answer of the solver was needed.";
+  const checked = `Certified: ${counted(answers, "answer")} of the solver, by ${counted(lemmas, "checked step")}.`;
+  return folder === undefined ? checked : `${checked} The proofs are in ${folder}.`;
 }
 
 export function tallyText(run: Run): string {

@@ -1,64 +1,70 @@
-/** The variables in order of how often recent conflicts have involved them: a binary heap. */
+import { grown } from "./arrays.js";
+
+/** The variables in order of how often recent conflicts have involved them: a binary heap, whose root is at 1. */
 export class Activity {
-  private readonly scores: number[] = [0];
-  private readonly heap: number[] = [];
-  /** Each variable's index in the heap, or -1. */
-  private readonly positions: number[] = [-1];
+  scores = new Float64Array(8);
+  private heap = new Int32Array(16);
+  private size = 0;
+  /** Each variable's index in the heap, or 0. */
+  private positions = new Int32Array(16);
   private increment = 1;
 
-  addVariable(): void {
-    this.scores.push(0);
-    this.positions.push(-1);
-    this.insert(this.scores.length - 1);
+  addVariable(variable: number): void {
+    this.scores = grown(this.scores, variable + 1);
+    this.heap = grown(this.heap, variable + 1);
+    this.positions = grown(this.positions, variable + 1);
+    this.insert(variable);
   }
 
   insert(variable: number): void {
-    if (this.positions[variable] >= 0) return;
-    this.heap.push(variable);
-    this.raise(variable, this.heap.length - 1);
+    if (this.positions[variable] === 0) this.raise(variable, ++this.size);
   }
 
-  /** The most active variable, or 0 if there is none. */
-  pop(): number {
+  /** The most active variable that has no value. There must be one. */
+  next(values: Int8Array): number {
+    while (values[2 * this.heap[1]] !== 0) this.pop();
+    return this.heap[1];
+  }
+
+  bump(variable: number): void {
+    this.scores[variable] += this.increment;
+    if (this.positions[variable] > 1) this.raise(variable, this.positions[variable]);
+  }
+
+  decay(factor: number): void {
+    this.increment /= factor;
+    if (this.increment < 1e150) return;
+    for (let variable = 0; variable < this.scores.length; variable++) this.scores[variable] *= 1e-150;
+    this.increment *= 1e-150;
+  }
+
+  private pop(): void {
     const { heap, scores, positions } = this;
-    if (heap.length === 0) return 0;
-    const top = heap[0];
-    const moved = heap.pop() as number;
-    positions[top] = -1;
-    if (moved === top) return top;
-    let at = 0;
-    for (let child = 1; child < heap.length; child = 2 * at + 1) {
-      if (child + 1 < heap.length && scores[heap[child + 1]] > scores[heap[child]]) child++;
-      if (scores[heap[child]] <= scores[moved]) break;
-      heap[at] = heap[child];
-      positions[heap[at]] = at;
+    positions[heap[1]] = 0;
+    const moved = heap[this.size];
+    const size = --this.size;
+    if (size === 0) return;
+    const score = scores[moved];
+    let at = 1;
+    for (let child = 2; child <= size; child = 2 * at) {
+      if (child < size && scores[heap[child + 1]] > scores[heap[child]]) child++;
+      const variable = heap[child];
+      if (scores[variable] <= score) break;
+      heap[at] = variable;
+      positions[variable] = at;
       at = child;
     }
     heap[at] = moved;
     positions[moved] = at;
-    return top;
-  }
-
-  bump(variable: number): void {
-    const { scores } = this;
-    scores[variable] += this.increment;
-    if (this.positions[variable] >= 0) this.raise(variable, this.positions[variable]);
-  }
-
-  decay(): void {
-    this.increment /= 0.95;
-    if (this.increment < 1e100) return;
-    for (let variable = 0; variable < this.scores.length; variable++) this.scores[variable] *= 1e-100;
-    this.increment *= 1e-100;
   }
 
   private raise(variable: number, from: number): void {
     const { heap, scores, positions } = this;
+    const score = scores[variable];
     let at = from;
-    while (at > 0 && scores[heap[(at - 1) >> 1]] < scores[variable]) {
-      heap[at] = heap[(at - 1) >> 1];
+    for (; at > 1 && scores[heap[at >> 1]] < score; at >>= 1) {
+      heap[at] = heap[at >> 1];
       positions[heap[at]] = at;
-      at = (at - 1) >> 1;
     }
     heap[at] = variable;
     positions[variable] = at;

@@ -1,50 +1,92 @@
-/**
- * A small conflict-driven solver. Most queries take a handful of conflicts, and for those, crossing into Z3's
- * WebAssembly costs far more than the search.
- */
-import { DELETED, GIVEN, HEADER, NONE, Propagator } from "./propagator.js";
-import type { Answer, Lit, Solver } from "./solver.js";
+/** The built-in conflict-driven solver. */
+import { grown } from "./arrays.js";
+import { Learner } from "./learner.js";
+import { Packer, type Parcel, unpack } from "./parcel.js";
+import { GIVEN, GLUE, HEADER, ID, inward, LIVES, NONE, outward, Propagator } from "./propagator.js";
+import { Prover } from "./prover.js";
+import type { Answer, Lit, ProofListener, Solver } from "./solver.js";
 
-const inward = (lit: Lit): number => (lit > 0 ? 2 * lit : 1 - 2 * lit);
-const outward = (lit: number): Lit => (lit & 1 ? -(lit >> 1) : lit >> 1);
+/** What may differ between solvers of one formula. No answer depends on it. */
+export interface Tuning {
+  /** The value that a variable is first tried with. */
+  firstValue: boolean;
+  /** How much of its activity a variable keeps at each conflict. */
+  decay: number;
+  /** The least number of conflicts between restarts. */
+  restartGap: number;
+  /** The conflicts between reductions, as a multiple of the square root of all so far. */
+  reductionGap: number;
+}
 
-/** Learnt clauses that span no more decision levels than this are kept for good. */
-const KEPT_GLUE = 3;
-const MINIMISING_DEPTH = 30;
-const [UNSEEN, IN_CLAUSE, REDUNDANT, NEEDED] = [0, 1, 2, 3];
+export const USUAL_TUNING: Tuning = { firstValue: false, decay: 0.9, restartGap: 5, reductionGap: 15 };
+
+/** Learnt clauses with no more glue than this are kept for good. */
+const KEPT_GLUE = 2;
+const FORGOTTEN_PART = 0.75;
+const DELETED = -1;
+
+export function holdsIn(model: Int8Array, lit: Lit): boolean {
+  return (model[2 * Math.abs(lit)] === 1) === lit > 0;
+}
 
 export class Cdcl implements Solver {
   conflicts = 0;
-  private readonly state = new Propagator();
+  /** The last assignment found, for `holdsIn`. */
+  model: Int8Array = new Int8Array(0);
+  /** Told of each learnt clause, whose literals are the solver's own and are valid only during the call. */
+  onLearnt?: (lits: Int32Array, size: number, glue: number) => void;
+  private readonly state: Propagator;
+  private readonly learner: Learner;
+  private readonly prover?: Prover;
+  private premises = 0;
   private consistent = true;
-  private model = new Int8Array(0);
   private failed: Lit[] = [];
-  private marks = new Int8Array(0);
-  private readonly marked: number[] = [];
-  private nextReduction = 3000;
-  private reductions = 0;
-  private recentGlue = 0;
-  private usualGlue = 0;
+  /** A clause on its way in, and what is left of it. */
+  private incoming = new Int32Array(16);
+  private remaining = new Int32Array(16);
+  private signs = new Int8Array(64);
+  private lastReduction = 0;
+  private recentGlue = 0.5;
+  private usualGlue = 0.5;
+
+  constructor(
+    private readonly tuning: Tuning = USUAL_TUNING,
+    listener?: ProofListener,
+  ) {
+    this.state = new Propagator(tuning.firstValue ? 0 : 1);
+    this.learner = new Learner(this.state);
+    this.prover = listener && new Prover(this.state, listener);
+  }
 
   add(clause: readonly Lit[]): void {
-    const { state } = this;
-    const lits: number[] = [];
-    for (const given of clause) {
-      state.reserve(Math.abs(given));
-      const lit = inward(given);
-      if (state.values[lit] === 1) return;
-      if (state.values[lit] === 0 && !lits.includes(lit)) lits.push(lit);
+    if (clause.length > this.incoming.length) this.incoming = grown(this.incoming, clause.length);
+    for (let at = 0; at < clause.length; at++) this.incoming[at] = inward(clause[at]);
+    this.admit(this.incoming, 0, clause.length, GIVEN, 2 * ++this.premises);
+  }
+
+  /** All that the solver knows: what it was given, in short, and what it has learnt with no more than this glue. */
+  knowledge(mostGlue: number): Parcel {
+    const { arena, used, trail, assigned } = this.state;
+    const packer = new Packer();
+    if (!this.consistent) packer.add(trail, 0, 0, GIVEN);
+    for (let at = 0; at < assigned; at++) packer.add(trail, at, 1, GIVEN);
+    for (let clause = 0; clause < used; clause += HEADER + arena[clause]) {
+      if (arena[clause + GLUE] <= mostGlue) packer.add(arena, clause + HEADER, arena[clause], arena[clause + GLUE]);
     }
-    if (lits.length > 1) state.store(lits, GIVEN);
-    else if (lits.length === 1) state.assign(lits[0], NONE);
-    else this.consistent = false;
+    return packer.take();
+  }
+
+  /** Takes clauses from another solver of the same formula. They come with no proof. */
+  adopt(parcel: Parcel): void {
+    unpack(parcel, (begin, size, glue) => this.admit(parcel, begin, size, glue, 0));
   }
 
   solve(assumptions: readonly Lit[], conflicts: number = Number.POSITIVE_INFINITY): Answer {
     const { state } = this;
     this.failed = [];
     for (const lit of assumptions) state.reserve(Math.abs(lit));
-    if (this.marks.length <= state.variables) this.marks = new Int8Array(2 * state.variables + 2);
+    this.learner.prepare(assumptions.length);
+    state.watchNew();
     const answer = this.consistent ? this.search(assumptions.map(inward), this.conflicts + conflicts) : "unsat";
     if (answer === "sat") this.model = state.values.slice(0, 2 * state.variables + 2);
     state.backtrack(0);
@@ -52,7 +94,7 @@ export class Cdcl implements Solver {
   }
 
   holds(lit: Lit): boolean {
-    return (this.model[2 * Math.abs(lit)] === 1) === lit > 0;
+    return holdsIn(this.model, lit);
   }
 
   core(): Lit[] {
@@ -63,137 +105,139 @@ export class Cdcl implements Solver {
     this.model = new Int8Array(0);
   }
 
+  /** With no decision made: stores a clause without its false and repeated literals, unless it holds already. */
+  private admit(lits: Int32Array, begin: number, length: number, glue: number, id: number): void {
+    const { state, prover } = this;
+    if (!this.consistent) return;
+    let most = 0;
+    for (let at = begin; at < begin + length; at++) most = Math.max(most, lits[at] >> 1);
+    state.reserve(most);
+    if (most >= this.signs.length) this.signs = grown(this.signs, most + 1);
+    if (length > this.remaining.length) this.remaining = grown(this.remaining, length);
+    const { signs, remaining } = this;
+    let size = 0;
+    let holds = false;
+    for (let at = begin; at < begin + length && !holds; at++) {
+      const lit = lits[at];
+      const sign = 1 + (lit & 1);
+      holds = state.values[lit] > 0 || signs[lit >> 1] === 3 - sign;
+      if (state.values[lit] !== 0 || signs[lit >> 1] !== 0) continue;
+      signs[lit >> 1] = sign;
+      remaining[size++] = lit;
+    }
+    for (let at = 0; at < size; at++) signs[remaining[at] >> 1] = 0;
+    const isChanged = size < length || size === 0;
+    const kept = prover && isChanged && !holds ? prover.deriveFrom(remaining, size, lits, begin, length, id) : id;
+    if (holds || kept !== id) prover?.listener.deleted(id);
+    if (holds) return;
+    if (size > 1) state.store(remaining, size, glue, kept);
+    else if (size === 1) this.fix(remaining[0], kept);
+    else this.consistent = false;
+  }
+
+  private fix(lit: number, id: number): void {
+    this.state.assign(lit, NONE);
+    this.prover?.noteUnit(lit, id);
+  }
+
   private search(assumptions: number[], conflictLimit: number): Answer {
-    const { state } = this;
-    const { levelStarts } = state;
+    const { state, tuning } = this;
     let lastRestart = this.conflicts;
+    let nextReduction = this.nextReduction();
     for (;;) {
       const conflict = state.propagate();
       if (conflict !== NONE) {
-        this.consistent = levelStarts.length > 0;
-        if (!this.consistent) return "unsat";
+        if (state.level === 0) return this.refute(conflict);
         this.learn(conflict);
       } else if (this.conflicts >= conflictLimit) {
         return "unknown";
-      } else if (this.conflicts >= this.nextReduction) {
-        if (levelStarts.length === 0) this.reduce();
+      } else if (this.conflicts >= nextReduction) {
+        if (state.level === 0) this.reduce();
         state.backtrack(0);
-      } else if (this.conflicts >= lastRestart + 50 && this.recentGlue > 1.1 * this.usualGlue) {
+        nextReduction = this.nextReduction();
+      } else if (state.level < assumptions.length) {
+        const next = assumptions[state.level];
+        if (state.values[next] < 0) return this.blame(next);
+        state.decide(next);
+      } else if (state.assigned === state.variables) {
+        return "sat";
+      } else if (this.conflicts >= lastRestart + tuning.restartGap && this.recentGlue > 1.1 * this.usualGlue) {
         lastRestart = this.conflicts;
-        state.backtrack(assumptions.length);
+        this.restart(assumptions.length);
       } else {
-        const next = levelStarts.length < assumptions.length ? assumptions[levelStarts.length] : this.pick();
-        if (next === NONE) return "sat";
-        if (state.values[next] === -1) return this.blame(next);
-        levelStarts.push(state.assigned);
-        if (state.values[next] === 0) state.assign(next, NONE);
+        const variable = state.activity.next(state.values);
+        state.decide(2 * variable + state.phases[variable]);
       }
     }
   }
 
-  private pick(): number {
-    const { activity, values, phases, assigned, variables } = this.state;
-    if (assigned === variables) return NONE;
-    let variable = activity.pop();
-    while (values[2 * variable] !== 0) variable = activity.pop();
-    return 2 * variable + phases[variable];
+  /** Keeps the decisions that would be made again. */
+  private restart(assumed: number): void {
+    const { activity, values, trail, starts, level } = this.state;
+    const score = activity.scores[activity.next(values)];
+    let kept = assumed;
+    while (kept < level && activity.scores[trail[starts[kept + 1]] >> 1] > score) kept++;
+    this.state.backtrack(kept);
   }
 
-  /** Resolves back to the first unique implication point, and jumps to where the clause asserts it. */
+  /** Jumps to where the learnt clause asserts its first literal. */
   private learn(conflict: number): void {
-    const { state, marks, marked } = this;
-    const { arena, levels, trail, reasons, activity } = state;
-    const level = state.levelStarts.length;
-    const learnt = [NONE];
-    let open = 0;
-    let index = state.assigned;
-    let clause = conflict;
-    do {
-      // A clause that is still of use outlives the next reduction.
-      if (arena[clause + 1] > KEPT_GLUE + 1) arena[clause + 1]--;
-      for (let at = clause + HEADER, end = at + arena[clause]; at < end; at++) {
-        const variable = arena[at] >> 1;
-        if (marks[variable] !== UNSEEN || levels[variable] === 0) continue;
-        marks[variable] = IN_CLAUSE;
-        marked.push(variable);
-        activity.bump(variable);
-        if (levels[variable] === level) open++;
-        else learnt.push(arena[at]);
-      }
-      do index--;
-      while (marks[trail[index] >> 1] === UNSEEN);
-      clause = reasons[trail[index] >> 1];
-    } while (--open > 0);
-    learnt[0] = trail[index] ^ 1;
+    const { state, learner } = this;
+    learner.analyse(conflict);
+    const { lits, size, glue } = learner;
+    const id = this.prover ? this.prover.derive(lits, size, conflict) : 0;
+    this.onLearnt?.(lits, size, glue);
+    state.backtrack(size > 1 ? state.levels[lits[1] >> 1] : 0);
+    if (size > 1) state.assign(lits[0], state.store(lits, size, glue, id));
+    else this.fix(lits[0], id);
+    state.watchNew();
 
-    const lits = learnt.filter((lit, at) => at === 0 || !this.isImplied(lit >> 1, 0));
-    this.clearMarks();
-    let deepest = 1;
-    for (let at = 2; at < lits.length; at++) if (levels[lits[at] >> 1] > levels[lits[deepest] >> 1]) deepest = at;
-    if (lits.length > 1) [lits[1], lits[deepest]] = [lits[deepest], lits[1]];
-    const glue = new Set(lits.map((lit) => levels[lit >> 1])).size;
-    state.backtrack(lits.length > 1 ? levels[lits[1] >> 1] : 0);
-    state.assign(lits[0], lits.length > 1 ? state.store(lits, glue) : NONE);
-
-    activity.decay();
+    state.activity.decay(this.tuning.decay);
     this.conflicts++;
     this.recentGlue += (glue - this.recentGlue) / Math.min(this.conflicts, 32);
     this.usualGlue += (glue - this.usualGlue) / Math.min(this.conflicts, 8192);
   }
 
-  /** Whether the rest of the clause being learnt implies this variable's value. */
-  private isImplied(variable: number, depth: number): boolean {
-    const { marks } = this;
-    const { arena, levels, reasons } = this.state;
-    const clause = reasons[variable];
-    if (clause === NONE || depth > MINIMISING_DEPTH) return false;
-    for (let at = clause + HEADER, end = at + arena[clause]; at < end; at++) {
-      const other = arena[at] >> 1;
-      if (other === variable || levels[other] === 0) continue;
-      if (marks[other] === UNSEEN) {
-        marks[other] = this.isImplied(other, depth + 1) ? REDUNDANT : NEEDED;
-        this.marked.push(other);
-      }
-      if (marks[other] === NEEDED) return false;
-    }
-    return true;
-  }
-
-  /** Finds the assumptions that have made this one false. */
-  private blame(assumption: number): Answer {
-    const { marks } = this;
-    const { arena, levels, trail, reasons, assigned, levelStarts } = this.state;
-    const mark = (variable: number): void => {
-      marks[variable] = IN_CLAUSE;
-      this.marked.push(variable);
-    };
-    this.failed = [outward(assumption)];
-    mark(assumption >> 1);
-    for (let index = assigned - 1; index >= (levelStarts[0] ?? assigned); index--) {
-      const clause = reasons[trail[index] >> 1];
-      if (marks[trail[index] >> 1] === UNSEEN) continue;
-      if (clause === NONE) this.failed.push(outward(trail[index]));
-      for (let at = 0; clause !== NONE && at < arena[clause]; at++) {
-        if (levels[arena[clause + HEADER + at] >> 1] > 0) mark(arena[clause + HEADER + at] >> 1);
-      }
-    }
-    this.clearMarks();
+  private refute(conflict: number): Answer {
+    this.consistent = false;
+    this.prover?.derive(this.incoming, 0, conflict);
     return "unsat";
   }
 
-  private clearMarks(): void {
-    for (const variable of this.marked) this.marks[variable] = UNSEEN;
-    this.marked.length = 0;
+  private blame(assumption: number): Answer {
+    const { learner } = this;
+    learner.blame(assumption);
+    this.prover?.deriveBlame(learner.lits, learner.size);
+    for (let at = 0; at < learner.size; at++) this.failed.push(outward(learner.lits[at] ^ 1));
+    return "unsat";
   }
 
-  /** Forgets the worse half of the learnt clauses. */
+  /** A reduction goes through every clause, so a large formula has them less often. */
+  private nextReduction(): number {
+    const scale = Math.max(Math.sqrt(this.lastReduction + 1000), this.state.used / 20_000);
+    return this.lastReduction + Math.ceil(this.tuning.reductionGap * scale);
+  }
+
+  /** With no decision made and all propagated: forgets most of the learnt clauses that are out of use. */
   private reduce(): void {
-    const { state } = this;
-    const { arena } = state;
-    const candidates = state.learntClauses().filter((clause) => arena[clause + 1] > KEPT_GLUE);
-    candidates.sort((a, b) => arena[b + 1] - arena[a + 1] || a - b);
-    for (const clause of candidates.slice(0, candidates.length >> 1)) arena[clause + 1] = DELETED;
-    state.compact();
-    this.nextReduction = this.conflicts + 3000 + 600 * ++this.reductions;
+    const { state, prover } = this;
+    const { arena, used } = state;
+    const idle: number[] = [];
+    for (let clause = 0; clause < used; clause += HEADER + arena[clause]) {
+      if (arena[clause + LIVES] > 0) arena[clause + LIVES]--;
+      else if (arena[clause + GLUE] > KEPT_GLUE) idle.push(clause);
+    }
+    idle.sort((a, b) => arena[b + GLUE] - arena[a + GLUE] || arena[b] - arena[a] || a - b);
+    for (let at = 0; at < FORGOTTEN_PART * idle.length; at++) arena[idle[at] + GLUE] = DELETED;
+    prover?.settle();
+    state.clear();
+    for (let clause = 0, next = 0; clause < used; clause = next) {
+      next = clause + HEADER + arena[clause];
+      if (arena[clause + GLUE] === DELETED) prover?.listener.deleted(arena[clause + ID]);
+      else if (!state.keepIfOpen(clause))
+        this.admit(arena, clause + HEADER, arena[clause], arena[clause + GLUE], arena[clause + ID]);
+    }
+    state.watchNew();
+    this.lastReduction = this.conflicts;
   }
 }

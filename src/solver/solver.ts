@@ -5,6 +5,8 @@ export type Answer = "sat" | "unsat" | "unknown";
 
 /** An incremental SAT solver. */
 export interface Solver {
+  /** How many conflicts it has had, if it tells. */
+  readonly conflicts?: number;
   add(clause: readonly Lit[]): void;
   /** Gives "unknown" only after about `conflicts` conflicts; asking again carries on. */
   solve(assumptions: readonly Lit[], conflicts?: number): Answer;
@@ -13,4 +15,13 @@ export interface Solver {
   /** After "unsat": assumptions that are enough for it. */
   core(): Lit[];
   dispose(): void;
+}
+
+/**
+ * Hears the steps of an LRAT proof. The nth clause that the solver was given has the number 2n, and the nth that it
+ * derives has 2n + 1. The arrays are valid only during the call, and only as far as their counts.
+ */
+export interface ProofListener {
+  derived(id: number, lits: Int32Array, size: number, hints: Int32Array, hinted: number): void;
+  deleted(id: number): void;
 }

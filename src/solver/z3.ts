@@ -14,7 +14,7 @@ export class Z3Solver implements Solver {
   private readonly solver: Address;
   private readonly asts = new Map<Lit, Address>();
   private buffer = { address: 0, capacity: 0 };
-  private conflicts = UNLIMITED;
+  private limit = UNLIMITED;
   private assumed: readonly Lit[] = [];
   private model?: Address;
   private readonly values = new Map<number, boolean>();
@@ -36,7 +36,7 @@ export class Z3Solver implements Solver {
 
   solve(assumptions: readonly Lit[], conflicts: number = UNLIMITED): Answer {
     const { z3, context, solver } = this;
-    if (conflicts !== this.conflicts) this.limitConflicts(conflicts);
+    if (conflicts !== this.limit) this.limitConflicts(conflicts);
     if (this.model) z3._Z3_model_dec_ref(context, this.model);
     this.model = undefined;
     this.values.clear();
@@ -90,7 +90,7 @@ export class Z3Solver implements Solver {
     z3._Z3_params_set_uint(context, params, this.symbol("max_conflicts"), conflicts);
     z3._Z3_solver_set_params(context, this.solver, params);
     z3._Z3_params_dec_ref(context, params);
-    this.conflicts = conflicts;
+    this.limit = conflicts;
   }
 
   private ast(lit: Lit): Address {

@@ -90,6 +90,11 @@ async function advice(jobs: Job[], sources: Sources, wish: Wish, checker: Checke
   return advise({ ...wish, file, build, sources, checks }, checker);
 }
 
+/** The proofs of a program that is only being tried do not belong among the user's. */
+function unwritten<Options extends Job["options"]>(options: Options): Options {
+  return { ...options, certify: options.certify && {} };
+}
+
 function checkerOf({ file }: Job, pool: Pool, tick: () => void, onProgress?: (doing: string) => void): Checker {
   let proofs = 0;
   return {
@@ -98,13 +103,14 @@ function checkerOf({ file }: Job, pool: Pool, tick: () => void, onProgress?: (do
       tick();
       const attempt = `Attempt ${++proofs} › ${entry.name}`;
       const runner = { pool, onProgress: (_: Job, doing: string) => onProgress?.(`${attempt}: ${doing}`) };
-      const { check, problem } = await runJob({ file, params: {}, program, entry, options }, runner);
+      const job = { file, params: {}, program, entry, options: unwritten(options) };
+      const { check, problem } = await runJob(job, runner);
       if (problem && (problem.internal || !mayRefuse)) throw new BadInput(problem);
       return check.result;
     },
     async tour([program, entry], options) {
       onProgress?.(`${entry.name}: finding the orders that it reaches`);
-      const ending = await pool.run("tour", [program, entry, options], { seconds: options.seconds });
+      const ending = await pool.run("tour", [program, entry, unwritten(options)], { seconds: options.seconds });
       const problem = failureOf(ending, file);
       if (problem) throw new BadInput(problem);
       return ending.kind === "done" ? ending.value : reasonOf(ending, options.seconds);

@@ -18,6 +18,7 @@ import type { Options } from "../verify/index.js";
 import { withNamesOf } from "./acceptances.js";
 import { BadInput, suggestion } from "./bad-input.js";
 import { type Cache, loweringKey } from "./cache.js";
+import { certifyingOf } from "./certifying.js";
 import {
   identityOf,
   linkedSources,
@@ -245,7 +246,8 @@ function checkNames({ files: named, params, harness, config }: Settings, files: 
   if (problems.length > 0) throw new BadInput(...problems);
 }
 
-function optionsOf(settings: Settings, { file, entry }: Harness): Options[] {
+function optionsOf(settings: Settings, harness: Harness): Options[] {
+  const { file, entry } = harness;
   const { config = {}, engine, solver, without } = settings;
   const {
     allow = config.allow,
@@ -266,6 +268,9 @@ function optionsOf(settings: Settings, { file, entry }: Harness): Options[] {
   }
   return bounds.flatMap((bound) => {
     const seconds = timeout ?? (bound === "auto" ? AUTO_SECONDS : undefined);
-    return models.map((model) => ({ model, bound, complete, deny, allow, engine, solver, without, seconds }));
+    return models.map((model) => {
+      const certify = certifyingOf(settings, harness, model, bound);
+      return { model, bound, complete, deny, allow, engine, solver, certify, without, seconds };
+    });
   });
 }

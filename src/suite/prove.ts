@@ -19,7 +19,8 @@ export interface Outcome {
 export async function runJob(job: Job, { pool, cache, onProgress }: Runner): Promise<Outcome> {
   const { file, params, build, program, entry, options } = job;
   const subject = { file, params, ...build, site: entry.site, expect: entry.expect, expectedText: entry.expectedText };
-  const stored = cache?.get(jobKey(job));
+  // A stored result would write no proofs.
+  const stored = options.certify?.folder === undefined ? cache?.get(jobKey(job)) : undefined;
   if (stored) return { check: { ...subject, result: stored, cached: true } };
 
   let partial: Result | undefined;

@@ -26,6 +26,8 @@ export interface Settings
   harness?: string;
   /** In seconds, for each check. */
   timeout?: number;
+  /** True, or the folder for the proofs. */
+  certify?: boolean | string;
   /** What holds where neither the settings above nor the harness say otherwise. */
   config?: Config;
 }
@@ -41,6 +43,7 @@ export interface Config extends BuildOptions {
   deny?: WarningKind[];
   allow?: AllowedKind[];
   accept?: Acceptance[];
+  certify?: boolean | string;
   jobs?: number;
   /** A folder, or false for none. */
   cache?: string | boolean;
@@ -76,7 +79,7 @@ export async function loadConfig(file?: string): Promise<Config> {
   if (file === undefined) return statOf(CONFIG_FILE) ? loadConfig(CONFIG_FILE) : {};
   const config = await readDocument<Omit<Config, "accept"> & { accept?: WrittenAcceptance[] }>(file, "config");
   const beside = (path: string): string => (isAbsolute(path) ? path : join(dirname(file), path));
-  const { files, includes, link, compileCommands, cache, accept, reports = {} } = config;
+  const { files, includes, link, compileCommands, cache, certify, accept, reports = {} } = config;
   return {
     ...config,
     files: files?.map(beside),
@@ -85,6 +88,7 @@ export async function loadConfig(file?: string): Promise<Config> {
     link: link?.map(beside),
     compileCommands: compileCommands && beside(compileCommands),
     cache: typeof cache === "string" ? beside(cache) : cache,
+    certify: typeof certify === "string" ? beside(certify) : certify,
     reports: Object.fromEntries(Object.entries(reports).map(([format, path]) => [format, beside(path)])),
   };
 }

@@ -1,5 +1,5 @@
 /** Whether a Boolean term holds whatever its comparisons and variables say, if no word equals two constants. */
-import { Cdcl, type Lit } from "../solver/index.js";
+import { Cdcl, type Lit, type Solver } from "../solver/index.js";
 import { equal, ite, type Term, TRUE } from "./term.js";
 import { fold } from "./walk.js";
 
@@ -8,9 +8,22 @@ const MAX_CONFLICTS = 500;
 const MAX_MODELS = 12;
 const YES: Lit = 1;
 
+let newSolver = (): Solver => new Cdcl();
+
+/** Has every question of validity that `work` asks go to a solver that `make` gives. */
+export function decidingValidityWith<T>(make: () => Solver, work: () => T): T {
+  const usual = newSolver;
+  newSolver = make;
+  try {
+    return work();
+  } finally {
+    newSolver = usual;
+  }
+}
+
 /** For questions that share their parts. It looks into no subterm with an id up to `opaqueUpTo`. */
 export class Tautologies {
-  private solver?: Cdcl;
+  private solver?: Solver;
   private readonly lits = new Map<Term, Lit>();
   /** The constants that each word is compared with, and a literal that holds if it is one of them. */
   private readonly cases = new Map<Term, { values: Set<bigint>; some: Lit }>();
@@ -30,7 +43,7 @@ export class Tautologies {
     const given = this.litOf(premise);
     let open = conclusions.filter((conclusion) => conclusion !== TRUE);
     const lits = new Map(open.map((conclusion) => [conclusion, this.litOf(conclusion)]));
-    const solver = this.solver as Cdcl;
+    const solver = this.solver as Solver;
     for (let count = 0; open.length > 0; count++) {
       const someFails = ++this.variables;
       solver.add([-someFails, ...open.map((conclusion) => -(lits.get(conclusion) as Lit))]);
@@ -54,7 +67,7 @@ export class Tautologies {
 
   private gate(term: Term, args: Lit[]): Lit {
     const [a, b, c] = args;
-    this.solver ??= new Cdcl();
+    this.solver ??= newSolver();
     if (term.value !== undefined) return term.value === 1n ? YES : -YES;
     if (term.operator === "not" && args.length > 0) return -a;
     const out = ++this.variables;
@@ -75,7 +88,7 @@ export class Tautologies {
     return out;
   }
 
-  private exclude(solver: Cdcl, { args: [word, { value }] }: Term, holds: Lit): void {
+  private exclude(solver: Solver, { args: [word, { value }] }: Term, holds: Lit): void {
     const known = this.cases.get(word);
     if (value === undefined || known?.values.has(value)) return;
     const some = known ? ++this.variables : holds;

@@ -1,5 +1,6 @@
 /** A harness unrolled at one bound, and the means to ask whether some execution of its model meets a goal. */
 import { Analysis, type Goal, Session, type Witness, type Workbench } from "../bmc/index.js";
+import type { Certifier } from "../certify/index.js";
 import type { Acceptance, Entry, ModelName, Program } from "../core/index.js";
 import { replay } from "../machine/index.js";
 import { MODELS } from "../models/index.js";
@@ -15,6 +16,7 @@ export interface Job {
   watch: Stopwatch;
   experience: Experience;
   accept?: Acceptance[];
+  certifier?: Certifier;
 }
 
 export class Attempt {

@@ -184,7 +184,8 @@ export class Deepening {
   }
 
   private result(verdict: Verdict, reached: number): Result {
-    const { entry, model } = this.job;
+    const { entry, model, certifier } = this.job;
+    const certificate = certifier?.certificate();
     return {
       harness: entry.name,
       model,
@@ -193,6 +194,7 @@ export class Deepening {
       warnings: [],
       remarks: [],
       ...verdict,
+      ...(verdict.verdict === "safe" && certificate && { certificate }),
       stats: this.stats,
     };
   }

@@ -1,4 +1,5 @@
 /** What `verify` is asked and what it answers. All of it is plain data, so it crosses to workers. */
+import type { Certificate } from "../certify/index.js";
 import type {
   Acceptance,
   AllowedKind,
@@ -25,6 +26,8 @@ export interface Options {
   /** Explore executions one by one on an operational machine, without the solver: `orc11` and `ra` only. */
   engine?: "solver" | "machine";
   solver?: SolverName;
+  /** Checks a proof of each unsatisfiable answer, and writes both to the folder if there is one. */
+  certify?: { folder?: string };
   /** The time allowed. `verify` budgets optional work by it; the caller enforces it. */
   seconds?: number;
   /** Names from `REDUCTIONS` to switch off. No verdict depends on them. */
@@ -71,6 +74,8 @@ export interface Result {
   remarks: string[];
   /** Some execution reaches what wmbmc cannot read. The verdict is then unknown, and the input is bad. */
   refusal?: Diagnostic;
+  /** Only for a safe result with `certify`. */
+  certificate?: Certificate;
   stats: Stats;
 }
 

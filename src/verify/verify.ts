@@ -1,8 +1,9 @@
 /** From a harness to its verdict. */
 import type { Tally } from "../bmc/index.js";
+import { Certifier } from "../certify/index.js";
 import { type Entry, type Program, type Site, siteText } from "../core/index.js";
-import { loadSolver } from "../solver/index.js";
-import { forgetTerms } from "../terms/index.js";
+import { type Crew, loadSolver } from "../solver/index.js";
+import { decidingValidityWith, forgetTerms } from "../terms/index.js";
 import { Experience } from "../unroll/index.js";
 import { switchedOffBy } from "./accepted.js";
 import type { Job } from "./attempt.js";
@@ -12,12 +13,16 @@ import { exploreOnMachine } from "./on-machine.js";
 import type { Options, Progress, Result, Update } from "./result.js";
 import { Stopwatch } from "./stopwatch.js";
 
-export async function warmUp(): Promise<void> {
-  await loadSolver();
+let helpers: Crew | undefined;
+
+/** Lets the solvers of this thread use spare cores. */
+export function warmUp(crew?: Crew): void {
+  helpers = crew;
 }
 
 export async function newJob(program: Program, entry: Entry, options: Options): Promise<Job> {
-  const solver = await loadSolver(options.solver);
+  const certifier = options.certify ? new Certifier(options.certify.folder) : undefined;
+  const solver = certifier?.solver ?? (await loadSolver(options.solver, helpers));
   forgetTerms();
   const tally: Tally = { variables: 0, clauses: 0, queries: 0, solving: 0 };
   return {
@@ -26,6 +31,7 @@ export async function newJob(program: Program, entry: Entry, options: Options): 
     model: options.model,
     bench: { solver, tally, without: [...(options.without ?? []), ...switchedOffBy(options.accept)] },
     accept: options.accept,
+    certifier,
     watch: new Stopwatch(options.seconds),
     experience: new Experience(),
   };
@@ -34,6 +40,11 @@ export async function newJob(program: Program, entry: Entry, options: Options): 
 export async function verify(program: Program, entry: Entry, options: Options, progress?: Progress): Promise<Result> {
   if (options.engine === "machine") return exploreOnMachine(program, entry, options);
   const job = await newJob(program, entry, options);
+  const run = (): Result => decide(job, options, progress);
+  return job.certifier ? decidingValidityWith(job.certifier.solver, run) : run();
+}
+
+function decide(job: Job, options: Options, progress?: Progress): Result {
   const lessons = new Lessons(job, options);
   let latest: Update = { doing: "starting" };
   const tell = (update: Update): void => {

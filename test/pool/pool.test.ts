@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
-import { afterEach, expect, test, vi } from "vitest";
+import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 // A worker runs built code.
 import { Pool } from "../../dist/pool/index.js";
 
@@ -77,4 +77,22 @@ test.each(["SIGINT", "SIGKILL"] as const)("a busy worker does not outlive a pare
   expect(ids.map(isRunning)).toEqual([true, true]);
   parent.kill(signal);
   await ended(ids);
+});
+
+test("a task is lent the cores that have no task, within the pool's size", async () => {
+  const wide = new Pool(4, tasks, 8);
+  onTestFinished(() => wide.close());
+  const helpers = (count: number) => run("awaitHelpers", [count], { seconds: 60 }, wide);
+  expect(await helpers(3)).toMatchObject({ value: 3 });
+  // The first has its one helper only while another task runs, and the second gets all once the first is over.
+  expect(await Promise.all([helpers(1), helpers(3)])).toMatchObject([{ value: 1 }, { value: 3 }]);
+  wide.size = 1;
+  expect(await helpers(0)).toMatchObject({ value: 0 });
+});
+
+test("a helper answers while the worker's own thread never yields", async () => {
+  const pair = new Pool(5, tasks, 2);
+  onTestFinished(() => pair.close());
+  const value = { query: 7, answer: "unsat", core: [2, 1] };
+  expect(await run("askHelper", [], { seconds: 60 }, pair)).toMatchObject({ value });
 });

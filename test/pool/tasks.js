@@ -1,7 +1,29 @@
 // Stands in for the checker, to end in each way that it can.
 import { spawn } from "node:child_process";
 
-export function warmUp() {}
+let crew;
+
+export function warmUp(given) {
+  crew = given;
+}
+
+/** Waits until it has this many helpers. */
+export function awaitHelpers(count) {
+  while (crew().length !== count) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+  return count;
+}
+
+/** Has a helper thread refute "x and y" from the clause "not x or not y". */
+export function askHelper() {
+  awaitHelpers(1);
+  const [line] = crew();
+  const clauses = Int32Array.of(2, 0, 3, 5);
+  line.send({ kind: "briefing", query: 7, seat: 0, sharedGlue: 8, clauses, assumptions: [1, 2] });
+  for (;;) {
+    const report = line.take();
+    if (report) return report;
+  }
+}
 
 export const processId = () => process.pid;
 

@@ -85,6 +85,9 @@ export default class Prove extends Command {
       summary: "Switch off one of the checker's shortcuts.",
     }),
     solver: shared.solver,
+    certify: Flags.boolean({
+      summary: "Check a proof of each answer behind a safe result. --certify=FOLDER also writes them.",
+    }),
     jobs: shared.jobs,
     config: shared.config,
     "cache-dir": Flags.string({ helpValue: "FOLDER", summary: "Where results are kept. Default: ~/.cache/wmbmc." }),
@@ -100,8 +103,13 @@ export default class Prove extends Command {
 
   async run(): Promise<ExitStatus> {
     const { own, compilerFlags } = shared.splitArguments(this.argv);
-    const { argv, flags } = await this.parse(Prove, own);
-    const settings = { ...(await settingsOf(argv as string[], flags)), compilerFlags };
+    const { rest, folder } = shared.splitProofFolder(own);
+    const { argv, flags } = await this.parse(Prove, rest);
+    const settings = {
+      ...(await settingsOf(argv as string[], flags)),
+      compilerFlags,
+      certify: folder ?? flags.certify,
+    };
     return flags.watch ? this.watch(settings, flags) : this.prove(settings, flags);
   }
 

@@ -1,0 +1,1 @@
+export { type Certificate, Certifier } from "./certifier.js";
