@@ -88,7 +88,7 @@ test("a harness is never safe by an unsound step", async () => {
 });
 
 test("every solver of a check is certified, the unroller's too", async () => {
-  const { program } = lower("bench/programs/ring.ts", { params: { threads: 2 } });
+  const { program } = lower("bench/programs/ring.ts", { params: { threads: "2" } });
   const solve = vi.spyOn(Cdcl.prototype, "solve");
   const { certificate } = await verify(program, program.entries[0], { model: "xc20", bound: 4, certify: {} });
   // The validity checks are those with this limit.
