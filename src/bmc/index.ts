@@ -4,6 +4,7 @@ export { Analysis } from "./encode/analysis.js";
 export { Encoding } from "./encode/encoding.js";
 export type { Extra } from "./encode/lemmas.js";
 export * from "./questions/index.js";
+export { type Admission, guessAdmission, learnAdmission } from "./reductions/admission.js";
 export { REDUCTIONS } from "./reductions/names.js";
 export { learnQueues } from "./reductions/queues.js";
 export { type Goal, OutOfTime, Search, type Subject, type Tally, type Workbench } from "./search.js";

@@ -8,9 +8,14 @@ import { speculatesTruly } from "./encode/speculation.js";
 import type { View } from "./view.js";
 import { Witness } from "./witness.js";
 
-export type Goal = (view: View) => Lit;
+export interface Goal {
+  (view: View): Lit;
+  /** Conditions of which one holds where the goal does, and that are best tried one by one. */
+  cases?: (encoding: Encoding) => Lit[];
+}
 
 export class OutOfTime extends Error {}
+class OverBudget extends Error {}
 
 /** An encoding whose axioms the answer must satisfy, with any that the question adds. */
 export interface Subject {
@@ -41,6 +46,7 @@ export class Search {
   readonly circuit: Circuit;
   /** A time from `performance.now()` after which a search throws `OutOfTime`. */
   deadline?: number;
+  private budget?: number;
   private refuted = false;
 
   private readonly solver: Solver;
@@ -99,6 +105,20 @@ export class Search {
     }
   }
 
+  /** The same, if one of its queries takes more than so many conflicts. That does not depend on the machine. */
+  within<T>(conflicts: number, work: () => T): T | undefined {
+    const outer = this.budget;
+    this.budget = Math.min(conflicts, outer ?? conflicts);
+    try {
+      return work();
+    } catch (error) {
+      if (error instanceof OverBudget) return undefined;
+      throw error;
+    } finally {
+      this.budget = outer;
+    }
+  }
+
   /** After a search that failed: assumptions that are enough for that. */
   core(): Lit[] {
     return this.refuted ? [NO] : this.solver.core();
@@ -124,17 +144,18 @@ export class Search {
     this.circuit.settle();
     this.count();
     const { pause } = this.bench;
-    for (;;) {
+    const looks = this.deadline !== undefined || pause !== undefined;
+    for (let left = this.budget ?? Number.POSITIVE_INFINITY; left > 0; ) {
       pause?.();
       const started = performance.now();
       if (this.deadline !== undefined && started > this.deadline) throw new OutOfTime();
-      const answer = this.solver.solve(
-        assumptions,
-        this.deadline === undefined && !pause ? undefined : CONFLICTS_PER_LOOK,
-      );
+      const conflicts = looks ? Math.min(left, CONFLICTS_PER_LOOK) : left;
+      const answer = this.solver.solve(assumptions, Number.isFinite(conflicts) ? conflicts : undefined);
+      left -= conflicts;
       this.tally.queries++;
       this.tally.solving += (performance.now() - started) / 1000;
       if (answer !== "unknown") return answer === "sat";
     }
+    throw new OverBudget();
   }
 }

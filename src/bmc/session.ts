@@ -1,5 +1,6 @@
 /** One structure under one model, ready for questions. */
 import { type Axiom, noLoadBuffering } from "../models/index.js";
+import { Cases } from "./cases.js";
 import { YES } from "./circuit/circuit.js";
 import type { Analysis } from "./encode/analysis.js";
 import { Encoding } from "./encode/encoding.js";
@@ -17,6 +18,7 @@ export interface FindOptions {
 }
 
 const SIMPLIFYING_MILLISECONDS = 500;
+const CONFLICTS_BEFORE_CASES = 300;
 
 export class Session {
   readonly search: Search;
@@ -41,10 +43,20 @@ export class Session {
     const bounded = pastBound ? YES : withinBound(encoding);
     const subject = { encoding, extras };
     const easy = encoding.uses("easy-schedules") && likely;
-    return (
-      (easy ? search.witness(goal, subject, [bounded, ...encoding.order.sequential()]) : undefined) ??
-      search.witness(goal, subject, [bounded])
-    );
+    const first = easy ? search.witness(goal, subject, [bounded, ...encoding.order.sequential()]) : undefined;
+    if (first) return first;
+    const whole = (): { witness?: Witness } => ({ witness: search.witness(goal, subject, [bounded]) });
+    if (!goal.cases || extras.length > 0) return whole().witness;
+    const quick = search.within(CONFLICTS_BEFORE_CASES, whole);
+    if (quick) return quick.witness;
+    this.casesOf(goal).someHolds(search, subject, [bounded]);
+    return whole().witness;
+  }
+
+  casesOf(goal: Goal): Cases {
+    const { encoding } = this;
+    const cases = (encoding.uses("cases") && goal.cases?.(encoding)) || [];
+    return new Cases((cases.length > 0 ? cases : [YES]).map((each) => [goal(encoding), each]));
   }
 
   /** An execution that meets the goal and strays little from the sequential schedule, if one is found quickly. */
@@ -67,7 +79,7 @@ export class Session {
     const { encoding } = this;
     const bounded = withinBound(encoding);
     for (const when of conditionsOf(question, encoding, wanted)) encoding.circuit.clause(-bounded, -when);
-    if (question === races && (!wanted || [...races.findings(encoding)].every(wanted))) encoding.sums.raceFree = true;
+    if (question === races && (!wanted || [...races.findings(encoding)].every(wanted))) encoding.sums.fuse(bounded);
   }
 
   dispose(): void {

@@ -14,16 +14,44 @@ import {
 
 type Live = ReadonlySet<Register>;
 
-const known = new WeakMap<Fn, Map<Loop | Fn, Live>>();
+interface Liveness {
+  heads: Map<Loop | Fn, Live>;
+  /** The steps whose results may be used. */
+  used: Set<Statement>;
+}
 
-/** The registers whose values at the head of `loop` may still be used: an idle turn must leave these as they were. */
-export function liveAtHead(fn: Fn, loop: Loop): Live {
-  return remembered(known, fn, () => liveAtHeads(fn)).get(loop) ?? new Set();
+const [withResult, withoutResult] = [new WeakMap<Fn, Liveness>(), new WeakMap<Fn, Liveness>()];
+
+function livenessOf(fn: Fn, isResultUsed: boolean): Liveness {
+  return remembered(isResultUsed ? withResult : withoutResult, fn, () => {
+    const used = new Set<Statement>();
+    const heads = liveAtHeads(fn, isCopy, (step, _, isUsed) => isUsed && used.add(step), isResultUsed);
+    return { heads, used };
+  });
+}
+
+/** A call that is under way: the function that makes it, and the step at which that stands. */
+export type Caller = readonly [fn: Fn, step: Statement | undefined];
+
+/**
+ * The registers whose values at the head of `loop` may still be used: an idle turn must leave these as they were.
+ * Given the `callers` of `fn`, outermost first, a result that they drop is no use.
+ */
+export function liveAtHead(fn: Fn, loop: Loop, callers: readonly Caller[] = []): Live {
+  const isResultUsed = callers.reduce(
+    (isUsed, [caller, step]) =>
+      step?.kind !== "step" ||
+      step.op.kind !== "call" ||
+      step.also !== undefined ||
+      livenessOf(caller, isUsed).used.has(step),
+    true,
+  );
+  return livenessOf(fn, isResultUsed).heads.get(loop) ?? new Set();
 }
 
 /** The registers that may be used before they are set. */
 export function liveAtEntry(fn: Fn): Live {
-  return remembered(known, fn, () => liveAtHeads(fn)).get(fn) as Live;
+  return livenessOf(fn, true).heads.get(fn) as Live;
 }
 
 const afterSteps = new WeakMap<Statement, Live>();
@@ -52,9 +80,15 @@ function surelyFails({ op, args: [condition] }: Step): boolean {
   return op.kind === "assert" && typeof condition === "object" && condition.value === false;
 }
 
-function liveAtHeads(fn: Fn, isPure = isCopy, onNeeded?: (step: Step, after: Live) => void): Map<Loop | Fn, Live> {
+function liveAtHeads(
+  fn: Fn,
+  isPure: (step: Step) => boolean,
+  onNeeded: (step: Step, after: Live, isUsed: boolean) => void,
+  isResultUsed = true,
+): Map<Loop | Fn, Live> {
   const heads = new Map<Loop | Fn, Live>();
-  const afterLabel = new Map<Label, Live>([[RETURN, new Set([RESULT])]]);
+  const atEnd: Live = new Set(isResultUsed ? [RESULT] : []);
+  const afterLabel = new Map<Label, Live>([[RETURN, atEnd]]);
   let grew = true;
 
   function before(body: Statement[], after: Live): Set<Register> {
@@ -67,7 +101,7 @@ function liveAtHeads(fn: Fn, isPure = isCopy, onNeeded?: (step: Step, after: Liv
           if (statement.also !== undefined) live.delete(statement.also);
           const needed = statement.to !== undefined && live.delete(statement.to);
           if (!needed && isPure(statement)) break;
-          onNeeded?.(statement, live);
+          onNeeded(statement, live, needed);
           statement.args.forEach(use);
           break;
         }
@@ -96,7 +130,7 @@ function liveAtHeads(fn: Fn, isPure = isCopy, onNeeded?: (step: Step, after: Liv
 
   while (grew) {
     grew = false;
-    heads.set(fn, before(fn.body, new Set([RESULT])));
+    heads.set(fn, before(fn.body, atEnd));
   }
   return heads;
 }

@@ -4,6 +4,7 @@
  * come out of thin air and is any word.
  */
 import { components, remembered } from "../core/index.js";
+import { anyWord, type Bounds, boundsOf, hull } from "./bounds.js";
 import { type Bits, compute, type Operator } from "./meaning.js";
 import type { Term } from "./term.js";
 import { fold, variablesOf } from "./walk.js";
@@ -31,6 +32,9 @@ export class Ranges {
   readonly circular = new Set<Term>();
   private readonly ofVariable = new Map<Term, Range>();
   private readonly known = new Map<Term, Range>();
+  /** Only for variables that have too many values to list. */
+  private readonly bounds = new Map<Term, Bounds>();
+  private readonly knownBounds = new Map<Term, Bounds>();
 
   constructor(
     inputs: ReadonlyMap<Term, bigint[]>,
@@ -72,6 +76,39 @@ export class Ranges {
     // A read with nothing to read never happens, but the terms that mention it still need a value.
     for (const variable of component)
       if (this.ofVariable.get(variable)?.size === 0) this.ofVariable.set(variable, new Set([0n]));
+    const isCopy = (variable: Term): boolean => !this.copies.get(variable)?.wild;
+    if (!circular && component.every(isCopy) && component.some((variable) => !this.ofVariable.get(variable)))
+      this.solveBounds(component, steps);
+  }
+
+  /** Each starts as zero, which is also what a read with nothing to read is given. */
+  private solveBounds(component: Term[], steps: number): void {
+    for (const variable of component) this.bounds.set(variable, [0n, 0n]);
+    for (let round = 0; round < steps; round++) {
+      const known = new Map<Term, Bounds>();
+      const next = component.map((variable) =>
+        hull([0n, ...(this.copies.get(variable) as Copy).sources.flatMap((term) => this.boundsIn(term, known))]),
+      );
+      for (const [index, variable] of component.entries()) this.bounds.set(variable, next[index]);
+    }
+  }
+
+  private boundsIn(root: Term, known: Map<Term, Bounds>): Bounds {
+    const meaning = (term: Term, args: Bounds[]): Bounds => {
+      if (term.value !== undefined) return [term.value, term.value];
+      if (term.bits === 1) return anyWord(1);
+      if (term.operator !== "variable") return boundsOf(term, args);
+      const range = this.ofVariable.get(term);
+      return range?.size ? hull([...range]) : (this.bounds.get(term) ?? anyWord(term.bits));
+    };
+    return fold(root, known, meaning, (term) => term.bits === 1);
+  }
+
+  /** Bounds are asked only once all are final. */
+  private compared(term: Term, known: Map<Term, Range>): Range {
+    if (known !== this.known) return EITHER;
+    const args = term.args.map((arg) => this.boundsIn(arg, this.knownBounds));
+    return new Set(boundsOf(term, args));
   }
 
   private evaluate(root: Term, known: Map<Term, Range>): Range {
@@ -83,7 +120,8 @@ export class Ranges {
       if (term.bits === 1 && args.some((range) => range?.size === 0)) return EITHER;
       if (term.operator === "ite") return unite([a?.has(1n) ? b : new Set(), a?.has(0n) ? c : new Set()]);
       const second = args.length > 1 ? b : new Set([0n]);
-      if (!a || !second || a.size * second.size > MAX_PAIRS) return term.bits === 1 ? EITHER : masked(term);
+      if (!a || !second || a.size * second.size > MAX_PAIRS)
+        return term.bits === 1 ? this.compared(term, known) : masked(term);
       return combined(term.operator, term.bits, a, second);
     });
   }

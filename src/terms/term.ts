@@ -116,6 +116,8 @@ export function ite(test: Term, yes: Term, no: Term): Term {
   if (test === TRUE || yes === no) return yes;
   if (test === FALSE) return no;
   if (test.operator === "not") return ite(test.args[0], no, yes);
+  // Such is the old value that a compare-exchange gives.
+  if (test.operator === "equal" && test.args.includes(yes) && test.args.includes(no)) return no;
   if (yes.bits > 1) return node("ite", yes.bits, test, yes, no);
   // These are what `&&` and `||` give.
   if (yes === test || opposite(yes, test)) return ite(test, truth(yes === test), no);

@@ -103,7 +103,7 @@ export class Deepening {
     const { isLast } = attempt;
     const { depths, options } = this;
     this.measure(attempt);
-    const { refusal, steps } = attempt.unrolled;
+    const { refusal, steps, structure } = attempt.unrolled;
     if (refusal) return { verdict: "unknown", reason: refusal.message, refusal };
     const inquiry = new Inquiry(attempt, (doing) => this.report(`${doing} at bound ${attempt.bound}`));
     const staged = (verdict: Verdict): Verdict => ({
@@ -123,7 +123,7 @@ export class Deepening {
           ? inquiry.quickViolation(options.allow)
           : undefined;
       if (found?.violation || found?.refusal) return staged(found);
-      depths.deepen(shallow === "all" || steps > CHEAP_STEPS ? undefined : shallow);
+      depths.deepen(shallow === "all" || steps > CHEAP_STEPS ? undefined : shallow, structure.threads.length);
       return "deeper";
     }
     this.inquiry = inquiry;

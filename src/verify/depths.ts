@@ -11,6 +11,7 @@ export type Need = Repeating | Step | If | { count: number; value?: bigint };
 /** After so many unrollings, finding the least extent costs more than it saves. */
 const MAX_ATTEMPTS = 14;
 const MAX_INDICES = 12;
+const MANY_THREADS = 5;
 
 export class Depths implements Extent {
   attempts = 0;
@@ -37,12 +38,17 @@ export class Depths implements Extent {
     return this.indices.has(count) ? this.indices.get(count) : remembered(this.indices, count, () => new Set());
   }
 
-  /** Without `needs`, all goes to the bound. */
-  deepen(needs?: readonly Need[]): void {
+  /** Without `needs`, all goes to the bound. Among many `threads`, what has had to grow twice seldom stops there. */
+  deepen(needs?: readonly Need[], threads = 1): void {
     this.isUsed &&= needs !== undefined && ++this.attempts < MAX_ATTEMPTS;
+    const isCrowded = threads >= MANY_THREADS;
+    const grown = new Set([...this.indices].flatMap(([count, values]) => (values?.size ? count : [])));
     for (const need of new Set(needs)) {
       if ("test" in need && need.kind === "if") this.branches.add(need);
-      else if (!("count" in need)) this.turns.set(need, nextAfter(this.depthOf(need)));
+      else if (!("count" in need))
+        this.turns.set(need, isCrowded ? 2 * this.depthOf(need) : nextAfter(this.depthOf(need)));
+      else if (isCrowded && grown.has(need.count) && need.count <= 2 * MAX_INDICES)
+        this.indices.set(need.count, undefined);
       else if (need.value === undefined || (this.indices.get(need.count)?.add(need.value).size ?? 0) > MAX_INDICES)
         this.indices.set(need.count, undefined);
     }

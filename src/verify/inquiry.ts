@@ -1,17 +1,21 @@
 /** The questions that lead to a verdict at one bound, in their order. */
 import {
+  type Admission,
   allEnd,
   deadlock,
   type Finding,
   type FindingKind,
+  focusedGoalOf,
   type Goal,
   goalOf,
+  learnAdmission,
   learnQueues,
   linearizability,
   litOf,
   mayBeUnexplained,
   OutOfTime,
   QUESTIONS,
+  type Question,
   races,
   stopsFor,
   type View,
@@ -21,6 +25,7 @@ import {
 } from "../bmc/index.js";
 import { type Acceptance, groupBy, type Site, siteText, type WarningKind } from "../core/index.js";
 import { type Event, isFrontier, isObstacle, type Shallow } from "../events/index.js";
+import { runSequential } from "../machine/index.js";
 import type { Lit } from "../solver/index.js";
 import { all, constant, equal, not } from "../terms/index.js";
 import { DeadlinePassed, haunt, mayCycleBeyond } from "../unroll/index.js";
@@ -54,7 +59,14 @@ interface Reach {
 const UNDECIDED_CYCLE =
   "needs a cycle of program order and reads-from that could be neither derived nor refuted in time";
 
+/** What is worth guessing before each question. */
+const ADMISSIONS = new Map<Question, Admission>([
+  [races, "ordered"],
+  [deadlock, "first come, first served"],
+]);
+
 const MAX_NEEDS = 40;
+const QUICK_CONFLICTS = 400;
 const NOTABLE: FindingKind[] = ["race", "use-after-free", "assertion", "deadlock"];
 
 function unjudgedVerdict({ why, site, help }: Event, message: string): Verdict {
@@ -96,11 +108,14 @@ export class Inquiry {
   /** The same, if that takes little time. A shallow unrolling often shows a bug, and its absence there is of no use. */
   quickViolation(allowed?: readonly FindingKind[]): Verdict | undefined {
     const { session, job } = this.attempt;
-    return session.search.until(job.watch.share(2, 1), () => this.violation(allowed));
+    const { search } = session;
+    return search.until(job.watch.share(2, 1), () =>
+      search.within(QUICK_CONFLICTS, () => this.violation(allowed, false)),
+    );
   }
 
   /** A violation, a refusal, or why it is unknown whether there is one. */
-  violation(allowed: readonly FindingKind[] = []): Verdict | undefined {
+  violation(allowed: readonly FindingKind[] = [], guesses = true): Verdict | undefined {
     const { session } = this.attempt;
     const { watch } = this.attempt.job;
     const { accept = [] } = this.attempt.job;
@@ -109,10 +124,13 @@ export class Inquiry {
     for (const question of QUESTIONS.filter(({ kinds }) => !allowed.includes(kinds[0]))) {
       if (question === linearizability && this.isAbridgedHistory && this.explainsAnyOrder()) continue;
       const goal = goalOf([question], wanted);
-      if (question === deadlock) watch.time(question.about, () => learnQueues(session, watch.share(2, 2)));
-      const decision = this.inTime(() =>
-        this.ask(question.about, question === races ? goalOf([races], wanted, true) : goal),
-      );
+      if (guesses && question === deadlock) watch.time(question.about, () => learnQueues(session, watch.share(2, 2)));
+      const focused = focusedGoalOf(question, wanted);
+      const decision = this.inTime(() => {
+        const admission = guesses && ADMISSIONS.get(question);
+        if (admission) watch.time(question.about, () => learnAdmission(session, focused, admission));
+        return this.ask(question.about, focused);
+      });
       if (decision?.witness) return this.conclude(this.attempt.simplify(goal, decision), wanted);
       if (!decision) undecided ??= { verdict: "unknown", reason: `A violation ${UNDECIDED_CYCLE}.` };
       else if (decision.stage === 1) session.ruleOut(question, wanted);
@@ -178,7 +196,10 @@ export class Inquiry {
     const { structure, covers, limit } = this.attempt.unrolled;
     const isReached = (about: string, goal: Goal): boolean =>
       Boolean(this.inTime(() => this.ask(about, goal, true))?.witness);
-    if (!isReached("an execution that ends", (view) => allEnd(view))) {
+    if (
+      !(cut === undefined && this.endsSequentially()) &&
+      !isReached("an execution that ends", (view) => allEnd(view))
+    ) {
       const assumption = this.reachedAssumption((stop) => !isFrontier(stop))?.site;
       const obstacles = { bound: this.attempt.bound, limit, cut, assumption };
       const end = this.attempt.job.entry.endsAlone && structure.threads[0].end;
@@ -196,6 +217,14 @@ export class Inquiry {
         }),
     );
     return missed && `No execution within the bound meets the cover at ${missed}.`;
+  }
+
+  /** Whether the harness ends if each thread runs as soon as it is spawned. That takes no formula. */
+  private endsSequentially(): boolean {
+    const { job, session, unrolled } = this.attempt;
+    if (!session.encoding.uses("easy-schedules")) return false;
+    const run = (): string => runSequential(job.program, job.entry, { maxSteps: 2 * unrolled.steps }).outcome;
+    return job.watch.time("an execution that ends", run) === "ended";
   }
 
   /** Where an execution may go past what is unrolled. If `effort` is not enough to rule out a cycle, there may be one. */
@@ -311,7 +340,7 @@ export class Inquiry {
       if (!outcome) found.unfinished.push(kind);
     };
     look("thin-air", (deadline) => {
-      const thin = search.thinAir(this.excused, deadline);
+      const thin = search.thinAir(this.excused, deadline, insistent.includes("thin-air"));
       if (!thin) return undefined;
       const [read] = thin.reads;
       const { witness } = thin;

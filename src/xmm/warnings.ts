@@ -20,11 +20,20 @@ export class Warnings {
     return this.find((view) => view.circuit.and(goal(view), values.allKnown(view)), deadline);
   }
 
-  /** A C20 execution with reads of values that only a cycle supplies. One that meets `harmful` is preferred. */
-  thinAir(harmful: readonly Goal[], deadline: number): { witness: Witness; reads: Event[] } | undefined {
-    const { analysis } = this.xc20.session;
+  /**
+   * A C20 execution with reads of values that only a cycle supplies. One that meets `harmful` is preferred.
+   * Unless the search `isInsistent`, it is made only where the reads of such a cycle depend on each other.
+   */
+  thinAir(
+    harmful: readonly Goal[],
+    deadline: number,
+    isInsistent = true,
+  ): { witness: Witness; reads: Event[] } | undefined {
+    const { analysis, encoding } = this.xc20.session;
     // A plain read that does not race adds nothing to a cycle, and one that does gives no warning.
     if (!analysis.mayCycle(analysis.events.filter((event) => event.order))) return undefined;
+    const isOptional = harmful.length === 0 && !isInsistent;
+    if (isOptional && encoding.uses("dependencies") && !analysis.maySupplyItself()) return undefined;
     const { clauses } = this.xc20.session.search.circuit;
     if (harmful.length === 0 && performance.now() + clauses / CLAUSES_PER_MILLISECOND > deadline) throw new OutOfTime();
     const values = this.xc20.values(deadline);

@@ -32,6 +32,13 @@ export class Count {
     return this.circuit.and(this.atLeast(value), -this.atLeast(value + 1n));
   }
 
+  /** Implied, but a solver finds it only by trying subsets: a count that reaches one of `values` reaches those below. */
+  stateLadder(values: readonly bigint[]): void {
+    const steps = [...new Set(values.flatMap((value) => [value, value + 1n]))].sort((a, b) => Number(a - b));
+    for (const [at, step] of steps.slice(1).entries())
+      this.circuit.clause(-this.atLeast(step), this.atLeast(steps[at]));
+  }
+
   /** Every value that it may have, if they are at most `limit`. */
   values(limit: number): bigint[] | undefined {
     const sums = new Set([this.least]);

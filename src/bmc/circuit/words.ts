@@ -8,7 +8,7 @@ import type { Count } from "./count.js";
 
 /** Exactly one of a table's literals holds. */
 export type Table = ReadonlyMap<bigint, Lit>;
-export type Word = { bits: Bits; table?: Table; vector?: vectors.Vector; count?: Count };
+export type Word = { bits: Bits; table?: Table; vector?: vectors.Vector; count?: Count; onListed?: () => void };
 
 /** An operation on two tables lists at most this many pairs. */
 const MAX_PAIRS = 1200;
@@ -154,7 +154,11 @@ export class Words {
   private table(word: Word): Table | undefined {
     const { count } = word;
     const values = word.table || word.vector ? undefined : count?.values(MAX_COUNTED);
-    if (count && values) word.table = new Map(values.map((value) => [value, count.equals(value)]));
+    if (count && values) {
+      word.table = new Map(values.map((value) => [value, count.equals(value)]));
+      count.stateLadder(values);
+      word.onListed?.();
+    }
     return word.table;
   }
 

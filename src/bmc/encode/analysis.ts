@@ -1,5 +1,5 @@
 /** What can be told about a structure without a solver: which events may happen, and what each read may read. */
-import { groupBy, remembered } from "../../core/index.js";
+import { components, groupBy, remembered } from "../../core/index.js";
 import {
   accessesByCell,
   type Cell,
@@ -127,6 +127,22 @@ export class Analysis {
       return this.sourcesOf(read).writes.some((write) => !precedes(write, read) && !(acquires && releasing(write)));
     };
     return new Set([...reads].filter((read) => read.reading && isLoose(read)).map((read) => read.cell)).size > 1;
+  }
+
+  /** Whether some read may decide, through what others read, a write that it may read itself. Thin air takes that. */
+  maySupplyItself(): boolean {
+    const readsIn = (write: Event): Event[] =>
+      variablesOf(write.guard, write.writes ?? TRUE, ...Object.values(write.writing ?? {})).flatMap(
+        (variable) => this.readOf.get(variable)?.read ?? [],
+      );
+    const known = new Map<Event, Event[]>();
+    const suppliers = (read: Event): Event[] => {
+      const writes = this.mayHappen(read) ? this.sourcesOf(read).writes : [];
+      return [...new Set(writes.flatMap((write) => remembered(known, write, () => readsIn(write))))];
+    };
+    const reads = this.events.filter(({ reading }) => reading);
+    const isCarried = this.structure.promises.length > 0;
+    return isCarried || components(reads, suppliers).some((cycle) => this.mayCycle(cycle));
   }
 
   private survey(): void {

@@ -9,6 +9,7 @@ import { fold, type Term, TRUE } from "../../terms/index.js";
 import { type Circuit, litOf, NO, YES } from "../circuit/circuit.js";
 import { type Word, Words } from "../circuit/words.js";
 import type { Reduction } from "../reductions/names.js";
+import { Rankings } from "../reductions/rankings.js";
 import { Sums } from "../reductions/sums.js";
 import { Tickets } from "../reductions/tickets.js";
 import type { Summand, View } from "../view.js";
@@ -42,6 +43,7 @@ export class Encoding implements View {
   /** The solver decides whatever bears on who reads what; the rest follows from its answer. */
   readonly decided = new Map<Term, Lit>();
   readonly tickets = new Tickets(this);
+  readonly rankings = new Rankings(this);
   private readonly encoded = new Map<Term, Lit | Word>();
   private readonly variables: Term[] = [];
   private readonly reached = new Map<Event, { start: Lit; end: Lit }>();
@@ -250,7 +252,7 @@ export class Encoding implements View {
     if (variable.bits === 1) return circuit.fresh();
     const owner = analysis.readOf.get(variable);
     const count = owner && analysis.mayHappen(owner.read) && this.sums.countOf(owner.read, owner.channel);
-    if (count) return { bits: variable.bits, count };
+    if (count) return this.sums.wordOf(owner.read, owner.channel, variable.bits, count);
     const range = analysis.ranges.of(variable);
     const word = words.fresh(variable.bits, range && [...range]);
     // What a store replaces changes as a partial graph grows, and only says which turns count, so there it is free.

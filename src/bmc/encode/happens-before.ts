@@ -192,9 +192,23 @@ export class HappensBefore {
     const { circuit } = this.encoding;
     return entryOf(this.views, exit, entry, () => {
       const view = circuit.fresh();
-      circuit.later(() => this.encoding.derive(view, this.waysToSee(exit, entry)));
+      circuit.later(() => {
+        this.encoding.derive(view, this.waysToSee(exit, entry));
+        this.traceBack(view, exit, entry);
+      });
       return view;
     });
+  }
+
+  /** True of the least views. Without it, an induction hypothesis about a later entry says nothing of an earlier one. */
+  private traceBack(view: Lit, exit: Event, entry: Event): void {
+    const { encoding } = this;
+    const level = this.entries.get(entry) as Event[];
+    if (level.some(({ kind }) => THREAD_EVENTS.has(kind))) return;
+    const acquiring = level.map((each) =>
+      encoding.circuit.and(encoding.happens(each), each.kind === "fence" ? YES : this.acquires(each)),
+    );
+    encoding.circuit.clause(-view, this.seen(exit, this.entryBefore.get(entry)), ...acquiring);
   }
 
   private waysToSee(exit: Event, entry: Event): Lit[][] {

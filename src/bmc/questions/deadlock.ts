@@ -6,7 +6,8 @@ import { remembered, siteText } from "../../core/index.js";
 import { type Cell, type Event, identical, just, type Value, waitingCallText } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
 import { any, constant, substitute, type Term, TRUE } from "../../terms/index.js";
-import { litOf, YES } from "../circuit/circuit.js";
+import { litOf, NO, YES } from "../circuit/circuit.js";
+import { Encoding } from "../encode/encoding.js";
 import type { View } from "../view.js";
 import type { Witness } from "../witness.js";
 import { type Finding, type Question, sentence, threadText } from "./finding.js";
@@ -14,12 +15,16 @@ import { allEnd, stopsFor } from "./stops.js";
 
 export const deadlock: Question = { about: "deadlocks", kinds: ["deadlock", "undecided"], findings };
 
+/** Every deadlock has one of these stops, as blocked threads wait for a waiting one or for each other. */
+export function causesOf(view: View): Event[] {
+  return [...stopsFor(view, ["waiting"]), ...stopsFor(view, ["blocked"]).filter((stop) => stop.joinsAhead)];
+}
+
 function* findings(view: View): Iterable<Finding> {
   const { circuit } = view;
   const waits = stopsFor(view, ["waiting"]);
   const joins = stopsFor(view, ["blocked"]);
-  // Blocked threads wait for a waiting one or for each other.
-  const causes = [...waits, ...joins.filter((stop) => stop.joinsAhead)];
+  const causes = causesOf(view);
   if (causes.length === 0) return;
   const seesLatest = latestValues(view);
   const isStuck = (stop: Event): Lit =>
@@ -78,17 +83,11 @@ function matters(view: View, stop: Event, read: Event): Lit {
 function latestValues(view: View): (read: Event) => Lit {
   const { circuit, analysis } = view;
   const lastWrites = new Map<Cell, Lit[]>();
+  const tails = new Map<Cell, Lit>();
   return (read) => {
     const cell = read.cell as Cell;
     const writes = analysis.writesOf(cell);
-    const isLast = remembered(lastWrites, cell, () =>
-      writes.map((write) => {
-        const later = writes
-          .filter((other) => other !== write)
-          .map((other) => circuit.and(view.writes(other), view.before(write, other)));
-        return circuit.and(view.writes(write), -circuit.any(later));
-      }),
-    );
+    const isLast = remembered(lastWrites, cell, () => lastAmong(view, writes));
     const reads = (value: Value): Lit => view.holds(identical(seenBy(read), value));
     const agrees = writes.map((write, index) => circuit.or(-isLast[index], reads(write.written as Value)));
     const written = circuit.any(writes.map((write) => view.writes(write)));
@@ -96,9 +95,36 @@ function latestValues(view: View): (read: Event) => Lit {
     return circuit.and(
       ...agrees,
       circuit.or(-written, ...isLast),
+      remembered(tails, cell, () => lastStoreIsRead(view, writes, isLast)),
       circuit.or(written, -view.happens(read), reads(just(cell.initial))),
     );
   };
+}
+
+/** When each of a cell's `writes` is the last of them. */
+function lastAmong(view: View, writes: Event[]): Lit[] {
+  const { circuit } = view;
+  return writes.map((write) => {
+    const later = writes
+      .filter((other) => other !== write)
+      .map((other) => circuit.and(view.writes(other), view.before(write, other)));
+    return circuit.and(view.writes(write), -circuit.any(later));
+  });
+}
+
+/** Implied too: some store is the last of the stores, and if any write follows it then an update reads it. */
+function lastStoreIsRead(view: View, writes: Event[], isLast: Lit[]): Lit {
+  const { circuit } = view;
+  const [stores, updates] = [true, false].map((isStore) => writes.filter(({ kind }) => (kind === "write") === isStore));
+  if (!(view instanceof Encoding) || !view.uses("first-stop") || updates.length === 0) return YES;
+  if (writes.some(({ wild, kind, reading }) => wild || (kind === "update" && !reading))) return YES;
+  const isLastStore = lastAmong(view, stores);
+  const isRead = (store: Event): Lit[] =>
+    updates.map((update) => circuit.and(view.writes(update), view.reads.from(update).get(store) ?? NO));
+  return circuit.and(
+    circuit.or(-circuit.any(stores.map((store) => view.writes(store))), ...isLastStore),
+    ...stores.map((store, at) => circuit.or(-isLastStore[at], isLast[writes.indexOf(store)], ...isRead(store))),
+  );
 }
 
 function describe(witness: Witness, stops: Event[]): string {

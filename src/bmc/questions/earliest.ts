@@ -10,7 +10,8 @@ import { NO } from "../circuit/circuit.js";
 import type { Encoding } from "../encode/encoding.js";
 import type { Finding } from "./finding.js";
 
-export function someEarliest(encoding: Encoding, findings: readonly Finding[]): Lit {
+/** One of these can be made true exactly if some finding is so. */
+export function earliestRaces(encoding: Encoding, findings: readonly Finding[]): Lit[] {
   const { circuit } = encoding;
   const anchors = anchorsOf(encoding);
   const charges = new Map<Event, Lit[]>();
@@ -27,7 +28,12 @@ export function someEarliest(encoding: Encoding, findings: readonly Finding[]): 
     else uncharged.push(when);
   }
   const bad = new Map([...charges].map(([anchor, whens]) => [anchor, circuit.any(whens)]));
-  return circuit.any([...uncharged, ...earliestOf(encoding, bad)]);
+  return [circuit.any(uncharged), ...earliestOf(encoding, bad)];
+}
+
+/** For each ranking, the ways in which one of `stops` is the first to happen. */
+export function firstStops(encoding: Encoding, stops: readonly Event[]): Lit[][] {
+  return encoding.uses("first-stop") ? encoding.rankings.for(stops).map((ranking) => ranking.firstsAmong(stops)) : [];
 }
 
 /** For each access, a literal that makes it the first bad one of its cell. */

@@ -10,7 +10,11 @@ export const REDUCTIONS = [
   "fusion",
   "tickets",
   "first-race",
+  "first-stop",
+  "admission",
+  "cases",
   "symmetry",
   "value-sets",
+  "dependencies",
 ] as const;
 export type Reduction = (typeof REDUCTIONS)[number];

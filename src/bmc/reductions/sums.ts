@@ -5,9 +5,10 @@
 import { remembered } from "../../core/index.js";
 import { type Cell, type Channel, type Event, isWordSort, precedes, type Value } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
-import { displaced, implies, type Term, TRUE } from "../../terms/index.js";
-import { NO } from "../circuit/circuit.js";
+import { type Bits, displaced, implies, type Term, TRUE } from "../../terms/index.js";
+import { NO, YES } from "../circuit/circuit.js";
 import { Count } from "../circuit/count.js";
+import type { Word } from "../circuit/words.js";
 import type { Analysis } from "../encode/analysis.js";
 import type { Encoding } from "../encode/encoding.js";
 
@@ -26,13 +27,28 @@ export function onlyWord(value: Value | undefined): Term | undefined {
 
 export class Sums {
   /** No execution has a race, so no write comes between a plain read and the write that adds to it. */
-  raceFree = false;
+  private raceFree = false;
   private readonly standIns = new Map<Event, Lit>();
   private readonly fused = new Map<Cell, Additive | undefined>();
   private readonly unfused = new Map<Cell, Additive | undefined>();
+  private readonly listed = new Map<Additive, Map<Event, Count>>();
   private readonly rising = new Map<Additive, boolean>();
 
   constructor(private readonly encoding: Encoding) {}
+
+  /** From now on plain additions are sums, wherever `bounded` holds. A total that has a word already is tied to its sum. */
+  fuse(bounded: Lit): void {
+    const { encoding } = this;
+    const { analysis, words } = encoding;
+    this.raceFree = true;
+    for (const [variable, { read, channel }] of analysis.readOf) {
+      if (!analysis.mayHappen(read) || !encoding.isEncoded(variable) || encoding.word(variable).count) continue;
+      const isTotal = analysis.writesOf(read.cell as Cell).every((write) => precedes(write, read));
+      const count = isTotal ? this.countOf(read, channel) : undefined;
+      if (count)
+        words.copy([-bounded, -encoding.happens(read)], encoding.word(variable), { bits: variable.bits, count });
+    }
+  }
 
   countOf(read: Event, channel: Channel): Count | undefined {
     const { encoding } = this;
@@ -53,6 +69,36 @@ export class Sums {
       return undone.has(write) ? [] : [[counts(write), delta]];
     });
     return new Count(circuit, additive.first, terms);
+  }
+
+  /** Once a count's values are listed, the solver is told what it would find only by going through permutations. */
+  wordOf(read: Event, channel: Channel, bits: Bits, count: Count): Word {
+    const { encoding } = this;
+    const relate = (): void => {
+      if (!this.countsUp(read.cell as Cell)) return;
+      const listed = remembered(this.listed, this.additive(read.cell as Cell) as Additive, () => new Map());
+      for (const other of listed) {
+        this.stateRise([read, count], other);
+        this.stateRise(other, [read, count]);
+      }
+      listed.set(read, count);
+      if (read.kind === "update") encoding.reads.carry(read, channel, word);
+    };
+    const word: Word = { bits, count, onListed: () => encoding.circuit.later(relate) };
+    return word;
+  }
+
+  /** Of two reads of a cell that counts up, the later sees no less, and more if the earlier writes. */
+  private stateRise([first, low]: [Event, Count], [second, high]: [Event, Count]): void {
+    const { encoding } = this;
+    const { circuit } = encoding;
+    const inOrder = encoding.before(first, second);
+    const writes = first.kind === "update" ? this.writes(first) : NO;
+    if (inOrder === NO || encoding.analysis.slots.membersOf(first).includes(second)) return;
+    for (let value = low.least; value <= low.least + BigInt(low.terms.length); value++) {
+      if (writes !== YES) circuit.clause(-inOrder, -low.atLeast(value), high.atLeast(value));
+      circuit.clause(-inOrder, -writes, -low.atLeast(value), high.atLeast(value + 1n));
+    }
   }
 
   countsUp(cell: Cell): boolean {

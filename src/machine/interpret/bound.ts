@@ -8,7 +8,7 @@
  *
  * A turn with an atomic store always counts: a write that is yet to come may land just before the store, and be undone.
  */
-import { type Fn, type Loop, liveAtHead } from "../../core/index.js";
+import { type Caller, type Fn, type Loop, liveAtHead } from "../../core/index.js";
 import { type Datum, isPointer } from "../../events/index.js";
 import { hasExit } from "./branches.js";
 import type { Heap } from "./heap.js";
@@ -108,7 +108,13 @@ function turnFrom({ thread, heap }: Context, loop: Loop, taken: number, counted:
 
 export function keepsRegisters({ thread, heap }: Context, loop: Loop, turn: Pick<Turn, "registers">): boolean {
   const { fn, registers } = top(thread.frames);
-  return [...liveAtHead(fn, loop)].every((live) => isAsBefore(heap, registers[live].datum, turn.registers[live].datum));
+  const callers = thread.frames.slice(0, -1).map((frame): Caller => {
+    const { body, next } = top(frame.scopes);
+    return [frame.fn, body[next]];
+  });
+  return [...liveAtHead(fn, loop, callers)].every((live) =>
+    isAsBefore(heap, registers[live].datum, turn.registers[live].datum),
+  );
 }
 
 function isAsBefore(heap: Heap, now: Datum, before: Datum): boolean {

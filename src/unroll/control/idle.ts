@@ -1,5 +1,5 @@
 /** Whether a turn is idle: it changes no cell and no live register, and so leaves the thread where it was. */
-import { type Fn, type Loop, liveAtHead, type Register } from "../../core/index.js";
+import { type Caller, type Fn, type Loop, liveAtHead, type Register } from "../../core/index.js";
 import {
   type Block,
   blocksOf,
@@ -89,7 +89,7 @@ export function beginTurn(t: Thread, loop: Loop, ownStops: ReadonlySet<Event>): 
     memory,
     ownStops,
     firstKept: t.kept.length,
-    live: [...liveAtHead(t.activation.fn as Fn, loop)].map((register) => [register, registers[register]]),
+    live: [...liveAtHead(t.activation.fn as Fn, loop, callersOf(t))].map((register) => [register, registers[register]]),
     firstEvent: t.events.length,
     lastTerm: latestTermId(),
     firstSpurious: t.spurious.length,
@@ -178,6 +178,14 @@ export function judgeTurn(t: Thread, whole: TurnHead, ignored: ReadonlySet<Place
       ...stuck(t, head, { events, shared, possible }, and(repeats, still)),
     },
   };
+}
+
+/** An annotation's code is run for its result. */
+function callersOf({ activation, quiet }: Thread): Caller[] {
+  const callers: Caller[] = [];
+  for (let at = activation; !quiet && at.caller?.fn; at = at.caller)
+    callers.unshift([at.caller.fn, at.call?.statement]);
+  return callers;
 }
 
 /** Whether the turn has changed anything that compile time can follow. If not, no later turn's exit test will fold otherwise. */

@@ -1,0 +1,115 @@
+// Other people's programs, by their paths in GenMC's and libvsync's checkouts: all of those sets that have a size.
+// `size` is the first at which GenMC needs 30 s. With `ungrown` there is none, and the text says why.
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+
+const named = (macro) => (size) => ({ [macro]: size });
+const roles = (prefix) => (size) => ({
+  [`CONFIG_${prefix}_READERS`]: Math.floor(size / 3),
+  [`CONFIG_${prefix}_WRITERS`]: Math.floor((size + 1) / 3),
+  [`CONFIG_${prefix}_RDWR`]: Math.floor((size + 2) / 3),
+});
+
+const NO_REVISITS = ["-disable-ipr"];
+const NO_REDUCTION = ["-disable-ipr", "-disable-sr"];
+const ONE_EXECUTION = { size: 32, ungrown: "symmetry leaves GenMC one execution" };
+
+// `genmc` has the flags without which GenMC gives up on the program.
+const SYNTHETIC = {
+  ainc: ONE_EXECUTION,
+  barrier3: { size: 9 },
+  binc: { size: 9 },
+  cas: { size: 360, step: 40 },
+  casrot: { size: 13 },
+  casw: { size: 7 },
+  cinc: { size: 6 },
+  CoA: { size: 7 },
+  commits: { size: 3, bound: 8 },
+  eratosthenes: { size: 12 },
+  fib_bench: { size: 5, macros: named("NUM"), ungrown: "its assertion fails at 6" },
+  inc: { size: 7 },
+  indexer: { size: 16 },
+  lamport: { size: 4, genmc: NO_REVISITS },
+  lastzero: { size: 16 },
+  lock2inc: ONE_EXECUTION,
+  lockinc: ONE_EXECUTION,
+  "N-writers": { size: 9 },
+  readers: { size: 19 },
+  rw: { size: 7 },
+  wainc: { size: 9, genmc: NO_REDUCTION },
+  wcas: { size: 440, step: 40 },
+};
+
+const DATA_STRUCTURES = {
+  barrier: { size: 160, step: 20, macros: named("NUMREADERS") },
+  "fcombiner-async": { size: 4, macros: named("N_THREADS"), genmc: NO_REDUCTION },
+  linuxrwlocks: { size: 6, macros: roles("RWLOCK"), bound: 3 },
+  mcs_spinlock: { size: 6, genmc: NO_REVISITS, deadlocks: true },
+  "mpmc-queue": { size: 5, macros: roles("MPMC") },
+  "ms-queue": { size: 3, macros: roles("QUEUE"), ungrown: "its assertion fails at 4" },
+  mutex: { size: 4 },
+  "seqlock-atomic": { size: 8, macros: roles("SEQ") },
+  spinlock: { size: 6 },
+  ticketlock: ONE_EXECUTION,
+  "treiber-stack": { size: 4, macros: roles("STACK") },
+  ttaslock: { size: 6, genmc: NO_REVISITS },
+  "ttaslock-opt": { size: 7 },
+  twalock: { size: 5 },
+};
+
+const LIBVSYNC = {
+  arraylock: { size: 8, macros: (size) => ({ NTHREADS: size, ARRAY_LOCK_LEN: 16 }) },
+  caslock: { size: 5 },
+  clhlock: { size: 7 },
+  hclhlock: { size: 4 },
+  mcslock: { size: 5 },
+  rec_mcslock: { size: 4 },
+  rec_spinlock: { size: 5 },
+  rec_ticketlock: { size: 5 },
+  ticketlock: { size: 8 },
+  ttaslock: { size: 5 },
+  twalock: { size: 5, macros: (size) => ({ NTHREADS: size, TWA_A: 128 }) },
+};
+
+function fromGenmc(tests, set, programs) {
+  return Object.entries(programs).map(([name, program]) => {
+    const folder = join(tests, "correct", set, name);
+    const [variant] = readdirSync(join(folder, "variants")).sort();
+    return {
+      name: `${set}/${name}`,
+      file: join(folder, "variants", variant),
+      includes: [folder],
+      macros: named("N"),
+      ...program,
+    };
+  });
+}
+
+function fromLibvsync(root) {
+  const includes = ["include", "vatomic/include", "test/include"].map((folder) => join(root, folder));
+  return Object.entries(LIBVSYNC).map(([name, { macros = named("NTHREADS"), ...program }]) => ({
+    name: `libvsync/${name}`,
+    file: join(root, "test/spinlock", `${name}.c`),
+    includes,
+    // libvsync marks its own spin loops. With both kinds of mark, every execution of GenMC's is blocked.
+    genmc: ["-disable-spin-assume"],
+    macros: (size) => ({ VSYNC_VERIFICATION: 1, VSYNC_VERIFICATION_QUICK: 1, ...macros(size) }),
+    ...program,
+  }));
+}
+
+export function programsIn({ tests, libvsync }) {
+  return [
+    ...(tests ? fromGenmc(tests, "synthetic", SYNTHETIC) : []),
+    ...(tests ? fromGenmc(tests, "data-structures", DATA_STRUCTURES) : []),
+    ...(libvsync ? fromLibvsync(libvsync) : []),
+  ];
+}
+
+/** The flags that both tools take. */
+export function compilerFlags({ includes = [], macros }, size) {
+  return [
+    ...includes.map((folder) => `-I${folder}`),
+    ...Object.entries(macros(size)).map(([name, value]) => `-D${name}=${value}`),
+  ];
+}
