@@ -1,7 +1,7 @@
 /** Names for the blocks that no variable is given as they are made, such as the objects that `map` returns. */
-import { remembered } from "../core/index.js";
+import { groupBy, remembered } from "../core/index.js";
 import { callTitle } from "./calls.js";
-import { type Allocation, type Datum, type Execution, isPointer, type Place, placeText } from "./execution.js";
+import { type Allocation, containerOf, pathText, type Datum, type Execution, isPointer, type Occurrence, type Place, placeText } from "./execution.js";
 
 const NAMELESS = /^(?:object|array|atomic|raw|block)(?:#\d+)?$/;
 /** What any other function of a library allocates is its own, and kept in fields that the user does not know. */
@@ -14,7 +14,8 @@ export function nameAnonymousBlocks(execution: Execution): void {
   const isAnonymous = ({ name, kind, owner, storage }: Allocation): boolean =>
     kind !== "record" && owner === undefined && (NAMELESS.test(name) || (!storage && NAMED_BY_CLASS.test(name)));
   const pending = new Set([...blocks.keys()].filter((id) => isAnonymous(blocks[id])));
-  if (pending.size === 0) return;
+  const buffers = pointersInto(execution);
+  if (pending.size + buffers.size === 0) return;
   const taken = new Set(blocks.map(({ name }) => name));
   const counts = new Map<string, number>();
   const rename = (id: number, wanted: string): void => {
@@ -34,8 +35,16 @@ export function nameAnonymousBlocks(execution: Execution): void {
   const makers = new Map(events.flatMap(({ kind, block, within }) => (kind === "alloc" ? [[block, within]] : [])));
   const isNamed = ({ block }: Place): boolean =>
     !pending.has(blocks[block].owner ?? block) && !/^(?:temporary|argument)/.test(blocks[block].name);
-  for (let before = 0; before !== pending.size; ) {
-    before = pending.size;
+  for (let before = 0; before !== pending.size + buffers.size; ) {
+    before = pending.size + buffers.size;
+    for (const [id, places] of buffers) {
+      const owner = places.find((place) => isNamed(place) && containerOf(execution, place));
+      const [{ storage, size }, container] = [blocks[id], owner && containerOf(execution, owner)];
+      if (!storage || !container) continue;
+      blocks[id].storage = { ...storage, layout: { kind: "array", element: container.element, size } };
+      rename(id, `${pathText(blocks[owner.block].name, container.path)}[]`);
+      buffers.delete(id);
+    }
     for (const id of pending) {
       if (!ALLOCATORS.test(makers.get(id) ?? "alloc") && blocks[id].storage) continue;
       const names = (holders.get(id) ?? []).filter(isNamed).map((place) => placeText(execution, place));
@@ -48,6 +57,22 @@ export function nameAnonymousBlocks(execution: Execution): void {
     if (NAMELESS.test(name))
       rename(id, `${maker && !ALLOCATORS.test(maker) ? callTitle(maker) : name.replace(/#.*/, "")}@${site.line}`);
   }
+}
+
+/** For each heap block that a library makes, the places that hold a pointer to its start, the busiest first. */
+function pointersInto({ blocks, events }: Execution): Map<number, Place[]> {
+  const made = new Set(events.flatMap(({ kind, block, within }) => (kind === "alloc" && within ? (block ?? []) : [])));
+  const targetOf = ({ place, read, written }: Occurrence): number | undefined => {
+    const datum = written ?? read;
+    const target = place && isPointer(datum) && datum.offset === 0 ? datum.block : -1;
+    return made.has(target) && blocks[target].storage?.region === "heap" ? target : undefined;
+  };
+  const busiestFirst = (accesses: Occurrence[]): Place[] =>
+    [...groupBy(accesses, ({ place }) => `${place?.block}:${place?.key}`).values()]
+      .reverse()
+      .sort((a, b) => b.length - a.length)
+      .map(([{ place }]) => place as Place);
+  return new Map([...groupBy(events, targetOf)].map(([id, accesses]) => [id, busiestFirst(accesses)]));
 }
 
 /** The nodes of a list would get ever longer names. */

@@ -22,7 +22,7 @@ export function callTitle(name: string): string {
     .reverse();
   if (/^drop(?:_in_place|_glue)?$/.test(method)) return "drop";
   const isType = owner !== undefined && (/^[A-Z]/.test(owner) || (modules.length === 0 && owner !== "std"));
-  return isType && method.replace("~", "") !== owner ? `${owner}::${method}` : method;
+  return isType && method.replace("~", "") !== owner ? `${owner.replace(/^__(?=shared|weak)/, "")}::${method}` : method;
 }
 
 export type Role = "lock" | "wait" | "notify" | "other";
@@ -45,7 +45,7 @@ export interface Call {
 
 /** The words in which a primitive keeps its sleepers, apart from the user's own memory. */
 const QUEUE = /^(?:futex queues|waiters of )/;
-const INNER_FIELDS = /(?:\.data)?\.(?:inner|poison)\b.*$|\.(?:strong|weak)$|\+\d+$/;
+const INNER_FIELDS = /(?:\.data)?\.(?:inner|poison)\b.*$|\.(?:strong|weak|use_count|weak_count)$|\+\d+$/;
 
 const keyOf = ({ place }: Occurrence): string | undefined => place && `${place.block}:${place.key}`;
 const isAtomicWrite = (event: Occurrence): boolean => event.order !== undefined && isWrite(event);

@@ -2,6 +2,7 @@
 import {
   type Fault,
   type Literal,
+  type Located,
   literalText,
   locate,
   type Order,
@@ -147,10 +148,21 @@ export function isPatchwork(datum: Datum): datum is Patchwork {
 
 export function placeText(execution: Pick<Execution, "blocks">, { block, key }: Place): string {
   const { kind, name, size, storage } = execution.blocks[block];
-  if (storage) return name + locate(storage.layout, size, spanOf(key)).path;
+  if (storage) return pathText(name, locate(storage.layout, size, spanOf(key)).path);
   // A captured variable is an object whose one field has the variable's own name.
   if (kind === "atomic" || key === name.replace(/#\d+$/, "")) return name;
   return kind === "object" ? `${name}.${key}` : `${name}[${key}]`;
+}
+
+/** A container's buffer is called `slots[]`, and an element of it `slots[2]`. */
+export function pathText(name: string, path: string): string {
+  return (path.startsWith("[") ? name.replace(/\[\](?=(?:#\d+)?$)/, "") : name) + path;
+}
+
+/** The vector or slice whose own words, such as its length, the place is among. */
+export function containerOf({ blocks }: Pick<Execution, "blocks">, { block, key }: Place): Located["container"] {
+  const { size, storage } = blocks[block];
+  return storage && locate(storage.layout, size, spanOf(key)).container;
 }
 
 export function datumText(execution: Pick<Execution, "blocks">, datum: Datum): string {
@@ -158,7 +170,7 @@ export function datumText(execution: Pick<Execution, "blocks">, datum: Datum): s
   if (isPatchwork(datum)) return `{${datum.pieces.map((piece) => pieceText(execution, piece)).join(", ")}}`;
   if (!isPointer(datum)) return "poison";
   const { name, size, storage } = execution.blocks[datum.block];
-  if (storage) return `&${name}${locate(storage.layout, size, { offset: datum.offset, size: 0 }).path}`;
+  if (storage) return `&${pathText(name, locate(storage.layout, size, { offset: datum.offset, size: 0 }).path)}`;
   const offset = datum.offset === 0 ? "" : `+${datum.offset}`;
   return `&${execution.blocks[datum.block].name}${offset}${datum.tag === 0 ? "" : ` tagged ${datum.tag}`}`;
 }

@@ -4,8 +4,11 @@ import type { Span } from "./bytes.js";
 export type Layout = { size: number } & (
   | { kind: "scalar"; shownAs?: "unsigned" | "pointer" }
   | { kind: "array"; element: Layout }
-  /** A union's fields overlap. A field with no name is an anonymous member. */
-  | { kind: "record"; fields: { name?: string; offset: number; layout: Layout }[] }
+  /**
+   * A union's fields overlap. A field with no name is an anonymous member. A record with an `element` is a container,
+   * such as a vector or a slice, whose pointers lead to a buffer of those.
+   */
+  | { kind: "record"; fields: { name?: string; offset: number; layout: Layout }[]; element?: Layout }
 );
 
 export interface Located {
@@ -13,6 +16,8 @@ export interface Located {
   path: string;
   /** Present if the bytes are exactly one part. */
   layout?: Layout;
+  /** The innermost container that the bytes are part of. */
+  container?: { path: string; element: Layout };
 }
 
 /** Where `span` lies in a block of `size` bytes. A span of no bytes is a pointer's target: the outermost part there. */
@@ -36,7 +41,9 @@ function descend(layout: Layout, { offset, size }: Span): Located {
   if (offset === 0 && (size === 0 || (size === layout.size && layout.kind === "scalar"))) return { path: "", layout };
   const inside = (step: string, part: Layout, start: number): Located => {
     const rest = descend(part, { offset: offset - start, size });
-    return { ...rest, path: step + rest.path };
+    const own = layout.kind === "record" && layout.element ? { path: "", element: layout.element } : undefined;
+    const container = rest.container ? { ...rest.container, path: step + rest.container.path } : own;
+    return { ...rest, path: step + rest.path, ...(container && { container }) };
   };
   const holds = (part: Layout, start: number): boolean =>
     start <= offset && (endsOpen(part) || offset + Math.max(size, 1) <= start + part.size);

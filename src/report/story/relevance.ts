@@ -1,6 +1,6 @@
 /** Which events a reader needs. */
 import { groupBy, siteText } from "../../core/index.js";
-import { type Call, Calls, type Execution, isWrite, type Occurrence } from "../../events/index.js";
+import { type Call, Calls, containerOf, type Execution, isWrite, type Occurrence } from "../../events/index.js";
 import { callSteps, innerWorkings } from "./calls.js";
 import { placeKey } from "./describe.js";
 import { causesOf } from "./edges.js";
@@ -30,12 +30,13 @@ export function relevantEvents(execution: Execution, key: number[], wholeRun: bo
 
   const keyBlocks = new Set(keyEvents.flatMap((event) => blockOf(event) ?? []));
   const isKeyBlock = (event: Occurrence): boolean => keyBlocks.has(blockOf(event) ?? -1);
-  const isPlumbing = plumbingOf(execution);
+  const [isPlumbing, isHousekeeping] = [plumbingOf(execution), housekeepingOf(execution, isInner)];
 
   function matters(event: Occurrence): boolean {
     if (steps.has(event.id)) return stepMatters(event);
     if (isInner(event) && !(event.place && keyPlaces.has(placeKey(event.place)) && !event.order)) return false;
-    if (isPlumbing(event) && !(event.place ? keyPlaces.has(placeKey(event.place)) : isKeyBlock(event))) return false;
+    const isRoutine = isPlumbing(event) || (isHousekeeping(event) && !feedsFailure(event));
+    if (isRoutine && !(event.place ? keyPlaces.has(placeKey(event.place)) : isKeyBlock(event))) return false;
     if (event.place) {
       if (firstValues.has(event.id) && !event.order && event.thread === execution.blocks[event.place.block].thread) {
         return false;
@@ -86,6 +87,18 @@ function plumbingOf({ events, blocks }: Execution): (event: Occurrence) => boole
     if (!storage) return event.operation === "ordinal" || (event.kind === "fence" && isSpawning(event));
     if (storage.region === "stack" && (event.kind === "free" || /^temporary(?:#|$)/.test(name))) return !event.order;
     return storage.region === "constant" || isSpawning(event) || ofThreads.has(block);
+  };
+}
+
+/** What a library does in plain memory before the first spawn, its looks at a container's own words, and the end of its inner blocks. */
+function housekeepingOf(execution: Execution, isInner: (event: Occurrence) => boolean): (event: Occurrence) => boolean {
+  const { events } = execution;
+  const firstSpawn = events.find(({ kind, thread }) => kind === "spawn" && thread === 0)?.id ?? 0;
+  const inner = new Set(events.flatMap((event) => (event.kind === "alloc" && isInner(event) ? event.block : [])));
+  return ({ id, thread, kind, order, within, place, block }) => {
+    if (!within || order || !(place || kind === "free")) return false;
+    if (thread === 0 && id < firstSpawn) return true;
+    return place ? kind === "read" && containerOf(execution, place) !== undefined : inner.has(block);
   };
 }
 

@@ -1,6 +1,6 @@
 /** Why two events are unordered: the chain between them that has the fewest weak ends. */
 import type { ModelName } from "../../core/index.js";
-import { type Execution, type Occurrence, spellingAt } from "../../events/index.js";
+import { Calls, type Execution, type Occurrence, spellingAt } from "../../events/index.js";
 import {
   atomicName,
   capital,
@@ -9,6 +9,7 @@ import {
   mention,
   mentionWithThread,
   operationName,
+  threadName,
 } from "./describe.js";
 import { causesOf, type Edge, incoming, isSynchronising, type Link, linksOf, threadOrder } from "./edges.js";
 import { isInterleaving, whyReordered } from "./interleaving.js";
@@ -50,7 +51,11 @@ export function whyUnordered(execution: Execution, model: ModelName, a: Occurren
     const stale = whyStale(execution, model, [a.id, b.id]);
     const links = chains.find(({ first }) => first.kind !== "free")?.links ?? [];
     const ends = links.flatMap((link) => [link.weakWrite ? link.write : [], link.weakRead ? link.read : []].flat());
-    const calls = new Set(ends.filter(({ within }) => within).map((end) => mention(execution, end)));
+    const handover = isInterleaving(execution) ? lastHandover(into, a, b) : undefined;
+    const callOf = (event: Occurrence): unknown => Calls.of(execution).around(event);
+    const inner = ends.filter((end) => end.within && callOf(end) !== (handover && callOf(handover.link.read)));
+    if (handover && inner.length === 0) return tooLate(execution, handover);
+    const calls = new Set(inner.map((end) => mention(execution, end)));
     const unlinked =
       calls.size > 0
         ? `They are linked only through ${new Intl.ListFormat("en-GB").format(calls)}, which a library leaves unordered.`
@@ -66,6 +71,34 @@ export function whyUnordered(execution: Execution, model: ModelName, a: Occurren
   const [first, second] = [capital(mention(execution, best.first)), mention(execution, best.second)];
   if (best.cost >= WEAK_END) return explain(execution, `${first} does not happen before ${second}`, best);
   return { lines: best.first.kind === "free" ? [`${first} happens before ${second}.`] : [], events: eventsOf(best) };
+}
+
+/** The thread of `late` synchronises with that of `other` by `link`, and only then comes to `late`. */
+interface Handover {
+  late: Occurrence;
+  other: Occurrence;
+  link: Link;
+}
+
+function lastHandover(into: Into, a: Occurrence, b: Occurrence): Handover | undefined {
+  const handovers = [[a, b] as const, [b, a] as const].flatMap(([late, other]): Handover[] => {
+    const firstLinks = [...chainsTo(into, other).values()].flatMap(({ cost, links }) =>
+      cost < WEAK_END && links[0]?.write.thread === late.thread ? links[0] : [],
+    );
+    const [link] = firstLinks.sort((x, y) => y.from - x.from);
+    return link && late.kind !== "free" ? [{ late, other, link }] : [];
+  });
+  const isAnswered = ({ link: { read } }: Handover): boolean =>
+    handovers.some(({ link: { write } }) => write.thread === read.thread && write.id > read.id);
+  return handovers.find((each) => !isAnswered(each)) ?? handovers[0];
+}
+
+function tooLate(execution: Execution, { late, other, link }: Handover): Explanation {
+  const [access, release] = [late, execution.events[link.from]].map((event) => mention(execution, event));
+  const fact = `${capital(mention(execution, other))} is ordered after ${threadName(execution, late.thread)} only as far as ${release}, and ${access} comes later.`;
+  const remedy = `  No order of yours mends that: move ${access} before ${release}, or ${other.kind === "free" ? "free later" : "keep the two apart, as by a lock"}.`;
+  const isShown = ({ within }: Occurrence): boolean => !within;
+  return { lines: [fact, remedy], events: [link.write, link.read].filter(isShown).map(({ id }) => id), remedies: [remedy] };
 }
 
 /** A read that led to `blamed`, and that missed a write which nearly happens before it: stronger orders forbid that. */

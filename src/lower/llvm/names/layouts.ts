@@ -15,11 +15,15 @@ const RUST_WRAPPERS =
   /^(?:(?:Atomic|AtomicPtr|(?:Sync)?UnsafeCell|Cell|NonNull|Unique|ManuallyDrop|MaybeUninit|MaybeDangling)<|Atomic(?:Bool|[IU]\w+)$)/;
 /** libstdc++'s room for a value of its first template argument. */
 const BUFFERS = /^__aligned_(?:buffer|membuf)</;
+/** Their buffer holds their first template argument. */
+const VECTORS = /^(?:Vec|VecDeque|vector)</;
+const SLICES = /^(?:[\w:]*Box<|&(?:mut )?|\*(?:mut|const) )\[/;
 /** How libstdc++ starts the name of a private member. */
 const RESERVED = /^_M_(?:mutex$|impl$|storage$)?/;
 const POINTER_BYTES = 8;
 /** A layout shares its parts, but a trace writes each in full. A record with more gets no fields. */
 const MAX_PARTS = 2000;
+const MAX_CONTAINER_PARTS = 200;
 
 const bytesIn = (node: Node, field: string): number => Math.floor(countIn(node, field) / 8);
 
@@ -74,11 +78,25 @@ export class Layouts {
     if (RECORDS.includes(tag)) {
       const layout = textIn(type, "flags")?.includes("FwdDecl") ? undefined : this.record(type, size);
       const isWrapper = layout?.kind === "record" && RUST_WRAPPERS.test(textIn(type, "name") ?? "");
-      return (isWrapper && layout.fields.find((field) => field.layout.size === size)?.layout) || layout;
+      const wrapped = isWrapper && layout.fields.find((field) => field.layout.size === size)?.layout;
+      return wrapped || (layout && this.withElement(type, layout));
     }
     // A typedef, a qualifier or an enumeration.
     const layout = this.of(base);
     return layout?.kind === "record" && MODELLED.test(textIn(type, "name") ?? "") ? { ...layout, fields: [] } : layout;
+  }
+
+  private withElement(type: Node, layout: Layout): Layout {
+    if (layout.kind !== "record") return layout;
+    const name = textIn(type, "name") ?? "";
+    const [element] = SLICES.test(name)
+      ? this.pointeesIn(layout)
+      : [VECTORS.test(name) ? this.of(firstArgument(this.nodes, type)) : undefined];
+    const parts = element?.size ? this.partsOf(layout) + this.partsOf(element) : Number.POSITIVE_INFINITY;
+    if (parts > MAX_CONTAINER_PARTS) return layout;
+    const container = { ...layout, element };
+    this.parts.set(container, parts);
+    return container;
   }
 
   /** A length that is open, or known only at run time, counts as 0. */
