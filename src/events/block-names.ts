@@ -1,7 +1,17 @@
 /** Names for the blocks that no variable is given as they are made, such as the objects that `map` returns. */
 import { groupBy, remembered } from "../core/index.js";
 import { callTitle } from "./calls.js";
-import { type Allocation, containerOf, pathText, type Datum, type Execution, isPointer, type Occurrence, type Place, placeText } from "./execution.js";
+import {
+  type Allocation,
+  containerOf,
+  type Datum,
+  type Execution,
+  isPointer,
+  type Occurrence,
+  type Place,
+  pathText,
+  placeText,
+} from "./execution.js";
 
 const NAMELESS = /^(?:object|array|atomic|raw|block)(?:#\d+)?$/;
 /** What any other function of a library allocates is its own, and kept in fields that the user does not know. */
@@ -40,7 +50,7 @@ export function nameAnonymousBlocks(execution: Execution): void {
     for (const [id, places] of buffers) {
       const owner = places.find((place) => isNamed(place) && containerOf(execution, place));
       const [{ storage, size }, container] = [blocks[id], owner && containerOf(execution, owner)];
-      if (!storage || !container) continue;
+      if (!storage || !owner || !container) continue;
       blocks[id].storage = { ...storage, layout: { kind: "array", element: container.element, size } };
       rename(id, `${pathText(blocks[owner.block].name, container.path)}[]`);
       buffers.delete(id);

@@ -95,6 +95,14 @@ test.each([
     says: /does not happen before main frees box/,
   },
   {
+    name: "a write that comes after its handover",
+    body: `const box = { n: 0 }, full = new Atomic(false);
+      spawn(() => { full.store(true, "Release");
+        box.n = 1; });
+      if (full.load("Acquire")) box.n = 2;`,
+    says: /move the write of box.n \(t.ts:4\) before the Release store of full \(t.ts:3\)/,
+  },
+  {
     name: "two threads that miss each other's store",
     body: `const x = new Atomic(0), y = new Atomic(0);
       const other = spawn(() => { x.store(1, "Release"); return y.load("Acquire"); });
@@ -179,6 +187,19 @@ withClang("blame in C and C++", () => {
     );
     expect(text).not.toMatch(/\+\d|65537/);
   });
+
+  test("an element is called after its vector, whose own words are left out", async () => {
+    const [text] = await nativeTexts(
+      "t.cpp",
+      `#include <thread>
+      #include <vector>
+      struct Slot { int stamp, value; };
+      int main() { std::vector<Slot> slots(3);
+        std::thread t([&] { slots[2].value = 1; }); slots[2].value = 2; t.join(); }`,
+    );
+    expect(text).toContain("A write of slots[2].value by main races");
+    expect(text).not.toContain("slots.start");
+  });
 });
 
 withRustc("blame in Rust", () => {
@@ -196,6 +217,13 @@ withRustc("blame in Rust", () => {
       #[test] fn d_unwraps() { let mine = Arc::new(1); let theirs = mine.clone();
         let t = thread::spawn(move || Arc::try_unwrap(theirs).is_ok());
         assert!(Arc::try_unwrap(mine).is_ok() | t.join().unwrap()); }
+      struct Ring { slots: Box<[(u32, Plain)]> }
+      #[test] fn e_slices() { let ring = Arc::new(Ring { slots: (0..3).map(|n| (n, Plain(UnsafeCell::new(0)))).collect() });
+        let other = ring.clone(); thread::spawn(move || unsafe { *other.slots[2].1.0.get() = 1 }); unsafe { *ring.slots[2].1.0.get() = 2 }; }
+      #[test] fn f_grows() { let mut numbers = vec![1u32, 2]; let last = &raw mut numbers[1]; numbers.push(3); unsafe { *last = 1 }; }
+      #[test] fn g_late() { let (sender, receiver) = std::sync::mpsc::sync_channel(1); static LATE: Plain = Plain(UnsafeCell::new(0));
+        thread::spawn(move || { sender.send(1).unwrap(); unsafe { *LATE.0.get() = 1 } });
+        receiver.recv().unwrap(); unsafe { *LATE.0.get() = 2 }; }
       #[test] fn c_sends() { let (sender, receiver) = std::sync::mpsc::sync_channel(1); static SEEN: AtomicU8 = AtomicU8::new(0);
         let t = thread::spawn(move || sender.send(1).unwrap());
         SEEN.store(receiver.recv().unwrap(), Ordering::Relaxed); t.join().unwrap(); assert!(SEEN.load(Ordering::Relaxed) == 0); }`,
@@ -209,6 +237,9 @@ withRustc("blame in Rust", () => {
     expect(locks).toContain("Thread 1 holds b, since Mutex::lock at t.rs:7.");
     expect(sends).toMatch(/Receiver::recv[\s\S]*SyncSender::send/);
     expect(texts.find((text) => text.includes("d_unwraps"))?.match(/Arc::try_unwrap mine$/gm)).toHaveLength(2);
+    expect(texts.join("")).toContain("A write of ring.data.slots[2].1.0 by main races");
+    expect(texts.join("")).toContain("A write of numbers[1] by main comes after main frees numbers[].");
+    expect(texts.join("")).toMatch(/move the write of LATE.0 \(t.rs:17\) before SyncSender::send \(t.rs:17\)/);
     expect(texts.join("")).not.toMatch(/block|\+\d|futex|PANIC/);
   });
 });

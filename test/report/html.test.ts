@@ -5,6 +5,9 @@ import { delimiter, join } from "node:path";
 import { type Browser, chromium, type Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { remembered } from "../../src/core/index.js";
+import { project } from "../cli/project.js";
+import { withClang } from "../lower/llvm/clang.js";
+import { withRustc } from "../lower/rust/rustc.js";
 import { CROWD, HOSTILE, LOAD_BUFFERING, program, RACY, thinAir } from "./programs.js";
 import { runOf, traceOf, traceOfRun } from "./run-of.js";
 
@@ -35,7 +38,36 @@ export function main() { const arc = new Arc();
 /** `ring` has private events before its loads, which no graph draws. */
 const RING = LOAD_BUFFERING.replaceAll(/const seen = (\w)\.load/g, "const seen = [$1][0].load");
 
+async function nativePage(main: string, files: Record<string, string>): Promise<string> {
+  return traceOfRun("html", await runOf(undefined, "rc11", project(files).path(main)));
+}
+
+const MAILBOX = {
+  "client.rs": `mod mailbox;
+    static MAILBOX: mailbox::Mailbox = mailbox::Mailbox::new();
+    fn main() { std::thread::spawn(|| MAILBOX.send(7));
+      MAILBOX.receive(); }`,
+  "mailbox.rs": `use std::{cell::UnsafeCell, sync::atomic::{AtomicBool, Ordering}};
+    pub struct Mailbox { letter: UnsafeCell<u8>, full: AtomicBool }
+    unsafe impl Sync for Mailbox {}
+    impl Mailbox {
+      pub const fn new() -> Self { Self { letter: UnsafeCell::new(0), full: AtomicBool::new(false) } }
+      pub fn send(&self, letter: u8) { self.put(letter); self.full.store(true, Ordering::Release) }
+      pub fn receive(&self) { if self.full.load(Ordering::Relaxed) { self.put(0) } }
+      fn put(&self, letter: u8) { unsafe { *self.letter.get() = letter } }
+    }`,
+};
+
+const BANK = `#include <pthread.h>
+static pthread_mutex_t a = PTHREAD_MUTEX_INITIALIZER, b = PTHREAD_MUTEX_INITIALIZER;
+static void both(pthread_mutex_t *x, pthread_mutex_t *y) { pthread_mutex_lock(x);
+  pthread_mutex_lock(y); pthread_mutex_unlock(y); pthread_mutex_unlock(x); }
+static void *other(void *arg) { both(&b, &a); return 0; }
+int main(void) { pthread_t t; pthread_create(&t, 0, other, 0); both(&a, &b); pthread_join(t, 0); }`;
+
 const PAGES = {
+  rust: () => nativePage("client.rs", MAILBOX),
+  c: () => nativePage("bank.c", { "bank.c": BANK }),
   racy: () => traceOf("html", RACY),
   arc: droppedTooEarly,
   crowd: () => traceOf("html", CROWD),
@@ -114,6 +146,25 @@ describe.skipIf(!executablePath)("the HTML trace", () => {
       await page.locator("#blamed a", { hasText: "free arc" }).click();
       expect(await seen(".node.chosen.blamed, li.chosen.guilty")).toEqual([true, true]);
     });
+
+    withRustc("of Rust", () =>
+      test("a race in another file shows its fix, and leads back to the harness", async () => {
+        await open("rust", width);
+        expect(await texts("#remedy")).toMatch(/make the load at \S*mailbox\.rs:7 Ordering::Acquire/);
+        expect(await seen("#remedy, .node.blamed, li.guilty")).toEqual(Array(4).fill(true));
+        await page.locator("#blamed a", { hasText: "client.rs:4" }).click();
+        expect([(await texts("li.chosen")).trim(), await seen("li.chosen")]).toEqual(["MAILBOX.receive(); }", [true]]);
+      }),
+    );
+
+    withClang("of C", () =>
+      test("a deadlock shows both waits, and the calls that disagree", async () => {
+        await open("c", width);
+        expect(await texts("#remedy")).toMatch(/main takes a and then b .*bank\.c:6.* b and then a .*bank\.c:5/);
+        expect(await seen("#remedy, .node.blamed, li.guilty")).toEqual(Array(4).fill(true));
+        expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(width);
+      }),
+    );
 
     test("labels stay apart, tabs keep their width, and the legend has all that is drawn", async () => {
       await open("arc", width);

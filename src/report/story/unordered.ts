@@ -98,7 +98,11 @@ function tooLate(execution: Execution, { late, other, link }: Handover): Explana
   const fact = `${capital(mention(execution, other))} is ordered after ${threadName(execution, late.thread)} only as far as ${release}, and ${access} comes later.`;
   const remedy = `  No order of yours mends that: move ${access} before ${release}, or ${other.kind === "free" ? "free later" : "keep the two apart, as by a lock"}.`;
   const isShown = ({ within }: Occurrence): boolean => !within;
-  return { lines: [fact, remedy], events: [link.write, link.read].filter(isShown).map(({ id }) => id), remedies: [remedy] };
+  return {
+    lines: [fact, remedy],
+    events: [link.write, link.read].filter(isShown).map(({ id }) => id),
+    remedies: [remedy],
+  };
 }
 
 /** A read that led to `blamed`, and that missed a write which nearly happens before it: stronger orders forbid that. */

@@ -50,6 +50,10 @@ test("an entry is found if the build has reached its source by a link", () => {
   expect(new CompileCommands(path("")).flagsFor(path("src/b.cpp"))).toEqual(["-DB"]);
 });
 
+test("a database may end in a comma, as one that is joined from fragments does", () => {
+  expect(flagsOf(`[${JSON.stringify(row("cc -DA=1"))},\n]\n`)).toEqual(["-DA=1"]);
+});
+
 test.each([
   ["[{", "not JSON"],
   [{}, "not a list"],

@@ -49,8 +49,8 @@ const TWINS: Twins[] = [
   ["range_beyond_i32", "assert!(any_in(u32::MAX - 1..) >= u32::MAX - @);", "1", "0", "assertion"],
   ["range_empty", "any_in::<u8>(..@);", "1", "0", "unknown"],
   ["assumption", "let n: u32 = any(); assume(n < @); assert!(n < 5);", "5", "6", "assertion"],
-  ["cover_unmet", "let n = any_in(0..3); cover(true); cover(n == @);", "2", "3", "unknown", /cover at .*case0\.rs:/],
-  ["cover_unreached", "if any_in(0..3) == @ { cover(true) }", "2", "3", "unknown", /cover at .*case0\.rs:/],
+  ["cover_unmet", "let n = any_in(0..3); cover(true); cover(n == @);", "2", "3", "unknown", /cover at .*case\d+\.rs:/],
+  ["cover_unreached", "if any_in(0..3) == @ { cover(true) }", "2", "3", "unknown", /cover at .*case\d+\.rs:/],
   ["leak", "let a = Arc::new(1); must_free(&*a); @(a.clone());", "drop", "std::mem::forget", "leak"],
   ["leak_of_local", "let b = Box::new(1); must_free(@);", "&*b", "&b", "refused", /local variable/],
 

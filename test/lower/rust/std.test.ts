@@ -118,6 +118,7 @@ withRustc("Rust's standard library", () => {
   test.each([
     ["inlineCalls", "false", "escaped_local"],
     ["promoteSlots", "false", "escaped_local"],
+    ["threadJumps", "false", "threaded_tags"],
     ["realLocks", "true", "mutex"],
     ["realChannels", "true", "unsent"],
   ])("-D %s=%s changes no verdict of %s", { timeout: 180_000 }, (name, value, which) =>

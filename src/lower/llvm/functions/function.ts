@@ -104,7 +104,8 @@ class FunctionLowering {
         node.statements = b.collect(() => this.lowerBlock(block, node, instructions, slots));
       }
       const nodes = [...this.nodes.values()];
-      if (!scope.linker.dialect.marksLoops) threadJumps(nodes[0]);
+      if (!scope.linker.dialect.marksLoops && scope.linker.runtime.param("threadJumps") !== "false")
+        threadJumps(nodes[0]);
       hastenFailures(nodes[0]);
       const loops = new Set(nodes.flatMap(({ loopSite }) => (loopSite ? siteText(loopSite) : [])));
       for (const { label: name, terminator } of blocks) {

@@ -21,6 +21,7 @@ const SWITCHES = [
   "spuriousRelocks",
   "inlineCalls",
   "promoteSlots",
+  "threadJumps",
   "weaken",
 ];
 

@@ -73,7 +73,8 @@ export class CompileCommands {
 
 function parsed(text: string): unknown {
   try {
-    return JSON.parse(text);
+    // Joining the fragments of `clang -MJ` leaves a comma after the last.
+    return JSON.parse(text.trimEnd().replace(/,\s*\]$/, "]"));
   } catch {
     return undefined;
   }
