@@ -1,4 +1,5 @@
 /** wmbmc as a library: `import { prove } from "wmbmc/api"`. */
+
 import { relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import {
@@ -6,6 +7,8 @@ import {
   type AllowedKind,
   MODEL_NAMES,
   type ModelName,
+  PROGRESS_GUARANTEES,
+  type ProgressGuarantee,
   WARNING_KINDS,
   type WarningKind,
 } from "../core/index.js";
@@ -50,6 +53,7 @@ export interface ProveOptions {
   complete?: boolean;
   deny?: WarningKind[];
   allow?: AllowedKind[];
+  progress?: ProgressGuarantee;
   /** In seconds, for each harness. */
   timeout?: number;
   engine?: "solver" | "machine";
@@ -107,6 +111,8 @@ function settingsOf(files: Files, options: ProveOptions): Settings {
     params: { ...params },
     deny: deny?.map((kind) => oneOf("warning", kind, WARNING_KINDS)),
     allow: allow?.map((kind) => oneOf("violation to allow", kind, ALLOWED_KINDS)),
+    progress:
+      options.progress === undefined ? undefined : oneOf("progress guarantee", options.progress, PROGRESS_GUARANTEES),
     conditions: options.conditions && [options.conditions].flat(),
     includes: options.includes && [options.includes].flat(),
     compilerFlags: options.compilerFlags && [options.compilerFlags].flat(),

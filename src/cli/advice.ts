@@ -63,6 +63,7 @@ export const adviceFlags = {
   full: Flags.boolean({ summary: "Show the whole execution that needs each order." }),
   json: shared.json,
   timeout: Flags.string({ helpValue: "SECONDS", summary: "For each proof that the search asks for." }),
+  progress: shared.progress,
   solver: shared.solver,
   config: shared.config,
 };
@@ -86,6 +87,7 @@ export async function runAdvice(
     ...shared.readRust(flags),
     compilerFlags,
     harness: flags.harness,
+    progress: flags.progress,
     timeout: given(flags.timeout, shared.readSeconds),
     solver: given(flags.solver, shared.readSolver),
     config: await loadConfig(flags.config),

@@ -1,6 +1,7 @@
 /** The flags that several commands take, and the readers of their values. */
+
 import { spawnSync } from "node:child_process";
-import { MODEL_NAMES, type ModelName } from "../core/index.js";
+import { MODEL_NAMES, type ModelName, PROGRESS_GUARANTEES } from "../core/index.js";
 import type { BuildOptions } from "../lower/index.js";
 import { SOLVERS, type SolverName } from "../solver/index.js";
 import { BadInput, type Bound, CONFIG_FILE, oneOf, type Shard } from "../suite/index.js";
@@ -14,6 +15,9 @@ export const jobs = Flags.string({
   char: "j",
   helpValue: "N",
   summary: "How many workers. Default: the cores, up to 8.",
+});
+export const progress = Flags.option({ options: PROGRESS_GUARANTEES })({
+  summary: "Also prove that every fair execution ends, or that it does even if threads stop for good.",
 });
 export const timeout = Flags.string({ helpValue: "SECONDS", summary: "For each check, whose result is then unknown." });
 export const config = Flags.string({ helpValue: "FILE", summary: `Default: ${CONFIG_FILE}, if there is one.` });

@@ -4,7 +4,7 @@
  */
 import type { Op } from "./base/ops.js";
 import type { Site } from "./site.js";
-import type { ModelName, ViolationKind } from "./vocabulary.js";
+import type { ModelName, ProgressGuarantee, ViolationKind } from "./vocabulary.js";
 
 export interface Program {
   functions: Fn[];
@@ -25,6 +25,7 @@ export interface Entry {
   expectedText?: string;
   bound?: number;
   model?: ModelName;
+  progress?: ProgressGuarantee;
   /** The program is over when the harness returns, so an execution need not see the other threads end. */
   endsAlone?: boolean;
 }

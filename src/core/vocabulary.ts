@@ -19,11 +19,17 @@ export const VIOLATION_KINDS = [
   "assertion",
   "leak",
   "deadlock",
+  "livelock",
+  "blocking",
   "ungrounded",
   "annotation",
   ...WARNING_KINDS,
 ] as const;
 export type ViolationKind = (typeof VIOLATION_KINDS)[number];
+
+/** What `--progress` can be asked to prove. */
+export const PROGRESS_GUARANTEES = ["terminates", "lock-free"] as const;
+export type ProgressGuarantee = (typeof PROGRESS_GUARANTEES)[number];
 
 /** The violations that a run can be told not to look for. Nothing else follows from one. */
 export const ALLOWED_KINDS = ["deadlock"] as const;

@@ -124,15 +124,19 @@ export type ViolationKind =
   | "assertion"
   | "leak"
   | "deadlock"
+  | "livelock"
+  | "blocking"
   | "ungrounded"
   | "annotation"
   | "thin-air"
   | "load-buffering";
+/** What `--progress` proves: that no fair execution is endless, or none even if threads stop for good. */
+export type ProgressGuarantee = "terminates" | "lock-free";
 /** Declares an entry point, at the top level of a file. Each starts from fresh module state. */
 export const harness: (
   name: string,
   body: () => void,
-  options?: { expect?: "safe" | ViolationKind; bound?: number; model?: Model },
+  options?: { expect?: "safe" | ViolationKind; bound?: number; model?: Model; progress?: ProgressGuarantee },
 ) => void = () => {};
 
 /** What a location of raw memory can hold. */

@@ -98,8 +98,11 @@ export type AccessKind = "read" | "write" | "update";
 export type EventKind =
   AccessKind | "fence" | "alloc" | "free" | "spawn" | "start" | "end" | "join" | "choice" | "alias" | "note" | "stop";
 
-/** A thread is `waiting` after an idle turn, and `blocked` when it joins one that does not end. */
-export type StopReason = Fault | "cut" | "waiting" | "blocked" | "assume" | "unsupported";
+/**
+ * A thread is `waiting` after an idle turn, and `blocked` when it joins one that does not end. In a lasso it may also be
+ * `repeating` turns that are not idle, or have `stopped` for good.
+ */
+export type StopReason = Fault | "cut" | "waiting" | "blocked" | "assume" | "unsupported" | "repeating" | "stopped";
 
 export interface Occurrence {
   id: number;
@@ -129,6 +132,10 @@ export interface Occurrence {
   spurious?: boolean;
   /** A read of the idle turn after which its thread waits. */
   watched?: boolean;
+  /** In a lasso: it is part of what its thread does again and again. */
+  repeats?: boolean;
+  /** The stop of a thread whose backoff counters differ from one repetition to the next. */
+  counts?: boolean;
   /** The write that was read; absent if the cell was not yet written. For an `alias`, the `free`. */
   from?: number;
   /** A plain read inside `speculate`. */

@@ -1,5 +1,6 @@
 /** Every execution within the bound at once. No loops, calls or registers are left: only events under guards. */
 import {
+  type Chance,
   type Fn,
   groupBy,
   type If,
@@ -32,6 +33,21 @@ export interface EventStructure {
   ignoresNews?: boolean;
   /** Where an annotation's code was cut or refused. It counts as false there, which then proves nothing. */
   unjudged: Event[];
+  /** Listed only in an unrolling that is made to find them. */
+  laps?: Lap[];
+}
+
+/** A part of one thread that may leave its registers as it found them. */
+export interface Lap {
+  /** The last event before it, and its own last. They are the same if it has none. */
+  after: Event;
+  last: Event;
+  /** When the thread runs it, and its registers are the same afterwards. */
+  when: Term;
+  /** The loop that it goes round. */
+  loop: Pick<Event, "site" | "within">;
+  /** Present if backoff counters are left out of the comparison: those of them that lie in memory. */
+  counters?: ReadonlySet<Cell>;
 }
 
 export interface Strand {
@@ -149,6 +165,7 @@ export interface Event {
   expected?: Value;
   /** The variable by which a weak one fails spuriously. */
   spurious?: Term;
+  chance?: Chance;
   /** The cell that a fence is tied to. */
   at?: Value;
   /** Stands for all writes of its cell beyond a cut, in the place of the first: a later read may read one of them. */
@@ -179,6 +196,8 @@ export interface Event {
   retries?: boolean;
   /** When a waiting turn is idle whatever its `nondet`s choose and without spurious failure. */
   stuck?: Term;
+  /** The waiting turn, as it was made: it is idle, and no retry, `when` that holds. */
+  lap?: Omit<Lap, "last" | "loop">;
   /** The turn has a `nondet` or a weak compare-exchange, so `stuck` may speak of reads that it did not make. */
   chooses?: boolean;
   /** `stuck` could not try every choice, so it may hold wrongly. */

@@ -17,6 +17,8 @@ export interface JsonResult {
   params: Record<string, string>;
   verdict: Result["verdict"];
   complete: boolean;
+  /** What was asked of endless executions. A safe result says that it holds. */
+  progress?: Result["progress"];
   expect?: Check["expect"];
   /** Whether the harness is safe, or has the violation that it expects. */
   passed: boolean;
@@ -72,6 +74,7 @@ function jsonResult(check: Check): JsonResult {
     params,
     verdict,
     complete,
+    progress: check.result.progress,
     expect,
     passed: standingOf(check) === "passed",
     violation: violation && jsonViolation(violation),

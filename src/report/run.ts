@@ -143,11 +143,12 @@ export function verdictText(check: Check): string {
     : `${found}, as expected`;
 }
 
-export function safeText({ model, complete, bound, warnings, accepted = [] }: Result): string {
+export function safeText({ model, complete, progress, bound, warnings, accepted = [] }: Result): string {
   const reach = complete ? "for every bound" : `up to bound ${bound}`;
   const caveats = warnings.map(({ kind }) => `, with a ${kind} warning`);
   if (accepted.length > 0) caveats.unshift(`, but for ${counted(accepted.length, "accepted finding")}`);
-  return `safe under ${model} ${reach}${caveats.join("")}`;
+  const also = progress ? ` and ${progress === "terminates" ? "terminating" : progress}` : "";
+  return `safe${also} under ${model} ${reach}${caveats.join("")}`;
 }
 
 const STAGES = [

@@ -71,6 +71,8 @@ interface LoweredFile {
 export type Reading = (doing: string) => void;
 
 const MACHINE_MODELS = MODEL_NAMES.filter((name) => MODELS[name].machine);
+/** A harness that expects one of these asks for the check that finds it. */
+const PROGRESS_OF: Record<string, Options["progress"]> = { livelock: "terminates", blocking: "lock-free" };
 /** `--bound auto` deepens until time is up, so it always has a limit. */
 const AUTO_SECONDS = 60;
 
@@ -249,12 +251,11 @@ function checkNames({ files: named, params, harness, config }: Settings, files: 
 function optionsOf(settings: Settings, harness: Harness): Options[] {
   const { file, entry } = harness;
   const { config = {}, engine, solver, without } = settings;
-  const {
-    allow = config.allow,
-    complete = config.complete,
-    deny: denied = config.deny,
-    timeout = config.timeout,
-  } = settings;
+  const { complete = config.complete, deny: denied = config.deny, timeout = config.timeout } = settings;
+  const progress = settings.progress ?? entry.progress ?? PROGRESS_OF[entry.expect ?? "safe"] ?? config.progress;
+  if (progress && settings.allow?.length)
+    throw new BadInput({ message: "A harness with a deadlock makes no progress.", help: "Leave out --allow." });
+  const allow = progress ? undefined : (settings.allow ?? config.allow);
   const fallback = engine === "machine" ? MACHINE_MODELS[0] : DEFAULT_MODEL;
   const named = settings.models ?? (entry.model ? [entry.model] : config.models);
   const models = named ?? [fallback];
@@ -270,7 +271,7 @@ function optionsOf(settings: Settings, harness: Harness): Options[] {
     const seconds = timeout ?? (bound === "auto" ? AUTO_SECONDS : undefined);
     return models.map((model) => {
       const certify = certifyingOf(settings, harness, model, bound);
-      return { model, bound, complete, deny, allow, engine, solver, certify, without, seconds };
+      return { model, bound, complete, deny, allow, progress, engine, solver, certify, without, seconds };
     });
   });
 }

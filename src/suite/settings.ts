@@ -1,5 +1,5 @@
 import { dirname, isAbsolute, join } from "node:path";
-import type { Acceptance, AllowedKind, ModelName, WarningKind } from "../core/index.js";
+import type { Acceptance, AllowedKind, ModelName, ProgressGuarantee, WarningKind } from "../core/index.js";
 import type { BuildOptions } from "../lower/index.js";
 import type { ReportFormat } from "../report/index.js";
 import type { Options } from "../verify/index.js";
@@ -15,7 +15,7 @@ export const DEFAULT_BOUND = 4;
 /** What to prove, and how. */
 export interface Settings
   extends BuildOptions,
-    Pick<Options, "complete" | "deny" | "allow" | "engine" | "solver" | "without"> {
+    Pick<Options, "complete" | "deny" | "allow" | "progress" | "engine" | "solver" | "without"> {
   /** Files, folders and globs. */
   files: string[];
   /** These override a harness's options. */
@@ -42,6 +42,7 @@ export interface Config extends BuildOptions {
   complete?: boolean;
   deny?: WarningKind[];
   allow?: AllowedKind[];
+  progress?: ProgressGuarantee;
   accept?: Acceptance[];
   certify?: boolean | string;
   jobs?: number;

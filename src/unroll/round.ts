@@ -34,6 +34,8 @@ export interface Settings {
   /** Never cuts a turn that would have proved idle or free, at the price of unrolling it. */
   exact?: boolean;
   extent?: Extent;
+  /** Lists the structure's `laps`. */
+  findsLaps?: boolean;
   /** A time from `performance.now()`, past which unrolling throws `DeadlinePassed`. */
   deadline?: number;
   experience?: Experience;
@@ -153,6 +155,7 @@ export class Round {
     readonly probe?: Probe,
   ) {
     this.model = MODELS[settings.model];
+    if (settings.findsLaps && !probe) this.structure.laps = [];
   }
 
   /** Whether program order and reads-from may form a cycle, as far as this round knows. */

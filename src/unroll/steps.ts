@@ -1,6 +1,6 @@
 /** What each operation of the core language does. `core/base` and `core/objects` specify it. */
 import { isSized, type Op } from "../core/index.js";
-import { isAddress, just, POISON, type Value, wordValue } from "../events/index.js";
+import { type Event, isAddress, just, POISON, type Value, wordValue } from "../events/index.js";
 import { and, ite, less, not, TRUE, variable } from "../terms/index.js";
 import { annotate } from "./annotations/annotations.js";
 import { call } from "./control/calls.js";
@@ -138,7 +138,7 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
       t.stop(not(truthy(t, a)), "assume", undefined, op.limit ? { limit: true, text: [b] } : {});
       return NOTHING;
     case "nondet":
-      return nondet(t, a, b, op.timeout ? "time-out" : "nondet");
+      return nondet(t, a, b, { operation: op.timeout ? "time-out" : "nondet", chance: op.chance });
     case "log":
       t.emit("note", { operation: "log", text: args });
       return NOTHING;
@@ -193,7 +193,7 @@ function callSpreading(t: Thread, [callee, receiver, ...args]: Value[]): Value {
   );
 }
 
-function nondet(t: Thread, least: Value, greatest: Value, operation: string): Value {
+function nondet(t: Thread, least: Value, greatest: Value, details: Partial<Event>): Value {
   const [min, max] = [useNumber(t, least), useNumber(t, greatest)];
   t.stop(less(max, min), "assume");
   const choice = variable(32);
@@ -204,5 +204,5 @@ function nondet(t: Thread, least: Value, greatest: Value, operation: string): Va
     t.round.structure.ranges.set(choice, values);
     word = choice;
   }
-  return t.emit("choice", { operation, read: wordValue(word) }).read as Value;
+  return t.emit("choice", { ...details, read: wordValue(word) }).read as Value;
 }

@@ -19,6 +19,7 @@ import {
 } from "../events/index.js";
 import type { Position } from "../survey/index.js";
 import { and, any, FALSE, not, type Term, TRUE } from "../terms/index.js";
+import type { Laps } from "./control/laps.js";
 import { assuming, decidedOn, narrowed, type Path, since, unless } from "./control/path.js";
 import type { Scope } from "./knowledge.js";
 import { LIMITS, LimitReached } from "./limits.js";
@@ -80,6 +81,8 @@ export class Thread {
   quiet = false;
   /** The loop whose turn under way lies past the depth that it has been given. */
   tentative?: Loop;
+  /** The loops under way, if laps are looked for. */
+  readonly laps: Laps[] = [];
   /** How many turns of the innermost loop have counted so far. */
   countedTurns = 0;
   /** The plain reads of the innermost `speculate`. */

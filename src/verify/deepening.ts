@@ -4,6 +4,7 @@ import { DeadlinePassed, LimitReached } from "../unroll/index.js";
 import { Attempt, type Job } from "./attempt.js";
 import { Depths, nextAfter } from "./depths.js";
 import { Inquiry, type Verdict } from "./inquiry.js";
+import { judgeLiveness, withLiveness } from "./liveness.js";
 import type { Options, Progress, Result, Stats } from "./result.js";
 import { unsoughtTexts } from "./vacuity.js";
 
@@ -134,7 +135,7 @@ export class Deepening {
     if (found) return found.violation || found.refusal || (found.cut ? isLast : isFinal) ? staged(found) : undefined;
 
     if (expect !== "annotation" && inquiry.needsNews()) return this.keepNews();
-    const verdict = staged(this.safety(inquiry, cut));
+    const verdict = staged(this.liveness(attempt, cut, () => this.safety(inquiry, cut)));
     this.overlookedTurn = inquiry.overlookedTurn();
     if (isFinal || verdict.violation) return verdict;
     this.best = this.result(verdict, attempt.bound);
@@ -146,6 +147,17 @@ export class Deepening {
     const { bench } = this.job;
     this.job = { ...this.job, bench: { ...bench, without: [...(bench.without ?? []), "any-order"] } };
     return "deeper";
+  }
+
+  /** A harness that never ends is vacuous, so a lasso is looked for before `safety` is asked. */
+  private liveness(attempt: Attempt, cut: Result["cut"], safety: () => Verdict): Verdict {
+    const { progress, complete } = this.options;
+    if (!progress) return safety();
+    this.report(`looking for endless executions at bound ${attempt.bound}`);
+    const found = this.job.watch.time("endless executions", () => judgeLiveness(attempt, progress, cut !== undefined));
+    return found.violation
+      ? { verdict: "violation", violation: found.violation }
+      : withLiveness(safety(), found, complete);
   }
 
   private safety(inquiry: Inquiry, cut: Result["cut"]): Verdict {
@@ -191,6 +203,7 @@ export class Deepening {
       model,
       bound: this.options.bound === "auto" ? reached : this.options.bound,
       complete: false,
+      progress: this.options.progress,
       warnings: [],
       remarks: [],
       ...verdict,

@@ -39,6 +39,7 @@ function judge(exploration: Exploration, entry: Entry, options: Options, bound: 
   const isOver = entry.endsAlone && exploration.harnessEnded;
   const remarks = [...(ended ? [] : [unendedText({ bound, cut, assumption })]), ...unsoughtTexts(options)];
   const reason = [
+    options.progress && "The machine does not check progress.",
     unchecked.length > 0 && `The machine does not check ${unchecked.join(", ")}.`,
     !ended && !isOver && vacuityText({ bound, cut, assumption }),
     uncovered.length > 0 && `No execution within the bound meets the cover at ${siteText(uncovered[0])}.`,

@@ -1,7 +1,7 @@
 /** Holds a counterexample against a program that may have been edited since. It needs no solver. */
 import type { Entry, ModelName, Program, ViolationKind } from "../core/index.js";
 import { type Execution, isAccess, type Occurrence, ordersText, spellingAt } from "../events/index.js";
-import { type Adoption, adopt } from "../machine/index.js";
+import { type Adoption, adopt, lassoFault } from "../machine/index.js";
 import { Evaluation, MODELS, noLoadBuffering } from "../models/index.js";
 import type { Violation } from "./result.js";
 
@@ -31,6 +31,9 @@ export function recheck(
   const stored = violation.execution as Execution;
   const adoption = adopt(program, entry, stored);
   if (typeof adoption === "string") return { ...gone(adoption), violation };
+  const isLasso = violation.kind === "livelock" || violation.kind === "blocking";
+  const fault = isLasso && lassoFault(program, entry, adoption.execution);
+  if (fault) return { ...gone(fault), violation };
   const evaluation = new Evaluation(adoption.execution);
   const harm = judgeHarm(violation, adoption, evaluation, model);
   if (harm.fate === "gone") return { ...harm, violation };
@@ -70,6 +73,11 @@ function judgeHarm(violation: Violation, adoption: Adoption, evaluation: Evaluat
     case "ungrounded":
     case "load-buffering":
       return undecided("The source has changed and still has the execution. Judging its annotations takes the solver.");
+    case "livelock":
+    case "blocking":
+      return execution.events.some(({ counts }) => counts)
+        ? undecided("The loop still goes round. Whether its counter ever ends it takes the solver.")
+        : HAPPENS;
     // Replay has shown these.
     case "double-free":
     case "assertion":

@@ -5,6 +5,7 @@ import type {
   AllowedKind,
   Diagnostic,
   ModelName,
+  ProgressGuarantee,
   Site,
   ViolationKind,
   WarningKind,
@@ -19,6 +20,8 @@ export interface Options {
   /** A safe result that is not complete counts as unknown. */
   complete?: boolean;
   deny?: WarningKind[];
+  /** What is to be proved of endless executions. */
+  progress?: ProgressGuarantee;
   /** Violations that are not looked for. */
   allow?: AllowedKind[];
   /** Findings that are shown, and are no violation. */
@@ -60,6 +63,8 @@ export interface Result {
   bound: number;
   verdict: "safe" | "violation" | "unknown";
   complete: boolean;
+  /** A safe result says that this holds too. */
+  progress?: ProgressGuarantee;
   violation?: Violation;
   /** Why the verdict is unknown. */
   reason?: string;

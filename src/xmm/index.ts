@@ -1,3 +1,4 @@
+export { barriers } from "./axioms.js";
 export { type Cut, cuts, cutsOnCycle, someCut } from "./beyond.js";
 export { derivationFault } from "./check.js";
 export { type Decision, hasCycle, Xc20 } from "./decide.js";

@@ -80,7 +80,7 @@ function matters(view: View, stop: Event, read: Event): Lit {
   return view.holds(any(paths));
 }
 
-function latestValues(view: View): (read: Event) => Lit {
+export function latestValues(view: View): (read: Event) => Lit {
   const { circuit, analysis } = view;
   const lastWrites = new Map<Cell, Lit[]>();
   const tails = new Map<Cell, Lit>();

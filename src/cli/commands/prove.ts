@@ -70,6 +70,7 @@ export default class Prove extends Command {
     complete: Flags.boolean({ summary: "Count a safe result that is not complete as unknown." }),
     deny: Flags.string({ ...REPEATED, helpValue: "KIND", summary: "Make thin-air or load-buffering a violation." }),
     allow: Flags.string({ ...REPEATED, helpValue: "KIND", summary: "With deadlock, do not look for one." }),
+    progress: shared.progress,
     timeout: shared.timeout,
     ...outputFlags,
     engine: Flags.option({ options: ["solver", "machine"] as const })({
@@ -178,6 +179,7 @@ async function settingsOf(files: string[], flags: ProveFlags): Promise<Settings>
     deny: given(flags.deny, (lists) => shared.readNames("warning", lists, WARNING_KINDS)),
     allow: given(flags.allow, (lists) => shared.readNames("violation to allow", lists, ALLOWED_KINDS)),
     timeout: given(flags.timeout, shared.readSeconds),
+    progress: flags.progress,
     engine: flags.engine,
     solver: given(flags.solver, shared.readSolver),
     without: given(flags.without, (lists) => shared.readNames("reduction", lists, reductions)),

@@ -79,6 +79,10 @@ export function isSized(op: Op): op is SizedOp {
   return "bytes" in op && op.bytes !== undefined;
 }
 
+export function isAtomic({ kind }: Op): boolean {
+  return kind === "load" || kind === "store" || kind === "update" || kind === "modify" || kind === "compareExchange";
+}
+
 export const JOINED_TWICE = "This thread has already been joined.";
 
 export type ThreadOp =
@@ -99,6 +103,14 @@ export type HintOp =
   /** () The program can see that a mutex is held, without waiting for it. */
   | { kind: "triesLock" };
 
+/** What a `nondet` stands for in the model of a platform, which decides whether an endless execution may rest on it. */
+export interface Chance {
+  /** The value that stands for a spurious event, such as a wake-up for no reason. */
+  spurious?: number;
+  /** With the value 1, a timed wait ends early. */
+  expires?: boolean;
+}
+
 export type CheckOp =
   /** (condition, …message) The parts of the message are shown one after the other, and are not uses. */
   | { kind: "assert"; fault?: "invalid-access" }
@@ -109,7 +121,7 @@ export type CheckOp =
   /** (condition, label?) */
   | { kind: "cover" }
   /** (min, max) Numbers. An empty range is a false `assume`. Unlike others, a `timeout` may make the same choice for ever. */
-  | { kind: "nondet"; timeout?: boolean }
+  | { kind: "nondet"; timeout?: boolean; chance?: Chance }
   /** (…parts) Adds a line to the trace, as `assert` shows its message. */
   | { kind: "log" }
   /** (value) One component of a litmus test's final state. */

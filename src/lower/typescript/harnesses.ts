@@ -1,6 +1,13 @@
 /** What a file declares as its entry points. */
 
-import { type Entry, type Literal, MODEL_NAMES, type Operand, VIOLATION_KINDS } from "../../core/index.js";
+import {
+  type Entry,
+  type Literal,
+  MODEL_NAMES,
+  type Operand,
+  PROGRESS_GUARANTEES,
+  VIOLATION_KINDS,
+} from "../../core/index.js";
 import type { Builder } from "./builder.js";
 import { ts } from "./compiler.js";
 import type { Lowering } from "./lowering.js";
@@ -8,7 +15,7 @@ import { constInitializer, importedBy, unwrap } from "./project/syntax.js";
 import { constantOf, knownKey } from "./syntax/constants.js";
 import { lowerExpression, lowerName } from "./syntax/expressions.js";
 
-export type Options = Pick<Entry, "expect" | "bound" | "model">;
+export type Options = Pick<Entry, "expect" | "bound" | "model" | "progress">;
 
 export interface Harness {
   name: string;
@@ -100,6 +107,7 @@ function mayBeFunction(checker: ts.TypeChecker, symbol: ts.Symbol, type: ts.Type
 const VALID: Record<string, { wanted: string; allows(value: Literal): boolean }> = {
   expect: oneOf(["safe", ...VIOLATION_KINDS]),
   model: oneOf(MODEL_NAMES),
+  progress: oneOf(PROGRESS_GUARANTEES),
   bound: { wanted: "a positive integer", allows: (value) => typeof value === "number" && value > 0 },
 };
 

@@ -1,5 +1,5 @@
 /** The calls that can block. What goes on inside them is wmbmc's, so a report shows the call. */
-import type { Site } from "../../core/index.js";
+import { type Site, stepsOf } from "../../core/index.js";
 import type { Lowering } from "./lowering.js";
 import { SYNC_PATH } from "./project/resolution.js";
 
@@ -14,7 +14,10 @@ export function isInSync({ project }: Lowering): (site: Site) => boolean {
 export function markPrimitives(lowering: Lowering): void {
   const inSync = isInSync(lowering);
   for (const fn of lowering.functions) {
-    if (inSync(fn.site)) fn.library = fn.compiled = true;
-    else if (fn.library && (fn.name === "wait" || fn.name === "notify")) fn.title = `Atomics.${fn.name}`;
+    if (inSync(fn.site)) {
+      fn.library = fn.compiled = true;
+      for (const step of stepsOf(fn.body))
+        if (step.op.kind === "nondet") step.op = { ...step.op, chance: { spurious: 1 } };
+    } else if (fn.library && (fn.name === "wait" || fn.name === "notify")) fn.title = `Atomics.${fn.name}`;
   }
 }

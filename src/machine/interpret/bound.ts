@@ -117,7 +117,7 @@ export function keepsRegisters({ thread, heap }: Context, loop: Loop, turn: Pick
   );
 }
 
-function isAsBefore(heap: Heap, now: Datum, before: Datum): boolean {
+export function isAsBefore(heap: Heap, now: Datum, before: Datum): boolean {
   if (identical(now, before)) return true;
   if (!isPointer(now) || !isPointer(before)) return false;
   const [a, b] = [heap.at(now.block), heap.at(before.block)];

@@ -61,7 +61,7 @@ export class Repeater {
   }
 }
 
-function loopAtHead({ frames }: Thread): Scope | undefined {
+export function loopAtHead({ frames }: Thread): Scope | undefined {
   const scope = frames.length > 0 ? top(frames).scopes.at(-1) : undefined;
   return scope?.owner?.kind === "loop" && scope.body === scope.owner.test && scope.next === 0 ? scope : undefined;
 }

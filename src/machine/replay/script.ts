@@ -11,7 +11,14 @@ export class Disagreement {
 export class Spent {}
 
 /** Stops that rest on the bound, on other threads or on what compile time knows. A concrete run cannot dispute them. */
-const UNDISPUTED: ReadonlySet<StopReason | undefined> = new Set(["cut", "waiting", "blocked", "unsupported"]);
+const UNDISPUTED: ReadonlySet<StopReason | undefined> = new Set([
+  "cut",
+  "waiting",
+  "blocked",
+  "unsupported",
+  "repeating",
+  "stopped",
+]);
 
 /** Stands in a text for a part that was known only at run time. */
 const ANY_TEXT = "\uFFFC";

@@ -34,6 +34,14 @@ export const RULES: Record<ViolationKind | "unknown" | "missing-violation", { wh
     what: "A thread waits for ever.",
     remedy: "Take locks in one order, and change a condition under the lock that its waiter holds.",
   },
+  livelock: {
+    what: "Threads go on for ever, though each that can run keeps running.",
+    remedy: "Break the symmetry, so that one thread wins where each now gives way.",
+  },
+  blocking: {
+    what: "A thread that stops for good keeps another from ever finishing.",
+    remedy: "Let the thread that waits complete the other's step, or give up. A lock is blocking by design.",
+  },
   ungrounded: {
     what: "An atomic operation is not enabled by its location's specification.",
     remedy: "Correct the operation, or add its case to the specification.",

@@ -104,6 +104,10 @@ function stopText({ why, text }: Occurrence): string {
       return "waits in this loop";
     case "blocked":
       return "waits to join a thread that never ends";
+    case "repeating":
+      return "goes round this loop for ever";
+    case "stopped":
+      return "stops for good before this line";
     case "assume":
       return "stops at a false assume";
     default:

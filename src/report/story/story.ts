@@ -7,6 +7,7 @@ import { derivationLines, explainCycle } from "./cycle.js";
 import { eventText, lineText, threadName } from "./describe.js";
 import { causesOf, consecutive, incoming, readsFrom, threadOrder } from "./edges.js";
 import { isInterleaving, whyReordered } from "./interleaving.js";
+import { whoRepeats } from "./lasso.js";
 import { relevantEvents } from "./relevance.js";
 import { whySpurious } from "./spurious.js";
 import { type Explanation, whyStale, whyUnordered } from "./unordered.js";
@@ -42,13 +43,15 @@ export function storyOf(violation: Violation, model: ModelName, full = false): S
   const parts: Explanation[] = [];
   const [a, b] = events.map((id) => execution.events[id]);
   const conflict = (kind === "race" || kind === "use-after-free") && b && a.thread !== b.thread;
+  const isLasso = kind === "livelock" || kind === "blocking";
   if (conflict) parts.push(whyUnordered(execution, model, a, b));
   else if (kind === "deadlock") parts.push(whoWaits(execution));
+  else if (isLasso) parts.push(whoRepeats(execution, events));
   else if (!cycle) parts.push(whyFails(execution, model, violation));
   if (cycle) parts.push(explainCycle(execution, model, cycle, derivation));
   if (derivation) parts.push({ lines: derivationLines(derivation), events: [] });
   const key = [...events, ...parts.flatMap((part) => part.events)];
-  const shown = full ? undefined : relevantEvents(execution, key, kind === "leak" || kind === "deadlock");
+  const shown = full ? undefined : relevantEvents(execution, key, kind === "leak" || kind === "deadlock" || isLasso);
   const [why, remedies] = [parts.flatMap((part) => part.lines), parts.flatMap((part) => part.remedies ?? [])];
   return { ...tell(execution, model, events, shown), why, remedies, cycle };
 }
@@ -77,12 +80,13 @@ export function tell(execution: Execution, model: ModelName, blamed: number[], s
   const steps = shown && callSteps(execution);
   const scenes = events.map((event, at): Scene => {
     const [number, isBlamed, step] = [at + 1, blamed.includes(event.id), steps?.get(event.id)];
-    if (step && !isBlamed) return { event, number, text: step, step, blamed: false };
+    const again = event.repeats ? " (repeats)" : "";
+    if (step && !isBlamed) return { event, number, text: step + again, step, blamed: false };
     const parts = [eventText(execution, event)];
     if (isRead(event)) parts.push(sourceText(execution, event, numbers));
     const missed = event.kind === "read" ? numbers.get(overwriter.get(event.from ?? -1) ?? -1) : undefined;
     if (missed !== undefined && missed <= at) parts.push(`stale since #${missed}`);
-    return { event, number, text: parts.join(", "), blamed: isBlamed };
+    return { event, number, text: parts.join(", ") + again, blamed: isBlamed };
   });
   const threads = [...new Set(events.map(({ thread }) => thread))].sort((x, y) => x - y);
   return { execution, model, scenes, threads, why: [], remedies: [] };

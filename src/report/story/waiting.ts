@@ -18,7 +18,7 @@ export function whoWaits(execution: Execution): Explanation {
   };
 }
 
-function whyRests(execution: Execution, own: Occurrence[], stop: Occurrence): Explanation {
+export function whyRests(execution: Execution, own: Occurrence[], stop: Occurrence): Explanation {
   const calls = Calls.of(execution);
   const head = (does: string): string =>
     `${capital(`${threadName(execution, stop.thread)} ${does}`)} at ${lineText(stop)}.`;

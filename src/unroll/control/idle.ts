@@ -63,7 +63,7 @@ export interface TurnVerdict extends Omission {
   idle: Term;
   /** It is idle, and no retry, whenever the loop goes round. */
   isStill?: boolean;
-  waiting?: Stuck & Pick<Event, "rewrites" | "retries">;
+  waiting?: Stuck & Pick<Event, "rewrites" | "retries" | "lap">;
 }
 
 /** The `reads` of a turn that `chooses` include the `nondet`s whose every value was tried. */
@@ -174,6 +174,7 @@ export function judgeTurn(t: Thread, whole: TurnHead, ignored: ReadonlySet<Place
     isStill: still === TRUE,
     waiting: {
       rewrites,
+      lap: { after: t.events[head.firstEvent - 1], when: still, counters: countersAmong(ignored) },
       retries: isRedone !== FALSE || ignored.size + overwritten.size > 0,
       ...stuck(t, head, { events, shared, possible }, and(repeats, still)),
     },
@@ -354,6 +355,10 @@ function choicesIn(head: TurnHead, nondets: Event[], terms: Term[]): [Event, Ter
     const [choice] = (word ? variablesOf(word) : []).toSorted((a, b) => b.id - a.id);
     return choice && choice.id > head.lastTerm && relevant.has(choice) ? [[nondet, choice]] : [];
   });
+}
+
+export function countersAmong(ignored: ReadonlySet<Place>): Set<Cell> | undefined {
+  return ignored.size > 0 ? new Set([...ignored].filter((place) => typeof place !== "number")) : undefined;
 }
 
 export function blocksMadeBy(events: Event[]): Set<Block> {

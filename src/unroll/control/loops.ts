@@ -12,6 +12,7 @@ import { Polling } from "../memory/uncontended.js";
 import type { Thread } from "../thread.js";
 import { exitsOf } from "./exits.js";
 import { BUSY, beginTurn, judgeTurn, progresses, type TurnHead, type TurnVerdict } from "./idle.js";
+import { Laps } from "./laps.js";
 import { arriveAt, runStatements } from "./statements.js";
 
 const FIRST_ALLOWANCE = 40;
@@ -22,8 +23,10 @@ export function runLoop(t: Thread, loop: Loop): void {
   cutIfTentative(t);
   const repeating = { what: loop, freeTurns: 0 };
   round.repeating.push(repeating);
+  const laps = round.structure.laps && !t.quiet ? new Laps(t, loop) : undefined;
+  if (laps) t.laps.push(laps);
   t.attempt(() => {
-    const run = new LoopRun(t, loop);
+    const run = new LoopRun(t, loop, laps);
     const polling = new Polling(t);
     for (let turn = 0; t.alive; turn++) {
       t.scope = { parent: scope, statement: loop, variant: turn, leaps: run.leaps };
@@ -44,6 +47,7 @@ export function runLoop(t: Thread, loop: Loop): void {
     }
   });
   round.repeating.pop();
+  if (laps) t.laps.pop();
   t.tentative = undefined;
   Object.assign(t, { scope, countedTurns });
 }
@@ -76,6 +80,7 @@ class LoopRun {
   constructor(
     private readonly t: Thread,
     private readonly loop: Loop,
+    private readonly laps?: Laps,
   ) {}
 
   turn(): "free" | "counted" {
@@ -85,6 +90,7 @@ class LoopRun {
     const lastTerm = latestTermId();
     const blurs = (!t.quiet && t.round.probe?.blur(t, loop)) || [];
     const head = { ...beginTurn(t, loop, this.stops), lastTerm };
+    this.laps?.beginTurn();
     const counts = this.watchExits(head);
     const [exitsBefore, mergesBefore] = [t.activation.exits.length, t.partialMerges];
     const spent = this.counted === settings.bound ? not(this.idled[0] ?? FALSE) : truth(this.counted > settings.bound);
@@ -123,6 +129,7 @@ class LoopRun {
     if (overrun && counted && idle === FALSE) knowledge.learn("counts", knowledge.scopeName(t.scope));
     if (!t.alive) return "counted";
 
+    this.laps?.endTurn(backoff.ignored);
     const isSpared = this.rest(verdict);
     if (!counted) return "free";
     if (backoff.leap && idle === FALSE) this.leap(head, backoff.leap);

@@ -1,5 +1,5 @@
 /** Statements. Both arms of a branch that does not fold are taken, and merged where they meet. */
-import type { If, Label, Op, Operand, Statement } from "../../core/index.js";
+import { type If, isAtomic, type Label, type Op, type Operand, type Statement } from "../../core/index.js";
 import { literalValue, POISON, type Value } from "../../events/index.js";
 import { not, type Term, TRUE, truth } from "../../terms/index.js";
 import { DeadlinePassed, LIMITS, LimitReached } from "../limits.js";
@@ -38,6 +38,7 @@ function runStatement(t: Thread, statement: Statement): void {
       const args = statement.args.map((operand) => operandValue(t, operand));
       const { op, to, also } = statement;
       if (LASTING.has(op.kind)) cutIfTentative(t);
+      if (!t.quiet && t.laps.length > 0 && isAtomic(op)) for (const laps of t.laps) laps.beforeAtomic(statement);
       if (op.kind === "reserve" && op.region === "heap") cutIfMadeAgain(t, statement);
       const [result, second] =
         op.kind === "compareExchange" && op.bytes ? exchangeWords(t, op, args) : [perform(t, op, args)];

@@ -1,4 +1,5 @@
 /** What models share: their arguments, results and the atomic operations that they are made of. */
+import type { Chance } from "../../../core/index.js";
 import { type Operand, type Order, POINTER_BITS, SELF } from "../../../core/index.js";
 import { type Builder, order, text, word } from "../builder.js";
 import { Refusal } from "../functions/words.js";
@@ -51,8 +52,12 @@ export function assume(b: Builder, test: Operand): undefined {
   return b.effect({ kind: "assume" }, [test]);
 }
 
-export function flipCoin(b: Builder, timeout = false): Operand {
-  return equals(b, b.step({ kind: "nondet", ...(timeout && { timeout }) }, [int(0), int(1)]), 1);
+export function flipCoin(b: Builder, details: { timeout?: boolean; chance?: Chance } = {}): Operand {
+  return equals(b, b.step({ kind: "nondet", ...details }, [int(0), int(1)]), 1);
+}
+
+export function happensSpuriously(b: Builder): Operand {
+  return flipCoin(b, { chance: { spurious: 1 } });
 }
 
 /** Waits in idle turns, which do not count against the bound. */

@@ -17,6 +17,7 @@ import {
   equals,
   failWith,
   flipCoin,
+  happensSpuriously,
   int,
   type Models,
   readTime,
@@ -90,18 +91,18 @@ export function sleep(b: Builder, queue: AtomicWord, sweeps: Operand, order: Ord
 
 /** Whether the wait ends without a wake. */
 export function endsEarly({ b, runtime }: Call, isTimed: Operand): Operand {
-  if (runtime.param("spuriousWakeups") !== "false") return flipCoin(b);
   return b.choose(
     isTimed,
-    () => flipCoin(b),
-    () => FALSE,
+    () => flipCoin(b, { chance: { expires: true } }),
+    () => (runtime.param("spuriousWakeups") === "false" ? FALSE : happensSpuriously(b)),
   );
 }
 
 export function timesOut({ b, runtime }: Call, isTimed: Operand): Operand {
   return b.choose(
     isTimed,
-    () => (runtime.param("spuriousWakeups") === "false" ? TRUE : flipCoin(b, true)),
+    () =>
+      runtime.param("spuriousWakeups") === "false" ? TRUE : flipCoin(b, { timeout: true, chance: { spurious: 0 } }),
     () => FALSE,
   );
 }

@@ -57,7 +57,7 @@ function readClock(call: Call): void {
   const any = (most: number): Operand => b.step({ kind: "nondet" }, [int(0), int(most)]);
   // The choice with few values shows that a loop which waits for a deadline is not stuck.
   const now = (): Operand => {
-    b.branch(flipCoin(b), () => passTime(call, word(1, POINTER_BITS), int(0)));
+    b.branch(flipCoin(b, { chance: { spurious: 0 } }), () => passTime(call, word(1, POINTER_BITS), int(0)));
     return reach(call, packed(b, any(2 ** 30), any(SECOND - 1)));
   };
   const time = runtime.names(READS_CLOCK) ? now() : word(0, POINTER_BITS);

@@ -6,7 +6,7 @@ import {
   demand,
   each,
   equals,
-  flipCoin,
+  happensSpuriously,
   type Models,
   size,
   succeeding,
@@ -74,7 +74,7 @@ function newThreadId({ b, runtime }: Call): Operand {
 
 /** Rust lets `park` return with no token, though on Linux it never does. */
 const park: Model = ({ b, runtime, real }) =>
-  unless(b, runtime.param("spuriousWakeups") === "false" ? FALSE : flipCoin(b), real);
+  unless(b, runtime.param("spuriousWakeups") === "false" ? FALSE : happensSpuriously(b), real);
 
 /** The second argument is the table of a closure that runs `main`. Its first method follows three words. */
 function startMain(call: Call): Operand {
