@@ -244,27 +244,31 @@ harness("scaled", () => {
   arc.drop();
 });
 
-harness("every way out", () => {
-  const arc = new Arc(1);
-  const weak = arc.downgrade();
-  mustFree(arc);
-  const owners = [arc, arc.clone()];
-  spawn(() => weak.dropWeak());
-  inParallel(owners.length, (thread) => {
-    const mine = owners[thread];
-    if (eitherWay()) {
-      const data = mine.tryUnwrap();
-      cover(data === 1, "tryUnwrap succeeds");
-      if (data === null) mine.drop();
-      return;
-    }
-    const writable = mine.makeMut();
-    cover(writable === mine, "makeMut writes in place");
-    cover(writable !== mine, "makeMut makes a new Arc");
-    writable.data = 2;
-    writable.drop();
-  });
-});
+harness(
+  "every way out",
+  () => {
+    const arc = new Arc(1);
+    const weak = arc.downgrade();
+    mustFree(arc);
+    const owners = [arc, arc.clone()];
+    spawn(() => weak.dropWeak());
+    inParallel(owners.length, (thread) => {
+      const mine = owners[thread];
+      if (eitherWay()) {
+        const data = mine.tryUnwrap();
+        cover(data === 1, "tryUnwrap succeeds");
+        if (data === null) mine.drop();
+        return;
+      }
+      const writable = mine.makeMut();
+      cover(writable === mine, "makeMut writes in place");
+      cover(writable !== mine, "makeMut makes a new Arc");
+      writable.data = 2;
+      writable.drop();
+    });
+  },
+  { progress: "lock-free" },
+);
 
 // The conjecture needs a model without this cycle. `makeMut` sees that the `Weak` is gone and unlocks `strong`, and
 // that unlock is what the `Weak` was upgraded from before it was dropped.

@@ -104,7 +104,7 @@ function share(arc: Arc<number>): void {
   arc.drop();
 }
 
-harness("shared", () => share(new Arc(42)));
+harness("shared", () => share(new Arc(42)), { progress: "lock-free" });
 harness("grounded", () => share(new SpecifiedArc(42)));
 
 // Without the release, a reader's use of the data is not ordered before the free; without the fence, the free is not

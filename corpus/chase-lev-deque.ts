@@ -128,7 +128,7 @@ function work(deque: ChaseLevDeque, thieves: number, tasks = param("tasks", 2)):
   assert(sum(popped) + sum(stolen) === (1 << tasks) - 1, "a task is lost or runs twice");
 }
 
-harness("each task once", () => work(new CoveredDeque(2, 4), param("threads", 3) - 1));
+harness("each task once", () => work(new CoveredDeque(2, 4), param("threads", 3) - 1), { progress: "lock-free" });
 harness("grows", () => work(new ChaseLevDeque(1, 4), 1));
 
 // With one thief, a steal that loses a race has lost the last task, so null always means empty.

@@ -55,8 +55,10 @@ class RelaxedPut extends CircularBuffer<number> {
 
 harness("in order", () => stream(new CoveredBuffer(param("size", 3))));
 harness("in order, under ra", () => stream(new CircularBuffer<number>(param("size", 3))), { model: "ra" });
-harness("linearizable", () =>
-  putWhileTaking(checked(neverFull(new CircularBuffer<number>(param("size", 3))), () => new SequentialQueue())),
+harness(
+  "linearizable",
+  () => putWhileTaking(checked(neverFull(new CircularBuffer<number>(param("size", 3))), () => new SequentialQueue())),
+  { progress: "lock-free" },
 );
 
 harness("relaxed put", () => stream(new RelaxedPut(2), 1), { expect: "race" });

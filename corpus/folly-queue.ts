@@ -113,13 +113,17 @@ class RelaxedTake extends ProducerConsumerQueue<number> {
 harness("circular", () => stream(new CoveredQueue(param("size", 3))));
 harness("unbounded", () => stream(new UnboundedQueue<number>(param("items", 4))));
 
-harness("linearizable", () => {
-  const queue = new ProducerConsumerQueue<number>(param("size", 3));
-  putWhileTaking(
-    checked(neverFull(queue), () => new SequentialQueue()),
-    param("items", 3),
-  );
-});
+harness(
+  "linearizable",
+  () => {
+    const queue = new ProducerConsumerQueue<number>(param("size", 3));
+    putWhileTaking(
+      checked(neverFull(queue), () => new SequentialQueue()),
+      param("items", 3),
+    );
+  },
+  { progress: "lock-free" },
+);
 
 // What one side learns from a query, the other side cannot undo.
 harness("queries", () => {

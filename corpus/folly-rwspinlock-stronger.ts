@@ -70,11 +70,15 @@ function anyUse(lock: RWSpinLock, data: Guarded, threads: number): void {
   anyClient([writing(lock, data), ...sharedOperations(lock, data)], threads);
 }
 
-harness("invariant", () => {
-  const threads = param("threads", 3);
-  const lock = new SpecifiedLock(threads + 1);
-  readersAndWriters(lock, threads, lock.data);
-});
+harness(
+  "invariant",
+  () => {
+    const threads = param("threads", 3);
+    const lock = new SpecifiedLock(threads + 1);
+    readersAndWriters(lock, threads, lock.data);
+  },
+  { progress: "terminates" },
+);
 
 harness("any client", () => {
   const threads = param("threads", 2);
@@ -83,3 +87,4 @@ harness("any client", () => {
 });
 
 harness("relaxed downgrade", () => anyUse(new RelaxedDowngrade(), new Guarded(), 2), { expect: "race" });
+harness("blocking", () => readersAndWriters(new SpecifiedLock(3), 2), { expect: "blocking" });

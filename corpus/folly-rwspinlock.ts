@@ -134,11 +134,15 @@ class RelaxedReadUnlock extends RWSpinLock {
 
 harness("exclusion", () => readersAndWriters(new RWSpinLock()));
 
-harness("any client", () => {
-  const lock = new RWSpinLock();
-  const data = new Guarded();
-  anyClient([writing(lock, data), upgrading(lock, data), ...sharedOperations(lock, data)], param("threads", 2));
-});
+harness(
+  "any client",
+  () => {
+    const lock = new RWSpinLock();
+    const data = new Guarded();
+    anyClient([writing(lock, data), upgrading(lock, data), ...sharedOperations(lock, data)], param("threads", 2));
+  },
+  { progress: "terminates" },
+);
 
 // The lock is sound, but the simple invariant is not true of it: a reader that backs out has a count and no share.
 harness(
@@ -154,3 +158,4 @@ harness(
 
 harness("unlock by a store", () => readersAndWriters(new StoringUnlock()), { expect: "deadlock" });
 harness("relaxed read unlock", () => readersAndWriters(new RelaxedReadUnlock(), 2), { expect: "race" });
+harness("blocking", () => readersAndWriters(new RWSpinLock(), 2), { expect: "blocking" });

@@ -117,7 +117,7 @@ class PrintedWriteLock extends GlibcRwLock {
   }
 }
 
-harness("exclusion", () => readersAndWriters(new CoveredLock()));
+harness("exclusion", () => readersAndWriters(new CoveredLock()), { progress: "terminates" });
 
 harness("any client", () => {
   const lock = new GlibcRwLock();
@@ -128,3 +128,4 @@ harness("any client", () => {
 harness("readLock as printed", () => readersAndWriters(new PrintedReadLock(), 2), { expect: "race" });
 harness("readUnlock as printed", () => readersAndWriters(new PrintedReadUnlock(), 2), { expect: "deadlock" });
 harness("writeLock as printed", () => readersAndWriters(new PrintedWriteLock(), 2), { expect: "race" });
+harness("blocking", () => readersAndWriters(new GlibcRwLock(), 2), { expect: "blocking" });

@@ -91,6 +91,6 @@ function replaceWhileReading(domain: HazardPointers<Box>, threads: number): void
 
 const threads = param("threads", 3);
 
-harness("reclaims", () => replaceWhileReading(new HazardPointers<Box>(threads), threads));
+harness("reclaims", () => replaceWhileReading(new HazardPointers<Box>(threads), threads), { progress: "lock-free" });
 harness("no fence in protect", () => replaceWhileReading(new UnfencedProtect(2), 2), { expect: "use-after-free" });
 harness("no fence before the scan", () => replaceWhileReading(new UnfencedScan(2), 2), { expect: "use-after-free" });

@@ -76,7 +76,7 @@ function count(lock: McsLock, threads: number): void {
   countUnder(withNodes(lock, threads), threads);
 }
 
-harness("exclusion", () => count(new CoveredLock(), param("threads", 3)));
+harness("exclusion", () => count(new CoveredLock(), param("threads", 3)), { progress: "terminates" });
 
 harness("any client", () => {
   const threads = param("threads", 2);
@@ -85,3 +85,4 @@ harness("any client", () => {
 
 harness("relaxed link", () => count(new RelaxedLink(), 2), { expect: "deadlock" });
 harness("relaxed successor", () => count(new RelaxedSuccessor(), 2), { expect: "deadlock" });
+harness("blocking", () => count(new McsLock(), 2), { expect: "blocking" });

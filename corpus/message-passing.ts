@@ -109,7 +109,7 @@ function lendAndEnd(flag: Flag): void {
   message.value = 57;
 }
 
-harness("broadcast", () => broadcast(new Flag()));
+harness("broadcast", () => broadcast(new Flag()), { progress: "terminates" });
 harness("broadcast, under ra", () => broadcast(new Flag()), { model: "ra" });
 harness("broadcast with fences", () => broadcast(new FencedFlag()));
 harness("permission", () => handOver(new Flag()));
@@ -118,3 +118,4 @@ harness("lifetime", () => lendAndEnd(new Flag()));
 
 harness("relaxed", () => broadcast(new RelaxedFlag()), { expect: "race" });
 harness("relaxed lifetime", () => lendAndEnd(new RelaxedFlag()), { expect: "annotation" });
+harness("blocking", () => broadcast(new Flag()), { expect: "blocking" });

@@ -74,12 +74,14 @@ class RelaxedTail extends MichaelScottQueue<number> {
   }
 }
 
-harness("scaled", () => putAndTake(new MichaelScottQueue<number>()));
+harness("scaled", () => putAndTake(new MichaelScottQueue<number>()), { progress: "lock-free" });
 harness("nothing lost, under ra", () => putAndTake(new MichaelScottQueue<number>()), { model: "ra" });
 harness("first in, first out", () =>
   putWhileTaking(checked(new MichaelScottQueue<number>(), () => new SequentialQueue())),
 );
-harness("any client", () => anyPutsAndTakes(checked(new CoveredQueue(), () => new SequentialQueue())));
+harness("any client", () => anyPutsAndTakes(checked(new CoveredQueue(), () => new SequentialQueue())), {
+  progress: "lock-free",
+});
 
 // The second taker reaches a node through the head alone, so the head must publish it too.
 harness("two takers", () => {

@@ -53,6 +53,7 @@ class RelaxedUnlock extends Mutex {
 
 // Where cycles are allowed, turns beyond the bound could cause the wake-ups that lead to them, and no proof is complete.
 harness("exclusion", () => countUnder(new Mutex()), { model: "rc11" });
-harness("any client", () => anyLockClient(new CoveredMutex(), param("threads", 2)));
+harness("any client", () => anyLockClient(new CoveredMutex(), param("threads", 2)), { progress: "terminates" });
 harness("lost wake-up", () => countUnder(new ForgetsSleepers()), { expect: "deadlock" });
 harness("relaxed unlock", () => countUnder(new RelaxedUnlock(), 2), { expect: "race" });
+harness("blocking", () => countUnder(new Mutex(), 2), { expect: "blocking" });

@@ -56,7 +56,7 @@ function initialiseAndUse(once: Once): void {
   });
 }
 
-harness("runs once", () => initialiseAndUse(new CoveredOnce()));
+harness("runs once", () => initialiseAndUse(new CoveredOnce()), { progress: "terminates" });
 harness("relaxed fast path", () => initialiseAndUse(new RelaxedFastPath()), { expect: "race" });
 
 harness(
@@ -67,3 +67,4 @@ harness(
   },
   { expect: "deadlock" },
 );
+harness("blocking", () => initialiseAndUse(new Once()), { expect: "blocking" });

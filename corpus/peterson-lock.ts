@@ -49,5 +49,6 @@ class ReleaseAcquireLock extends PetersonLock {
 }
 
 harness("any client", () => anyClient([locking(new PetersonLock(), new Guarded())], 2, param("steps", 2)));
-harness("tournament", () => countUnder(new TournamentLock(param("threads", 3))));
+harness("tournament", () => countUnder(new TournamentLock(param("threads", 3))), { progress: "terminates" });
 harness("release and acquire", () => countUnder(new ReleaseAcquireLock(), 2), { expect: "race" });
+harness("blocking", () => countUnder(new PetersonLock(), 2), { expect: "blocking" });

@@ -63,6 +63,6 @@ function share(release: (arc: Ptr) => void): void {
   release(arc);
 }
 
-harness("shared", () => share(drop));
+harness("shared", () => share(drop), { progress: "lock-free" });
 harness("relaxed decrement", () => share(dropRelaxed), { expect: "use-after-free" });
 harness("missing fence", () => share(dropUnfenced), { expect: "use-after-free" });

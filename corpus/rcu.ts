@@ -121,9 +121,10 @@ function updateWhileReading(rcu: Rcu, readers: number, length = param("length", 
 
 const readers = param("threads", 3) - 1;
 
-harness("reclaims", () => updateWhileReading(new Rcu(readers), readers));
+harness("reclaims", () => updateWhileReading(new Rcu(readers), readers), { progress: "terminates" });
 harness("reclaims, under ra", () => updateWhileReading(new Rcu(readers), readers), { model: "ra" });
 harness("a longer list", () => updateWhileReading(new Rcu(1), 1, 2));
 
 harness("relaxed quiesce", () => updateWhileReading(new RelaxedQuiesce(1), 1), { expect: "use-after-free" });
 harness("no grace period", () => updateWhileReading(new NoGracePeriod(1), 1), { expect: "use-after-free" });
+harness("blocking", () => updateWhileReading(new Rcu(1), 1), { expect: "blocking" });

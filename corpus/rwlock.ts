@@ -59,7 +59,7 @@ class RelaxedReadUnlock extends RwLock {
   }
 }
 
-harness("scaled", () => readersAndWriters(new RwLock()));
+harness("scaled", () => readersAndWriters(new RwLock()), { progress: "terminates" });
 
 harness("invariant", () => {
   const lock = new RwLock();
@@ -93,3 +93,4 @@ harness("any client", () => {
 });
 
 harness("relaxed read unlock", () => readersAndWriters(new RelaxedReadUnlock()), { expect: "race" });
+harness("blocking", () => readersAndWriters(new RwLock(), 2), { expect: "blocking" });

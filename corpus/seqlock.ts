@@ -77,7 +77,7 @@ function writeAndRead(lock: SeqLock, threads: number): void {
   inParallel(threads, (thread) => (thread % 2 === 0 ? write(lock, thread) : read(lock)));
 }
 
-harness("never torn", () => writeAndRead(new CoveredSeqLock(), param("threads", 3)));
+harness("never torn", () => writeAndRead(new CoveredSeqLock(), param("threads", 3)), { progress: "terminates" });
 
 harness("any client", () => {
   const lock = new SeqLock();
@@ -86,3 +86,4 @@ harness("any client", () => {
 
 harness("no writer's fence", () => writeAndRead(new UnfencedWriter(), 2), { expect: "assertion" });
 harness("no reader's fence", () => writeAndRead(new UnfencedReader(), 2), { expect: "assertion" });
+harness("blocking", () => writeAndRead(new SeqLock(), 2), { expect: "blocking" });

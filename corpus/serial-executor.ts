@@ -163,10 +163,14 @@ function submit(executor: SerialExecutor, threads: number, data = new Guarded())
   return data;
 }
 
-harness("serial", () => {
-  const threads = param("threads", 3);
-  assert(submit(new CoveredExecutor(callingThread, new TaskQueue(threads)), threads).value === threads);
-});
+harness(
+  "serial",
+  () => {
+    const threads = param("threads", 3);
+    assert(submit(new CoveredExecutor(callingThread, new TaskQueue(threads)), threads).value === threads);
+  },
+  { progress: "terminates" },
+);
 
 harness("invariant", () => {
   const executor = new SerialExecutor(callingThread, new TaskQueue(2));

@@ -79,10 +79,14 @@ function doubleAll(numbers: number[], from: number, to: number): number {
   return left + right;
 }
 
-harness("results are handed over", () => {
-  const handles = Array.from({ length: param("threads", 3) }, (_, thread) => spawnThread(() => ({ thread })));
-  for (const [thread, handle] of handles.entries()) assert(handle.join().thread === thread);
-});
+harness(
+  "results are handed over",
+  () => {
+    const handles = Array.from({ length: param("threads", 3) }, (_, thread) => spawnThread(() => ({ thread })));
+    for (const [thread, handle] of handles.entries()) assert(handle.join().thread === thread);
+  },
+  { progress: "terminates" },
+);
 
 harness("rayon's join", () => {
   const numbers = Array.from({ length: param("threads", 3) }, () => 1);

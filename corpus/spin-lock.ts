@@ -42,7 +42,7 @@ function guarded(lock: SpinLock): Guarded {
   return data;
 }
 
-harness("exclusion", () => countUnder(new SpinLock()));
+harness("exclusion", () => countUnder(new SpinLock()), { progress: "terminates" });
 harness("exclusion, under ra", () => countUnder(new SpinLock()), { model: "ra" });
 harness("any client", () => anyLockClient(new SpinLock()));
 
@@ -55,3 +55,4 @@ harness("invariant", () => {
 harness("write without the lock", () => guarded(new SpinLock()).write(), { expect: "annotation" });
 harness("relaxed lock", () => countUnder(new RelaxedLock()), { expect: "race" });
 harness("relaxed unlock", () => countUnder(new RelaxedUnlock()), { expect: "race" });
+harness("blocking", () => countUnder(new SpinLock(), 2), { expect: "blocking" });

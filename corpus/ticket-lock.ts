@@ -69,7 +69,7 @@ function lap(lock: TicketLock, threads: number): void {
 
 const threads = param("threads", 3);
 
-harness("wraps", () => lap(new SpecifiedLock(threads), threads));
+harness("wraps", () => lap(new SpecifiedLock(threads), threads), { progress: "terminates" });
 harness("wraps, under ra", () => lap(new SpecifiedLock(threads), threads), { model: "ra" });
 
 harness("any client", () => {
@@ -79,3 +79,4 @@ harness("any client", () => {
 
 harness("more threads than tickets", () => countUnder(new TicketLock(2), 3), { expect: "race" });
 harness("relaxed ticket", () => lap(new RelaxedTicket(2), 2), { expect: "race" });
+harness("blocking", () => countUnder(new TicketLock(2), 2), { expect: "blocking" });

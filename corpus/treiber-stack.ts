@@ -54,10 +54,12 @@ class FreesAtOnce extends TreiberStack<number> {
   }
 }
 
-harness("nothing lost", () => putAndTake(new CoveredStack()));
+harness("nothing lost", () => putAndTake(new CoveredStack()), { progress: "lock-free" });
 harness("nothing lost, under ra", () => putAndTake(new CoveredStack()), { model: "ra" });
 harness("last in, first out", () => putWhileTaking(checked(new TreiberStack<number>(), () => new SequentialStack())));
-harness("any client", () => anyPutsAndTakes(checked(new TreiberStack<number>(), () => new SequentialStack())));
+harness("any client", () => anyPutsAndTakes(checked(new TreiberStack<number>(), () => new SequentialStack())), {
+  progress: "lock-free",
+});
 
 harness("not a queue", () => putWhileTaking(checked(new TreiberStack<number>(), () => new SequentialQueue())), {
   expect: "annotation",

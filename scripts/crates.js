@@ -52,12 +52,16 @@ const CHECKS = [
     { ...rest, folder: "current", expected: "safe" },
     { ...rest, folder: "current", weaken, model: "rc11", expected: "violation" },
   ]),
+  ...["queues::array_queue", "queues::seg_queue"].flatMap((harness) => [
+    { harness, folder: "current", progress: "terminates", expected: "safe" },
+    { harness, folder: "current", progress: "lock-free", expected: "blocking" },
+  ]),
   { harness: "condvar_notified", folder: "current", model: "rc11", expected: "safe" },
   { harness: "condvar_forgotten", folder: "current", model: "rc11", expected: "deadlock" },
   { harness: "wakers::oneshot_drop_while_woken", folder: "current", expected: "use-after-free" },
 ];
 
-function resultOf({ folder, harness, model, weaken }) {
+function resultOf({ folder, harness, model, weaken, progress }) {
   const args = [
     ...["prove", `corpus/crates/${folder}/Cargo.toml`, "--harness", harness, "--complete", "--json", "--no-cache"],
     ...[
@@ -66,6 +70,7 @@ function resultOf({ folder, harness, model, weaken }) {
       "-j",
       "1",
       ...(model ? ["--model", model] : []),
+      ...(progress ? ["--progress", progress] : []),
       ...(weaken ? ["-D", `weaken=${weaken}`] : []),
     ],
   ];
@@ -75,8 +80,8 @@ function resultOf({ folder, harness, model, weaken }) {
 }
 
 for (const check of CHECKS) {
-  const { folder, harness, weaken, expected, isQuick } = check;
-  const title = `${folder} ${harness}${weaken ? " (weakened)" : ""}`;
+  const { folder, harness, weaken, progress, expected, isQuick } = check;
+  const title = `${folder} ${harness}${weaken ? " (weakened)" : ""}${progress ? ` (${progress})` : ""}`;
   if ((options.quick && !isQuick) || !new RegExp(options.only).test(title)) continue;
   const { verdict, violation, reason, model, stats } = resultOf(check);
   const isRight = expected === verdict || expected === violation?.kind;

@@ -18,7 +18,11 @@ const BOUNDS = [2, 3, 4, 6, 9];
 
 async function outcomeOf(program, entry, progress, holds) {
   for (const bound of BOUNDS) {
-    const { verdict, violation, complete, reason, cut } = await verify(program, entry, { model: "sc", bound, progress });
+    const { verdict, violation, complete, reason, cut } = await verify(program, entry, {
+      model: "sc",
+      bound,
+      progress,
+    });
     if (violation || complete) return violation?.kind ?? "proved";
     // A bound may also be too small for any execution to end.
     if (verdict === "unknown" && !cut) return `unknown: ${reason}`;

@@ -30,7 +30,11 @@ export function randomProgram(source) {
     const increment = exchange({ cell: at, expected: { local: 0 }, value: { local: 0, plus: 1 }, to: 0, ok: 1 });
     return pick(
       () => [loop(load(at), leave(0, random(2) === 0, constant()), inner())],
-      () => [loop({ op: "swap", cell: at, value: { constant: 1 }, to: 0 }, leave(0, true, 0)), ...inner(), store(at, 0)],
+      () => [
+        loop({ op: "swap", cell: at, value: { constant: 1 }, to: 0 }, leave(0, true, 0)),
+        ...inner(),
+        store(at, 0),
+      ],
       () => [load(at), loop(increment, leave(1, true, 1), inner())],
       () => [loop(load(at), inner(), increment, leave(1, true, 1))],
       () => [loop(store(at, 1), load(other), leave(0, true, 0), store(at, 0), inner()), ...some(1, () => store(at, 0))],
@@ -86,7 +90,8 @@ export function sourceOf(threads) {
         return "break;";
       case "spawn": {
         const first = threads.indexOf(threads[thread]);
-        const declared = first === thread ? `const run${thread} = () => { ${locals}\n${block(threads[thread])}\n};\n` : "";
+        const declared =
+          first === thread ? `const run${thread} = () => { ${locals}\n${block(threads[thread])}\n};\n` : "";
         return `${declared}const thread${thread} = spawn(run${first});`;
       }
       case "join":

@@ -18,8 +18,8 @@ import { watchFreezes } from "../memory/blocks.js";
 import type { Activation, Thread } from "../thread.js";
 import { blocksMadeBy, countersAmong, isPrivate, sameValue } from "./idle.js";
 
-/** A loop that compile time decides may have very many turns. */
-const MAX_MARKS = 400;
+/** A loop that compile time decides may have very many turns. If it never ends, they come to count against the bound. */
+const [MAX_FREE_TURNS, MAX_MARKS] = [32, 400];
 
 interface Mark {
   /** The statements under way, from the innermost to one of the loop's own function. */
@@ -50,19 +50,24 @@ export class Laps {
   }
 
   beginTurn(): void {
-    this.keep(this.atHead());
+    if (this.isWatched) this.keep(this.atHead());
   }
 
   endTurn(ignored: ReadonlySet<Place>): void {
     this.ignored.push(ignored);
-    this.close(this.atHead());
+    if (this.isWatched) this.close(this.atHead());
   }
 
   beforeAtomic(step: Step): void {
+    if (!this.isWatched) return;
     const operands = step.args.filter((operand) => typeof operand === "number");
     const mark = this.mark(step, [...liveAfter(this.t.activation.fn as Fn, step), ...operands]);
     this.close(mark);
     this.keep(mark);
+  }
+
+  private get isWatched(): boolean {
+    return this.ignored.length <= this.t.round.settings.bound + MAX_FREE_TURNS;
   }
 
   private atHead(): Mark {
