@@ -1,8 +1,9 @@
-// The tests of a crate under loom, with its bounds off, and under wmbmc. Times are of the processor. Neither side counts
-// cargo, and the time that wmbmc takes to start and to read cargo's IR has a column of its own.
+// The tests of a crate under loom, with its bounds off, and under wmbmc. Times are of the processor, for a crate
+// that is already built. wmbmc's is that of the whole command and its worker, with cargo's look at the build.
 //   node bench/loom.js [FOLDER] [--limit 35] [--only REGEXP] [--target-dir FOLDER]
 // The crate's tests must be in its library and use loom with no cfg, as those of bench/loom do.
 import { spawnSync } from "node:child_process";
+import { readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -15,29 +16,13 @@ const { values: options, positionals } = parseArgs({
     limit: { ...text, default: "35" },
     only: { ...text, default: "" },
     "target-dir": { ...text, default: join(tmpdir(), "wmbmc-bench-loom") },
-    check: text,
   },
 });
-const folder = positionals[0] ?? fileURLToPath(new URL("loom", import.meta.url));
+const beside = (path) => fileURLToPath(new URL(path, import.meta.url));
+const folder = positionals[0] ?? beside("loom");
 const manifest = join(folder, "Cargo.toml");
 const limit = Number(options.limit);
-
-function processorSeconds() {
-  const { user, system } = process.cpuUsage();
-  return (user + system) / 1e6;
-}
-
-/** In a process of its own, so that no test warms Node up for the next. */
-async function check(harness) {
-  const { lower } = await import("../dist/lower/llvm/rust/index.js");
-  const { verify } = await import("../dist/verify/index.js");
-  const { program, errors } = lower(manifest, { loom: true, lib: true, harness });
-  if (!program) throw new Error(errors[0].message);
-  const read = processorSeconds();
-  const result = await verify(program, program.entries[0], { model: "xc20", bound: 4, deny: ["load-buffering"] });
-  const verdict = result.verdict === "safe" && !result.complete ? "bounded" : result.verdict;
-  console.log(JSON.stringify({ verdict, read, seconds: processorSeconds() - read }));
-}
+const workerLog = join(options["target-dir"], "worker-seconds");
 
 function limited(command, env = {}) {
   const script = `ulimit -c 0; ulimit -t ${Math.ceil(limit)}; "$@"; status=$?; times; exit $status`;
@@ -55,11 +40,16 @@ function underLoom(executable, name) {
 }
 
 function underWmbmc(name) {
-  const ran = limited([process.execPath, fileURLToPath(import.meta.url), folder, "--check", name]);
+  const flags = ["--loom", "--lib", "--harness", name, "--json", "--no-cache", "-j", "1"];
+  const env = { NODE_OPTIONS: `--require ${JSON.stringify(beside("worker-seconds.cjs"))}`, WORKER_SECONDS: workerLog };
+  rmSync(workerLog, { force: true });
+  const ran = limited([process.execPath, beside("../bin/run.js"), "prove", manifest, ...flags], env);
   if (isOver(ran)) return { shown: `> ${limit}`, verdict: "" };
-  if (ran.status !== 0) throw new Error(ran.stderr);
-  const found = JSON.parse(ran.stdout.split("\n")[0]);
-  return { ...found, shown: found.seconds.toFixed(1) };
+  const { results, errors } = JSON.parse(ran.stdout.slice(0, ran.stdout.lastIndexOf("}") + 1));
+  if (errors.length > 0) throw new Error(errors[0].message);
+  const [{ verdict, complete }] = results;
+  const seconds = ran.seconds + Number(readFileSync(workerLog, "utf8"));
+  return { verdict: verdict === "safe" && !complete ? "bounded" : verdict, seconds, shown: seconds.toFixed(1) };
 }
 
 function compare() {
@@ -73,16 +63,16 @@ function compare() {
     .map(JSON.parse)
     .findLast((notice) => notice.executable);
   const listed = spawnSync(executable, ["--list"], { encoding: "utf8" }).stdout.match(/^\S+(?=: test$)/gm) ?? [];
-  console.log("| Test | loom, s | wmbmc, s | Reading, s | Verdict | Times faster |\n|---|---|---|---|---|---|");
-  for (const name of listed.filter((each) => new RegExp(options.only).test(each))) {
+  const names = listed.filter((each) => new RegExp(options.only).test(each));
+  // This run builds the crate for wmbmc.
+  if (names.length > 0) underWmbmc(names[0]);
+  console.log("| Test | loom, s | wmbmc, s | Verdict | Times faster |\n|---|---|---|---|---|");
+  for (const name of names) {
     const [theirs, ours] = [underLoom(executable, name), underWmbmc(name)];
     const ratio = theirs.seconds / ours.seconds;
     const gain = Number.isNaN(ratio) ? "" : `${theirs.isOver ? "> " : ""}${ratio.toPrecision(2)}`;
-    console.log(
-      `| \`${name}\` | ${theirs.shown} | ${ours.shown} | ${ours.read?.toFixed(1) ?? ""} | ${ours.verdict} | ${gain} |`,
-    );
+    console.log(`| \`${name}\` | ${theirs.shown} | ${ours.shown} | ${ours.verdict} | ${gain} |`);
   }
 }
 
-if (options.check === undefined) compare();
-else await check(options.check);
+compare();
