@@ -11,4 +11,5 @@ export { learnQueues } from "./reductions/queues.js";
 export { type Goal, OutOfTime, Search, type Subject, type Tally, type Workbench } from "./search.js";
 export { Session } from "./session.js";
 export type { View } from "./view.js";
+export { wholeFormula } from "./whole.js";
 export { Witness } from "./witness.js";

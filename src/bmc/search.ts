@@ -1,4 +1,5 @@
 /** A circuit and its solver. A search ends only with an answer that every axiom accepts, or with none. */
+import { now } from "../core/index.js";
 import type { Lit, Solver } from "../solver/index.js";
 import { Answer } from "./answer.js";
 import { Circuit, NO, YES } from "./circuit/circuit.js";
@@ -44,7 +45,7 @@ const CONFLICTS_PER_LOOK = 5000;
 
 export class Search {
   readonly circuit: Circuit;
-  /** A time from `performance.now()` after which a search throws `OutOfTime`. */
+  /** A time from `now()` after which a search throws `OutOfTime`. */
   deadline?: number;
   private budget?: number;
   private refuted = false;
@@ -148,7 +149,7 @@ export class Search {
     for (let left = this.budget ?? Number.POSITIVE_INFINITY; left > 0; ) {
       pause?.();
       const started = performance.now();
-      if (this.deadline !== undefined && started > this.deadline) throw new OutOfTime();
+      if (this.deadline !== undefined && now() > this.deadline) throw new OutOfTime();
       const conflicts = looks ? Math.min(left, CONFLICTS_PER_LOOK) : left;
       const answer = this.solver.solve(assumptions, Number.isFinite(conflicts) ? conflicts : undefined);
       left -= conflicts;

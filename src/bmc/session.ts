@@ -1,4 +1,5 @@
 /** One structure under one model, ready for questions. */
+import { now } from "../core/index.js";
 import { type Axiom, noLoadBuffering } from "../models/index.js";
 import { Cases } from "./cases.js";
 import { YES } from "./circuit/circuit.js";
@@ -64,7 +65,7 @@ export class Session {
     const { encoding, search } = this;
     const preferred = new Set(encoding.uses("easy-schedules") ? encoding.order.sequential() : []);
     const needed = [withinBound(encoding), goal(encoding)];
-    return search.until(performance.now() + SIMPLIFYING_MILLISECONDS, () => {
+    return search.until(now() + SIMPLIFYING_MILLISECONDS, () => {
       while (preferred.size > 0 && !search.satisfiable([...needed, ...preferred], [{ encoding, extras }])) {
         const clash = search.core().filter((lit) => preferred.has(lit));
         if (clash.length === 0) return undefined;

@@ -67,6 +67,7 @@ export class Certifier {
       solve: (assumptions, conflicts) => this.noting(() => solve(assumptions, conflicts)),
       holds: (lit) => inner.holds(lit),
       core: () => inner.core(),
+      pivots: (assumptions, count) => inner.pivots?.(assumptions, count) ?? [],
       dispose: () => inner.dispose(),
     };
   };

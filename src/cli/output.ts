@@ -88,7 +88,7 @@ export class Output {
   async deliver(
     plan: Omit<Plan, "jobs">,
     pending: (Outcome | Promise<Outcome>)[],
-    shardOf?: (outcomes: Outcome[]) => ShardRecord,
+    shardOf?: () => Promise<ShardRecord>,
   ): Promise<ExitStatus> {
     const { full, stats } = this.flags;
     const style: Style = { paint: paintFor(process.stdout), sources: plan.sources, full, stats };
@@ -103,7 +103,7 @@ export class Output {
     const run = runOf(shardOf ? { ...plan, accept: undefined } : plan, outcomes);
     if (showsText && plan.comparesModels && outcomes.length > 0) print(modelTable(style, run.checks));
 
-    const shard = shardOf?.(outcomes);
+    const shard = await shardOf?.();
     const render = (format: ReportFormat): string =>
       shard && format === "json" ? jsonText({ ...runJson(run), shard }) : REPORTERS[format](run, VERSION);
     await this.writeTraces(run);

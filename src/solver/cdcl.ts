@@ -2,6 +2,7 @@
 import { grown } from "./arrays.js";
 import { Learner } from "./learner.js";
 import { Packer, type Parcel, unpack } from "./parcel.js";
+import { pivotsOf } from "./pivots.js";
 import { GIVEN, GLUE, HEADER, ID, inward, LIVES, NONE, outward, Propagator } from "./propagator.js";
 import { Prover } from "./prover.js";
 import type { Answer, Lit, ProofListener, Solver } from "./solver.js";
@@ -99,6 +100,10 @@ export class Cdcl implements Solver {
 
   core(): Lit[] {
     return this.failed;
+  }
+
+  pivots(assumptions: readonly Lit[], count: number): Lit[] {
+    return pivotsOf(this.state, assumptions.map(inward), count);
   }
 
   dispose(): void {

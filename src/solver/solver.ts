@@ -14,6 +14,8 @@ export interface Solver {
   holds(lit: Lit): boolean;
   /** After "unsat": assumptions that are enough for it. */
   core(): Lit[];
+  /** After "unknown": at most `count` variables whose values are worth trying one by one, the best first. */
+  pivots?(assumptions: readonly Lit[], count: number): Lit[];
   dispose(): void;
 }
 

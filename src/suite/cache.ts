@@ -21,7 +21,7 @@ const programs = new WeakMap<Program, string>();
 let build: string | undefined;
 
 /** A version number would not tell two builds of a checkout apart. */
-function buildFingerprint(): string {
+export function buildFingerprint(): string {
   const compiler = createRequire(import.meta.url).resolve("ts-morph/package.json");
   const files = [packagePath("package.json"), compiler, packagePath("dist/bundle/digest")];
   return fingerprint(files.map((file) => readFileSync(file, "utf8")));

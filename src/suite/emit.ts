@@ -23,8 +23,10 @@ export async function emitText(
     const ending = await pool.run("emit", [format, program, entry, options], { seconds: options.seconds });
     if (ending.kind === "threw") throw new Error(ending.error);
     if (ending.kind !== "done") return { text: "", stopped: reasonOf(ending, options.seconds) };
+    if (ending.value.stopped) return ending.value;
+    const { text } = ending.value;
     const heading = `${format === "smt2" ? ";" : "//"} ${JSON.stringify(entry.name)} under ${options.model}\n`;
-    texts.push(jobs.length > 1 ? heading + ending.value : ending.value);
+    texts.push(jobs.length > 1 ? heading + text : text);
   }
   return { text: texts.join(format === "smt2" ? "\n(reset)\n" : "\n") };
 }

@@ -11,3 +11,4 @@ export * from "./replay.js";
 export * from "./rewrite.js";
 export * from "./settings.js";
 export * from "./shard.js";
+export { alone, sharesOf } from "./split.js";

@@ -46,7 +46,10 @@ export async function runJob(job: Job, { pool, cache, onProgress }: Runner): Pro
     seconds: ending.seconds,
     ...(unfinished && { phases: { ...known.phases, ...unfinished } }),
   };
-  return { check: { ...subject, result: { ...result, stats } }, problem: failureOf(ending, file) };
+  return {
+    check: { ...subject, result: { ...result, stats, refuted: latest?.refuted } },
+    problem: failureOf(ending, file),
+  };
 }
 
 export function reasonOf(ending: Exclude<Ending<unknown>, { kind: "done" }>, seconds?: number): string {

@@ -1,10 +1,11 @@
 /** A part of a plan, run on one machine, and the parts put together again. */
 import { BadInput } from "./bad-input.js";
-import { jobKey } from "./cache.js";
+import { buildFingerprint, jobKey } from "./cache.js";
 import { readDocument } from "./document.js";
 import type { Job, Plan } from "./plan.js";
 import type { Outcome } from "./prove.js";
 import { fingerprint, seal, unseal } from "./seal.js";
+import { joined } from "./split.js";
 
 /** `index` counts from 1. */
 export interface Shard {
@@ -16,10 +17,12 @@ export interface Shard {
 export interface ShardRecord extends Shard {
   /** The same for the shards of one run, and for no others. */
   plan: string;
+  /** Names the wmbmc that wrote it. Earlier releases leave it out. */
+  build?: string;
   data: string;
 }
 
-export type Part = Omit<Plan, "jobs"> & { outcomes: Outcome[] };
+export type Part = Omit<Plan, "jobs"> & { outcomes: Outcome[]; isSplit?: boolean };
 
 /** Jobs are dealt out in turn, as neighbours tend to cost alike. */
 export function jobsOfShard(jobs: Job[], { index, count }: Shard): Job[] {
@@ -30,9 +33,9 @@ function labelOf({ index, count, plan }: Omit<ShardRecord, "data">): string {
   return `shard ${index}/${count} of ${plan}`;
 }
 
-export function shardRecord({ jobs, ...rest }: Plan, shard: Shard, outcomes: Outcome[]): ShardRecord {
-  const head = { ...shard, plan: fingerprint([jobs.map(jobKey), rest.problems]) };
-  const part: Part = { ...rest, outcomes };
+export function shardRecord({ jobs, ...rest }: Plan, shard: Shard, outcomes: Outcome[], isSplit = false): ShardRecord {
+  const head = { ...shard, plan: fingerprint([jobs.map(jobKey), rest.problems, isSplit]), build: buildFingerprint() };
+  const part: Part = { ...rest, outcomes, isSplit };
   return { ...head, data: seal(labelOf(head), part).toString("base64") };
 }
 
@@ -43,6 +46,8 @@ export async function mergeShards(files: string[]): Promise<Part> {
   for (const file of files) {
     const { shard } = await readDocument<{ shard: ShardRecord }>(file, "shard");
     const refusal = (message: string, help?: string): BadInput => new BadInput({ file, message, help });
+    if (shard.build !== buildFingerprint())
+      throw refusal(`${file} was written by another release of wmbmc.`, "Prove and merge with the same one.");
     const part = unseal<Part>(labelOf(shard), Buffer.from(shard.data, "base64"));
     first ??= shard;
     if (!part) throw refusal(`The shard in ${file} is damaged.`);
@@ -60,6 +65,9 @@ export async function mergeShards(files: string[]): Promise<Part> {
     throw new BadInput(...missing.map((index) => ({ message: `Shard ${index}/${count} is missing.` })));
   }
   const ordered = indices.map((index) => parts.get(index) as Part);
-  const outcomes = ordered[0].outcomes.flatMap((_, turn) => ordered.flatMap((part) => part.outcomes[turn] ?? []));
+  const outcomes = ordered[0].outcomes.flatMap((_, turn) => {
+    const inTurn = ordered.flatMap((part) => part.outcomes[turn] ?? []);
+    return ordered[0].isSplit ? joined(inTurn) : inTurn;
+  });
   return { ...ordered[0], outcomes };
 }

@@ -36,7 +36,7 @@ export interface Settings {
   extent?: Extent;
   /** Lists the structure's `laps`. */
   findsLaps?: boolean;
-  /** A time from `performance.now()`, past which unrolling throws `DeadlinePassed`. */
+  /** A time from `now()`, past which unrolling throws `DeadlinePassed`. */
   deadline?: number;
   experience?: Experience;
   /** Where to note loops' counters, and those that are known to be no state. */

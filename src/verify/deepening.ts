@@ -1,5 +1,5 @@
 /** Unrolls further and further. A violation in a short unrolling is one at every bound, and so is a complete proof. */
-import { groupBy, type Site, siteText } from "../core/index.js";
+import { groupBy, now, type Site, siteText } from "../core/index.js";
 import { DeadlinePassed, LimitReached } from "../unroll/index.js";
 import { Attempt, type Job } from "./attempt.js";
 import { Depths, nextAfter } from "./depths.js";
@@ -71,7 +71,7 @@ export class Deepening {
         attempt = new Attempt(this.job, bound, wanted !== "auto", depths.extent, this.best && this.job.watch.deadline);
         const verdict = this.judge(attempt);
         if (verdict && verdict !== "deeper") return this.result(verdict, bound);
-        if (wanted === "auto" && performance.now() > this.job.watch.deadline) return this.outOfTime(bound);
+        if (wanted === "auto" && now() > this.job.watch.deadline) return this.outOfTime(bound);
         if (verdict) continue;
         if (bound >= most) return this.outOfTime(bound);
         bound = Math.min(nextAfter(bound), most);

@@ -1,27 +1,52 @@
 /** A look inside: the event structure, or the query for another solver. */
-import { Analysis, Circuit, Encoding, goalOf, QUESTIONS, withinBound } from "../bmc/index.js";
+import { Analysis, goalOf, QUESTIONS, wholeFormula } from "../bmc/index.js";
 import type { Entry, Program } from "../core/index.js";
 import { printStructure } from "../events/index.js";
 import { MODELS } from "../models/index.js";
-import { dimacsText, type Lit, smtLibText } from "../solver/index.js";
-import { unroll } from "../unroll/index.js";
+import { dimacsText, smtLibText } from "../solver/index.js";
+import { LimitReached, unroll } from "../unroll/index.js";
+import { switchedOffBy, unaccepted } from "./accepted.js";
 import type { Options } from "./result.js";
 
-const CAVEAT =
-  "Unsatisfiable means no violation within the bound. SeqCst and acyclicity are added on demand and are not here, so a model may break them.";
+type Format = "events" | "smt2" | "dimacs";
 
-export function emit(format: "events" | "smt2" | "dimacs", program: Program, entry: Entry, options: Options): string {
-  const { bound, model, without } = options;
-  const { structure } = unroll(program, entry, { bound: bound === "auto" ? 4 : bound, model, without });
-  if (format === "events") return printStructure(structure);
-  const clauses: (readonly Lit[])[] = [];
-  const circuit = new Circuit((clause) => clauses.push(clause));
-  const encoding = new Encoding(new Analysis(structure, MODELS[model], ["symmetry"]), circuit, {
-    without: ["lazy-order"],
-  });
-  circuit.clause(withinBound(encoding));
-  circuit.clause(goalOf(QUESTIONS)(encoding));
-  circuit.settle();
-  if (format === "smt2") return `; ${CAVEAT}\n${smtLibText(circuit.variables, clauses)}`;
-  return `c ${CAVEAT}\n${dimacsText(circuit.variables, clauses)}`;
+interface Emitted {
+  text: string;
+  /** Why there is none. */
+  stopped?: string;
+}
+
+const MEANING = [
+  "Unsatisfiable: no execution within the bound has a violation.",
+  "Satisfiable: one has a violation, or reaches what wmbmc cannot decide. Every axiom is here.",
+];
+const UNDERIVED =
+  "A satisfying execution may have a load-buffering cycle, which XC20 need not derive. --model rc20 asks for one with none.";
+
+export function emit(format: Format, program: Program, entry: Entry, options: Options): Emitted {
+  try {
+    return emitted(format, program, entry, options);
+  } catch (error) {
+    if (!(error instanceof LimitReached)) throw error;
+    return { text: "", stopped: `The program is too large: it has ${error.message}.` };
+  }
+}
+
+function emitted(format: Format, program: Program, entry: Entry, options: Options): Emitted {
+  const { model, allow = [], accept = [] } = options;
+  const bound = options.bound === "auto" ? 4 : options.bound;
+  if (format === "events")
+    return { text: printStructure(unroll(program, entry, { bound, model, without: options.without }).structure) };
+  // Leaving idle turns out of a history would need a second question.
+  const without = [...(options.without ?? []), ...switchedOffBy(accept), "any-order"];
+  const { structure, refusal } = unroll(program, entry, { bound, model, without });
+  if (refusal) return { text: "", stopped: refusal.message };
+  const analysis = new Analysis(structure, MODELS[model], without);
+  const questions = QUESTIONS.filter(({ kinds }) => !allow.some((kind) => kind === kinds[0]));
+  const goal = goalOf(questions, accept.length > 0 ? unaccepted(accept) : undefined);
+  const { encoding, clauses } = wholeFormula(analysis, goal);
+  const mayBeUnderived = MODELS[model].cycles === "derived" && analysis.mayCycle(analysis.events);
+  const [mark, write] = format === "smt2" ? [";", smtLibText] : ["c", dimacsText];
+  const heading = [...MEANING, ...(mayBeUnderived ? [UNDERIVED] : [])].map((line) => `${mark} ${line}\n`);
+  return { text: heading.join("") + write(encoding.circuit.variables, clauses) };
 }

@@ -1,5 +1,7 @@
 /** What a check that runs out of time can still tell its user. */
+
 import type { ModelName } from "../core/index.js";
+import { now } from "../core/index.js";
 import { allowsCycles, MODELS } from "../models/index.js";
 import { Experience } from "../unroll/index.js";
 import type { Job } from "./attempt.js";
@@ -66,7 +68,7 @@ export class Lessons {
     const { job, options } = this;
     const watch = new Stopwatch(seconds);
     const pause = (): void => {
-      if (performance.now() > watch.deadline) throw new GivenUp();
+      if (now() > watch.deadline) throw new GivenUp();
     };
     let best: Result | undefined;
     const most = options.bound === "auto" ? undefined : options.bound;

@@ -11,7 +11,7 @@ import type {
   WarningKind,
 } from "../core/index.js";
 import type { Derivation, Execution } from "../events/index.js";
-import type { SolverName } from "../solver/index.js";
+import type { Share, SolverName } from "../solver/index.js";
 
 export interface Options {
   model: ModelName;
@@ -31,6 +31,8 @@ export interface Options {
   solver?: SolverName;
   /** Checks a proof of each unsatisfiable answer, and writes both to the folder if there is one. */
   certify?: { folder?: string };
+  /** Searches only this share of each hard query. The result then stands only as far as `refuted` says. */
+  share?: Share;
   /** The time allowed. `verify` budgets optional work by it; the caller enforces it. */
   seconds?: number;
   /** Names from `REDUCTIONS` to switch off. No verdict depends on them. */
@@ -81,6 +83,8 @@ export interface Result {
   refusal?: Diagnostic;
   /** Only for a safe result with `certify`. */
   certificate?: Certificate;
+  /** Only with `share`: the queries that this share has no answer to. The verdict assumes that no other has. */
+  refuted?: string[];
   stats: Stats;
 }
 
@@ -118,6 +122,7 @@ export interface Update {
   partial?: Result;
   learnt?: string[];
   stats?: Stats;
+  refuted?: string[];
 }
 
 /** Called as work goes on. */

@@ -1,15 +1,18 @@
+import { now } from "../core/index.js";
+
 /** Without a time-out, a search that need not end in practice gets this long. */
 const DEFAULT_SECONDS = 100;
 
 export class Stopwatch {
   readonly phases: Record<string, number> = {};
-  /** When open-ended searches give up, as a time from `performance.now()`. */
+  /** When open-ended searches give up, as a time from `now()`. */
   deadline: number;
   private memory = { peak: 0, until: -1 };
   private readonly started = performance.now();
+  private readonly budgetedFrom = now();
 
   constructor(allowedSeconds: number = DEFAULT_SECONDS) {
-    this.deadline = this.started + allowedSeconds * 1000;
+    this.deadline = this.budgetedFrom + allowedSeconds * 1000;
   }
 
   get seconds(): number {
@@ -25,11 +28,9 @@ export class Stopwatch {
 
   /** A deadline for optional work: `least` seconds, or `part` of the time taken so far, and before the real one. */
   share(least: number, part: number): number {
-    const now = performance.now();
-    return (
-      now +
-      Math.min(Math.max(least, this.seconds * part) * 1000, Math.max(this.deadline - now, 0) * 0.8 || least * 1000)
-    );
+    const time = now();
+    const wanted = Math.max(least * 1000, (time - this.budgetedFrom) * part);
+    return time + Math.min(wanted, Math.max(this.deadline - time, 0) * 0.8 || least * 1000);
   }
 
   time<T>(phase: string, work: () => T): T {

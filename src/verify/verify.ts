@@ -1,8 +1,8 @@
 /** From a harness to its verdict. */
 import type { Tally } from "../bmc/index.js";
 import { Certifier } from "../certify/index.js";
-import { type Entry, type Program, type Site, siteText } from "../core/index.js";
-import { type Crew, loadSolver } from "../solver/index.js";
+import { type Entry, type Program, type Site, siteText, withClock } from "../core/index.js";
+import { Cdcl, type Crew, Division, loadSolver, type Share } from "../solver/index.js";
 import { decidingValidityWith, forgetTerms } from "../terms/index.js";
 import { Experience } from "../unroll/index.js";
 import { switchedOffBy } from "./accepted.js";
@@ -40,8 +40,21 @@ export async function newJob(program: Program, entry: Entry, options: Options): 
 export async function verify(program: Program, entry: Entry, options: Options, progress?: Progress): Promise<Result> {
   if (options.engine === "machine") return exploreOnMachine(program, entry, options);
   const job = await newJob(program, entry, options);
-  const run = (): Result => decide(job, options, progress);
+  const run = (): Result => (options.share ? decideShare : decide)(job, options, progress);
   return job.certifier ? decidingValidityWith(job.certifier.solver, run) : run();
+}
+
+/** No step may depend on the speed of this machine, so the time-out is left to the caller. */
+function decideShare(job: Job, { share, seconds, ...options }: Options, progress?: Progress): Result {
+  const division = new Division(share as Share, job.certifier?.solver ?? (() => new Cdcl()), job.bench.solver);
+  const { solver, refuted } = division;
+  const decideInStep = (): Result =>
+    decide(
+      { ...job, bench: { ...job.bench, solver }, watch: new Stopwatch(seconds) },
+      options,
+      progress && ((update) => progress({ ...update, refuted })),
+    );
+  return { ...withClock(() => division.milliseconds, decideInStep), refuted };
 }
 
 function decide(job: Job, options: Options, progress?: Progress): Result {

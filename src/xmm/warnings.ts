@@ -1,5 +1,7 @@
 /** What C20 allows and XC20 does not. A program that is safe only thanks to XC20 is never reported as plainly safe. */
+
 import { type Goal, OutOfTime, type Witness } from "../bmc/index.js";
+import { now } from "../core/index.js";
 import type { Event } from "../events/index.js";
 import { noRacyCycle } from "./axioms.js";
 import type { Xc20 } from "./decide.js";
@@ -35,7 +37,7 @@ export class Warnings {
     const isOptional = harmful.length === 0 && !isInsistent;
     if (isOptional && encoding.uses("dependencies") && !analysis.maySupplyItself()) return undefined;
     const { clauses } = this.xc20.session.search.circuit;
-    if (harmful.length === 0 && performance.now() + clauses / CLAUSES_PER_MILLISECOND > deadline) throw new OutOfTime();
+    if (harmful.length === 0 && now() + clauses / CLAUSES_PER_MILLISECOND > deadline) throw new OutOfTime();
     const values = this.xc20.values(deadline);
     for (const goal of [...harmful, undefined]) {
       const witness = this.find(

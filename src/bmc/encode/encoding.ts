@@ -24,6 +24,8 @@ export interface EncodingOptions {
   without?: readonly string[];
   /** Each thread may be any prefix of its run, and an update may have read and not yet written. */
   partial?: boolean;
+  /** Gives happens-before upper bounds, whatever the questions need. */
+  exact?: boolean;
   /** Variables that mean the same in another encoding on this circuit. */
   shares?: { variables: ReadonlySet<Term>; with: Encoding };
 }
@@ -56,7 +58,10 @@ export class Encoding implements View {
   ) {
     this.words = new Words(circuit);
     const { annotations, events } = analysis.structure;
-    this.exact = events.some((event) => event.speculative) || annotations.some(({ kind }) => kind === "linearizable");
+    this.exact =
+      options.exact ||
+      events.some((event) => event.speculative) ||
+      annotations.some(({ kind }) => kind === "linearizable");
     this.promises = new Map(analysis.structure.promises.map((promise) => [promise.variable, promise]));
     if (options.partial) this.allowPrefixes();
     this.order = new AccessOrder(analysis, circuit, this.uses("lazy-order"));

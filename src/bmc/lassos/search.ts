@@ -2,6 +2,7 @@
  * Endless executions. Each thread is any prefix of its run, and ends with a lap that it can repeat, has ended, waits in a
  * join, or else has stopped for good. `docs/soundness.md` argues when no other lasso need be looked for.
  */
+import { now } from "../../core/index.js";
 import type { Event, Execution, Occurrence } from "../../events/index.js";
 import { type Axiom, allowsCycles, noLoadBuffering } from "../../models/index.js";
 import type { Lit } from "../../solver/index.js";
@@ -98,7 +99,7 @@ export class LassoSearch {
       }
     };
     let lasso = look(wanted);
-    const deadline = performance.now() + SIMPLIFYING_MILLISECONDS;
+    const deadline = now() + SIMPLIFYING_MILLISECONDS;
     for (const goesOn of lasso && stopped !== "none" ? [someStopped, ...this.stopped].map((lit) => -lit) : []) {
       const simpler = this.search.until(deadline, () => look([...wanted, goesOn]));
       if (simpler) wanted.push(goesOn);

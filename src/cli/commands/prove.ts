@@ -4,6 +4,7 @@ import { MANIFEST } from "../../lower/index.js";
 import { DEFAULT_JOBS, sharedPool as pool } from "../../pool/index.js";
 import type { ExitStatus } from "../../report/index.js";
 import {
+  alone,
   BadInput,
   buildOf,
   Cache,
@@ -23,6 +24,7 @@ import {
   type Settings,
   SOURCE_EXTENSIONS,
   shardRecord,
+  sharesOf,
 } from "../../suite/index.js";
 import { suggestFix } from "../advice.js";
 import * as shared from "../flags.js";
@@ -94,6 +96,10 @@ export default class Prove extends Command {
     "cache-dir": Flags.string({ helpValue: "FOLDER", summary: "Where results are kept. Default: ~/.cache/wmbmc." }),
     "no-cache": Flags.boolean({ summary: "Neither use nor keep earlier results." }),
     shard: Flags.string({ helpValue: "I/N", summary: "Run one of N parts, whose JSON reports wmbmc merge joins." }),
+    split: Flags.boolean({
+      summary: "With --shard, run a share of every check in place of every Nth check.",
+      dependsOn: ["shard"],
+    }),
     watch: Flags.boolean({ summary: "Run again whenever a source changes.", exclusive: ["json", "shard"] }),
   };
 
@@ -129,13 +135,15 @@ export default class Prove extends Command {
     this.sourceFiles = Object.keys(plan.sources);
     if (flags.emit) return emit(flags.emit, plan);
 
-    const jobs = shard ? jobsOfShard(plan.jobs, shard) : plan.jobs;
+    const jobs = shard ? (flags.split ? sharesOf : jobsOfShard)(plan.jobs, shard) : plan.jobs;
     let done = 0;
     const onProgress = ({ file, entry }: Job, doing: string): void =>
       showProgress(`[${done}/${jobs.length}] ${file} › ${entry.name}: ${doing}`);
     const pending = jobs.map((job) => runJob(job, { pool, cache, onProgress }).finally(() => done++));
-    const status = await output.deliver(plan, pending, shard && ((outcomes) => shardRecord(plan, shard, outcomes)));
-    if (status === 1 && output.showsText) await suggestFix(plan, await Promise.all(pending));
+    const shown = pending.map(async (outcome) => alone(await outcome));
+    const record = shard && (async () => shardRecord(plan, shard, await Promise.all(pending), flags.split));
+    const status = await output.deliver(plan, shown, record);
+    if (status === 1 && output.showsText) await suggestFix(plan, await Promise.all(shown));
     return status;
   }
 

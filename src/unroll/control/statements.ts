@@ -1,5 +1,5 @@
 /** Statements. Both arms of a branch that does not fold are taken, and merged where they meet. */
-import { type If, isAtomic, type Label, type Op, type Operand, type Statement } from "../../core/index.js";
+import { type If, isAtomic, type Label, now, type Op, type Operand, type Statement } from "../../core/index.js";
 import { literalValue, POISON, type Value } from "../../events/index.js";
 import { not, type Term, TRUE, truth } from "../../terms/index.js";
 import { DeadlinePassed, LIMITS, LimitReached } from "../limits.js";
@@ -18,7 +18,7 @@ export function runStatements(t: Thread, statements: readonly Statement[]): void
     for (const statement of statements) {
       if (!t.alive) return;
       if (++t.round.steps > LIMITS.steps) throw new LimitReached(`more than ${LIMITS.steps} steps`);
-      if (t.round.steps % 4096 === 1 && performance.now() > (t.round.settings.deadline ?? Number.POSITIVE_INFINITY))
+      if (t.round.steps % 4096 === 1 && now() > (t.round.settings.deadline ?? Number.POSITIVE_INFINITY))
         throw new DeadlinePassed();
       arriveAt(t, statement);
       if (!t.quiet) t.round.follow(t.scope, statement);

@@ -1,0 +1,21 @@
+/** One formula for all the questions, with nothing left to add on demand. */
+
+import type { Lit } from "../solver/index.js";
+import { Circuit } from "./circuit/circuit.js";
+import type { Analysis } from "./encode/analysis.js";
+import { stateAllAxioms } from "./encode/axioms.js";
+import { Encoding } from "./encode/encoding.js";
+import { withinBound } from "./questions/index.js";
+import type { Goal } from "./search.js";
+
+/** It is satisfiable exactly if an execution within the bound meets the goal and the axioms of the model. */
+export function wholeFormula(analysis: Analysis, goal: Goal): { encoding: Encoding; clauses: (readonly Lit[])[] } {
+  const clauses: (readonly Lit[])[] = [];
+  const circuit = new Circuit((clause) => clauses.push(clause));
+  const encoding = new Encoding(analysis, circuit, { without: ["lazy-order"], exact: true });
+  circuit.clause(withinBound(encoding));
+  circuit.clause(goal(encoding));
+  stateAllAxioms(encoding);
+  circuit.settle();
+  return { encoding, clauses };
+}
