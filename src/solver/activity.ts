@@ -9,6 +9,8 @@ export class Activity {
   private positions = new Int32Array(16);
   private increment = 1;
 
+  constructor(private readonly decay: number) {}
+
   addVariable(variable: number): void {
     this.scores = grown(this.scores, variable + 1);
     this.heap = grown(this.heap, variable + 1);
@@ -26,13 +28,14 @@ export class Activity {
     return this.heap[1];
   }
 
-  bump(variable: number): void {
-    this.scores[variable] += this.increment;
-    if (this.positions[variable] > 1) this.raise(variable, this.positions[variable]);
-  }
-
-  decay(factor: number): void {
-    this.increment /= factor;
+  bumpAll(variables: Int32Array, count: number): void {
+    const { scores, positions, increment } = this;
+    for (let at = 0; at < count; at++) {
+      const variable = variables[at];
+      scores[variable] += increment;
+      if (positions[variable] > 1) this.raise(variable, positions[variable]);
+    }
+    this.increment /= this.decay;
     if (this.increment < 1e150) return;
     for (let variable = 0; variable < this.scores.length; variable++) this.scores[variable] *= 1e-150;
     this.increment *= 1e-150;

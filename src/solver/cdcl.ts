@@ -3,7 +3,11 @@ import { grown } from "./arrays.js";
 import { Learner } from "./learner.js";
 import { Packer, type Parcel, unpack } from "./parcel.js";
 import { pivotsOf } from "./pivots.js";
-import { GIVEN, GLUE, HEADER, ID, inward, LIVES, NONE, outward, Propagator } from "./propagator.js";
+import { Activity } from "./activity.js";
+import { Prober } from "./prober.js";
+import { Recency } from "./recency.js";
+import { Vivifier } from "./vivifier.js";
+import { DELETED, type Derived, GIVEN, GLUE, HEADER, ID, inward, LIVES, NONE, outward, Propagator } from "./propagator.js";
 import { Prover } from "./prover.js";
 import type { Answer, Lit, ProofListener, Solver } from "./solver.js";
 
@@ -11,20 +15,21 @@ import type { Answer, Lit, ProofListener, Solver } from "./solver.js";
 export interface Tuning {
   /** The value that a variable is first tried with. */
   firstValue: boolean;
-  /** How much of its activity a variable keeps at each conflict. */
+  /** How much of its activity a variable keeps at each conflict. With 0, only the latest conflict of each counts. */
   decay: number;
   /** The least number of conflicts between restarts. */
   restartGap: number;
   /** The conflicts between reductions, as a multiple of the square root of all so far. */
   reductionGap: number;
+  /** The conflicts before the first pass of probing, for each variable. */
+  probingGap: number;
 }
 
-export const USUAL_TUNING: Tuning = { firstValue: false, decay: 0.9, restartGap: 5, reductionGap: 15 };
+export const USUAL_TUNING: Tuning = { firstValue: false, decay: 0.9, restartGap: 5, reductionGap: 15, probingGap: 0.5 };
 
 /** Learnt clauses with no more glue than this are kept for good. */
 const KEPT_GLUE = 2;
 const FORGOTTEN_PART = 0.75;
-const DELETED = -1;
 
 export function holdsIn(model: Int8Array, lit: Lit): boolean {
   return (model[2 * Math.abs(lit)] === 1) === lit > 0;
@@ -39,6 +44,8 @@ export class Cdcl implements Solver {
   private readonly state: Propagator;
   private readonly learner: Learner;
   private readonly prover?: Prover;
+  private readonly vivifier: Vivifier;
+  private readonly prober: Prober;
   private premises = 0;
   private consistent = true;
   private failed: Lit[] = [];
@@ -47,6 +54,10 @@ export class Cdcl implements Solver {
   private remaining = new Int32Array(16);
   private signs = new Int8Array(64);
   private lastReduction = 0;
+  /** Where in the arena the clauses since then begin. */
+  private newClauses = 0;
+  /** The conflicts at the last refutation or pass of probing, and the passes since that refutation. */
+  private probed = { conflicts: 0, passes: 0 };
   private recentGlue = 0.5;
   private usualGlue = 0.5;
 
@@ -54,9 +65,11 @@ export class Cdcl implements Solver {
     private readonly tuning: Tuning = USUAL_TUNING,
     listener?: ProofListener,
   ) {
-    this.state = new Propagator(tuning.firstValue ? 0 : 1);
+    this.state = new Propagator(tuning.firstValue ? 0 : 1, tuning.decay > 0 ? new Activity(tuning.decay) : new Recency());
     this.learner = new Learner(this.state);
     this.prover = listener && new Prover(this.state, listener);
+    this.vivifier = new Vivifier(this.state, this.learner, this.prover);
+    this.prober = new Prober(this.state, this.learner, this.prover);
   }
 
   add(clause: readonly Lit[]): void {
@@ -90,6 +103,7 @@ export class Cdcl implements Solver {
     state.watchNew();
     const answer = this.consistent ? this.search(assumptions.map(inward), this.conflicts + conflicts) : "unsat";
     if (answer === "sat") this.model = state.values.slice(0, 2 * state.variables + 2);
+    if (answer === "unsat") this.probed = { conflicts: this.conflicts, passes: 0 };
     state.backtrack(0);
     return answer;
   }
@@ -148,7 +162,7 @@ export class Cdcl implements Solver {
   private search(assumptions: number[], conflictLimit: number): Answer {
     const { state, tuning } = this;
     let lastRestart = this.conflicts;
-    let nextReduction = this.nextReduction();
+    let nextTidying = Math.min(this.nextReduction(), this.nextProbing());
     for (;;) {
       const conflict = state.propagate();
       if (conflict !== NONE) {
@@ -156,16 +170,17 @@ export class Cdcl implements Solver {
         this.learn(conflict);
       } else if (this.conflicts >= conflictLimit) {
         return "unknown";
-      } else if (this.conflicts >= nextReduction) {
-        if (state.level === 0) this.reduce();
-        state.backtrack(0);
-        nextReduction = this.nextReduction();
       } else if (state.level < assumptions.length) {
         const next = assumptions[state.level];
         if (state.values[next] < 0) return this.blame(next);
         state.decide(next);
       } else if (state.assigned === state.variables) {
         return "sat";
+      } else if (this.conflicts >= nextTidying || this.prober.isBusy) {
+        state.backtrack(assumptions.length);
+        this.tidy();
+        if (!this.consistent) return "unsat";
+        nextTidying = Math.min(this.nextReduction(), this.nextProbing());
       } else if (this.conflicts >= lastRestart + tuning.restartGap && this.recentGlue > 1.1 * this.usualGlue) {
         lastRestart = this.conflicts;
         this.restart(assumptions.length);
@@ -197,7 +212,6 @@ export class Cdcl implements Solver {
     else this.fix(lits[0], id);
     state.watchNew();
 
-    state.activity.decay(this.tuning.decay);
     this.conflicts++;
     this.recentGlue += (glue - this.recentGlue) / Math.min(this.conflicts, 32);
     this.usualGlue += (glue - this.usualGlue) / Math.min(this.conflicts, 8192);
@@ -223,6 +237,41 @@ export class Cdcl implements Solver {
     return this.lastReduction + Math.ceil(this.tuning.reductionGap * scale);
   }
 
+  /** Each pass within one query waits three times as long as the one before. */
+  private nextProbing(): number {
+    const { conflicts, passes } = this.probed;
+    return conflicts + this.tuning.probingGap * (this.state.variables + 2000) * 3 ** passes;
+  }
+
+  /** With only the assumptions decided and all propagated: takes one step of probing, or else reduces. */
+  private tidy(): void {
+    const { state, prober } = this;
+    if (!prober.isBusy && this.conflicts >= this.nextProbing()) {
+      this.probed = { conflicts: this.conflicts, passes: this.probed.passes + 1 };
+      prober.begin();
+    }
+    if (prober.isBusy) {
+      const found = prober.next();
+      if (found && "conflict" in found) this.learn(found.conflict);
+      else if (found) this.keep(found.derived);
+      return;
+    }
+    const shortened = this.vivifier.shorten(this.newClauses);
+    state.backtrack(0);
+    this.reduce();
+    this.keep(shortened);
+    this.newClauses = state.used;
+  }
+
+  private keep(derived: Derived[]): void {
+    this.state.backtrack(0);
+    for (const { lits, glue, id } of derived) {
+      this.onLearnt?.(lits, lits.length, glue);
+      this.admit(lits, 0, lits.length, glue, id);
+    }
+    this.state.watchNew();
+  }
+
   /** With no decision made and all propagated: forgets most of the learnt clauses that are out of use. */
   private reduce(): void {
     const { state, prover } = this;
@@ -242,7 +291,6 @@ export class Cdcl implements Solver {
       else if (!state.keepIfOpen(clause))
         this.admit(arena, clause + HEADER, arena[clause], arena[clause + GLUE], arena[clause + ID]);
     }
-    state.watchNew();
     this.lastReduction = this.conflicts;
   }
 }

@@ -30,13 +30,15 @@ export interface Report {
 
 function tuningOf(seat: number): Tuning {
   const variants: Partial<Tuning>[] = [
-    { firstValue: true, decay: 0.92, restartGap: 5 },
+    { firstValue: true, decay: 0 },
+    { firstValue: true, decay: 0.92 },
     { decay: 0.85, restartGap: 2 },
     { firstValue: true, decay: 0.95, restartGap: 50 },
     { decay: 0.97, restartGap: 500 },
   ];
   const tuning = { ...USUAL_TUNING, ...variants[seat % variants.length] };
-  return { ...tuning, reductionGap: tuning.reductionGap + seat };
+  // What probing finds comes with the news.
+  return { ...tuning, reductionGap: tuning.reductionGap + seat, probingGap: Number.POSITIVE_INFINITY };
 }
 
 /** Gathers what the solver learns from now on, if it is worth sending. */

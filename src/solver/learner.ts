@@ -43,6 +43,7 @@ export class Learner {
 
   analyse(conflict: number): void {
     this.resolve(conflict);
+    this.state.activity.bumpAll(this.marked, this.markedCount);
     this.shorten();
     this.glue = this.glueOf(this.lits, 0, this.size);
     this.clearMarks();
@@ -50,28 +51,41 @@ export class Learner {
 
   /** The clause that denies a false assumption together with the assumptions that have made it false. */
   blame(assumption: number): void {
-    const { marks, lits } = this;
-    const { arena, levels, trail, reasons, positions, starts } = this.state;
-    lits[0] = assumption ^ 1;
+    this.lits[0] = assumption ^ 1;
     this.size = 1;
-    if (levels[assumption >> 1] === 0) return;
-    this.mark(assumption >> 1, IMPLIED);
-    for (let index = positions[assumption >> 1]; index >= starts[1]; index--) {
-      if (marks[trail[index] >> 1] === UNSEEN) continue;
-      const clause = reasons[trail[index] >> 1];
-      if (clause === NONE) lits[this.size++] = trail[index] ^ 1;
-      for (let at = 0; clause !== NONE && at < arena[clause]; at++) {
-        const variable = arena[clause + HEADER + at] >> 1;
-        if (levels[variable] > 0 && marks[variable] === UNSEEN) this.mark(variable, IMPLIED);
-      }
+    if (this.state.levels[assumption >> 1] > 0) this.mark(assumption >> 1, IMPLIED);
+    this.denyDecisions();
+  }
+
+  /** The clause that denies the decisions which have led to a conflict. */
+  blameConflict(conflict: number): void {
+    this.size = 0;
+    this.markAll(conflict);
+    this.denyDecisions();
+  }
+
+  private denyDecisions(): void {
+    const { trail, reasons, positions } = this.state;
+    for (let at = 0; at < this.markedCount; at++) {
+      const variable = this.marked[at];
+      if (reasons[variable] === NONE) this.lits[this.size++] = trail[positions[variable]] ^ 1;
+      else this.markAll(reasons[variable]);
     }
     this.clearMarks();
+  }
+
+  private markAll(clause: number): void {
+    const { arena, levels } = this.state;
+    for (let at = clause + HEADER, end = at + arena[clause]; at < end; at++) {
+      const variable = arena[at] >> 1;
+      if (levels[variable] > 0 && this.marks[variable] === UNSEEN) this.mark(variable, IMPLIED);
+    }
   }
 
   /** Resolves back to the first unique implication point. The other literals are left as positions on the trail. */
   private resolve(conflict: number): void {
     const { marks, lits } = this;
-    const { arena, levels, trail, reasons, positions, activity, level } = this.state;
+    const { arena, levels, trail, reasons, positions, level } = this.state;
     let size = 1;
     let open = 0;
     let index = this.state.assigned;
@@ -83,7 +97,6 @@ export class Learner {
         const variable = arena[at] >> 1;
         if (marks[variable] !== UNSEEN || levels[variable] === 0) continue;
         this.mark(variable, IMPLIED);
-        activity.bump(variable);
         if (levels[variable] === level) open++;
         else lits[size++] = positions[variable];
       }

@@ -3,7 +3,8 @@ import { spawnSync } from "node:child_process";
 import type { Answer, Lit, Solver } from "./solver.js";
 import { dimacsText } from "./text.js";
 
-const ARGUMENTS = { z3: ["-dimacs", "-in"], cadical: ["-q"] } as const;
+// A hard query is nearly always unsatisfiable, and eliminating variables was measured to slow CaDiCaL on ours.
+const ARGUMENTS = { z3: ["-dimacs", "-in"], cadical: ["-q", "--unsat", "--elim=false"] } as const;
 export type NativeName = keyof typeof ARGUMENTS;
 
 export class NativeSolver implements Solver {

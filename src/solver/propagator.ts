@@ -2,7 +2,8 @@
  * Clauses, a trail of assignments, and unit propagation with two watched literals. Here a literal is twice its
  * variable, plus one if negated. A clause is an offset into one array: a header, then its literals.
  */
-import { Activity } from "./activity.js";
+import type { Recency } from "./recency.js";
+import type { Activity } from "./activity.js";
 import { grown } from "./arrays.js";
 import type { Lit } from "./solver.js";
 
@@ -18,9 +19,18 @@ const RESUME = 4;
 export const HEADER = 5;
 /** The glue of a clause that was given rather than learnt. */
 export const GIVEN = 0;
+/** The glue of a clause that the next reduction removes. */
+export const DELETED = -1;
 
 export const inward = (lit: Lit): number => (lit > 0 ? 2 * lit : 1 - 2 * lit);
 export const outward = (lit: number): Lit => (lit & 1 ? -(lit >> 1) : lit >> 1);
+
+/** A clause that has been derived under decisions, and waits to be stored once there are none. */
+export interface Derived {
+  lits: Int32Array;
+  glue: number;
+  id: number;
+}
 
 export class Propagator {
   variables = 0;
@@ -39,7 +49,8 @@ export class Propagator {
   level = 0;
   /** Where on the trail each decision level starts, from 1 on. */
   starts = new Int32Array(16);
-  readonly activity = new Activity();
+  /** How many assignments have been undone, which measures time. */
+  work = 0;
   private propagated = 0;
   /** Pairs of a watching clause and another of its literals. A binary clause is complemented. */
   private watches = new Int32Array(256);
@@ -49,7 +60,7 @@ export class Propagator {
   /** Clauses from here on are not watched yet. Watching many at once lays their lists out with no gaps. */
   private watched = 0;
 
-  constructor(private readonly firstPhase: number) {}
+  constructor(private readonly firstPhase: number, readonly activity: Activity | Recency) {}
 
   reserve(variable: number): void {
     if (variable <= this.variables) return;
@@ -124,16 +135,18 @@ export class Propagator {
     if (this.values[lit] === 0) this.assign(lit, NONE);
   }
 
-  backtrack(level: number): void {
+  /** What was only tried out, and not searched, leaves the phases as they were. */
+  backtrack(level: number, wasSearched = true): void {
     if (this.level <= level) return;
     const { values, trail, phases, activity } = this;
     const start = this.starts[level + 1];
     for (let index = this.assigned - 1; index >= start; index--) {
       const lit = trail[index];
       values[lit] = values[lit ^ 1] = 0;
-      phases[lit >> 1] = lit & 1;
+      if (wasSearched) phases[lit >> 1] = lit & 1;
       activity.insert(lit >> 1);
     }
+    this.work += this.assigned - start;
     this.assigned = this.propagated = start;
     this.level = level;
   }

@@ -23,7 +23,7 @@ interface Patience {
   stronger: number;
 }
 
-const PATIENCE: Patience = { helpers: 2000, stronger: 100_000 };
+const PATIENCE: Patience = { helpers: 2000, stronger: 20_000 };
 /** Learnt clauses with no more glue than this are passed on. Each goes to everybody, so a large team passes on fewer. */
 const sharedGlueFor = (helpers: number): number => (helpers > 2 ? 4 : 8);
 

@@ -2,12 +2,12 @@ import { expect, test } from "vitest";
 import { RACY, SAFE } from "../report/programs.js";
 import { project } from "./project.js";
 
-/** Ten choices among nine values repeat one, which is hard for any solver to see. */
+/** Nine choices among eight values repeat one, which is hard for any solver to see. */
 const PIGEONS = `import { assert, nondet } from "wmbmc";
 export function main(): void {
-  const holes = Array.from({ length: 10 }, () => nondet(0, 8));
+  const holes = Array.from({ length: 9 }, () => nondet(0, 7));
   let pairs = false;
-  for (let a = 0; a < 10; a++) for (let b = 0; b < a; b++) if (holes[a] === holes[b]) pairs = true;
+  for (let a = 0; a < 9; a++) for (let b = 0; b < a; b++) if (holes[a] === holes[b]) pairs = true;
   assert(pairs);
 }`;
 

@@ -2,11 +2,12 @@ import { expect, test } from "vitest";
 import { Cdcl, loadSolver, smtLibText, USUAL_TUNING } from "../../src/solver/index.js";
 import { answersOf, pigeons, rounds } from "./formulas.js";
 
-const HASTY = { firstValue: true, decay: 0.8, restartGap: 1, reductionGap: 0.1 };
+const HASTY = { firstValue: true, decay: 0.8, restartGap: 1, reductionGap: 0.1, probingGap: 0.001 };
 
 test.each([
   { about: "of real size", variables: 190, seeds: 2, tuning: USUAL_TUNING, conflicts: 10_000 },
   { about: "with a reduction every few conflicts", variables: 70, seeds: 30, tuning: HASTY, conflicts: 1000 },
+  { about: "in order of recency", variables: 80, seeds: 15, tuning: { ...HASTY, decay: 0 }, conflicts: 1000 },
   { about: "with clauses of any length", variables: 60, seeds: 60, tuning: HASTY, mixed: true, conflicts: 500 },
   { about: "that are tiny", variables: 6, seeds: 100, tuning: HASTY, mixed: true, conflicts: 20 },
 ])("the built-in solver's models are true and Z3 confirms its cores, on formulas $about", async (row) => {
