@@ -1,15 +1,28 @@
 /** The built-in conflict-driven solver. */
+
+import { Activity } from "./activity.js";
 import { grown } from "./arrays.js";
 import { Learner } from "./learner.js";
 import { Packer, type Parcel, unpack } from "./parcel.js";
 import { pivotsOf } from "./pivots.js";
-import { Activity } from "./activity.js";
 import { Prober } from "./prober.js";
-import { Recency } from "./recency.js";
-import { Vivifier } from "./vivifier.js";
-import { DELETED, type Derived, GIVEN, GLUE, HEADER, ID, inward, LIVES, NONE, outward, Propagator } from "./propagator.js";
+import {
+  DELETED,
+  type Derived,
+  GIVEN,
+  GLUE,
+  HEADER,
+  ID,
+  inward,
+  LIVES,
+  NONE,
+  outward,
+  Propagator,
+} from "./propagator.js";
 import { Prover } from "./prover.js";
+import { Recency } from "./recency.js";
 import type { Answer, Lit, ProofListener, Solver } from "./solver.js";
+import { Vivifier } from "./vivifier.js";
 
 /** What may differ between solvers of one formula. No answer depends on it. */
 export interface Tuning {
@@ -65,7 +78,10 @@ export class Cdcl implements Solver {
     private readonly tuning: Tuning = USUAL_TUNING,
     listener?: ProofListener,
   ) {
-    this.state = new Propagator(tuning.firstValue ? 0 : 1, tuning.decay > 0 ? new Activity(tuning.decay) : new Recency());
+    this.state = new Propagator(
+      tuning.firstValue ? 0 : 1,
+      tuning.decay > 0 ? new Activity(tuning.decay) : new Recency(),
+    );
     this.learner = new Learner(this.state);
     this.prover = listener && new Prover(this.state, listener);
     this.vivifier = new Vivifier(this.state, this.learner, this.prover);

@@ -106,7 +106,8 @@ export class Prober {
     const { arena, levels, reasons, level } = this.state;
     const reason = reasons[lit >> 1];
     let count = 0;
-    for (let at = reason + HEADER, end = at + arena[reason]; at < end; at++) if (levels[arena[at] >> 1] === level) count++;
+    for (let at = reason + HEADER, end = at + arena[reason]; at < end; at++)
+      if (levels[arena[at] >> 1] === level) count++;
     return count > 2;
   }
 }

@@ -2,9 +2,10 @@
  * Clauses, a trail of assignments, and unit propagation with two watched literals. Here a literal is twice its
  * variable, plus one if negated. A clause is an offset into one array: a header, then its literals.
  */
-import type { Recency } from "./recency.js";
+
 import type { Activity } from "./activity.js";
 import { grown } from "./arrays.js";
+import type { Recency } from "./recency.js";
 import type { Lit } from "./solver.js";
 
 export const NONE = -1;
@@ -60,7 +61,10 @@ export class Propagator {
   /** Clauses from here on are not watched yet. Watching many at once lays their lists out with no gaps. */
   private watched = 0;
 
-  constructor(private readonly firstPhase: number, readonly activity: Activity | Recency) {}
+  constructor(
+    private readonly firstPhase: number,
+    readonly activity: Activity | Recency,
+  ) {}
 
   reserve(variable: number): void {
     if (variable <= this.variables) return;

@@ -17,7 +17,7 @@ interface Emitted {
 }
 
 const MEANING = [
-  "Unsatisfiable: no execution within the bound has a violation.",
+  "Unsatisfiable: no execution within the bound has a violation. Termination and lock-freedom are not asked.",
   "Satisfiable: one has a violation, or reaches what wmbmc cannot decide. Every axiom is here.",
 ];
 const UNDERIVED =

@@ -27,7 +27,8 @@ const LOCK = `
   for (const thread of [spawn(work), spawn(work), spawn(work)]) thread.join();
   assert(count === 3);`;
 
-const hasty = (listener) => new Cdcl({ firstValue: true, decay: 0.8, restartGap: 1, reductionGap: 0.1, probingGap: 0.001 }, listener);
+const hasty = (listener) =>
+  new Cdcl({ firstValue: true, decay: 0.8, restartGap: 1, reductionGap: 0.1, probingGap: 0.001 }, listener);
 
 afterEach(() => vi.restoreAllMocks());
 
