@@ -24,7 +24,7 @@ const SYNTHETIC = {
   casw: { size: 7 },
   cinc: { size: 6 },
   CoA: { size: 7 },
-  commits: { size: 3, bound: 8 },
+  commits: { size: 3, bound: 8, unroll: 8 },
   eratosthenes: { size: 12 },
   fib_bench: { size: 5, macros: named("NUM"), ungrown: "its assertion fails at 6" },
   inc: { size: 7 },
@@ -43,7 +43,7 @@ const SYNTHETIC = {
 const DATA_STRUCTURES = {
   barrier: { size: 160, step: 20, macros: named("NUMREADERS") },
   "fcombiner-async": { size: 4, macros: named("N_THREADS"), genmc: NO_REDUCTION },
-  linuxrwlocks: { size: 6, macros: roles("RWLOCK"), bound: 3 },
+  linuxrwlocks: { size: 6, macros: roles("RWLOCK"), bound: 3, unroll: 3 },
   mcs_spinlock: { size: 6, genmc: NO_REVISITS, deadlocks: true },
   "mpmc-queue": { size: 5, macros: roles("MPMC") },
   "ms-queue": { size: 3, macros: roles("QUEUE"), ungrown: "its assertion fails at 4" },
@@ -111,5 +111,16 @@ export function compilerFlags({ includes = [], macros }, size) {
   return [
     ...includes.map((folder) => `-I${folder}`),
     ...Object.entries(macros(size)).map(([name, value]) => `-D${name}=${value}`),
+  ];
+}
+
+/** GenMC at its best: with symmetry reduction, and with every core. It checks liveness only where that finds something. */
+export function genmcArguments(program, size, cores) {
+  const { genmc = [], unroll, deadlocks, file } = program;
+  return [
+    ...["-rc11", "-disable-estimation", "-v1", `-nthreads=${cores}`, ...genmc],
+    ...(unroll ? [`-unroll=${unroll}`, "-no-unroll=main"] : []),
+    ...(deadlocks ? ["-check-liveness"] : []),
+    ...["--", "-w", "-include", join(import.meta.dirname, "symmetric.h"), ...compilerFlags(program, size), file],
   ];
 }

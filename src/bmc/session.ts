@@ -2,7 +2,7 @@
 import { now } from "../core/index.js";
 import { type Axiom, noLoadBuffering } from "../models/index.js";
 import { Cases } from "./cases.js";
-import { YES } from "./circuit/circuit.js";
+import { NO, YES } from "./circuit/circuit.js";
 import type { Analysis } from "./encode/analysis.js";
 import { Encoding } from "./encode/encoding.js";
 import type { Extra } from "./encode/lemmas.js";
@@ -41,6 +41,7 @@ export class Session {
 
   find(goal: Goal, { extras = [], pastBound, likely }: FindOptions = {}): Witness | undefined {
     const { encoding, search } = this;
+    if (goal(encoding) === NO) return undefined;
     const bounded = pastBound ? YES : withinBound(encoding);
     const subject = { encoding, extras };
     const easy = encoding.uses("easy-schedules") && likely;

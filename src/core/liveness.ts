@@ -38,15 +38,19 @@ export type Caller = readonly [fn: Fn, step: Statement | undefined];
  * Given the `callers` of `fn`, outermost first, a result that they drop is no use.
  */
 export function liveAtHead(fn: Fn, loop: Loop, callers: readonly Caller[] = []): Live {
-  const isResultUsed = callers.reduce(
+  return livenessOf(fn, usesResult(callers)).heads.get(loop) ?? new Set();
+}
+
+/** Whether the last of these calls, or a join in its place, gives what may be used. */
+export function usesResult(callers: readonly Caller[]): boolean {
+  return callers.reduce(
     (isUsed, [caller, step]) =>
       step?.kind !== "step" ||
-      step.op.kind !== "call" ||
+      (step.op.kind !== "call" && step.op.kind !== "join") ||
       step.also !== undefined ||
       livenessOf(caller, isUsed).used.has(step),
     true,
   );
-  return livenessOf(fn, isResultUsed).heads.get(loop) ?? new Set();
 }
 
 /** The registers that may be used before they are set. */

@@ -144,6 +144,8 @@ export interface Event {
   other?: number;
   /** A join that happens whenever the joined thread starts, so that `clock` accounts for it. */
   certain?: boolean;
+  /** A join whose result the program does not use. */
+  dropsResult?: boolean;
 
   read?: Value;
   /** The variables of `read`. A read without them is settled: no write is concurrent with it. */

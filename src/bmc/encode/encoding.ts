@@ -66,13 +66,8 @@ export class Encoding implements View {
     if (options.partial) this.allowPrefixes();
     this.order = new AccessOrder(analysis, circuit, this.uses("lazy-order"));
     if (this.uses("views")) this.views = new HappensBefore(this);
-    for (const event of analysis.events) this.constrain(event);
-    for (const accesses of this.order.contested.values()) this.stateCoherence(accesses);
-    for (const variable of options.shares?.variables ?? []) this.encode(variable);
-    // A promise may be defined through itself, in an arm that is not taken, so it cannot be worked out afterwards.
-    for (const variable of this.promises.keys()) this.word(variable);
-    // Nothing else says that a value can go round its cycle unchanged.
-    for (const variable of analysis.ranges.circular) this.word(variable);
+    // Often no question is left open, and then there is no formula.
+    circuit.later(() => this.stateAxioms());
   }
 
   uses(reduction: Reduction): boolean {
@@ -148,6 +143,18 @@ export class Encoding implements View {
     const read = (meaning: Lit | Word): bigint =>
       typeof meaning === "number" ? BigInt(holds(meaning)) : this.words.read(meaning, holds);
     return new Map(this.variables.map((variable) => [variable, read(this.encoded.get(variable) as Lit | Word)]));
+  }
+
+  private stateAxioms(): void {
+    const { analysis } = this;
+    this.order.state();
+    for (const event of analysis.events) this.constrain(event);
+    for (const accesses of this.order.contested.values()) this.stateCoherence(accesses);
+    for (const variable of this.options.shares?.variables ?? []) this.encode(variable);
+    // A promise may be defined through itself, in an arm that is not taken, so it cannot be worked out afterwards.
+    for (const variable of this.promises.keys()) this.word(variable);
+    // Nothing else says that a value can go round its cycle unchanged.
+    for (const variable of analysis.ranges.circular) this.word(variable);
   }
 
   private allowPrefixes(): void {

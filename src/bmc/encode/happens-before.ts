@@ -132,7 +132,7 @@ export class HappensBefore {
           (write.order || read.speculative) &&
           write !== read &&
           this.published.get(write)?.length &&
-          !precedes(read, write) &&
+          !analysis.surelyBefore(read, write) &&
           !precedes(write, read),
       );
       return [...groupBy(carriers, (write) => (read.speculative ? write : analysis.slots.leaderOf(write))).values()];

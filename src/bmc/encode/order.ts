@@ -20,14 +20,20 @@ export class AccessOrder {
   constructor(
     private readonly analysis: Analysis,
     private readonly circuit: Circuit,
-    lazy: boolean,
+    private readonly lazy: boolean,
   ) {
     for (const [cell, accesses] of analysis.accesses) {
       const open = accesses.filter((event) => isWrite(event) || event.reading);
       if (open.every((event, index) => index === 0 || precedes(open[index - 1], event))) continue;
       this.contested.set(cell, open);
-      const leaders = [...new Set(open.map((event) => analysis.slots.leaderOf(event)))].sort((a, b) => a.id - b.id);
-      if (lazy && leaders.length > EAGER_ACCESSES) this.stateNeighbours(leaders);
+    }
+  }
+
+  state(): void {
+    const { slots } = this.analysis;
+    for (const accesses of this.contested.values()) {
+      const leaders = [...new Set(accesses.map((event) => slots.leaderOf(event)))].sort((a, b) => a.id - b.id);
+      if (this.lazy && leaders.length > EAGER_ACCESSES) this.stateNeighbours(leaders);
       else this.stateAll(leaders);
     }
   }
@@ -45,6 +51,7 @@ export class AccessOrder {
 
   /** The schedule in which each thread runs to its end as soon as it is spawned. */
   sequential(): Lit[] {
+    this.circuit.settle();
     return [...this.lits.values()];
   }
 

@@ -74,6 +74,7 @@ export class Sums {
   /** Once a count's values are listed, the solver is told what it would find only by going through permutations. */
   wordOf(read: Event, channel: Channel, bits: Bits, count: Count): Word {
     const { encoding } = this;
+    if (count.terms.length === 0) return encoding.words.constant(bits, count.least);
     const relate = (): void => {
       if (!this.countsUp(read.cell as Cell)) return;
       const listed = remembered(this.listed, this.additive(read.cell as Cell) as Additive, () => new Map());

@@ -1,5 +1,5 @@
 /** Calls are inlined, with one arm for each function that the callee may be. */
-import { FIRST_ARGUMENT, type Fn, groupBy, RESULT, RETURN, SELF, THIS } from "../../core/index.js";
+import { type Caller, FIRST_ARGUMENT, type Fn, groupBy, RESULT, RETURN, SELF, THIS } from "../../core/index.js";
 import { type Address, gather, type Value } from "../../events/index.js";
 import { any, TRUE } from "../../terms/index.js";
 import { LIMITS, LimitReached } from "../limits.js";
@@ -71,6 +71,14 @@ export function enter(t: Thread, id: number, self: Value, receiver: Value, args:
   const result = t.state.registers[RESULT];
   t.state = { ...t.state, registers: callerRegisters };
   return result;
+}
+
+/** The calls that are under way, outermost first. None for an annotation's code, which is run for its result. */
+export function callersOf({ activation, quiet }: Thread): Caller[] {
+  const callers: Caller[] = [];
+  for (let at = activation; !quiet && at.caller?.fn; at = at.caller)
+    callers.unshift([at.caller.fn, at.call?.statement]);
+  return callers;
 }
 
 /** A recursive call that no run-time branch guards is free. */

@@ -1,5 +1,5 @@
 /** Whether a turn is idle: it changes no cell and no live register, and so leaves the thread where it was. */
-import { type Caller, type Fn, type Loop, liveAtHead, type Register } from "../../core/index.js";
+import { type Fn, type Loop, liveAtHead, type Register } from "../../core/index.js";
 import {
   type Block,
   blocksOf,
@@ -31,6 +31,7 @@ import {
   variable,
   variablesOf,
 } from "../../terms/index.js";
+import { callersOf } from "./calls.js";
 import type { Place } from "../backoff/counters.js";
 import { openRead, relyOnSettled } from "../memory/accesses.js";
 import { EXCHANGED } from "../memory/atomics.js";
@@ -179,14 +180,6 @@ export function judgeTurn(t: Thread, whole: TurnHead, ignored: ReadonlySet<Place
       ...stuck(t, head, { events, shared, possible }, and(repeats, still)),
     },
   };
-}
-
-/** An annotation's code is run for its result. */
-function callersOf({ activation, quiet }: Thread): Caller[] {
-  const callers: Caller[] = [];
-  for (let at = activation; !quiet && at.caller?.fn; at = at.caller)
-    callers.unshift([at.caller.fn, at.call?.statement]);
-  return callers;
 }
 
 /** Whether the turn has changed anything that compile time can follow. If not, no later turn's exit test will fold otherwise. */

@@ -1,5 +1,5 @@
 /** Threads. A child is unrolled at its `spawn`, and a certain `join` takes over what it knew. */
-import { type Fn, remembered, SELF, stepsOf } from "../../core/index.js";
+import { type Fn, remembered, SELF, stepsOf, usesResult } from "../../core/index.js";
 import {
   type Block,
   blocksOf,
@@ -22,7 +22,7 @@ import { type Held, heldIn, type Memory, mergeMemory } from "../memory/held.js";
 import type { Finished } from "../round.js";
 import { NOTHING, Thread } from "../thread.js";
 import { forEachTarget, useRecord } from "../uses.js";
-import { call, useFunction } from "./calls.js";
+import { call, callersOf, useFunction } from "./calls.js";
 
 /** The frozen field of a thread's record that says whether it runs to its end. */
 export const ENDS = "[[ends]]";
@@ -146,7 +146,8 @@ function joinOne(t: Thread, handle: Block): Value {
   const { term: path } = t.state.path;
   const certain = child !== undefined && implies(child.spawn.path, path) && (path === TRUE || hasSeen(t, child.spawn));
   if (certain) learnFrom(t, child);
-  naming(t.emit("join", { certain }));
+  const dropsResult = !t.quiet && !usesResult([...callersOf(t), [t.activation.fn as Fn, t.statement]]);
+  naming(t.emit("join", { certain, dropsResult }));
   return frozenField(t, handle, "result") ?? just(POISON);
 }
 
