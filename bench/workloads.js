@@ -33,7 +33,20 @@ const RETRYING = [
   { ...program("Retrying: Once with a list of waiters", "once-queue"), threads: 4 },
 ];
 
+export function flagsOf({ harness, params = {} }, threads) {
+  const defines = Object.entries({ threads, ...params }).flatMap(([name, value]) => ["-D", `${name}=${value}`]);
+  return [...defines, ...(harness ? ["--harness", harness] : [])];
+}
+
 export const SERIES = [arc, spin, ticket];
+
+export const RESPELT = [
+  ...SERIES.map((workload) => ({ ...workload, threads: 32 })),
+  { ...program("Treiber stack", "treiber"), threads: 10 },
+  { ...buffering, threads: 14 },
+  ring("ring", 4),
+  { ...program("Once with a list of waiters", "once-queue"), threads: 4 },
+];
 
 /** `goal` is the ratio at which GenMC is stopped. With `fails`, both tools must find a violation. */
 export const WORKLOADS = [

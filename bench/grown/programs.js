@@ -2,6 +2,10 @@
 // `size` is the first at which GenMC needs 30 s. With `ungrown` there is none, and the text says why.
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const GENMC_FOUND_ERROR = 42;
+const SYMMETRIC = fileURLToPath(new URL("symmetric.h", import.meta.url));
 
 const named = (macro) => (size) => ({ [macro]: size });
 const roles = (prefix) => (size) => ({
@@ -24,13 +28,13 @@ const SYNTHETIC = {
   casw: { size: 7 },
   cinc: { size: 6 },
   CoA: { size: 7 },
-  commits: { size: 3, bound: 8, unroll: 8 },
+  commits: { size: 3, unroll: 8 },
   eratosthenes: { size: 12 },
   fib_bench: { size: 5, macros: named("NUM"), ungrown: "its assertion fails at 6" },
   inc: { size: 7 },
   indexer: { size: 16 },
   lamport: { size: 4, genmc: NO_REVISITS },
-  lastzero: { size: 16 },
+  lastzero: { size: 16, bound: (size) => size + 1 },
   lock2inc: ONE_EXECUTION,
   lockinc: ONE_EXECUTION,
   "N-writers": { size: 9 },
@@ -43,7 +47,7 @@ const SYNTHETIC = {
 const DATA_STRUCTURES = {
   barrier: { size: 160, step: 20, macros: named("NUMREADERS") },
   "fcombiner-async": { size: 4, macros: named("N_THREADS"), genmc: NO_REDUCTION },
-  linuxrwlocks: { size: 6, macros: roles("RWLOCK"), bound: 3, unroll: 3 },
+  linuxrwlocks: { size: 6, macros: roles("RWLOCK"), unroll: 3 },
   mcs_spinlock: { size: 6, genmc: NO_REVISITS, deadlocks: true },
   "mpmc-queue": { size: 5, macros: roles("MPMC") },
   "ms-queue": { size: 3, macros: roles("QUEUE"), ungrown: "its assertion fails at 4" },
@@ -107,11 +111,16 @@ export function programsIn({ tests, libvsync }) {
 }
 
 /** The flags that both tools take. */
-export function compilerFlags({ includes = [], macros }, size) {
+function compilerFlags({ includes = [], macros }, size) {
   return [
     ...includes.map((folder) => `-I${folder}`),
     ...Object.entries(macros(size)).map(([name, value]) => `-D${name}=${value}`),
   ];
+}
+
+export function wmbmcFlags(program, size) {
+  const bound = program.unroll ?? program.bound?.(size);
+  return [...compilerFlags(program, size), ...(bound ? ["--bound", String(bound)] : [])];
 }
 
 /** GenMC at its best: with symmetry reduction, and with every core. It checks liveness only where that finds something. */
@@ -121,6 +130,6 @@ export function genmcArguments(program, size, cores) {
     ...["-rc11", "-disable-estimation", "-v1", `-nthreads=${cores}`, ...genmc],
     ...(unroll ? [`-unroll=${unroll}`, "-no-unroll=main"] : []),
     ...(deadlocks ? ["-check-liveness"] : []),
-    ...["--", "-w", "-include", join(import.meta.dirname, "symmetric.h"), ...compilerFlags(program, size), file],
+    ...["--", "-w", "-include", SYMMETRIC, ...compilerFlags(program, size), file],
   ];
 }

@@ -8,7 +8,15 @@ import type { Count } from "./count.js";
 
 /** Exactly one of a table's literals holds. */
 export type Table = ReadonlyMap<bigint, Lit>;
-export type Word = { bits: Bits; table?: Table; vector?: vectors.Vector; count?: Count; onListed?: () => void };
+export interface Word {
+  bits: Bits;
+  table?: Table;
+  vector?: vectors.Vector;
+  count?: Count;
+  /** Hear how a count is used: with all its values, or in a test for one. */
+  onListed?: () => void;
+  onTested?: (value: bigint) => void;
+}
 
 /** An operation on two tables lists at most this many pairs. */
 const MAX_PAIRS = 1200;
@@ -79,7 +87,11 @@ export class Words {
 
   equal(a: Word, b: Word): Lit {
     const value = onlyValue(b);
-    if (a.count && value !== undefined) return a.count.equals(value);
+    if (a.count && value !== undefined) {
+      a.onTested?.(value);
+      return a.count.equals(value);
+    }
+    if (b.count && onlyValue(a) !== undefined) return this.equal(b, a);
     const { circuit } = this;
     const [first, second] = [this.table(a), this.table(b)];
     if (!first || !second) return vectors.equal(circuit, this.vector(a), this.vector(b));

@@ -85,6 +85,8 @@ export function latestValues(view: View): (read: Event) => Lit {
   const lastWrites = new Map<Cell, Lit[]>();
   const tails = new Map<Cell, Lit>();
   return (read) => {
+    const counted = view instanceof Encoding ? view.sums.seesLatest(read) : undefined;
+    if (counted) return counted;
     const cell = read.cell as Cell;
     const writes = analysis.writesOf(cell);
     const isLast = remembered(lastWrites, cell, () => lastAmong(view, writes));

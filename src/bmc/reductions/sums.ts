@@ -11,6 +11,7 @@ import { Count } from "../circuit/count.js";
 import type { Word } from "../circuit/words.js";
 import type { Analysis } from "../encode/analysis.js";
 import type { Encoding } from "../encode/encoding.js";
+import { Counter } from "./counter.js";
 
 interface Additive {
   /** The write that the sum starts from. Any before it is a store that it surely overwrites. */
@@ -31,7 +32,7 @@ export class Sums {
   private readonly standIns = new Map<Event, Lit>();
   private readonly fused = new Map<Cell, Additive | undefined>();
   private readonly unfused = new Map<Cell, Additive | undefined>();
-  private readonly listed = new Map<Additive, Map<Event, Count>>();
+  private readonly counters = new Map<Additive, Counter>();
   private readonly rising = new Map<Additive, boolean>();
 
   constructor(private readonly encoding: Encoding) {}
@@ -71,35 +72,23 @@ export class Sums {
     return new Count(circuit, additive.first, terms);
   }
 
-  /** Once a count's values are listed, the solver is told what it would find only by going through permutations. */
   wordOf(read: Event, channel: Channel, bits: Bits, count: Count): Word {
-    const { encoding } = this;
-    if (count.terms.length === 0) return encoding.words.constant(bits, count.least);
-    const relate = (): void => {
-      if (!this.countsUp(read.cell as Cell)) return;
-      const listed = remembered(this.listed, this.additive(read.cell as Cell) as Additive, () => new Map());
-      for (const other of listed) {
-        this.stateRise([read, count], other);
-        this.stateRise(other, [read, count]);
-      }
-      listed.set(read, count);
-      if (read.kind === "update") encoding.reads.carry(read, channel, word);
-    };
-    const word: Word = { bits, count, onListed: () => encoding.circuit.later(relate) };
-    return word;
+    if (count.terms.length === 0) return this.encoding.words.constant(bits, count.least);
+    const additive = this.additive(read.cell as Cell) as Additive;
+    if (!this.countsUp(read.cell as Cell)) return { bits, count };
+    return remembered(this.counters, additive, () => new Counter(this.encoding)).wordOf(read, channel, bits, count);
   }
 
-  /** Of two reads of a cell that counts up, the later sees no less, and more if the earlier writes. */
-  private stateRise([first, low]: [Event, Count], [second, high]: [Event, Count]): void {
+  /** On a cell that counts up, a read that happens has the last value exactly if no write follows it. */
+  seesLatest(read: Event): Lit | undefined {
     const { encoding } = this;
-    const { circuit } = encoding;
-    const inOrder = encoding.before(first, second);
-    const writes = first.kind === "update" ? this.writes(first) : NO;
-    if (inOrder === NO || encoding.analysis.slots.membersOf(first).includes(second)) return;
-    for (let value = low.least; value <= low.least + BigInt(low.terms.length); value++) {
-      if (writes !== YES) circuit.clause(-inOrder, -low.atLeast(value), high.atLeast(value));
-      circuit.clause(-inOrder, -writes, -low.atLeast(value), high.atLeast(value + 1n));
-    }
+    const { analysis, circuit } = encoding;
+    const word = onlyWord(read.read);
+    const isCounted = word && this.countsUp(read.cell as Cell) && analysis.readOf.get(word)?.read === read;
+    if (!isCounted || !encoding.word(word).count) return undefined;
+    const follows = (write: Event): Lit =>
+      circuit.and(encoding.writes(write), write === read ? YES : encoding.before(read, write));
+    return -circuit.any(analysis.writesOf(read.cell as Cell).map(follows));
   }
 
   countsUp(cell: Cell): boolean {

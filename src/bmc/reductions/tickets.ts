@@ -27,6 +27,11 @@ export class Tickets {
     const [[left, leftOffset], [right, rightOffset]] = args.map(displaced);
     const [p, q] = [this.ticketOf(left), this.ticketOf(right)];
     const gap = leftOffset - rightOffset;
+    const isCounted = (variable: Term): boolean => {
+      const cell = this.readOf(variable)?.cell;
+      return cell !== undefined && this.encoding.sums.countsUp(cell);
+    };
+    if (!(p && q) && isCounted(p ? right : left)) return undefined;
     if (p && q) {
       if (p.cell !== q.cell || gap * gap > 1n) return undefined;
       return () => (gap === 0n ? NO : gap > 0n ? this.isNext(p, q) : this.isNext(q, p));
