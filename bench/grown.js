@@ -6,7 +6,7 @@ import { writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
 import { plot } from "./grown/plot.js";
-import { GENMC_FOUND_ERROR, genmcArguments, programsIn, wmbmcFlags } from "./grown/programs.js";
+import { genmcArguments, programsIn, wmbmcFlags } from "./grown/programs.js";
 import { decide, measure, ratioText, secondsOf, timesText, timeText } from "./measure.js";
 
 const text = { type: "string" };
@@ -32,7 +32,6 @@ function grow(program) {
     const peer = measure([options.genmc, ...genmcArguments(program, size, availableParallelism())], {
       limit: Number(options.enough),
       repeatsUnder: 1,
-      statuses: [program.deadlocks ? GENMC_FOUND_ERROR : 0],
     });
     if (peer.over || program.ungrown) return { size, peer };
   }
@@ -40,9 +39,9 @@ function grow(program) {
 
 console.log("| Program | Size | wmbmc | MiB | GenMC | GenMC ÷ wmbmc |\n|---|---|---|---|---|---|");
 const rows = programs.map((program) => {
-  const { name, file, ungrown, deadlocks: fails } = program;
+  const { name, file, ungrown } = program;
   const { size, peer } = grow(program);
-  const ours = decide(file, wmbmcFlags(program, size), { limit: Number(options.limit), repeatsUnder: 2, fails });
+  const ours = decide(file, wmbmcFlags(program, size), { limit: Number(options.limit), repeatsUnder: 2 });
   console.log(`| ${[name, size, timeText(ours), ours.megabytes, timeText(peer), ratioText(ours, peer)].join(" | ")} |`);
   return { name, size, ours, peer, ungrown };
 });

@@ -34,7 +34,7 @@ const inTypeScript = (file) =>
 
 const workloads = [
   ...RESPELT.map((each) => ({ ...each, name: `${each.name}, ${each.threads}`, flags: flagsOf(each, each.threads) })),
-  ...programsIn(options).map((each) => ({ ...each, fails: each.deadlocks, flags: wmbmcFlags(each, each.size) })),
+  ...programsIn(options).map((each) => ({ ...each, flags: wmbmcFlags(each, each.size) })),
 ].filter(({ name }) => new RegExp(options.only).test(name));
 
 console.log("| Workload | As written | Worst spelling | Its time | Worst ÷ best |\n|---|---|---|---|---|");

@@ -5,11 +5,11 @@
 import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { GENMC_FOUND_ERROR } from "./grown/programs.js";
 import { decide, measure, ratioText, timeText, wmbmc } from "./measure.js";
 import { plot } from "./plot.js";
 import { flagsOf, SERIES, WORKLOADS } from "./workloads.js";
 
+const GENMC_FOUND_ERROR = 42;
 const text = { type: "string" };
 const { values: options } = parseArgs({
   options: {

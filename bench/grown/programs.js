@@ -1,10 +1,9 @@
 // Other people's programs, by their paths in GenMC's and libvsync's checkouts: all of those sets that have a size.
-// `size` is the first at which GenMC needs 30 s. With `ungrown` there is none, and the text says why.
+// Growing starts at `size`, near where GenMC needs 30 s. With `ungrown` it never does, and the text says why.
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-export const GENMC_FOUND_ERROR = 42;
 const SYMMETRIC = fileURLToPath(new URL("symmetric.h", import.meta.url));
 
 const named = (macro) => (size) => ({ [macro]: size });
@@ -16,57 +15,59 @@ const roles = (prefix) => (size) => ({
 
 const NO_REVISITS = ["-disable-ipr"];
 const NO_REDUCTION = ["-disable-ipr", "-disable-sr"];
+// GenMC finds that deadlock too, at once, if it is told to look.
+const WITH_DEADLOCK = ["--allow", "deadlock"];
 const ONE_EXECUTION = { size: 32, ungrown: "symmetry leaves GenMC one execution" };
 
 // `genmc` has the flags without which GenMC gives up on the program.
 const SYNTHETIC = {
   ainc: ONE_EXECUTION,
-  barrier3: { size: 9 },
-  binc: { size: 9 },
-  cas: { size: 360, step: 40 },
-  casrot: { size: 13 },
+  barrier3: { size: 10 },
+  binc: { size: 10 },
+  cas: { size: 440, step: 40 },
+  casrot: { size: 14 },
   casw: { size: 7 },
-  cinc: { size: 6 },
+  cinc: { size: 7 },
   CoA: { size: 7 },
   commits: { size: 3, unroll: 8 },
-  eratosthenes: { size: 12 },
+  eratosthenes: { size: 11 },
   fib_bench: { size: 5, macros: named("NUM"), ungrown: "its assertion fails at 6" },
   inc: { size: 7 },
-  indexer: { size: 16 },
+  indexer: { size: 17 },
   lamport: { size: 4, genmc: NO_REVISITS },
-  lastzero: { size: 16, bound: (size) => size + 1 },
+  lastzero: { size: 17, bound: (size) => size + 1 },
   lock2inc: ONE_EXECUTION,
   lockinc: ONE_EXECUTION,
   "N-writers": { size: 9 },
-  readers: { size: 19 },
+  readers: { size: 20 },
   rw: { size: 7 },
   wainc: { size: 9, genmc: NO_REDUCTION },
   wcas: { size: 440, step: 40 },
 };
 
 const DATA_STRUCTURES = {
-  barrier: { size: 160, step: 20, macros: named("NUMREADERS") },
+  barrier: { size: 200, step: 20, macros: named("NUMREADERS") },
   "fcombiner-async": { size: 4, macros: named("N_THREADS"), genmc: NO_REDUCTION },
   linuxrwlocks: { size: 6, macros: roles("RWLOCK"), unroll: 3 },
-  mcs_spinlock: { size: 6, genmc: NO_REVISITS, deadlocks: true },
-  "mpmc-queue": { size: 5, macros: roles("MPMC") },
+  mcs_spinlock: { size: 6, genmc: NO_REVISITS, wmbmc: WITH_DEADLOCK },
+  "mpmc-queue": { size: 4, macros: roles("MPMC") },
   "ms-queue": { size: 3, macros: roles("QUEUE"), ungrown: "its assertion fails at 4" },
   mutex: { size: 4 },
   "seqlock-atomic": { size: 8, macros: roles("SEQ") },
-  spinlock: { size: 6 },
+  spinlock: { size: 7 },
   ticketlock: ONE_EXECUTION,
-  "treiber-stack": { size: 4, macros: roles("STACK") },
+  "treiber-stack": { size: 5, macros: roles("STACK") },
   ttaslock: { size: 6, genmc: NO_REVISITS },
-  "ttaslock-opt": { size: 7 },
+  "ttaslock-opt": { size: 8 },
   twalock: { size: 5 },
 };
 
 const LIBVSYNC = {
   arraylock: { size: 8, macros: (size) => ({ NTHREADS: size, ARRAY_LOCK_LEN: 16 }) },
   caslock: { size: 5 },
-  clhlock: { size: 7 },
-  hclhlock: { size: 4 },
-  mcslock: { size: 5 },
+  clhlock: { size: 8 },
+  hclhlock: { size: 3 },
+  mcslock: { size: 6 },
   rec_mcslock: { size: 4 },
   rec_spinlock: { size: 5 },
   rec_ticketlock: { size: 5 },
@@ -120,16 +121,15 @@ function compilerFlags({ includes = [], macros }, size) {
 
 export function wmbmcFlags(program, size) {
   const bound = program.unroll ?? program.bound?.(size);
-  return [...compilerFlags(program, size), ...(bound ? ["--bound", String(bound)] : [])];
+  return [...compilerFlags(program, size), ...(program.wmbmc ?? []), ...(bound ? ["--bound", String(bound)] : [])];
 }
 
-/** GenMC at its best: with symmetry reduction, and with every core. It checks liveness only where that finds something. */
+/** GenMC at its best: with symmetry reduction, and with every core. */
 export function genmcArguments(program, size, cores) {
-  const { genmc = [], unroll, deadlocks, file } = program;
+  const { genmc = [], unroll, file } = program;
   return [
     ...["-rc11", "-disable-estimation", "-v1", `-nthreads=${cores}`, ...genmc],
     ...(unroll ? [`-unroll=${unroll}`, "-no-unroll=main"] : []),
-    ...(deadlocks ? ["-check-liveness"] : []),
     ...["--", "-w", "-include", SYMMETRIC, ...compilerFlags(program, size), file],
   ];
 }
