@@ -50,6 +50,8 @@ const ratios = rows.flatMap(({ ours, peer, ungrown }) => (ungrown ? [] : seconds
 if (ratios.length > 0) {
   const mean = Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
   const ahead = ratios.filter((ratio) => ratio > 1).length;
-  console.log(`\nGrown: ${ratios.length}. Ahead on ${ahead}. Geometric mean, with each stopped run at its limit: ${timesText(mean)}.`);
+  console.log(
+    `\nGrown: ${ratios.length}. Ahead on ${ahead}. Geometric mean, with each stopped run at its limit: ${timesText(mean)}.`,
+  );
 }
 if (options.plot) writeFileSync(options.plot, plot(rows));

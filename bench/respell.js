@@ -46,5 +46,7 @@ for (const { name, file, flags, fails } of workloads) {
   const sorted = [["as written", own], ...timed].sort(([, a], [, b]) => secondsOf(a) - secondsOf(b));
   const [[, best], [spelling, worst]] = [sorted[0], sorted.at(-1)];
   const ratio = `${worst.over ? "> " : ""}${timesText(secondsOf(worst) / secondsOf(best))}`;
-  console.log(`| ${[name, timeText(own), ...(own.over ? ["", "", ""] : [spelling, timeText(worst), ratio])].join(" | ")} |`);
+  console.log(
+    `| ${[name, timeText(own), ...(own.over ? ["", "", ""] : [spelling, timeText(worst), ratio])].join(" | ")} |`,
+  );
 }

@@ -54,7 +54,9 @@ function peerOf({ goal, alone, ...workload }, threads, ours) {
 }
 
 function row(name, ours, peer) {
-  console.log(`| ${name} | ${timeText(ours)} | ${ours.megabytes ?? ""} | ${timeText(peer)} | ${ratioText(ours, peer)} |`);
+  console.log(
+    `| ${name} | ${timeText(ours)} | ${ours.megabytes ?? ""} | ${timeText(peer)} | ${ratioText(ours, peer)} |`,
+  );
 }
 
 console.log("| Workload | wmbmc | MiB | Peer | Peer ÷ wmbmc |\n|---|---|---|---|---|");

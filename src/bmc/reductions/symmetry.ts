@@ -70,7 +70,8 @@ export class Symmetry {
       const spawns = [a, b].map((thread) => threads[thread].spawn as Event);
       if (first.length !== second.length || first.length > 1 || !this.nothingBetween(spawns, "spawn")) return false;
       const ends = [...first, ...second];
-      const isUntold = (join: Event): boolean => join.certain === true && (threads[a].givesNothing || join.dropsResult === true);
+      const isUntold = (join: Event): boolean =>
+        join.certain === true && (threads[a].givesNothing || join.dropsResult === true);
       return ends.length === 0 || (ends.every(isUntold) && this.nothingBetween(ends, "join"));
     };
     const groups: number[][] = [];

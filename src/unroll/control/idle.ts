@@ -31,7 +31,6 @@ import {
   variable,
   variablesOf,
 } from "../../terms/index.js";
-import { callersOf } from "./calls.js";
 import type { Place } from "../backoff/counters.js";
 import { openRead, relyOnSettled } from "../memory/accesses.js";
 import { EXCHANGED } from "../memory/atomics.js";
@@ -39,6 +38,7 @@ import { watchFreezes } from "../memory/blocks.js";
 import { heldIn, type Memory } from "../memory/held.js";
 import type { Thread } from "../thread.js";
 import { hasPoison } from "../uses.js";
+import { callersOf } from "./calls.js";
 import { cellsAt, type Omission, omissionOf } from "./omission.js";
 import { asksOnlyOld, type Path, possibleOn, since } from "./path.js";
 import { Stretch } from "./retries.js";
