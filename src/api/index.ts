@@ -54,6 +54,9 @@ export interface ProveOptions {
   deny?: WarningKind[];
   allow?: AllowedKind[];
   progress?: ProgressGuarantee;
+  /** The size of a most general client, as in "3x2". */
+  client?: string;
+  realTime?: boolean;
   /** In seconds, for each harness. */
   timeout?: number;
   engine?: "solver" | "machine";
@@ -124,6 +127,8 @@ function settingsOf(files: Files, options: ProveOptions): Settings {
     tests: options.tests && [options.tests].flat(),
     lib: options.lib,
     loom: options.loom,
+    client: options.client,
+    realTime: options.realTime,
     bound,
     harness,
     complete,

@@ -3,6 +3,7 @@ export { Circuit, litOf, NO, YES } from "./circuit/circuit.js";
 export { Analysis } from "./encode/analysis.js";
 export { Encoding } from "./encode/encoding.js";
 export type { Extra } from "./encode/lemmas.js";
+export { historiesOf } from "./histories/explanations.js";
 export { type Lasso, LassoSearch, type LassoWish } from "./lassos/search.js";
 export * from "./questions/index.js";
 export { type Admission, guessAdmission, learnAdmission } from "./reductions/admission.js";

@@ -6,6 +6,7 @@ import { Circuit, NO, YES } from "./circuit/circuit.js";
 import type { Encoding } from "./encode/encoding.js";
 import type { Extra } from "./encode/lemmas.js";
 import { speculatesTruly } from "./encode/speculation.js";
+import { listedOrdersIn } from "./histories/explanations.js";
 import type { View } from "./view.js";
 import { Witness } from "./witness.js";
 
@@ -83,7 +84,12 @@ export class Search {
     const wanted = [goal(encoding), ...assumptions];
     while (this.satisfiable(wanted, [subject])) {
       const witness = new Witness(this.answer(encoding));
+      const orders = listedOrdersIn(encoding.analysis.structure);
       if (goal(witness) === YES && speculatesTruly(witness)) return witness;
+      if (listedOrdersIn(encoding.analysis.structure) > orders) {
+        wanted[0] = goal(encoding);
+        continue;
+      }
       const excess = witness.unordered.filter(([a, b]) => this.holds(encoding.hb(a, b)));
       if (excess.length === 0) throw new Error("The solver's answer does not meet the question that it was asked.");
       const clauses = excess.map(([a, b]) => encoding.lemmas.refute(witness.answer, encoding.hb(a, b), b));

@@ -64,6 +64,8 @@ export const adviceFlags = {
   json: shared.json,
   timeout: Flags.string({ helpValue: "SECONDS", summary: "For each proof that the search asks for." }),
   progress: shared.progress,
+  client: shared.client,
+  "real-time": shared.realTime,
   solver: shared.solver,
   config: shared.config,
 };
@@ -88,6 +90,8 @@ export async function runAdvice(
     compilerFlags,
     harness: flags.harness,
     progress: flags.progress,
+    client: flags.client,
+    realTime: flags["real-time"],
     timeout: given(flags.timeout, shared.readSeconds),
     solver: given(flags.solver, shared.readSolver),
     config: await loadConfig(flags.config),

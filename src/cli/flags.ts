@@ -19,6 +19,13 @@ export const jobs = Flags.string({
 export const progress = Flags.option({ options: PROGRESS_GUARANTEES })({
   summary: "Also prove that every fair execution ends, or that it does even if threads stop for good.",
 });
+export const client = Flags.string({
+  helpValue: "TxC",
+  summary: "Prove a most general client up to so many threads and calls in each, as in 3x2.",
+});
+export const realTime = Flags.boolean({
+  summary: "Order a history's calls by real time. It needs, and defaults to, sc.",
+});
 export const timeout = Flags.string({ helpValue: "SECONDS", summary: "For each check, whose result is then unknown." });
 export const config = Flags.string({ helpValue: "FILE", summary: `Default: ${CONFIG_FILE}, if there is one.` });
 export const solver = Flags.string({ helpValue: "NAME", summary: `One of ${SOLVERS.join(", ")}.` });

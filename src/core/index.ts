@@ -5,6 +5,7 @@ export * from "./base/integers.js";
 export * from "./base/layouts.js";
 export * from "./base/ops.js";
 export * from "./base/specs.js";
+export * from "./clients.js";
 export * from "./clock.js";
 export * from "./components.js";
 export * from "./liveness.js";

@@ -26,6 +26,7 @@ export interface Entry {
   bound?: number;
   model?: ModelName;
   progress?: ProgressGuarantee;
+  realTime?: boolean;
   /** The program is over when the harness returns, so an execution need not see the other threads end. */
   endsAlone?: boolean;
 }

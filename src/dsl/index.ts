@@ -136,7 +136,13 @@ export type ProgressGuarantee = "terminates" | "lock-free";
 export const harness: (
   name: string,
   body: () => void,
-  options?: { expect?: "safe" | ViolationKind; bound?: number; model?: Model; progress?: ProgressGuarantee },
+  options?: {
+    expect?: "safe" | ViolationKind;
+    bound?: number;
+    model?: Model;
+    progress?: ProgressGuarantee;
+    realTime?: boolean;
+  },
 ) => void = () => {};
 
 /** What a location of raw memory can hold. */

@@ -252,11 +252,38 @@ export type Annotation = { at: Event } & (
       calls: { begin: Event; end: Event; when: Term; result: Value; text: Value[] }[];
       /** Each lists the indices of all calls, and says when the specification then gives their results. */
       orders: { calls: number[]; matches: Term }[];
+      /** Present if `orders` has only those that have been needed so far. */
+      unlisted?: UnlistedOrders;
+      /** Real time orders the calls, and not only happens-before. */
+      isTimed?: boolean;
     }
   | { kind: "invariant"; holds: Map<Event, Term> }
   | { kind: "protocol"; steps: Map<Event, Map<Event, Term>> }
   | { kind: "beginAtomic"; isInitial: Map<Event, Term>; global: Term; rulings: Ruling[] }
 );
+
+/** The orders of a long history. Each is run on the specification when it is asked about. */
+export interface UnlistedOrders {
+  /** The calls that take one place in an order, as at most one of them is made. */
+  groups: number[][];
+  /** For each group, those that come before it in every execution. */
+  earlier: number[][];
+  /** For each place in this order of the groups: when the specification has given every result up to there. */
+  run(order: number[]): Term[];
+  /** Each transition comes after all those into its `from`. Empty if the specification's states cannot be merged. */
+  lattice(): Transition[];
+}
+
+/** From one set of groups to that with one more. A set has a bit for each group, and one state of the specification. */
+export interface Transition {
+  from: bigint;
+  to: bigint;
+  group: number;
+  /** When the specification gives the group's result from the state of `from`. */
+  matches: Term;
+  /** When the state of `to` is the one that this leaves. It is free, and holds for just one transition into `to`. */
+  isTaken: Term;
+}
 
 export type Moment = Pick<Event, "id" | "thread" | "clock">;
 

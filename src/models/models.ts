@@ -49,6 +49,8 @@ export interface Model {
   /** Whether a pointer to a freed block may equal another. */
   reusesAddresses: boolean;
   orders: readonly Order[];
+  /** Whether each execution is an interleaving, so that one event can come before another in real time. */
+  interleaves?: boolean;
   /** The operational machine that has its executions. */
   machine?: "orc11" | "ra";
 }
@@ -142,6 +144,7 @@ const ra: Model = {
 };
 const sc: Model = {
   ...withoutCycles(coherent({ ...byOrder, laterStores: true }), { interleaving: acyclic(union(causality, mo, fr)) }),
+  interleaves: true,
   hasLooseReads: false,
 };
 /** XC20's graphs are those of C20; `xmm` decides which of them its steps reach. */

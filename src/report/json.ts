@@ -19,6 +19,8 @@ export interface JsonResult {
   complete: boolean;
   /** What was asked of endless executions. A safe result says that it holds. */
   progress?: Result["progress"];
+  /** For a most general client: the largest sizes that are proved, or the one that fails. */
+  clients?: Result["clients"];
   expect?: Check["expect"];
   /** Whether the harness is safe, or has the violation that it expects. */
   passed: boolean;
@@ -75,6 +77,7 @@ function jsonResult(check: Check): JsonResult {
     verdict,
     complete,
     progress: check.result.progress,
+    clients: check.result.clients,
     expect,
     passed: standingOf(check) === "passed",
     violation: violation && jsonViolation(violation),

@@ -1,6 +1,14 @@
 /** What every report is made from, and what it all comes to. */
 import { isDeepStrictEqual } from "node:util";
-import { type Acceptance, type Diagnostic, type Entry, placeText, type Site, siteText } from "../core/index.js";
+import {
+  type Acceptance,
+  clientSizeText,
+  type Diagnostic,
+  type Entry,
+  placeText,
+  type Site,
+  siteText,
+} from "../core/index.js";
 import type { BuildOptions } from "../lower/index.js";
 import type { Result, Violation } from "../verify/index.js";
 
@@ -143,10 +151,11 @@ export function verdictText(check: Check): string {
     : `${found}, as expected`;
 }
 
-export function safeText({ model, complete, progress, bound, warnings, accepted = [] }: Result): string {
+export function safeText({ model, complete, progress, clients, bound, warnings, accepted = [] }: Result): string {
   const reach = complete ? "for every bound" : `up to bound ${bound}`;
   const caveats = warnings.map(({ kind }) => `, with a ${kind} warning`);
   if (accepted.length > 0) caveats.unshift(`, but for ${counted(accepted.length, "accepted finding")}`);
+  if (clients) caveats.unshift(`, for every client of ${clients.map(clientSizeText).join(" or ")}`);
   const also = progress ? ` and ${progress === "terminates" ? "terminating" : progress}` : "";
   return `safe${also} under ${model} ${reach}${caveats.join("")}`;
 }

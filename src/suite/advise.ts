@@ -36,9 +36,12 @@ export async function adviseOn(
   );
 }
 
-/** Advice rests on a fixed bound. */
-function withFixedBound(jobs: Job[], bound: number): Job[] {
-  return jobs.map((job) => (job.options.bound === "auto" ? { ...job, options: { ...job.options, bound } } : job));
+/** Advice rests on a fixed bound, and a client of a fixed size. */
+function withFixedBound(jobs: Job[], bound: number, usualClient = { threads: 2, calls: 2 }): Job[] {
+  return jobs.map(({ options, ...job }) => ({
+    ...job,
+    options: { ...options, usualClient, bound: options.bound === "auto" ? bound : options.bound },
+  }));
 }
 
 const QUICK_MILLISECONDS = 1000;
@@ -65,7 +68,7 @@ export async function quickFix(plan: Plan, checks: Check[], pool: Pool): Promise
   try {
     tick();
     const found = await advice(
-      withFixedBound(jobs, Math.max(DEFAULT_BOUND, failed.result.bound)),
+      withFixedBound(jobs, Math.max(DEFAULT_BOUND, failed.result.bound), failed.result.clients?.[0]),
       plan.sources,
       { aim: "fix", alternatives: 0, explains: false },
       checkerOf(jobs[0], pool, tick),

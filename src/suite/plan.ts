@@ -1,6 +1,16 @@
 /** From settings to jobs: every harness of every file, under each model, bound and set of parameters. */
+
 import { basename } from "node:path";
-import { type Acceptance, type Diagnostic, type Entry, MODEL_NAMES, type Program } from "../core/index.js";
+import {
+  type Acceptance,
+  CLIENT_SIZE_FORM,
+  type ClientSize,
+  type Diagnostic,
+  type Entry,
+  MODEL_NAMES,
+  type Program,
+  parseClientSize,
+} from "../core/index.js";
 import { observing } from "../files/index.js";
 import {
   type BuildOptions,
@@ -71,6 +81,7 @@ interface LoweredFile {
 export type Reading = (doing: string) => void;
 
 const MACHINE_MODELS = MODEL_NAMES.filter((name) => MODELS[name].machine);
+const TIMED_MODELS = MODEL_NAMES.filter((name) => MODELS[name].interleaves);
 /** A harness that expects one of these asks for the check that finds it. */
 const PROGRESS_OF: Record<string, Options["progress"]> = { livelock: "terminates", blocking: "lock-free" };
 /** `--bound auto` deepens until time is up, so it always has a limit. */
@@ -248,6 +259,12 @@ function checkNames({ files: named, params, harness, config }: Settings, files: 
   if (problems.length > 0) throw new BadInput(...problems);
 }
 
+function clientOf(text: string | undefined): ClientSize | undefined {
+  const size = text === undefined ? undefined : parseClientSize(text);
+  if (text === undefined || size) return size;
+  throw new BadInput({ message: `A client's size is ${CLIENT_SIZE_FORM}, not ${JSON.stringify(text)}.` });
+}
+
 function optionsOf(settings: Settings, harness: Harness): Options[] {
   const { file, entry } = harness;
   const { config = {}, engine, solver, without } = settings;
@@ -256,9 +273,15 @@ function optionsOf(settings: Settings, harness: Harness): Options[] {
   if (progress && settings.allow?.length)
     throw new BadInput({ message: "A harness with a deadlock makes no progress.", help: "Leave out --allow." });
   const allow = progress ? undefined : (settings.allow ?? config.allow);
-  const fallback = engine === "machine" ? MACHINE_MODELS[0] : DEFAULT_MODEL;
+  const client = clientOf(settings.client ?? config.client);
+  const wantsRealTime = settings.realTime ?? entry.realTime ?? config.realTime;
+  const fallback = engine === "machine" ? MACHINE_MODELS[0] : wantsRealTime ? TIMED_MODELS[0] : DEFAULT_MODEL;
   const named = settings.models ?? (entry.model ? [entry.model] : config.models);
   const models = named ?? [fallback];
+  if (wantsRealTime && !models.some((model) => TIMED_MODELS.includes(model))) {
+    const message = `An execution of ${models[0]} is no interleaving, so it does not say which call ends before another begins.`;
+    throw new BadInput({ file, message, help: `Real time needs --model ${TIMED_MODELS[0]}.` });
+  }
   const deniesCycles = !named && languageOf(file).isNative;
   const deny = deniesCycles ? distinct([...(denied ?? []), "load-buffering" as const]) : denied;
   const own = settings.bound ?? entry.bound;
@@ -271,7 +294,22 @@ function optionsOf(settings: Settings, harness: Harness): Options[] {
     const seconds = timeout ?? (bound === "auto" ? AUTO_SECONDS : undefined);
     return models.map((model) => {
       const certify = certifyingOf(settings, harness, model, bound);
-      return { model, bound, complete, deny, allow, progress, engine, solver, certify, without, seconds };
+      const realTime = (wantsRealTime && TIMED_MODELS.includes(model)) || undefined;
+      return {
+        model,
+        bound,
+        complete,
+        deny,
+        allow,
+        progress,
+        client,
+        realTime,
+        engine,
+        solver,
+        certify,
+        without,
+        seconds,
+      };
     });
   });
 }

@@ -15,7 +15,7 @@ export const DEFAULT_BOUND = 4;
 /** What to prove, and how. */
 export interface Settings
   extends BuildOptions,
-    Pick<Options, "complete" | "deny" | "allow" | "progress" | "engine" | "solver" | "without"> {
+    Pick<Options, "complete" | "deny" | "allow" | "progress" | "realTime" | "engine" | "solver" | "without"> {
   /** Files, folders and globs. */
   files: string[];
   /** These override a harness's options. */
@@ -24,6 +24,8 @@ export interface Settings
   /** Null is a name with no value, as in `-D NDEBUG`. */
   params?: Record<string, ParamValue | null>;
   harness?: string;
+  /** The size of a most general client, as in "3x2". */
+  client?: string;
   /** In seconds, for each check. */
   timeout?: number;
   /** True, or the folder for the proofs. */
@@ -43,6 +45,8 @@ export interface Config extends BuildOptions {
   deny?: WarningKind[];
   allow?: AllowedKind[];
   progress?: ProgressGuarantee;
+  client?: string;
+  realTime?: boolean;
   accept?: Acceptance[];
   certify?: boolean | string;
   jobs?: number;

@@ -1,3 +1,4 @@
+export { RefusedLate } from "./annotations/viewpoint.js";
 export { Experience } from "./experience.js";
 export { DeadlinePassed, LIMITS, LimitReached } from "./limits.js";
 export type { WritesBeyond } from "./memory/beyond.js";

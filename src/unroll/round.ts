@@ -34,6 +34,8 @@ export interface Settings {
   /** Never cuts a turn that would have proved idle or free, at the price of unrolling it. */
   exact?: boolean;
   extent?: Extent;
+  /** See `isTimed` of a history. */
+  realTime?: boolean;
   /** Lists the structure's `laps`. */
   findsLaps?: boolean;
   /** A time from `now()`, past which unrolling throws `DeadlinePassed`. */

@@ -8,6 +8,8 @@ export const SHORTCUTS = [
   "backoff",
   "futile-wakes",
   "any-order",
+  "unlisted-orders",
+  "merged-orders",
   "repeated-accesses",
   "settled-reads",
   "settled-atomics",

@@ -3,6 +3,7 @@ import { isSized, type Op } from "../core/index.js";
 import { type Event, isAddress, just, POISON, type Value, wordValue } from "../events/index.js";
 import { and, ite, less, not, TRUE, variable } from "../terms/index.js";
 import { annotate } from "./annotations/annotations.js";
+import { clientSize, spelt } from "./clients.js";
 import { call } from "./control/calls.js";
 import { join, self, spawn } from "./control/threads.js";
 import { beginWait } from "./control/wakes.js";
@@ -138,9 +139,10 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
       t.stop(not(truthy(t, a)), "assume", undefined, op.limit ? { limit: true, text: [b] } : {});
       return NOTHING;
     case "nondet":
+      if (op.size) return clientSize(t, op.size, a, c);
       return nondet(t, a, b, { operation: op.timeout ? "time-out" : "nondet", chance: op.chance });
     case "log":
-      t.emit("note", { operation: "log", text: args });
+      t.emit("note", { operation: "log", text: op.spelt ? spelt(args) : args });
       return NOTHING;
     case "unsupported":
       if (op.isFull && !t.round.knowledge.knows("full")) return NOTHING;

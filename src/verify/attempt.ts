@@ -16,6 +16,7 @@ export interface Job {
   watch: Stopwatch;
   experience: Experience;
   accept?: Acceptance[];
+  realTime?: boolean;
   certifier?: Certifier;
 }
 
@@ -35,7 +36,15 @@ export class Attempt {
     deadline?: number,
   ) {
     const { program, entry, model, bench, watch } = job;
-    this.settings = { bound, model, exact: isLast, extent, experience: job.experience, without: bench.without };
+    this.settings = {
+      bound,
+      model,
+      exact: isLast,
+      extent,
+      experience: job.experience,
+      without: bench.without,
+      realTime: job.realTime,
+    };
     this.unrolled = watch.time("unroll", () => unroll(program, entry, { ...this.settings, deadline }));
     const analysis = watch.time("analyse", () => new Analysis(this.unrolled.structure, MODELS[model], bench.without));
     this.session = watch.time("encode", () => new Session(analysis, bench));

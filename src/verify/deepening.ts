@@ -1,6 +1,6 @@
 /** Unrolls further and further. A violation in a short unrolling is one at every bound, and so is a complete proof. */
 import { groupBy, now, type Site, siteText } from "../core/index.js";
-import { DeadlinePassed, LimitReached } from "../unroll/index.js";
+import { DeadlinePassed, LimitReached, RefusedLate } from "../unroll/index.js";
 import { Attempt, type Job } from "./attempt.js";
 import { Depths, nextAfter } from "./depths.js";
 import { Inquiry, type Verdict } from "./inquiry.js";
@@ -78,6 +78,8 @@ export class Deepening {
         depths.attempts = 1;
       } catch (error) {
         if (error instanceof DeadlinePassed) return this.outOfTime(bound);
+        if (error instanceof RefusedLate)
+          return this.result({ verdict: "unknown", reason: error.message, refusal: error.refusal }, bound);
         if (!(error instanceof LimitReached)) throw error;
         return (
           this.best ??

@@ -1,11 +1,12 @@
 /** A look inside: the event structure, or the query for another solver. */
 import { Analysis, goalOf, QUESTIONS, wholeFormula } from "../bmc/index.js";
-import type { Entry, Program } from "../core/index.js";
+import { type Entry, type Program, withClientSize } from "../core/index.js";
 import { printStructure } from "../events/index.js";
 import { MODELS } from "../models/index.js";
 import { dimacsText, smtLibText } from "../solver/index.js";
 import { LimitReached, unroll } from "../unroll/index.js";
 import { switchedOffBy, unaccepted } from "./accepted.js";
+import { SHOWN_CLIENT } from "./growth.js";
 import type { Options } from "./result.js";
 
 type Format = "events" | "smt2" | "dimacs";
@@ -25,7 +26,7 @@ const UNDERIVED =
 
 export function emit(format: Format, program: Program, entry: Entry, options: Options): Emitted {
   try {
-    return emitted(format, program, entry, options);
+    return emitted(format, withClientSize(program, options.client ?? SHOWN_CLIENT), entry, options);
   } catch (error) {
     if (!(error instanceof LimitReached)) throw error;
     return { text: "", stopped: `The program is too large: it has ${error.message}.` };
@@ -37,9 +38,9 @@ function emitted(format: Format, program: Program, entry: Entry, options: Option
   const bound = options.bound === "auto" ? 4 : options.bound;
   if (format === "events")
     return { text: printStructure(unroll(program, entry, { bound, model, without: options.without }).structure) };
-  // Leaving idle turns out of a history would need a second question.
-  const without = [...(options.without ?? []), ...switchedOffBy(accept), "any-order"];
-  const { structure, refusal } = unroll(program, entry, { bound, model, without });
+  // Leaving idle turns out of a history would need a second question, and so would leaving out orders.
+  const without = [...(options.without ?? []), ...switchedOffBy(accept), "any-order", "unlisted-orders"];
+  const { structure, refusal } = unroll(program, entry, { bound, model, without, realTime: options.realTime });
   if (refusal) return { text: "", stopped: refusal.message };
   const analysis = new Analysis(structure, MODELS[model], without);
   const questions = QUESTIONS.filter(({ kinds }) => !allow.some((kind) => kind === kinds[0]));

@@ -8,6 +8,7 @@ import {
   focusedGoalOf,
   type Goal,
   goalOf,
+  historiesOf,
   learnAdmission,
   learnQueues,
   linearizability,
@@ -20,7 +21,6 @@ import {
   stopsFor,
   type View,
   type Witness,
-  withinBound,
   YES,
 } from "../bmc/index.js";
 import { type Acceptance, groupBy, type Site, siteText, type WarningKind } from "../core/index.js";
@@ -65,6 +65,10 @@ const ADMISSIONS = new Map<Question, Admission>([
   [deadlock, "first come, first served"],
 ]);
 
+const IN_REAL_TIME = "The calls are linearizable in real time.";
+const BY_HAPPENS_BEFORE =
+  "The calls are linearizable by happens-before, so one may miss another that has already returned. --real-time forbids that, under sc.";
+
 const MAX_NEEDS = 40;
 const QUICK_CONFLICTS = 400;
 const NOTABLE: FindingKind[] = ["race", "use-after-free", "assertion", "deadlock"];
@@ -88,6 +92,8 @@ export class Inquiry {
     private readonly attempt: Attempt,
     private readonly report: (doing: string) => void,
   ) {
+    if (historiesOf(attempt.unrolled.structure).length > 0)
+      this.remarks.push(historiesOf(attempt.unrolled.structure)[0].isTimed ? IN_REAL_TIME : BY_HAPPENS_BEFORE);
     for (const site of new Set(attempt.unrolled.unbounded.map(siteText)))
       this.remarks.push(
         `The backoff counter at ${site} is taken never to overflow, which needs over a billion iterations.`,
@@ -170,6 +176,8 @@ export class Inquiry {
 
   private get isAbridgedHistory(): boolean {
     const { structure, events } = this.attempt.session.analysis;
+    // Calls that an idle turn would order can be so ordered in real time without it.
+    if (historiesOf(structure).some(({ isTimed }) => isTimed)) return false;
     return (
       structure.ignoresNews === true && events.some(({ why, operation }) => why === "waiting" || operation === "repeat")
     );
@@ -179,10 +187,7 @@ export class Inquiry {
     const { session, job } = this.attempt;
     const { encoding, search } = session;
     this.report(`looking for ${linearizability.about}`);
-    this.isExplained ??= job.watch.time(
-      linearizability.about,
-      () => !search.satisfiable([withinBound(encoding), mayBeUnexplained(encoding)], [{ encoding }]),
-    );
+    this.isExplained ??= job.watch.time(linearizability.about, () => !mayBeUnexplained(encoding, search));
     return this.isExplained;
   }
 

@@ -3,6 +3,7 @@ import type { Certificate } from "../certify/index.js";
 import type {
   Acceptance,
   AllowedKind,
+  ClientSize,
   Diagnostic,
   ModelName,
   ProgressGuarantee,
@@ -22,6 +23,12 @@ export interface Options {
   deny?: WarningKind[];
   /** What is to be proved of endless executions. */
   progress?: ProgressGuarantee;
+  /** The size up to which a most general client is to be proved. */
+  client?: ClientSize;
+  /** The same, unless the harness has a size of its own. With neither, the client grows while time lasts. */
+  usualClient?: ClientSize;
+  /** A history's calls are ordered by real time, and not only by happens-before. The model must be `sc`. */
+  realTime?: boolean;
   /** Violations that are not looked for. */
   allow?: AllowedKind[];
   /** Findings that are shown, and are no violation. */
@@ -67,6 +74,8 @@ export interface Result {
   complete: boolean;
   /** A safe result says that this holds too. */
   progress?: ProgressGuarantee;
+  /** For a most general client: the largest sizes that are proved, or the one that fails. */
+  clients?: ClientSize[];
   violation?: Violation;
   /** Why the verdict is unknown. */
   reason?: string;

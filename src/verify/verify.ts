@@ -1,17 +1,20 @@
 /** From a harness to its verdict. */
 import type { Tally } from "../bmc/index.js";
 import { Certifier } from "../certify/index.js";
-import { type Entry, type Program, type Site, siteText, withClock } from "../core/index.js";
+import { type Entry, type Program, type Site, siteText, withClientSize, withClock } from "../core/index.js";
 import { Cdcl, type Crew, Division, loadSolver, type Share } from "../solver/index.js";
 import { decidingValidityWith, forgetTerms } from "../terms/index.js";
 import { Experience } from "../unroll/index.js";
 import { switchedOffBy } from "./accepted.js";
 import type { Job } from "./attempt.js";
 import { Deepening, incompleteText } from "./deepening.js";
+import { type DecideAt, Growth, SHOWN_CLIENT, SMALLEST_CLIENT } from "./growth.js";
 import { Lessons } from "./lessons.js";
 import { exploreOnMachine } from "./on-machine.js";
 import type { Options, Progress, Result, Update } from "./result.js";
 import { Stopwatch } from "./stopwatch.js";
+
+class GivenUp extends Error {}
 
 let helpers: Crew | undefined;
 
@@ -26,11 +29,12 @@ export async function newJob(program: Program, entry: Entry, options: Options): 
   forgetTerms();
   const tally: Tally = { variables: 0, clauses: 0, queries: 0, solving: 0 };
   return {
-    program,
+    program: withClientSize(program, options.client ?? SHOWN_CLIENT),
     entry,
     model: options.model,
     bench: { solver, tally, without: [...(options.without ?? []), ...switchedOffBy(options.accept)] },
     accept: options.accept,
+    realTime: options.realTime,
     certifier,
     watch: new Stopwatch(options.seconds),
     experience: new Experience(),
@@ -39,7 +43,37 @@ export async function newJob(program: Program, entry: Entry, options: Options): 
 
 export async function verify(program: Program, entry: Entry, options: Options, progress?: Progress): Promise<Result> {
   if (options.engine === "machine") return exploreOnMachine(program, entry, options);
-  const job = await newJob(program, entry, options);
+  const job = await newJob(program, entry, { ...options, client: SMALLEST_CLIENT });
+  // What holds of the smallest client must not pass for the result.
+  const tell: Progress = (update) => progress?.(job.experience.client ? { doing: update.doing } : update);
+  const first = decideJob(job, options, progress && tell);
+  const { client } = job.experience;
+  if (!client) return first;
+  const grown = await new Growth(first, client, options, deciderOf(program, entry, options), progress).run();
+  return { ...grown, refuted: first.refuted };
+}
+
+/** Machines that share a check would reach different sizes, so each decides the whole of a larger client. */
+function deciderOf(program: Program, entry: Entry, { share, seconds, ...options }: Options): DecideAt {
+  return async (client, deadline, progress) => {
+    const left = Number.isFinite(deadline) ? (deadline - performance.now()) / 1000 : undefined;
+    const job = await newJob(program, entry, { ...options, client, seconds: left });
+    const pause = (): void => {
+      if (performance.now() > deadline) throw new GivenUp();
+    };
+    try {
+      return decideJob(left ? { ...job, bench: { ...job.bench, pause } } : job, options, (update) => {
+        pause();
+        progress?.(update);
+      });
+    } catch (thrown) {
+      if (thrown instanceof GivenUp) return undefined;
+      throw thrown;
+    }
+  };
+}
+
+function decideJob(job: Job, options: Options, progress?: Progress): Result {
   const run = (): Result => (options.share ? decideShare : decide)(job, options, progress);
   return job.certifier ? decidingValidityWith(job.certifier.solver, run) : run();
 }

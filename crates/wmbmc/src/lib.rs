@@ -19,13 +19,19 @@
 
 mod any;
 mod cells;
+mod client;
+mod crew;
 mod history;
+mod owners;
+pub mod sequential;
 mod spec;
 mod sys;
 
 pub use any::{any, any_in, Any, Integer};
 pub use cells::{invariant, protocol, single_writer, Atomic, Word};
+pub use client::Client;
 pub use history::{History, Show};
+pub use owners::Owners;
 pub use spec::{begin_atomic, end_atomic, fence, sufficient, AtomicSpec, Operation, Tied};
 
 /// Drops the executions in which `condition` is false.

@@ -38,6 +38,12 @@ modelled! {
     fn __wmbmc_begin_call(history: Pointer) -> Pointer = history;
     fn __wmbmc_judge_call(routine: Pointer, data: Pointer, call: Pointer, shape: u32, low: u64, high: u64);
 
+    fn __wmbmc_client_threads(wanted: u32) -> u32 = 0;
+    fn __wmbmc_client_calls(wanted: u32) -> u32 = 0;
+    fn __wmbmc_client_call(first: u64, second: u64, third: u64, value: u32);
+    fn pthread_create(id: *mut usize, attributes: Pointer, routine: Pointer, data: Pointer) -> i32 = 0;
+    fn pthread_join(id: usize, result: Pointer) -> i32 = 0;
+
     fn __wmbmc_invariant(cell: Pointer, size: usize, routine: Pointer, data: Pointer);
     fn __wmbmc_protocol(cell: Pointer, size: usize, routine: Pointer, data: Pointer);
     fn __wmbmc_single_writer(cell: Pointer, size: usize);

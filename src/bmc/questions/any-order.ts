@@ -4,16 +4,29 @@
  */
 import { type Event, precedes } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
+import type { Term } from "../../terms/index.js";
 import { NO, YES } from "../circuit/circuit.js";
 import type { Encoding } from "../encode/encoding.js";
-import { type History, isUnexplained } from "./linearizability.js";
+import { type History, historiesOf, listExplanation } from "../histories/explanations.js";
+import type { Search } from "../search.js";
+import { isUnexplained } from "./linearizability.js";
+import { withinBound } from "./stops.js";
 
-/** Holds in every execution that some more turns would make a violation, and perhaps in others. */
-export function mayBeUnexplained(encoding: Encoding): Lit {
-  const histories = encoding.analysis.structure.annotations.filter((each) => each.kind === "linearizable");
-  return encoding.circuit.any(
-    histories.map((history) => isUnexplained(encoding, history, anyOrder(encoding, history))),
-  );
+/** False only if no execution within the bound would be made a violation by some more turns. */
+export function mayBeUnexplained(encoding: Encoding, search: Search): boolean {
+  return historiesOf(encoding.analysis.structure).some((history) => {
+    const follows = anyOrder(encoding, history);
+    while (search.satisfiable([withinBound(encoding), isUnexplained(encoding, history, follows)], [{ encoding }])) {
+      const { evaluate } = search.answer(encoding);
+      const known = history.orders.length;
+      const holds = (term: Term): boolean => evaluate(term) === 1n;
+      if (!listExplanation(history, holds, (later, earlier) => search.holds(follows[later][earlier]))) return true;
+      // An order that was listed already excludes nothing more.
+      if (history.orders.slice(0, known).some(({ calls }) => `${calls}` === `${history.orders[known].calls}`))
+        return true;
+    }
+    return false;
+  });
 }
 
 /** For each call, whether it follows each other. It says only what happens-before would surely bring with it. */

@@ -73,6 +73,8 @@ export default class Prove extends Command {
     deny: Flags.string({ ...REPEATED, helpValue: "KIND", summary: "Make thin-air or load-buffering a violation." }),
     allow: Flags.string({ ...REPEATED, helpValue: "KIND", summary: "With deadlock, do not look for one." }),
     progress: shared.progress,
+    client: shared.client,
+    "real-time": shared.realTime,
     timeout: shared.timeout,
     ...outputFlags,
     engine: Flags.option({ options: ["solver", "machine"] as const })({
@@ -188,6 +190,8 @@ async function settingsOf(files: string[], flags: ProveFlags): Promise<Settings>
     allow: given(flags.allow, (lists) => shared.readNames("violation to allow", lists, ALLOWED_KINDS)),
     timeout: given(flags.timeout, shared.readSeconds),
     progress: flags.progress,
+    client: flags.client,
+    realTime: flags["real-time"],
     engine: flags.engine,
     solver: given(flags.solver, shared.readSolver),
     without: given(flags.without, (lists) => shared.readNames("reduction", lists, reductions)),

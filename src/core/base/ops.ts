@@ -120,10 +120,13 @@ export type CheckOp =
   | { kind: "assume"; limit?: boolean }
   /** (condition, label?) */
   | { kind: "cover" }
-  /** (min, max) Numbers. An empty range is a false `assume`. Unlike others, a `timeout` may make the same choice for ever. */
-  | { kind: "nondet"; timeout?: boolean; chance?: Chance }
-  /** (…parts) Adds a line to the trace, as `assert` shows its message. */
-  | { kind: "log" }
+  /**
+   * (min, max, wanted?) Numbers. An empty range is a false `assume`. Unlike others, a `timeout` may make the same choice for
+   * ever. The `size` of a most general client is the checker's to choose, up to what is `wanted` if that is not 0.
+   */
+  | { kind: "nondet"; timeout?: boolean; chance?: Chance; size?: "threads" | "calls" }
+  /** (…parts) Adds a line to the trace, as `assert` shows its message. If `spelt`, a part of 64 bits is eight bytes of text. */
+  | { kind: "log"; spelt?: boolean }
   /** (value) One component of a litmus test's final state. */
   | { kind: "observe"; name: string }
   /**

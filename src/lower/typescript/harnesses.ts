@@ -15,7 +15,7 @@ import { constInitializer, importedBy, unwrap } from "./project/syntax.js";
 import { constantOf, knownKey } from "./syntax/constants.js";
 import { lowerExpression, lowerName } from "./syntax/expressions.js";
 
-export type Options = Pick<Entry, "expect" | "bound" | "model" | "progress">;
+export type Options = Pick<Entry, "expect" | "bound" | "model" | "progress" | "realTime">;
 
 export interface Harness {
   name: string;
@@ -108,6 +108,7 @@ const VALID: Record<string, { wanted: string; allows(value: Literal): boolean }>
   expect: oneOf(["safe", ...VIOLATION_KINDS]),
   model: oneOf(MODEL_NAMES),
   progress: oneOf(PROGRESS_GUARANTEES),
+  realTime: oneOf([true, false]),
   bound: { wanted: "a positive integer", allows: (value) => typeof value === "number" && value > 0 },
 };
 

@@ -150,6 +150,10 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
       return UNDEFINED;
     case "nondet": {
       const [min, max] = [asNumber(first.datum), asNumber(second.datum)];
+      if (op.size && context.bound !== undefined) {
+        memory.leavesUnchecked?.("a most general client");
+        return known(min);
+      }
       if (min > max) throw new Halt("assume", "The range of a nondet is empty.");
       return unknown(memory.choose(min, max));
     }

@@ -157,6 +157,24 @@ export function reviewViewpoints({ viewpoints, writes }: Round): Diagnostic | un
   return viewpoints.refusal;
 }
 
+/** An annotation's function that is run late has done what `unroll` would have refused. */
+export class RefusedLate extends Error {
+  constructor(readonly refusal: Diagnostic) {
+    super(refusal.message);
+  }
+}
+
+/** Runs an annotation's code once the unrolling has been reviewed, and reviews what that adds. */
+export function afterUnrolling<T>(round: Round, work: () => T): T {
+  round.viewpoints.cells.clear();
+  round.viewpoints.looks.clear();
+  round.steps = 0;
+  const result = work();
+  const refusal = reviewViewpoints(round);
+  if (refusal) throw new RefusedLate(refusal);
+  return result;
+}
+
 function lateRead(site: Site, definition: Definition): Diagnostic {
   return {
     site,

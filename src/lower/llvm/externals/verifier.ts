@@ -1,5 +1,5 @@
 /** What `include/genmc.h` and `include/wmbmc.h` declare, beyond threads and memory. */
-import { type Operand, POINTER_BITS, SELF, THIS } from "../../../core/index.js";
+import { type ClientSize, MAX_CLIENT_CALLS, type Operand, POINTER_BITS, SELF, THIS } from "../../../core/index.js";
 import { type Builder, text } from "../builder.js";
 import type { Call, Model } from "../model.js";
 import { argument, assume, each, flipCoin, int, type Models } from "./calls.js";
@@ -38,7 +38,27 @@ export function noted({ b, runtime }: Call, kind: "linearizable" | "beginSpan", 
   return handle;
 }
 
+const sizeOfClient =
+  (size: keyof ClientSize): Model =>
+  (call) =>
+    call.b.step({ kind: "nondet", size }, [int(1), int(MAX_CLIENT_CALLS), argument(call, 0, 32)]);
+
+/** The name is in three words. The argument is 0 if the operation has none. */
+function announceCall(call: Call): undefined {
+  const { b } = call;
+  const [name, value] = [[0, 1, 2].map((at) => argument(call, at, 64)), argument(call, 3, 32)];
+  const shown = b.choose(
+    b.isZero(value, 32),
+    () => text(""),
+    () => value,
+  );
+  return b.effect({ kind: "log", spelt: true }, [text("calls "), ...name, text("("), shown, text(")")]);
+}
+
 export const VERIFIER: Models = {
+  __wmbmc_client_threads: sizeOfClient("threads"),
+  __wmbmc_client_calls: sizeOfClient("calls"),
+  __wmbmc_client_call: announceCall,
   ...each("__VERIFIER_assume __wmbmc_assume", (call) => assume(call.b, isTrue(call))),
   ...each("bool char uchar short ushort int uint long ulong".replace(/\w+/g, "__VERIFIER_nondet_$&"), nondet),
   ...each("__VERIFIER_loop_begin __VERIFIER_spin_start __VERIFIER_spin_end", () => undefined),
@@ -51,6 +71,7 @@ export const VERIFIER: Models = {
   __wmbmc_begin_call: (call) => noted(call, "beginSpan", argument(call, 0)),
   __wmbmc_end_call(call) {
     const sequential = onSpecification(call, argument(call, 2), [argument(call, 3)]);
-    return call.b.effect({ kind: "endSpan" }, [argument(call, 0), argument(call, 1, POINTER_BITS), sequential]);
+    const result = argument(call, 1, POINTER_BITS);
+    return call.b.effect({ kind: "endSpan" }, [argument(call, 0), result, sequential, result]);
   },
 };

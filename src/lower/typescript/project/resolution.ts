@@ -19,6 +19,7 @@ function ownFile(relative: string): string {
 /** The source where wmbmc runs from `src`, and its declarations where it runs from `dist`. */
 export const DSL_PATH: string = [ownFile("../dsl/index.ts")].find(isFile) ?? ownFile("../dsl/index.d.ts");
 export const SYNC_PATH: string = ownFile("../../lib/sync.ts");
+export const CLIENTS_PATH: string = ownFile("../../lib/clients.ts");
 
 function isFile(path: string): boolean {
   return kindOf(path) === "file";
