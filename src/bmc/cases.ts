@@ -19,11 +19,14 @@ export class Cases {
 
   /** Rules out one case after another, under `given`. Tells whether it has come to one that holds. It can be resumed. */
   someHolds(search: Search, subject: Subject, given: readonly Lit[]): boolean {
-    for (; this.next < this.cases.length; this.next++) {
-      const assumed = [...given, ...this.cases[this.next]];
-      if (search.satisfiable(assumed, [subject])) return true;
-      search.circuit.someOf(search.core().map((lit) => -lit));
-    }
-    return false;
+    const series = this.cases.slice(this.next).map((each) => [...given, ...each]);
+    return search.expecting(series, () => {
+      for (const assumed of series) {
+        if (search.satisfiable(assumed, [subject])) return true;
+        search.circuit.someOf(search.core().map((lit) => -lit));
+        this.next++;
+      }
+      return false;
+    });
   }
 }

@@ -126,6 +126,16 @@ export class Search {
     }
   }
 
+  /** For `work` that goes through these assumptions in turn. */
+  expecting<T>(series: readonly (readonly Lit[])[], work: () => T): T {
+    this.solver.expect?.(series);
+    try {
+      return work();
+    } finally {
+      this.solver.expect?.([]);
+    }
+  }
+
   /** After a search that failed: assumptions that are enough for that. */
   core(): Lit[] {
     return this.refuted ? [NO] : this.solver.core();

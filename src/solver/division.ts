@@ -1,7 +1,9 @@
 /**
  * One check on several machines that cannot talk. Each takes the same steps with a *scout*, a solver that always does
  * the same. Where the scout finds a query hard, it names some variables, and each machine tries its share of their
- * values. One that finds nothing goes on as if nobody had, and lists the query as `refuted`. Its result stands only if
+ * values. A hard series of queries is dealt out as it is.
+ *
+ * A machine that finds nothing goes on as if nobody had, and lists the query as `refuted`. Its result stands only if
  * every machine lists that very query. One that finds an assignment has left the others, and does the rest alone.
  */
 import { createHash } from "node:crypto";
@@ -37,11 +39,16 @@ export class Division {
 }
 
 /** Every way to give the variables values is in exactly one share. */
-export function cubesOf(variables: readonly Lit[], { index, count }: Share): Lit[][] {
+export function cubesOf(variables: readonly Lit[], share: Share): Lit[][] {
   const all = variables.reduce<Lit[][]>(
     (cubes, variable) => cubes.flatMap((cube) => [variable, -variable].map((lit) => [...cube, lit])),
     [[]],
   );
+  return shareOf(all, share);
+}
+
+/** Neighbours stay together, as what is learnt of one helps with the next. */
+function shareOf<T>(all: readonly T[], { index, count }: Share): T[] {
   return all.filter((_, at) => Math.floor((at * count) / all.length) === index - 1);
 }
 
@@ -51,6 +58,8 @@ class Divided implements Solver {
   private answerer: Pick<Solver, "holds" | "core">;
   /** The clauses that neither the worker nor the digest has had. */
   private readonly unsent: (readonly Lit[])[] = [];
+  /** The queries that are expected, how many have been refuted, and the scout's conflicts before the first. */
+  private series?: { queries: readonly (readonly Lit[])[]; done: number; began: number };
   private readonly digest = createHash("sha256");
 
   constructor(private readonly division: Division) {
@@ -64,14 +73,21 @@ class Divided implements Solver {
     this.division.milliseconds += MILLISECONDS.clause;
   }
 
+  expect(queries: readonly (readonly Lit[])[]): void {
+    this.series = queries.length > 1 ? { queries, done: 0, began: this.scout.conflicts ?? 0 } : undefined;
+  }
+
   /** A query with a limit may be given up, so it is not divided. */
   solve(assumptions: readonly Lit[], conflicts?: number): Answer {
     const { division, scout } = this;
     const before = scout.conflicts ?? 0;
+    if (conflicts === undefined && before - (this.series?.began ?? before) >= division.patience) this.dealOutSeries();
     const answer = scout.solve(assumptions, conflicts ?? division.patience);
     division.milliseconds += MILLISECONDS.query + ((scout.conflicts ?? 0) - before) * MILLISECONDS.conflict;
     this.answerer = scout;
-    return answer === "unknown" && conflicts === undefined ? this.divide(assumptions) : answer;
+    const final = answer === "unknown" && conflicts === undefined ? this.divide(assumptions) : answer;
+    if (final === "unsat" && this.series) this.series.done++;
+    return final;
   }
 
   holds(lit: Lit): boolean {
@@ -88,26 +104,43 @@ class Divided implements Solver {
   }
 
   private divide(assumptions: readonly Lit[]): Answer {
-    const { division, digest } = this;
-    this.worker ??= division.worker();
-    const { worker } = this;
-    for (const clause of this.unsent.splice(0)) {
-      worker.add(clause);
-      digest.update(`${clause}\n`);
-    }
+    const { division } = this;
+    const worker = this.briefedWorker();
     this.answerer = worker;
     if (division.isAlone) return worker.solve(assumptions);
-    const { count } = division.share;
-    const variables = this.scout.pivots?.(assumptions, Math.ceil(Math.log2(count))) ?? [];
-    for (const cube of cubesOf(variables, division.share)) {
-      const answer = worker.solve([...assumptions, ...cube]);
-      if (answer === "unsat") continue;
-      division.isAlone = true;
-      return answer;
-    }
-    const query = JSON.stringify({ assumptions, variables, count });
-    division.refuted.push(digest.copy().update(query).digest("hex"));
+    const variables = this.scout.pivots?.(assumptions, Math.ceil(Math.log2(division.share.count))) ?? [];
+    const mine = cubesOf(variables, division.share).map((cube) => [...assumptions, ...cube]);
+    if (!this.refutes(mine, { assumptions, variables })) return "sat";
     this.answerer = { holds: () => false, core: () => [...assumptions] };
     return "unsat";
+  }
+
+  /** If this share of the rest has no assignment, all of the rest is taken as refuted. */
+  private dealOutSeries(): void {
+    const rest = this.series?.queries.slice(this.series.done) ?? [];
+    this.series = undefined;
+    if (this.division.isAlone || !this.refutes(shareOf(rest, this.division.share), { rest })) return;
+    for (const assumptions of rest) this.add(assumptions.map((lit) => -lit));
+  }
+
+  /** `whole` names what the shares of all machines make up. */
+  private refutes(mine: (readonly Lit[])[], whole: object): boolean {
+    const { division } = this;
+    const worker = this.briefedWorker();
+    worker.expect?.(mine);
+    division.isAlone = mine.some((assumptions) => worker.solve(assumptions) !== "unsat");
+    worker.expect?.([]);
+    const query = JSON.stringify([whole, division.share.count]);
+    if (!division.isAlone) division.refuted.push(this.digest.copy().update(query).digest("hex"));
+    return !division.isAlone;
+  }
+
+  private briefedWorker(): Solver {
+    this.worker ??= this.division.worker();
+    for (const clause of this.unsent.splice(0)) {
+      this.worker.add(clause);
+      this.digest.update(`${clause}\n`);
+    }
+    return this.worker;
   }
 }

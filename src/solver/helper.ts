@@ -15,8 +15,11 @@ export interface Briefing {
   seat: number;
   sharedGlue: number;
   clauses: Parcel;
-  assumptions: readonly Lit[];
+  goal: Goal;
 }
+
+/** One query to answer, or a series to refute from its far end. Of a series, only the clauses that follow go back. */
+export type Goal = { assumptions: readonly Lit[] } | { series: readonly (readonly Lit[])[] };
 
 export type Order = Briefing | { kind: "news"; learnt: Parcel[] } | { kind: "stop" };
 
@@ -50,8 +53,32 @@ export function outboxOf(solver: Cdcl, sharedGlue: number): Packer {
   return outbox;
 }
 
+interface Task extends Pick<Briefing, "query" | "goal"> {
+  solver: Cdcl;
+  outbox: Packer;
+  /** What is left of a series, the next one last. */
+  ahead: (readonly Lit[])[];
+}
+
+/** Each seat starts at another place, and works backwards. */
+function inTurn<T>(series: readonly T[], seat: number): T[] {
+  const start = Math.floor(series.length * (1 - ((seat * 0.382) % 1)));
+  return [...series.slice(start), ...series.slice(0, start)];
+}
+
+function workAhead({ solver, outbox, ahead }: Task): void {
+  for (const limit = solver.conflicts + SLICE; ahead.length > 0 && solver.conflicts < limit; ) {
+    const answer = solver.solve(ahead[ahead.length - 1], limit - solver.conflicts);
+    if (answer !== "unknown") ahead.pop();
+    if (answer !== "unsat") continue;
+    const denial = solver.core().map((lit) => -lit);
+    outbox.addClause(denial);
+    solver.add(denial);
+  }
+}
+
 export class Helper {
-  private task?: Pick<Briefing, "query" | "assumptions"> & { solver: Cdcl; outbox: Packer };
+  private task?: Task;
   private unheard = 0;
 
   receive(order: Order): void {
@@ -59,19 +86,22 @@ export class Helper {
     if (order.kind === "stop") this.task = undefined;
     else if (order.kind === "news") for (const parcel of order.learnt) this.task?.solver.adopt(parcel);
     else {
-      const { query, assumptions, seat, clauses, sharedGlue } = order;
-      const solver = new Cdcl(tuningOf(seat));
+      const { query, goal, seat, clauses, sharedGlue } = order;
+      const ahead = "series" in goal ? inTurn(goal.series, seat) : [];
+      const solver = new Cdcl("series" in goal ? USUAL_TUNING : tuningOf(seat));
       solver.adopt(clauses);
-      this.task = { query, assumptions, solver, outbox: outboxOf(solver, sharedGlue) };
+      this.task = { query, goal, ahead, solver, outbox: outboxOf(solver, sharedGlue) };
     }
   }
 
   /** Searches for one slice. Undefined if there is nothing to do until the next order. */
   work(): Report | undefined {
     if (!this.task || this.unheard++ >= UNHEARD_SLICES) return undefined;
-    const { query, assumptions, solver, outbox } = this.task;
-    const answer = solver.solve(assumptions, SLICE);
-    if (answer !== "unknown") this.task = undefined;
-    return { query, learnt: outbox.take(), answer, core: solver.core(), model: solver.model };
+    const { query, goal, ahead, solver, outbox } = this.task;
+    if ("series" in goal) workAhead(this.task);
+    const answer = "series" in goal ? "unknown" : solver.solve(goal.assumptions, SLICE);
+    if ("series" in goal ? ahead.length === 0 : answer !== "unknown") this.task = undefined;
+    const model = answer === "sat" ? solver.model : new Int8Array(0);
+    return { query, learnt: outbox.take(), answer, core: solver.core(), model };
   }
 }

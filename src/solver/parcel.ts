@@ -1,5 +1,7 @@
 /** Clauses on their way from one built-in solver to another: for each its size, its glue and its inward literals. */
 import { grown } from "./arrays.js";
+import { GIVEN, inward } from "./propagator.js";
+import type { Lit } from "./solver.js";
 
 export type Parcel = Int32Array;
 
@@ -12,6 +14,11 @@ export class Packer {
     this.buffer[this.used++] = size;
     this.buffer[this.used++] = glue;
     for (let at = begin; at < begin + size; at++) this.buffer[this.used++] = lits[at];
+  }
+
+  /** The receiver keeps it for good. */
+  addClause(clause: readonly Lit[]): void {
+    this.add(Int32Array.from(clause, inward), 0, clause.length, GIVEN);
   }
 
   /** What has been added since the last time. */

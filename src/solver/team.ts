@@ -1,9 +1,10 @@
 /**
- * The built-in solver, with helpers on spare cores once a query proves hard. All that they swap follows from the
- * clauses alone, whatever is assumed, so it stays true for later queries. Nobody ever waits for a helper.
+ * The built-in solver, with helpers on spare cores once a query, or a series of queries, proves hard. All that they
+ * swap follows from the clauses alone, whatever is assumed, so it stays true for later queries.
+ * Nobody ever waits for a helper.
  */
 import { Cdcl, holdsIn } from "./cdcl.js";
-import { type Order, outboxOf, type Report, SLICE } from "./helper.js";
+import { type Goal, type Order, outboxOf, type Report, SLICE } from "./helper.js";
 import { type Packer, type Parcel, unpack } from "./parcel.js";
 import { outward } from "./propagator.js";
 import type { Answer, Lit, Solver } from "./solver.js";
@@ -32,13 +33,17 @@ let queries = 0;
 /** The query that each helper was last given. */
 const briefed = new WeakMap<Line, number>();
 
-interface Query {
+/** What helpers may be set to work on. */
+interface Errand {
   number: number;
-  assumptions: readonly Lit[];
+  goal: Goal;
   /** The solver's count of conflicts when it was first asked. */
   began: number;
   helpers: Set<Line>;
-  outbox?: Packer;
+}
+
+interface Query extends Errand {
+  goal: { assumptions: readonly Lit[] };
   triedStronger?: boolean;
 }
 
@@ -46,6 +51,9 @@ export class Team implements Solver {
   private readonly own = new Cdcl();
   /** The query that has had no answer yet, which may be asked for in slices. */
   private query?: Query;
+  private series?: Errand;
+  /** What the helpers have not been told yet, while there are any. */
+  private outbox?: Packer;
   /** Whoever gave the last answer. */
   private answerer: Pick<Solver, "holds" | "core"> = this.own;
 
@@ -63,25 +71,33 @@ export class Team implements Solver {
   add(clause: readonly Lit[]): void {
     this.endQuery();
     this.own.add(clause);
+    this.outbox?.addClause(clause);
+  }
+
+  expect(series: readonly (readonly Lit[])[]): void {
+    const { series: last } = this;
+    this.series = series.length > 1 ? this.errand({ series }) : undefined;
+    this.dismiss(last);
   }
 
   solve(assumptions: readonly Lit[], conflicts: number = Number.POSITIVE_INFINITY): Answer {
     const { own, patience } = this;
-    const asked = this.query?.assumptions;
+    const asked = this.query?.goal.assumptions;
     if (asked?.length !== assumptions.length || asked.some((lit, at) => lit !== assumptions[at])) this.endQuery();
-    this.query ??= { number: ++queries, assumptions: [...assumptions], began: own.conflicts, helpers: new Set() };
+    this.query ??= this.errand({ assumptions: [...assumptions] });
     this.answerer = own;
     const { query } = this;
     const limit = own.conflicts + conflicts;
     let answer: Answer;
     do {
       const spent = own.conflicts - query.began;
-      const lines = spent < patience.helpers ? [] : this.crew();
+      const errand = spent < patience.helpers ? (this.series ?? query) : query;
+      const lines = own.conflicts - errand.began < patience.helpers ? [] : this.crew();
       const isLong = spent >= patience.stronger && limit === Number.POSITIVE_INFINITY;
-      const theirs = lines.length > 0 ? this.confer(query, lines) : isLong ? this.handOver(query) : undefined;
+      const theirs = lines.length > 0 ? this.confer(errand, lines) : isLong ? this.handOver(query) : undefined;
       const slice = lines.length > 0 ? SLICE : patience.helpers;
       answer = theirs ?? own.solve(assumptions, Math.min(slice, limit - own.conflicts));
-      if (lines.length === 0) query.outbox?.take();
+      if (lines.length === 0) this.outbox?.take();
     } while (answer === "unknown" && own.conflicts < limit);
     if (answer !== "unknown") this.endQuery();
     return answer;
@@ -96,15 +112,20 @@ export class Team implements Solver {
   }
 
   dispose(): void {
+    this.expect([]);
     this.endQuery();
     this.own.dispose();
   }
 
+  private errand<Kind extends Goal>(goal: Kind): Errand & { goal: Kind } {
+    return { number: ++queries, goal, began: this.own.conflicts, helpers: new Set() };
+  }
+
   /** Passes on what each has learnt. Gives the answer if a helper has it. */
-  private confer(query: Query, lines: readonly Line[]): Answer | undefined {
+  private confer(query: Errand, lines: readonly Line[]): Answer | undefined {
     const sharedGlue = sharedGlueFor(lines.length);
-    query.outbox ??= outboxOf(this.own, sharedGlue);
-    const news: { from?: Line; learnt: Parcel }[] = [{ learnt: query.outbox.take() }];
+    this.outbox ??= outboxOf(this.own, sharedGlue);
+    const news: { from?: Line; learnt: Parcel }[] = [{ learnt: this.outbox.take() }];
     for (const line of lines) {
       for (let report = line.take(); report; report = line.take()) {
         if (report.query !== query.number) continue;
@@ -121,9 +142,9 @@ export class Team implements Solver {
         line.send({ kind: "news", learnt: news.filter(({ from }) => from !== line).map(({ learnt }) => learnt) });
         continue;
       }
-      const { number, assumptions } = query;
+      const { number, goal } = query;
       const clauses = this.own.knowledge(sharedGlue);
-      line.send({ kind: "briefing", query: number, seat, sharedGlue, clauses, assumptions });
+      line.send({ kind: "briefing", query: number, seat, sharedGlue, clauses, goal });
       briefed.set(line, number);
       query.helpers.add(line);
     }
@@ -138,7 +159,7 @@ export class Team implements Solver {
       const solver = this.stronger();
       const known = this.own.knowledge(sharedGlueFor(1));
       unpack(known, (begin, size) => solver.add(Array.from(known.subarray(begin, begin + size), outward)));
-      const answer = solver.solve(query.assumptions);
+      const answer = solver.solve(query.goal.assumptions);
       this.answerer = solver;
       return answer;
     } catch {
@@ -148,9 +169,14 @@ export class Team implements Solver {
 
   private endQuery(): void {
     const { query } = this;
-    if (!query) return;
-    for (const line of query.helpers) if (briefed.get(line) === query.number) line.send({ kind: "stop" });
-    this.own.onLearnt = undefined;
     this.query = undefined;
+    this.dismiss(query);
+  }
+
+  private dismiss(errand?: Errand): void {
+    if (!errand) return;
+    for (const line of errand.helpers) if (briefed.get(line) === errand.number) line.send({ kind: "stop" });
+    if (this.query || this.series) return;
+    this.own.onLearnt = this.outbox = undefined;
   }
 }

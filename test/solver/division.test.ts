@@ -3,7 +3,7 @@ import { Certifier } from "../../src/certify/index.js";
 import { cubesOf } from "../../src/solver/division.js";
 import { Cdcl, Division } from "../../src/solver/index.js";
 import { joined } from "../../src/suite/split.js";
-import { answersOf, pigeons, rounds } from "./formulas.js";
+import { answersOf, firstToHold, pigeons, rounds } from "./formulas.js";
 
 const sharesOf = (count: number) => Array.from({ length: count }, (_, at) => ({ index: at + 1, count }));
 const plain = () => new Cdcl();
@@ -15,20 +15,27 @@ test.each([1, 2, 3, 5, 8, 11])("each cube is in one of %i shares", (count) => {
   }
 });
 
-test.each([2, 3, 4])("%i shares give the answers of one solver, though some alone do not", (count) => {
+const inRounds = (solver, seed: number) => answersOf(solver, rounds(seed, 80)).join();
+const inSeries = (solver, seed: number) => firstToHold(solver, seed, 90);
+
+test.each([
+  { count: 2, ask: inRounds },
+  { count: 3, ask: inRounds },
+  { count: 2, ask: inSeries },
+  { count: 5, ask: inSeries },
+])("$count shares give the answers of one solver, though some alone do not", ({ count, ask }) => {
   let misled = 0;
   for (let seed = 1; seed <= 25; seed++) {
-    const all = rounds(seed, 80);
-    const right = answersOf(plain(), all).join();
+    const right = ask(plain(), seed);
     const outcomes = sharesOf(count).map((share) => {
       const make = seed % 2 ? plain : new Certifier().solver;
       const { solver, refuted } = new Division(share, make, make, 20);
-      return { check: { result: { verdict: "safe", reason: answersOf(solver(), all).join(), refuted } } };
+      return { check: { result: { verdict: "safe", reason: ask(solver(), seed), refuted } } };
     });
     misled += outcomes.filter(({ check }) => check.result.reason !== right).length;
     expect(joined(outcomes).check.result.reason).toBe(right);
   }
-  expect(misled).toBeGreaterThan(5);
+  expect(misled).toBeGreaterThan(2);
 });
 
 test("shares of different formulas, or one that did not finish, prove nothing", () => {

@@ -46,3 +46,15 @@ export function answersOf(solver, all: ReturnType<typeof rounds>, judge?): strin
     return answer;
   });
 }
+
+/** Announces a series of queries on a formula near its threshold, and asks them until one holds. Gives its number, or -1. */
+export function firstToHold(solver, seed: number, variables: number): number {
+  const random = randomNumbers(seed);
+  const lit = () => (1 + random(variables)) * (random(2) ? 1 : -1);
+  for (let count = 0; count < 4.1 * variables; count++) solver.add([lit(), lit(), lit()]);
+  const series = Array.from({ length: 12 }, () => Array.from({ length: 6 }, lit));
+  solver.expect?.(series);
+  const first = series.findIndex((assumed) => solver.solve(assumed) === "sat");
+  solver.expect?.([]);
+  return first;
+}

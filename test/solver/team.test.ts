@@ -1,7 +1,7 @@
 import { expect, test, vi } from "vitest";
 import { Cdcl, Helper } from "../../src/solver/index.js";
 import { Team } from "../../src/solver/team.js";
-import { answersOf, pigeons, randomNumbers, rounds } from "./formulas.js";
+import { answersOf, firstToHold, pigeons, randomNumbers, rounds } from "./formulas.js";
 
 const EAGER = { helpers: 10, stronger: 50 };
 
@@ -31,6 +31,21 @@ test("helpers that come, go and report late change no answer", () => {
   const crew = () => lines.slice(0, random(4));
   for (let seed = 1; seed <= 12; seed++) answersOf(new Team(crew, undefined, EAGER), rounds(seed, 130), new Cdcl());
   expect(new Set(lines.flatMap(({ answers }) => answers))).toEqual(new Set(["sat", "unsat", "unknown"]));
+});
+
+test("a helper that works ahead in a series changes no answer, and saves conflicts", () => {
+  const line = lineOf(2);
+  const firsts = new Set();
+  let [alone, helped] = [0, 0];
+  for (let seed = 1; seed <= 20; seed++) {
+    const [solver, team] = [new Cdcl(), new Team(() => [line], undefined, { helpers: 100, stronger: 1e9 })];
+    const first = firstToHold(solver, seed, 110);
+    expect(firstToHold(team, seed, 110)).toBe(first);
+    firsts.add(Math.sign(first));
+    [alone, helped] = [alone + solver.conflicts, helped + team.conflicts];
+  }
+  expect([firsts.has(-1), firsts.has(1)]).toEqual([true, true]);
+  expect(helped).toBeLessThan(0.8 * alone);
 });
 
 test("what a helper says of one formula is not taken for another", () => {
