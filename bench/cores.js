@@ -11,7 +11,7 @@ const SECONDS = { all: 230, run: 40 };
 const scaled = (name) => [`corpus/${name}.ts`, "--harness", "scaled"];
 const twice = (name) => [`bench/programs/${name}.ts`, "-D", "rounds=2"];
 const WORKLOADS = [
-  { name: "Treiber stack", args: ["bench/programs/treiber.ts"], threads: 13 },
+  { name: "Treiber stack", args: ["bench/programs/treiber.ts"], threads: 14 },
   { name: "Reader-writer lock", args: scaled("rwlock"), threads: 9 },
   { name: "Ticket lock taken twice", args: twice("ticket"), threads: 9 },
   { name: "Michael–Scott queue", args: scaled("michael-scott-queue"), threads: 7 },

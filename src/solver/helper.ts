@@ -16,12 +16,20 @@ export interface Briefing {
   sharedGlue: number;
   clauses: Parcel;
   goal: Goal;
+  answered: number;
 }
 
-/** One query to answer, or a series to refute from its far end. Of a series, only the clauses that follow go back. */
+/** One query to answer, or a series to keep up with. Of a series, only the clauses that follow go back. */
 export type Goal = { assumptions: readonly Lit[] } | { series: readonly (readonly Lit[])[] };
 
-export type Order = Briefing | { kind: "news"; learnt: Parcel[] } | { kind: "stop" };
+interface News {
+  kind: "news";
+  learnt: Parcel[];
+  /** How many queries of the series are answered. */
+  answered: number;
+}
+
+export type Order = Briefing | News | { kind: "stop" };
 
 export interface Report {
   query: number;
@@ -56,20 +64,16 @@ export function outboxOf(solver: Cdcl, sharedGlue: number): Packer {
 interface Task extends Pick<Briefing, "query" | "goal"> {
   solver: Cdcl;
   outbox: Packer;
-  /** What is left of a series, the next one last. */
-  ahead: (readonly Lit[])[];
+  /** In a series, the query that it works on. */
+  next: number;
 }
 
-/** Each seat starts at another place, and works backwards. */
-function inTurn<T>(series: readonly T[], seat: number): T[] {
-  const start = Math.floor(series.length * (1 - ((seat * 0.382) % 1)));
-  return [...series.slice(start), ...series.slice(0, start)];
-}
-
-function workAhead({ solver, outbox, ahead }: Task): void {
-  for (const limit = solver.conflicts + SLICE; ahead.length > 0 && solver.conflicts < limit; ) {
-    const answer = solver.solve(ahead[ahead.length - 1], limit - solver.conflicts);
-    if (answer !== "unknown") ahead.pop();
+/** A query is far easier once those before it are refuted, so all work on the first that is open. */
+function workThrough(task: Task, series: readonly (readonly Lit[])[]): void {
+  const { solver, outbox } = task;
+  for (const limit = solver.conflicts + SLICE; task.next < series.length && solver.conflicts < limit; ) {
+    const answer = solver.solve(series[task.next], limit - solver.conflicts);
+    if (answer !== "unknown") task.next++;
     if (answer !== "unsat") continue;
     const denial = solver.core().map((lit) => -lit);
     outbox.addClause(denial);
@@ -84,24 +88,30 @@ export class Helper {
   receive(order: Order): void {
     this.unheard = 0;
     if (order.kind === "stop") this.task = undefined;
-    else if (order.kind === "news") for (const parcel of order.learnt) this.task?.solver.adopt(parcel);
+    else if (order.kind === "news") this.hear(order);
     else {
       const { query, goal, seat, clauses, sharedGlue } = order;
-      const ahead = "series" in goal ? inTurn(goal.series, seat) : [];
-      const solver = new Cdcl("series" in goal ? USUAL_TUNING : tuningOf(seat));
+      const solver = new Cdcl(tuningOf(seat));
       solver.adopt(clauses);
-      this.task = { query, goal, ahead, solver, outbox: outboxOf(solver, sharedGlue) };
+      this.task = { query, goal, next: order.answered, solver, outbox: outboxOf(solver, sharedGlue) };
     }
   }
 
   /** Searches for one slice. Undefined if there is nothing to do until the next order. */
   work(): Report | undefined {
     if (!this.task || this.unheard++ >= UNHEARD_SLICES) return undefined;
-    const { query, goal, ahead, solver, outbox } = this.task;
-    if ("series" in goal) workAhead(this.task);
+    const { query, goal, solver, outbox } = this.task;
+    if ("series" in goal) workThrough(this.task, goal.series);
     const answer = "series" in goal ? "unknown" : solver.solve(goal.assumptions, SLICE);
-    if ("series" in goal ? ahead.length === 0 : answer !== "unknown") this.task = undefined;
+    if ("series" in goal ? this.task.next >= goal.series.length : answer !== "unknown") this.task = undefined;
     const model = answer === "sat" ? solver.model : new Int8Array(0);
     return { query, learnt: outbox.take(), answer, core: solver.core(), model };
+  }
+
+  private hear({ learnt, answered }: News): void {
+    const { task } = this;
+    if (!task) return;
+    for (const parcel of learnt) task.solver.adopt(parcel);
+    task.next = Math.max(task.next, answered);
   }
 }

@@ -16,7 +16,7 @@ export interface Solver {
   core(): Lit[];
   /** After "unknown": at most `count` variables whose values are worth trying one by one, the best first. */
   pivots?(assumptions: readonly Lit[], count: number): Lit[];
-  /** Says which assumptions will be asked next, one after another, so that others may work ahead. */
+  /** Says which assumptions will be asked next, one after another, so that others can share the work. */
   expect?(series: readonly (readonly Lit[])[]): void;
   dispose(): void;
 }

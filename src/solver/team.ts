@@ -40,6 +40,8 @@ interface Errand {
   /** The solver's count of conflicts when it was first asked. */
   began: number;
   helpers: Set<Line>;
+  /** How many queries of a series have had their answer. */
+  answered: number;
 }
 
 interface Query extends Errand {
@@ -91,7 +93,7 @@ export class Team implements Solver {
     let answer: Answer;
     do {
       const spent = own.conflicts - query.began;
-      const errand = spent < patience.helpers ? (this.series ?? query) : query;
+      const errand = this.series ?? query;
       const lines = own.conflicts - errand.began < patience.helpers ? [] : this.crew();
       const isLong = spent >= patience.stronger && limit === Number.POSITIVE_INFINITY;
       const theirs = lines.length > 0 ? this.confer(errand, lines) : isLong ? this.handOver(query) : undefined;
@@ -99,6 +101,7 @@ export class Team implements Solver {
       answer = theirs ?? own.solve(assumptions, Math.min(slice, limit - own.conflicts));
       if (lines.length === 0) this.outbox?.take();
     } while (answer === "unknown" && own.conflicts < limit);
+    if (answer === "unsat" && this.series) this.series.answered++;
     if (answer !== "unknown") this.endQuery();
     return answer;
   }
@@ -118,11 +121,12 @@ export class Team implements Solver {
   }
 
   private errand<Kind extends Goal>(goal: Kind): Errand & { goal: Kind } {
-    return { number: ++queries, goal, began: this.own.conflicts, helpers: new Set() };
+    return { number: ++queries, goal, began: this.own.conflicts, helpers: new Set(), answered: 0 };
   }
 
   /** Passes on what each has learnt. Gives the answer if a helper has it. */
   private confer(query: Errand, lines: readonly Line[]): Answer | undefined {
+    const { number, goal, answered } = query;
     const sharedGlue = sharedGlueFor(lines.length);
     this.outbox ??= outboxOf(this.own, sharedGlue);
     const news: { from?: Line; learnt: Parcel }[] = [{ learnt: this.outbox.take() }];
@@ -139,12 +143,12 @@ export class Team implements Solver {
     }
     for (const [seat, line] of lines.entries()) {
       if (briefed.get(line) === query.number) {
-        line.send({ kind: "news", learnt: news.filter(({ from }) => from !== line).map(({ learnt }) => learnt) });
+        const learnt = news.filter(({ from }) => from !== line).map((each) => each.learnt);
+        line.send({ kind: "news", learnt, answered });
         continue;
       }
-      const { number, goal } = query;
       const clauses = this.own.knowledge(sharedGlue);
-      line.send({ kind: "briefing", query: number, seat, sharedGlue, clauses, goal });
+      line.send({ kind: "briefing", query: number, seat, sharedGlue, clauses, goal, answered });
       briefed.set(line, number);
       query.helpers.add(line);
     }

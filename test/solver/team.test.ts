@@ -33,7 +33,7 @@ test("helpers that come, go and report late change no answer", () => {
   expect(new Set(lines.flatMap(({ answers }) => answers))).toEqual(new Set(["sat", "unsat", "unknown"]));
 });
 
-test("a helper that works ahead in a series changes no answer, and saves conflicts", () => {
+test("a helper in a series changes no answer, and saves conflicts", () => {
   const line = lineOf(2);
   const firsts = new Set();
   let [alone, helped] = [0, 0];
