@@ -11,6 +11,8 @@ export * from "./components.js";
 export * from "./liveness.js";
 export * from "./maps.js";
 export * from "./objects/ops.js";
+export * from "./objects/shelters.js";
+export * from "./objects/texts.js";
 export * from "./print.js";
 export * from "./program.js";
 export * from "./site.js";

@@ -3,6 +3,7 @@
  * `base/ops.ts` says what each operation does with the values that it meets.
  */
 import type { Op } from "./base/ops.js";
+import type { Shelter } from "./objects/shelters.js";
 import type { Site } from "./site.js";
 import type { ModelName, ProgressGuarantee, ViolationKind } from "./vocabulary.js";
 
@@ -48,6 +49,8 @@ export interface Fn {
   compiled?: boolean;
   /** For a library function that is not compiled: a report names its call, as it does that of a compiled one. */
   title?: string;
+  /** See the operation `home`. */
+  isHome?: boolean;
 }
 
 export type Register = number;
@@ -81,6 +84,7 @@ export interface Step {
   inlinedAt?: readonly { name: string; site: Site }[];
   /** The outermost library function that it has been inlined from, or whose model it is part of. */
   within?: string;
+  shelter?: Shelter;
 }
 
 /** Branches on TypeScript's truthiness. */
@@ -118,6 +122,8 @@ export interface Exit {
   kind: "exit";
   site: Site;
   label: Label;
+  /** It passes an exception on. Any call may be followed by one, so it is an exit test of a loop only if it is taken. */
+  unwinds?: boolean;
 }
 
 export function stepsOf(body: readonly Statement[]): Step[] {

@@ -114,6 +114,12 @@ export const param: {
   <O extends Order>(name: string, fallback: O): O;
 } = neverRun;
 
+/**
+ * Gives JavaScript files `value` in place of a module or global of their host, or of a member of one: "worker_threads",
+ * "process.env", "Date.now". It stands at the top level, and runs before the JavaScript that its file imports.
+ */
+export const standIn: (name: string, value: unknown) => void = () => {};
+
 export type Model = "xc20" | "c20" | "rc20" | "rc11" | "orc11" | "ra" | "sc";
 export type ViolationKind =
   | "race"

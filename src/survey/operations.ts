@@ -3,7 +3,9 @@ import {
   type AnnotationOp,
   acquires,
   type BinaryOperator,
+  escapedKey,
   type HintOp,
+  isOpaqueText,
   isSized,
   LENGTH,
   type Op,
@@ -11,11 +13,14 @@ import {
   releases,
   remembered,
   type Step,
+  THIS,
+  THROWN,
 } from "../core/index.js";
 import { accessBytes, computeWord, performOnBytes } from "./bytes.js";
 import type { Constant } from "./constants.js";
 import {
   ANY_KEY,
+  type Context,
   contentsOf,
   ELEMENT,
   isPointer,
@@ -23,6 +28,7 @@ import {
   keyOf,
   keysIn,
   mayMatch,
+  NEVER,
   type Shape,
   type Sort,
   type Sorts,
@@ -73,6 +79,15 @@ export function perform(walk: Walk, op: Op, args: Sorts[]): Iterable<Sort> {
     case "has":
     case "inherits":
       return [true];
+    case "is":
+      return args.some((sorts) => mayBe(op.what, sorts)) ? [true] : [NEVER];
+    case "text":
+      if (op.name !== "key") return [TEXT, 0, true, undefined];
+      return [...a].map((sort) => (typeof sort === "string" ? escapedKey(sort) : sort));
+    case "handler":
+      return [TEXT, undefined];
+    case "home":
+      return [undefined, ...homeOf(walk.context)];
     case "layout":
       return [TEXT, undefined];
 
@@ -99,6 +114,7 @@ export function perform(walk: Walk, op: Op, args: Sorts[]): Iterable<Sort> {
       );
     case "freeze":
       // Where threads meet at a frozen field or a length, it lies in a plain cell.
+      if (args.length > 2) return freezeComputed(walk, a, op.key, b);
       for (const shape of shapesIn(a)) walk.write(a, shape, keyOf(op.key), "plain");
       for (const shape of shapesIn(a)) walk.freeze(shape, keyOf(op.key), b);
       return [undefined];
@@ -107,8 +123,7 @@ export function perform(walk: Walk, op: Op, args: Sorts[]): Iterable<Sort> {
     case "get":
       return get(walk, a, b, args[2] ?? a);
     case "set":
-      for (const key of keysIn(b)) set(walk, a, key, c, walk.constantAt(2));
-      return [undefined];
+      return [undefined, ...keysIn(b).flatMap((key) => set(walk, a, key, c, walk.constantAt(2)))];
     case "push":
       resize(walk, a, b);
       return [0];
@@ -243,14 +258,33 @@ function get(walk: Walk, blocks: Sorts, keys: Sorts, receiver: Sorts): Sort[] {
   ];
 }
 
-function set(walk: Walk, blocks: Sorts, key: string, value: Sorts, constant?: Constant): void {
+function set(walk: Walk, blocks: Sorts, key: string, value: Sorts, constant?: Constant): Sort[] {
   const shapes = shapesIn(blocks).filter(({ kind }) => kind === "object" || kind === "array");
   for (const shape of shapes) {
     walk.write(blocks, shape, key, "plain", constant);
     walk.store(shape, key, value);
   }
   const setters = shapes.flatMap((shape) => accessors(lookUp(shape, key).holders, "set ", key));
-  walk.call(setters, blocks, { listed: [value] });
+  return walk.call(setters, blocks, { listed: [value] });
+}
+
+function mayBe(what: "poison" | "opaque" | "thrown", sorts: Sorts): boolean {
+  if (what === "thrown") return shapesIn(sorts).some(({ fields }) => fields.has(THROWN));
+  return what === "poison" || sorts.has(TEXT) || [...sorts].some(isOpaqueText);
+}
+
+/** The field may have any name. */
+function freezeComputed(walk: Walk, blocks: Sorts, prefix: string, value: Sorts): Sort[] {
+  for (const shape of shapesIn(blocks)) {
+    walk.write(blocks, shape, ANY_KEY, "plain");
+    for (const key of new Set([ANY_KEY, prefix + ANY_KEY])) walk.store(shape, key, value);
+  }
+  return [undefined];
+}
+
+function homeOf({ caller, thread }: Context): Iterable<Sort> {
+  if (caller?.thread !== thread) return [];
+  return caller.fn.isHome ? caller.registers[THIS] : homeOf(caller);
 }
 
 function resize(walk: Walk, arrays: Sorts, element: Sorts): void {

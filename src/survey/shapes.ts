@@ -18,6 +18,8 @@ import type { Constant } from "./constants.js";
 
 /** Any text at all. */
 export const TEXT = Symbol("text");
+/** The boolean false, from a test that no value of the given sorts passes. Any other boolean has the sort `true`. */
+export const NEVER = false;
 /** The key of every element, and of every field whose name is a number. */
 export const ELEMENT = "#";
 /** The key of a field whose name is not known. */

@@ -24,6 +24,7 @@ import {
   type Context,
   ELEMENT,
   isPointer,
+  NEVER,
   Shape,
   type Sort,
   type Sorts,
@@ -261,7 +262,8 @@ export class Walk {
         const constants = statement.args.map((operand) => constantOf(context, operand));
         this.fix(context, statement.to, folded(statement.op, constants));
       } else if (statement.kind === "if") {
-        const test = constantOf(context, statement.test);
+        const sorts = this.sortsOf(statement.test);
+        const test = sorts.size === 1 && sorts.has(NEVER) ? { value: false } : constantOf(context, statement.test);
         if (!test || test.value) this.run(statement.yes);
         if (!test?.value) this.run(statement.no);
       } else if (statement.kind === "loop") this.runLoop(statement);

@@ -5,6 +5,7 @@ import { and, ite, less, not, TRUE, variable } from "../terms/index.js";
 import { annotate } from "./annotations/annotations.js";
 import { clientSize, spelt } from "./clients.js";
 import { call } from "./control/calls.js";
+import { handler, home } from "./control/stack.js";
 import { join, self, spawn } from "./control/threads.js";
 import { beginWait } from "./control/wakes.js";
 import * as atomics from "./memory/atomics.js";
@@ -17,6 +18,7 @@ import { markInline } from "./objects/inline.js";
 import * as objects from "./objects/objects.js";
 import { binary, unary } from "./objects/operators.js";
 import * as raw from "./objects/raw.js";
+import { forEachLiteral, isAny, text } from "./objects/texts.js";
 import { NOTHING, type Thread } from "./thread.js";
 import { dereference, forEachSize, forEachTarget, pointsTo, truthy, useNumber, written } from "./uses.js";
 import { element } from "./words/addresses.js";
@@ -25,6 +27,7 @@ import { computeWord } from "./words/integers.js";
 
 /** A `nondet` with more values than this is a bit-vector. */
 const MAX_LISTED_RANGE = 64n;
+const NO_SUFFIX = just("");
 
 export function perform(t: Thread, op: Op, args: Value[]): Value {
   const [a = NOTHING, b = NOTHING, c = NOTHING] = args;
@@ -62,7 +65,9 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
     case "closure":
       return closure(t, op.fn, args);
     case "freeze":
-      return forEachTarget(t, blocksOf(t, a), ({ block }) => void freezeHere(t, block, op.key, b, true));
+      return forEachLiteral(t, args[2] ?? NO_SUFFIX, false, (suffix) =>
+        forEachTarget(t, blocksOf(t, a), ({ block }) => void freezeHere(t, block, op.key + suffix, b, true)),
+      );
     case "frozen":
       return forEachTarget(t, blocksOf(t, a), ({ block }) => readFrozen(t, block, op.key));
     case "get":
@@ -81,6 +86,14 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
       return objects.layout(t, a);
     case "inherits":
       return objects.inherits(t, a, b);
+    case "is":
+      return isAny(t, op.what, args);
+    case "text":
+      return text(t, op.name, args);
+    case "handler":
+      return handler(t, op.of);
+    case "home":
+      return home(t);
     case "call":
       return op.spread ? callSpreading(t, args) : call(t, a, b, args.slice(2));
     case "free":

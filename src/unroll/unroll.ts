@@ -1,5 +1,5 @@
 /** Core to an event structure, by symbolic execution within the bound. */
-import { type Diagnostic, type Entry, type Fn, type Program, remembered, type Site, stepsOf } from "../core/index.js";
+import { type Diagnostic, type Entry, type Fn, type Op, type Operand, type Step, type Program, remembered, type Site, stepsOf } from "../core/index.js";
 import type { Event, EventStructure } from "../events/index.js";
 import { MODELS } from "../models/index.js";
 import { Survey } from "../survey/index.js";
@@ -62,7 +62,19 @@ export interface Haunted {
 export function mayCycleBeyond(program: Program, entry: Entry, settings: Settings): boolean {
   const { cycles } = MODELS[settings.model];
   // XC20 only promises a write that exists already, so a plain read on a cycle has raced without one before.
-  return cycles === "derived" ? surveyOf(program, entry, settings).atomicsMayCycle : cycles === "any";
+  if (cycles !== "derived") return cycles === "any";
+  const isSurveyed = !settings.without?.includes("survey");
+  return !(isSurveyed && isAllSeqCst(program)) && surveyOf(program, entry, settings).atomicsMayCycle;
+}
+
+const ORDERS_FROM: Partial<Record<Op["kind"], number>> = { load: 1, store: 2, update: 2, modify: 2, compareExchange: 3 };
+const allSeqCst = new WeakMap<Program, boolean>();
+
+/** As in JavaScript. The survey would find no atomic that passes a value on without synchronising, but may take long to. */
+function isAllSeqCst(program: Program): boolean {
+  const isSeqCst = (order: Operand): boolean => typeof order === "object" && order.value === "SeqCst";
+  const ordersIn = ({ op, args }: Step): Operand[] => args.slice(ORDERS_FROM[op.kind] ?? args.length);
+  return remembered(allSeqCst, program, () => program.functions.every(({ body }) => stepsOf(body).flatMap(ordersIn).every(isSeqCst)));
 }
 
 export function haunt(program: Program, entry: Entry, settings: Settings): Haunted {

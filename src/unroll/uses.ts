@@ -1,5 +1,15 @@
 /** Using a value: the options that make no sense for the use become stops, and the rest go on. */
-import { ADDRESS_BITS, isOrder, isTaggedNull, NO_POINTER, OPAQUE_USE, type Order, remembered } from "../core/index.js";
+import {
+  ADDRESS_BITS,
+  isOpaqueText,
+  isOrder,
+  isTaggedNull,
+  NO_POINTER,
+  OPAQUE_USE,
+  type Order,
+  opaqueRefusal,
+  remembered,
+} from "../core/index.js";
 import {
   type Address,
   type Atom,
@@ -45,7 +55,17 @@ export function use(t: Thread, value: Value): Value {
 export function initialised(t: Thread, value: Value): Value {
   const possible = possibleOn(t.state.path, value);
   const defined = without(t, possible, hasPoison, "uninitialized", UNINITIALIZED);
-  return without(t, defined, isOpaque, "unsupported", OPAQUE_USE);
+  return without(t, withoutOpaqueTexts(t, defined), isOpaque, "unsupported", OPAQUE_USE);
+}
+
+function withoutOpaqueTexts(t: Thread, value: Value): Value {
+  if (!value.some(({ atom }) => isOpaqueText(atom))) return value;
+  for (const { atom, when } of value) {
+    if (!isOpaqueText(atom)) continue;
+    const { message, help } = opaqueRefusal(atom);
+    t.stop(when, "unsupported", message, { help });
+  }
+  return gather(value.filter(({ atom }) => !isOpaqueText(atom)));
 }
 
 /** The value, unless it is poison as a whole. */

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { literalText, type Program } from "../../src/core/index.js";
 import { runSequential } from "../../src/machine/index.js";
 import { type Result, verify } from "../../src/verify/index.js";
+import { ASYNCHRONOUS, ORDINARY } from "./host-rows.js";
 import { lowerFiles } from "./scratch.js";
 import { AS_ON_NODE, REFUSED, THROWING, UNDECIDED } from "./script-rows.js";
 import { programOf, solved } from "./support.js";
@@ -22,7 +23,7 @@ function withScript(body: string, harnesses = 'harness("runs", () => subject());
 const resultOf = (program: Program): Promise<Result> =>
   verify(program, program.entries[0], { model: "xc20", bound: 4 });
 
-test.each(Object.entries(AS_ON_NODE))("%s", async (_name, body) => {
+test.each(Object.entries({ ...AS_ON_NODE, ...ORDINARY }))("%s", async (_name, body) => {
   const expected = onNode(body);
   const checks = expected.map(
     (value, index) => `assert(seen[${index}] === ${literalText(value as number)}, "${index}")`,
@@ -30,6 +31,25 @@ test.each(Object.entries(AS_ON_NODE))("%s", async (_name, body) => {
   const program = withScript(
     body,
     `function compare(length: number) { const seen = subject(); ${checks.join(";")}; assert(seen.length === length) }
+    harness("agrees", () => compare(${expected.length}));
+    harness("differs", () => compare(-1));`,
+  );
+  const [agrees, differs] = program.entries;
+  expect([await solved(program, agrees), await solved(program, differs)]).toEqual(["safe", "assertion"]);
+});
+
+test.each(Object.entries(ASYNCHRONOUS))("%s", async (_name, body) => {
+  const script = `return async (note) => { ${body} }`;
+  const expected: unknown[] = [];
+  await (onNode(script) as unknown as (note: unknown) => Promise<void>)((value: unknown) => expected.push(value));
+  const program = withScript(
+    script,
+    `const expected: unknown[] = [${expected.map((value) => literalText(value as number))}];
+    async function compare(length: number) {
+      let count = 0;
+      await subject()((value: unknown) => assert(value === expected[count++]));
+      assert(count === length);
+    }
     harness("agrees", () => compare(${expected.length}));
     harness("differs", () => compare(-1));`,
   );
@@ -157,18 +177,6 @@ test.each<[string, string, Record<string, string>]>([
   const inPackage = Object.entries(files).map(([name, text]) => [`node_modules/p/${name}`, text]);
   const program = programOf(lowerFiles({ "main.ts": main, ...Object.fromEntries(inPackage) }));
   expect(runSequential(program, program.entries[0])).toMatchObject({ outcome: "ended", logs: ["1"] });
-});
-
-test.each([
-  'import { isMainThread } from "node:worker_threads"; if (isMainThread);',
-  'const { isMainThread } = require("worker_threads"); if (isMainThread);',
-  'if (require("worker_threads").isMainThread);',
-])("does not guess the host's answer in %s", (text) => {
-  const program = programOf(lowerFiles({ "main.ts": 'import "./a.js"; export function main() {}', "a.js": text }));
-  expect(runSequential(program, program.entries[0])).toMatchObject({
-    outcome: "unsupported",
-    message: expect.stringContaining("host"),
-  });
 });
 
 test("a package's types still check the harness", () => {

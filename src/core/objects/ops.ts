@@ -6,6 +6,8 @@
  * frozen fields. Going through null, undefined or an index outside the block is `invalid-access`.
  */
 import type { Arithmetic } from "../base/ops.js";
+import type { Shelter } from "./shelters.js";
+import type { TextFunction } from "./texts.js";
 
 export const LENGTH = "length";
 /** The frozen field that `inline` gives its block. */
@@ -52,7 +54,10 @@ export type ObjectOp =
   | { kind: "array"; name: string }
   /** (prototype?) A record with no fields yet. */
   | { kind: "record"; name: string }
-  /** (block, value) Sets a frozen field, once. Reading a record's field that is not set gives poison. */
+  /**
+   * (block, value, suffix?) Sets a frozen field, whose key ends in the text `suffix`. Once another thread may have the
+   * block, it is not set again. Reading a record's field that is not set gives poison.
+   */
   | { kind: "freeze"; key: string }
   /**
    * (block, key, receiver?) The first that applies, at the block and then along its prototypes: a frozen field `key`;
@@ -83,6 +88,14 @@ export type ObjectOp =
   | { kind: "layout" }
   /** (value, prototype) Whether the prototype is on the value's chain. False for what is no pointer. */
   | { kind: "inherits" }
+  /** (…values) Whether any is poison, opaque, or a `THROWN` record. It uses none of them. */
+  | { kind: "is"; what: "poison" | "opaque" | "thrown" }
+  /** (…literals) A function of `texts.ts`. An argument that compile time does not know is unsupported. */
+  | { kind: "text"; name: TextFunction }
+  /** () What `nearestShelter` gives. */
+  | { kind: "handler"; of: keyof Shelter }
+  /** () The `this` of the nearest caller in this thread that `isHome`, or undefined. */
+  | { kind: "home" }
   /** (block) One event, which conflicts with every access of the block and of all that it owns. */
   | { kind: "free" }
   /** (cells) Raw memory, all poison. The size must be known at compile time. */

@@ -12,15 +12,20 @@ import {
   type Literal,
   type Op,
   type Operand,
+  RESULT,
   RETURN,
   type Register,
+  type Shelter,
   type Statement,
   THIS,
+  THROWN,
   type UnaryOperator,
 } from "../../core/index.js";
 import type { ts } from "./compiler.js";
+import { unlessOpaque } from "./host/values.js";
 import type { Lowering } from "./lowering.js";
 import { type Mention, Region } from "./regions.js";
+import { callRuntime } from "./syntax/members.js";
 import { newVariable, type Variable } from "./usage.js";
 
 export function constant(value: Literal): Operand {
@@ -30,7 +35,12 @@ export const UNDEFINED = constant(undefined);
 
 /** What a jump passes on its way out. */
 export type Enclosure =
-  { kind: "target"; statement: ts.Statement; leave: Label; next?: Label } | { kind: "cleanup"; emit: () => void };
+  | { kind: "target"; statement: ts.Statement; leave: Label; next?: Label }
+  | { kind: "cleanup"; emit: () => void }
+  | { kind: "handler"; label: Label; thrown: Register; shelter: Shelter };
+
+/** Why a `THROWN` record unwinds: an exception, code that is being skipped, or a host's call that may have thrown. */
+type Unwinding = "error" | "skip" | "doubt";
 
 export interface Signature {
   name: string;
@@ -113,12 +123,17 @@ export class Builder {
 
   get(node: ts.Node, block: Operand, key: Operand, receiver?: Operand): Register {
     if (typeof key !== "number" && typeof key.value === "string") this.region.mentions.add(key.value);
-    return this.step(node, { kind: "get" }, receiver === undefined ? [block, key] : [block, key, receiver]);
+    const args = receiver === undefined ? [block, key] : [block, key, receiver];
+    return isRuntimeField(this, node, key)
+      ? this.step(node, { kind: "get" }, args)
+      : this.throwing(node, { kind: "get" }, args);
   }
 
   set(node: ts.Node, block: Operand, key: Operand, value: Operand): void {
     if (typeof key !== "number" && typeof key.value === "string") this.region.mentions.add(key.value);
-    this.effect(node, { kind: "set" }, [block, key, value]);
+    if (this.lowering.unwinds && !isRuntimeField(this, node, key))
+      this.throwing(node, { kind: "set" }, [block, key, value]);
+    else this.effect(node, { kind: "set" }, [block, key, value]);
   }
 
   freeze(node: ts.Node, block: Operand, key: string, value: Operand): void {
@@ -138,8 +153,59 @@ export class Builder {
     return this.step(node, { kind: "global", global: this.lowering.globalOf(name) }, []);
   }
 
-  call(node: ts.Node, callee: Operand, self: Operand, args: Operand[]): Register {
-    return this.step(node, { kind: "call" }, [callee, self, ...args]);
+  call(node: ts.Node, callee: Operand, self: Operand, args: Operand[], spread = false): Register {
+    return this.throwing(node, spread ? { kind: "call", spread } : { kind: "call" }, [callee, self, ...args]);
+  }
+
+  /** What the nearest handler on the stack does, or undefined. */
+  nearest(node: ts.Node, of: keyof Shelter): Register {
+    return this.sheltered(node, { kind: "handler", of }, []);
+  }
+
+  /** Runs `handle` on the `THROWN` record if `attempt` unwinds. */
+  handling(node: ts.Node, shelter: Shelter, attempt: () => unknown, handle: (thrown: Operand) => void): void {
+    const thrown = this.register();
+    this.block(node, (done) => {
+      this.block(node, (label) => {
+        this.enclosures.push({ kind: "handler", label, thrown, shelter });
+        attempt();
+        this.enclosures.pop();
+        this.exit(node, done);
+      });
+      handle(thrown);
+    });
+  }
+
+  raise(node: ts.Node, why: Operand, value: Operand, fail: Operand = UNDEFINED): void {
+    const thrown = this.step(node, { kind: "record", name: THROWN }, []);
+    for (const [key, field] of Object.entries({ [THROWN]: why, value, fail })) this.freeze(node, thrown, key, field);
+    this.unwind(node, thrown);
+  }
+
+  unwindsBy(node: ts.Node, thrown: Operand, why: Unwinding): Operand {
+    return this.binary(node, "equal", this.frozen(node, thrown, THROWN), constant(why));
+  }
+
+  /** Takes a `THROWN` record to the nearest handler, or else to the caller. */
+  unwind(node: ts.Node, thrown: Operand, cleansUp = true): void {
+    const depth = this.enclosures.findLastIndex(({ kind }) => kind === "handler");
+    const handler = this.enclosures[depth];
+    const [register, label] = handler?.kind === "handler" ? [handler.thrown, handler.label] : [RESULT, RETURN];
+    if (cleansUp) this.emitCleanups(depth + 1);
+    this.copy(node, thrown, register);
+    this.body.push({ kind: "exit", site: this.lowering.project.siteOf(node), label, unwinds: true });
+  }
+
+  /** Emits the cleanups above `depth`, innermost first. A jump in one of them sees only what encloses it. */
+  emitCleanups(depth: number): void {
+    const all = this.enclosures;
+    for (let index = all.length - 1; index >= depth; index--) {
+      const enclosure = all[index];
+      if (enclosure.kind !== "cleanup") continue;
+      this.enclosures = all.slice(0, index);
+      enclosure.emit();
+    }
+    this.enclosures = all;
   }
 
   branch(node: ts.Node, test: Operand, yes?: () => unknown, no?: () => unknown): void {
@@ -159,14 +225,15 @@ export class Builder {
     return result;
   }
 
-  isNullish(node: ts.Node, value: Operand): Register {
-    const isNull = this.binary(node, "equal", value, constant(null));
-    return this.choose(
-      node,
-      isNull,
-      () => constant(true),
-      () => this.binary(node, "equal", value, UNDEFINED),
-    );
+  isNullish(node: ts.Node, value: Operand): Operand {
+    const isEither = (): Operand =>
+      this.choose(
+        node,
+        this.binary(node, "equal", value, constant(null)),
+        () => constant(true),
+        () => this.binary(node, "equal", value, UNDEFINED),
+      );
+    return unlessOpaque(this, node, [value], () => callRuntime(this, node, "isHostNullish", [value]), isEither);
   }
 
   block(node: ts.Node, emit: (label: Label) => unknown, label: Label = this.label()): void {
@@ -200,11 +267,13 @@ export class Builder {
 
   /** Refuses the program if some execution gets here. */
   refuseIfRun(node: ts.Node, message: string, help: string): Operand {
+    this.skipWhileLoading(node, message);
     return this.effect(node, { kind: "unsupported", message, help }, []);
   }
 
   /** Makes the verdict unknown if some execution gets here. */
   undecided(node: ts.Node, message: string): Operand {
+    this.skipWhileLoading(node, message);
     return this.effect(node, { kind: "unsupported", message, undecided: true }, []);
   }
 
@@ -216,6 +285,28 @@ export class Builder {
     return result;
   }
 
+  private skipWhileLoading(node: ts.Node, message: string): void {
+    const { scripts, isScript, isBuiltin } = this.lowering.project;
+    if (scripts.byPath.size === 0 || !(isScript(node) || isBuiltin(node))) return;
+    callRuntime(this, node, "skipWhileLoading", [constant(message)]);
+  }
+
+  private sheltered(node: ts.Node, op: Op, args: Operand[]): Register {
+    const shelters = this.enclosures.flatMap((each) => (each.kind === "handler" ? each.shelter : []));
+    const to = this.step(node, op, args);
+    if (shelters.length > 0)
+      Object.assign(this.body[this.body.length - 1], { shelter: Object.assign({}, ...shelters) });
+    return to;
+  }
+
+  /** A step that may call a function, and so give a `THROWN` record. */
+  private throwing(node: ts.Node, op: Op, args: Operand[]): Register {
+    const result = this.sheltered(node, op, args);
+    if (this.lowering.unwinds)
+      this.branch(node, this.step(node, { kind: "is", what: "thrown" }, [result]), () => this.unwind(node, result));
+    return result;
+  }
+
   private collect(emit?: () => unknown): Statement[] {
     const outer = this.body;
     const inner: Statement[] = [];
@@ -224,4 +315,9 @@ export class Builder {
     this.body = outer;
     return inner;
   }
+}
+
+/** No getter or setter has such a name. */
+function isRuntimeField({ lowering }: Builder, node: ts.Node, key: Operand): boolean {
+  return typeof key === "object" && /^[$(]/.test(String(key.value)) && lowering.project.isBuiltin(node);
 }

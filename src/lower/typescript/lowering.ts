@@ -1,4 +1,5 @@
 import type { Fn, FnId } from "../../core/index.js";
+import { isIntrinsic } from "./builtins/intrinsics.js";
 import type { ts } from "./compiler.js";
 import type { OrderSites } from "./orders/sites.js";
 import { Names } from "./project/names.js";
@@ -21,8 +22,6 @@ export class Lowering {
   readonly doubles = new Set<number>();
   /** The classes and members of which the runtime asks whether the program names them. */
   readonly askedNames = new Set<string>();
-  /** The host's objects that scripts name. Each is one value, in a global of that name. */
-  readonly hostNames = new Set<string>();
   /** For a class whose parent is known only as a value, the variable that holds it. */
   readonly parents = new Map<ts.Node, Variable>();
   /** For a class with `#private` members, the variable that holds it. */
@@ -31,6 +30,8 @@ export class Lowering {
   readonly importedNames = new Map<Script, Set<string>>();
   /** Whether the program may name `Object.freeze`. */
   readonly mayFreeze: boolean;
+  /** Whether a call may give a `THROWN` record. */
+  readonly unwinds: boolean;
   orders?: OrderSites;
   private readonly globals = new Map<Variable | string, number>();
   private readonly privateKeys = new Map<string, ts.Node[]>();
@@ -41,7 +42,8 @@ export class Lowering {
   ) {
     this.checker = project.checker;
     this.mayFreeze = project.files.some(({ text }) => /\bObject\b/.test(text) && /\bfreeze\b/.test(text));
-    this.names = new Names(project);
+    this.unwinds = project.features.catches || project.scripts.byPath.size > 0;
+    this.names = new Names(project, isIntrinsic);
     this.usage = new Usage(this.names);
     for (const file of project.files) {
       this.usage.scan(file);
@@ -55,6 +57,11 @@ export class Lowering {
     const global = this.globals.get(binding) ?? this.globals.size;
     this.globals.set(binding, global);
     return global;
+  }
+
+  /** Whether any code so far uses this top-level declaration. */
+  isNamed(declaration: ts.Node): boolean {
+    return this.globals.has(this.usage.variableOf(declaration));
   }
 
   /** Two classes' `#name` are different members: the later ones are "#name/2" and so on. */

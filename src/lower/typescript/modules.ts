@@ -3,28 +3,24 @@
  * point, evaluates the body of that one alone, where it stands, and returns it.
  */
 
-import { type Diagnostic, type Entry, FIRST_ARGUMENT, RESULT } from "../../core/index.js";
+import { type Diagnostic, type Entry, FIRST_ARGUMENT, type FnId, type Operand, RESULT } from "../../core/index.js";
 import { Builder, constant, UNDEFINED } from "./builder.js";
-import { defineDoubles } from "./builtins/doubles.js";
 import { defineFrozenMark } from "./builtins/freezing.js";
 import { defineHolesMark } from "./builtins/holes.js";
-import { namesKey } from "./builtins/primitives.js";
 import { ts } from "./compiler.js";
 import { keepExact } from "./exactness/index.js";
 import { type Harness, harnessCall, harnessOf, mainOf } from "./harnesses.js";
 import type { Lowering } from "./lowering.js";
-import { importedBy, isDeclared, unwrap } from "./project/syntax.js";
+import { inModuleOrder } from "./module-order.js";
+import { isDeclared, unwrap } from "./project/syntax.js";
 import { refuseForm } from "./refusals.js";
 import { type Region, reachedFrom } from "./regions.js";
-import { copyExports, defineCommonJs, defineExportCopier, loadCommonJs } from "./syntax/commonjs.js";
+import { lowerRuntime, startRuntime, threadRunner } from "./runtime-needs.js";
+import { copyExports, defineCommonJs, loadCommonJs } from "./syntax/commonjs.js";
 import { lowerNamedValue } from "./syntax/expressions.js";
 import { closureOf } from "./syntax/functions.js";
-import { opaque } from "./syntax/members.js";
-import { defineFunction, inScope, lowerStatement } from "./syntax/statements.js";
-import { initializeVariable } from "./syntax/variables.js";
-
-/** The global with the function that makes the host's named objects. They are known only when all is lowered. */
-const HOST_VALUES = "(host values)";
+import { defineFunction, inScope, lowerStatement, withCleanups } from "./syntax/statements.js";
+import { declareVariables, initializeVariable } from "./syntax/variables.js";
 
 export function lowerEntries(lowering: Lowering): { entries: Entry[]; refusals: Diagnostic[] } {
   const { root, runtime, scripts } = lowering.project;
@@ -68,23 +64,19 @@ export function lowerEntries(lowering: Lowering): { entries: Entry[]; refusals: 
   const commonJs = new Map(
     [...scripts.byPath.values()].flatMap((each) => (each.isCommonJs ? [[each.file, each]] : [])),
   );
-  if (runtime) {
-    defineFunctions(setup, runtime);
-    for (const statement of runtime.statements) lowerTopLevel(setup, statement);
-    setup.call(root, setup.global(root, HOST_VALUES), UNDEFINED, []);
-  }
   for (const script of commonJs.values()) defineCommonJs(setup, script);
   // Through a cycle of imports, a module's functions can be called before its first statement has run.
-  for (const module of modules) if (!commonJs.has(module)) defineFunctions(setup, module);
-  for (const module of modules) {
+  for (const { module, isFirst } of modules) if (isFirst && !commonJs.has(module)) defineFunctions(setup, module);
+  for (const { module, statements, isFirst } of modules) {
     const script = commonJs.get(module);
     if (script) {
       loadCommonJs(setup, module, script);
       copyExports(setup, module, script);
       continue;
     }
-    inScope(setup, module, () => {
-      for (const statement of module.statements) {
+    if (isFirst) declareVariables(setup, module);
+    withCleanups(setup, () => {
+      for (const statement of statements) {
         const call = harnessCall(lowering, statement);
         if (!call) {
           placeHarnesses();
@@ -97,11 +89,12 @@ export function lowerEntries(lowering: Lowering): { entries: Entry[]; refusals: 
   add(mainOf(setup));
   placeHarnesses();
 
+  const runtimeParts = runtime ? lowerRuntime(setup, runtime) : [];
   const reached = reachedFrom(setup.region);
   for (const [region, definition] of lowering.classDefinitions) {
     if (!reached.has(region) && region.holdsRefusal()) definition.body = [];
   }
-  const entries = harnesses.map((harness, index) => entryOf(setup, harness, index, reached));
+  const entries = harnesses.map((harness, index) => entryOf(setup, harness, index, runtimeParts, reached));
   entries.sort((a, b) => a.site.line - b.site.line);
   keepExact(
     lowering.functions,
@@ -118,7 +111,13 @@ function mentionsHarness({ project, names }: Lowering): boolean {
   return within(project.root);
 }
 
-function entryOf(setup: Builder, { name, node, options }: Harness, index: number, reached: Set<Region>): Entry {
+function entryOf(
+  setup: Builder,
+  { name, node, options }: Harness,
+  index: number,
+  runtimeParts: FnId[],
+  reached: Set<Region>,
+): Entry {
   const { lowering } = setup;
   const fn = new Builder(lowering, { name, node });
   for (const [builtin, id] of lowering.builtinValues) {
@@ -127,45 +126,21 @@ function entryOf(setup: Builder, { name, node, options }: Harness, index: number
   const { runtime } = lowering.project;
   defineHolesMark(fn, node);
   defineFrozenMark(fn, node);
-  if (runtime) informRuntime(fn, node, reached);
-  const body = fn.call(node, fn.step(node, { kind: "closure", fn: setup.id }, []), UNDEFINED, [constant(index)]);
-  if (runtime) fn.define(node, "started", constant(true));
-  fn.copy(node, fn.call(node, body, UNDEFINED, []), RESULT);
+  const hasTasks = runtime && startRuntime(fn, node, runtimeParts, reached);
+  const load = (loader: Builder): Operand => {
+    const body = loader.call(node, loader.step(node, { kind: "closure", fn: setup.id }, []), UNDEFINED, [
+      constant(index),
+    ]);
+    if (runtime) loader.define(node, "started", constant(true));
+    return body;
+  };
+  const loader = (): Operand =>
+    closureOf(fn, { name, node, library: true }, (inner) => inner.copy(node, load(inner), RESULT));
+  const result = hasTasks
+    ? fn.call(node, threadRunner(fn, node), UNDEFINED, [loader()])
+    : fn.call(node, load(fn), UNDEFINED, []);
+  fn.copy(node, result, RESULT);
   return { name, site: fn.fn.site, fn: fn.id, ...options };
-}
-
-/** What the runtime needs to know of the whole program. */
-function informRuntime(fn: Builder, node: ts.Node, reached: Set<Region>): void {
-  const { askedNames, names, usage } = fn.lowering;
-  fn.define(node, "started", constant(false));
-  defineDoubles(fn, node);
-  const defineHostValues = closureOf(fn, { name: HOST_VALUES, node, library: true }, (inner) => {
-    for (const name of fn.lowering.hostNames) inner.define(node, name, opaque(inner, node));
-  });
-  fn.define(node, HOST_VALUES, defineHostValues);
-  for (const script of fn.lowering.project.scripts.byPath.values())
-    if (script.isCommonJs) defineExportCopier(fn, node, script);
-  for (const name of askedNames) {
-    const declaration = names.inRuntime(name);
-    const mention = declaration ? usage.variableOf(declaration) : name;
-    fn.define(node, namesKey(name), constant([...reached].some(({ mentions }) => mentions.has(mention))));
-  }
-}
-
-function inModuleOrder({ project, checker }: Lowering): ts.SourceFile[] {
-  const unvisited = new Set(project.files);
-  const order: ts.SourceFile[] = [];
-  function visit(module: ts.SourceFile): void {
-    if (!unvisited.delete(module)) return;
-    for (const specifier of module.statements.flatMap((statement) => importedBy(statement) ?? [])) {
-      const declared = checker.getSymbolAtLocation(specifier)?.declarations?.find(ts.isSourceFile);
-      const imported = project.scripts.named(specifier)?.file ?? declared;
-      if (imported) visit(imported);
-    }
-    order.push(module);
-  }
-  visit(project.root);
-  return order;
 }
 
 function defineFunctions(fn: Builder, scope: ts.SourceFile | ts.ModuleBlock): void {

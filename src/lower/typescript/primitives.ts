@@ -36,6 +36,6 @@ export function markPrimitives(lowering: Lowering): void {
       fn.library = fn.compiled = true;
       for (const step of stepsOf(fn.body))
         if (step.op.kind === "nondet") step.op = { ...step.op, chance: { spurious: 1 } };
-    } else if (fn.library && (fn.name === "wait" || fn.name === "notify")) fn.title = `Atomics.${fn.name}`;
+    } else if (fn.library && ["wait", "waitAsync", "notify"].includes(fn.name)) fn.title = `Atomics.${fn.name}`;
   }
 }

@@ -5,22 +5,17 @@ import type { Builder } from "./builder.js";
 import { ts } from "./compiler.js";
 
 const { SyntaxKind: Kind } = ts;
-const USE_THREADS = "Start a thread with spawn(() => …) and wait for it with join().";
 const USE_ARRAYS = "Return an array, or take a callback.";
 const USE_IMPORTS = "Use `import` and `export` declarations.";
 
 const FORMS: Partial<Record<ts.SyntaxKind, [message: string, help: string]>> = {
-  [Kind.AsyncKeyword]: ["An `async` function is not supported.", USE_THREADS],
-  [Kind.AwaitExpression]: ["`await` is not supported.", USE_THREADS],
-  [Kind.AwaitKeyword]: ["`await` is not supported.", USE_THREADS],
+  [Kind.AwaitKeyword]: ["`for await` is not supported.", "Write `await` in the loop."],
   [Kind.AsteriskToken]: ["A generator is not supported.", USE_ARRAYS],
   [Kind.YieldExpression]: ["`yield` is not supported.", USE_ARRAYS],
-  [Kind.CatchClause]: [
-    "`catch` is not supported: a `throw` is a failure, like assert(false).",
-    "Return a value that tells of the error. `try…finally` works.",
+  [Kind.DeleteExpression]: [
+    "Only a member of an object can be deleted.",
+    "Assign undefined to the field, or free(object) the block.",
   ],
-  [Kind.DeleteExpression]: ["`delete` is not supported.", "Assign undefined to the field, or free(object) the block."],
-  [Kind.ForInStatement]: ["`for…in` is not supported.", "Use `for…of` over an array of the keys."],
   [Kind.RegularExpressionLiteral]: ["A regular expression is not supported.", "Compare strings with ===."],
   [Kind.TaggedTemplateExpression]: ["A tagged template is not supported.", "Call the function with arguments."],
   [Kind.Decorator]: ["A decorator is not supported.", "Call the wrapping function yourself."],
@@ -41,12 +36,10 @@ export function refuseForm(fn: Builder, node: ts.Node): Operand {
 }
 
 const BUILTIN_HELP: [names: RegExp, help: string][] = [
-  [/^(Promise|setTimeout|setInterval|queueMicrotask)\b/, USE_THREADS],
   [/^(Math\.random|Date|performance)\b/, "Use nondet(min, max), which tries every value."],
   [/^Math\.(ceil|round)$/, "`/` truncates. To round up, write (a + b - 1) / b."],
   [/^(Number\.[A-Z]|Infinity|NaN)/, "A number is a 32-bit integer, from -0x8000_0000 to 0x7fff_ffff."],
   [/^(Math|Number|BigInt)\b/, "Use integer arithmetic, or Math.min, max, abs, sign, pow, floor, trunc, imul, clz32."],
-  [/^(Weak)?(Map|Set)\b/, "Use an array, or an object with fixed fields."],
   [/^DataView\b/, "Use a typed array for each part of the buffer."],
   [/^Array\.splice$/, "An array's length is known at compile time. Keep the count in a variable and use an index."],
   [/^Array\./, "Write a loop over the elements."],

@@ -1,5 +1,6 @@
 /** One walk over the whole program, for what must be known before any of it is lowered: how each name is used. */
 
+import { escapedKey } from "../../core/index.js";
 import { isFilledAtOnce } from "./builtins/holes.js";
 import { ts } from "./compiler.js";
 import { memberName, type Names } from "./project/names.js";
@@ -103,14 +104,14 @@ export class Usage {
   noteForms(node: ts.Node): void {
     if (ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.InKeyword) {
       const key = unwrap(node.left);
-      if (ts.isStringLiteralLike(key) || ts.isPrivateIdentifier(key)) this.askedKeys.add(key.text);
+      if (ts.isStringLiteralLike(key) || ts.isPrivateIdentifier(key)) this.askedKeys.add(keyIn(key));
       else this.asksAnyKey = true;
     }
     const isRest = ts.isBindingElement(node) && node.dotDotDotToken && ts.isObjectBindingPattern(node.parent);
     if (isRest || ts.isSpreadAssignment(node)) [this.asksAnyKey, this.spreadsObjects] = [true, true];
     if (ts.isStringLiteralLike(node) && node.text in Object.prototype) this.standardKeys.add(node.text);
     if (ts.isClassElement(node) && ts.isClassLike(node.parent) && ts.isFunctionLike(node) && node.name) {
-      const name = ts.isComputedPropertyName(node.name) ? node.name.getText() : node.name.text;
+      const name = ts.isComputedPropertyName(node.name) ? node.name.getText() : keyIn(node.name);
       this.methodNames.add(name);
       if (ts.isSetAccessor(node)) this.setterNames.add(name);
     }
@@ -129,7 +130,7 @@ export class Usage {
     if (isAccess(node) && isAssignmentTarget(node)) {
       this.noteName(node);
       const name = memberName(node);
-      if (name) this.assignedMembers.add(name.text);
+      if (name) this.assignedMembers.add(keyIn(name));
     }
     if (memberName(node)?.text === "iterator") this.namesIterator = true;
     if (ts.isCallExpression(node) && this.names.builtinOf(node.expression) === "param") this.paramCalls.push(node);
@@ -149,6 +150,7 @@ export class Usage {
     if ((declaration as ts.NamedDeclaration).name === use) return;
     const { scope } = variable;
     const inIncrement = ts.isForStatement(scope) && contains(scope.incrementor, use);
+    if (this.names.modelPathOf(declaration)) return;
     if (isAssignmentTarget(use) || ((use.parent as ts.NamedDeclaration).name === use && isVar(use.parent))) {
       variable.assigned = true;
       variable.reassigned = true;
@@ -163,6 +165,10 @@ export class Usage {
       variable.onlyStepped &&= !inIncrement && !variable.capturedBeforeSet;
     }
   }
+}
+
+function keyIn(name: ts.MemberName | ts.LiteralExpression): string {
+  return ts.isPrivateIdentifier(name) ? name.text : escapedKey(name.text);
 }
 
 /** False for the name of a member or a label. */
@@ -195,6 +201,7 @@ function scopeOf(declaration: ts.Node): ts.Node {
   if (ts.isParameter(root)) return root.parent;
   const isScope = isVar(root)
     ? (node: ts.Node) => ts.isBlock(node) && runsAsFunction(node.parent)
-    : (node: ts.Node) => ts.isBlock(node) || ts.isCaseBlock(node) || ts.isIterationStatement(node, false);
+    : (node: ts.Node) =>
+        ts.isBlock(node) || ts.isCaseBlock(node) || ts.isCatchClause(node) || ts.isIterationStatement(node, false);
   return ts.findAncestor(root.parent, (node) => isScope(node) || ts.isModuleBlock(node)) ?? root.getSourceFile();
 }

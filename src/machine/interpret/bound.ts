@@ -73,7 +73,7 @@ export function checkCall({ thread, bound = Number.POSITIVE_INFINITY }: Context,
   for (const frame of thread.frames.toReversed()) {
     guarded ||= frame.scopes.some((scope) => scope.merged !== undefined);
     if (frame.fn !== fn) continue;
-    if (guarded) activations++;
+    if (guarded && (!fn.library || fn.compiled)) activations++;
     guarded = false;
   }
   if (activations > Math.max(bound, 1) || thread.frames.length >= FREE_LIMIT) cut();

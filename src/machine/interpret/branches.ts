@@ -41,7 +41,7 @@ function effectsOf(statement: Statement): Effects {
     const exits = new Set(parts.flatMap((part) => [...part.exits]));
     for (const register of statement.kind === "step" ? [statement.to, statement.also] : [])
       if (register !== undefined) assigns.add(register);
-    if (statement.kind === "exit") exits.add(statement.label);
+    if (statement.kind === "exit" && !statement.unwinds) exits.add(statement.label);
     effects = { assigns, exits };
     cache.set(statement, effects);
   }

@@ -27,7 +27,7 @@ import { type Call, type Frame, newThread, type Scope, type Thread, top } from "
 import { Halt, type HaltReason, known, truthy, UNDEFINED, unknown, type Value } from "./values.js";
 
 /** Compile time knows what these give, whatever it knows of their arguments. */
-const ALWAYS_KNOWN: ReadonlySet<Op["kind"]> = new Set(["closure", "atomic", "push", "reserve"]);
+const ALWAYS_KNOWN: ReadonlySet<Op["kind"]> = new Set(["closure", "atomic", "push", "reserve", "is"]);
 
 const FAILURES: ReadonlySet<HaltReason> = new Set(["assertion", "uninitialized", "invalid-access", "assume"]);
 

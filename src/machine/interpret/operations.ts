@@ -1,9 +1,19 @@
 /** The meaning of each operation, as `core/base` and `core/objects` specify it. */
-import { EXCHANGED, EXCHANGES_COMPARED, isSized, isTaggedNull, type Op, TAGGED_NULLS } from "../../core/index.js";
+import {
+  EXCHANGED,
+  EXCHANGES_COMPARED,
+  isSized,
+  isTaggedNull,
+  nearestShelter,
+  type Op,
+  TAGGED_NULLS,
+  THIS,
+} from "../../core/index.js";
 import { type Datum, isPointer, type Pointer } from "../../events/index.js";
 import { binary, unary } from "../objects/arithmetic.js";
 import { touchGlobal } from "../objects/eventless.js";
 import * as objects from "../objects/objects.js";
+import { isAny, text } from "../objects/texts.js";
 import { accessBytes } from "../words/atomics.js";
 import { performOnBytes } from "../words/bytes.js";
 import { joinOnce, ordinalOf } from "../words/handles.js";
@@ -11,7 +21,7 @@ import { computeWord } from "../words/integers.js";
 import { accessCell, asOrder, makeAtomic } from "./atomics.js";
 import type { Heap } from "./heap.js";
 import type { Context } from "./memory.js";
-import type { Call } from "./thread.js";
+import { type Call, stepsUnderWay } from "./thread.js";
 import {
   asNumber,
   asPointer,
@@ -74,7 +84,7 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
       return pointerTo(objects.makeBlock(context, { kind: "record", name, fn: op.fn }, Object.entries(args)));
     }
     case "freeze":
-      objects.freeze(context, { block: asPointer(first.datum).block, key: op.key }, second);
+      objects.freeze(context, { block: asPointer(first.datum).block, key: op.key + (third?.datum ?? "") }, second);
       return UNDEFINED;
     case "frozen":
       return objects.readFrozen(context, { block: asPointer(first.datum).block, key: op.key });
@@ -94,6 +104,25 @@ export function perform(context: Context, op: Op, args: readonly Value[]): Value
       return known(objects.has(context, first.datum, second.datum));
     case "inherits":
       return known(objects.inherits(heap, first.datum, second.datum));
+    case "is":
+      return known(
+        isAny(
+          heap,
+          op.what,
+          args.map(({ datum }) => datum),
+        ),
+      );
+    case "text":
+      return known(
+        text(
+          op.name,
+          args.map(({ datum }) => datum),
+        ),
+      );
+    case "handler":
+      return known(nearestShelter(stepsUnderWay(context.thread), op.of));
+    case "home":
+      return context.thread.frames.slice(0, -1).findLast(({ fn }) => fn.isHome)?.registers[THIS] ?? UNDEFINED;
     case "call": {
       const passed = args.slice(2);
       const spread = op.spread ? objects.elementsOf(context, passed.pop()?.datum) : [];

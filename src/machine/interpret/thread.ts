@@ -1,5 +1,5 @@
 /** A thread's control state as data, so that it can be copied at a choice and recursion needs no native stack. */
-import type { Block, Fn, If, Label, Loop, Order, Register, Site, Statement } from "../../core/index.js";
+import type { Block, Fn, If, Label, Loop, Order, Register, Site, Statement, Step } from "../../core/index.js";
 import type { Datum, Place } from "../../events/index.js";
 import type { Value } from "./values.js";
 
@@ -103,6 +103,11 @@ export function premisesOf(thread: Thread, turn: Turn): Premise[] {
     premises.push(premise);
   }
   return premises.reverse();
+}
+
+/** Innermost first. */
+export function stepsUnderWay({ frames }: Thread): Step[] {
+  return frames.map(({ scopes }) => top(scopes).body[top(scopes).next] as Step).reverse();
 }
 
 export function isWithin(thread: Thread, kind: Purpose["kind"]): boolean {

@@ -1,5 +1,5 @@
 /** The machine's values, and the checks that stop a thread when it meets a value of the wrong sort. */
-import { type Fault, isTaggedNull, OPAQUE_USE } from "../../core/index.js";
+import { type Fault, isOpaqueText, isTaggedNull, OPAQUE_USE, opaqueRefusal } from "../../core/index.js";
 import { type Datum, isPatchwork, isPointer, type Pointer } from "../../events/index.js";
 import { bitsOf, bitText } from "../words/bits.js";
 
@@ -52,6 +52,10 @@ export function use(datum: Datum): Datum {
   const kinds = isPatchwork(datum) ? datum.pieces.map(({ kind }) => kind) : [];
   if (isPoison(datum) || kinds.includes("poison")) throw new Halt("uninitialized", "An uninitialised value is used.");
   if (kinds.includes("opaque")) unsupported(OPAQUE_USE);
+  if (isOpaqueText(datum)) {
+    const { message, help } = opaqueRefusal(datum);
+    throw new Halt("unsupported", message, help);
+  }
   return datum;
 }
 

@@ -1,4 +1,5 @@
 /** The branches that lead to a point of a thread. A path knows its own conditions, so they fold below it. */
+import { remembered } from "../../core/index.js";
 import { gather, type Value } from "../../events/index.js";
 import { all, and, conjuncts, FALSE, implies, not, rebuild, type Term, TRUE } from "../../terms/index.js";
 
@@ -8,6 +9,8 @@ export interface Path {
   readonly condition: Term;
   /** What the last condition fixes: Booleans, and words that equal a constant. */
   readonly fixed: ReadonlyMap<Term, Term>;
+  /** What `assuming` has given. */
+  answers?: Map<Term, Term>;
 }
 
 export const ALWAYS: Path = { term: TRUE, condition: TRUE, fixed: new Map() };
@@ -48,6 +51,11 @@ export function asksOnlyOld(path: Path, condition: Term, lastTerm: number): bool
 /** A condition that is the same as `condition` wherever `path` holds, and folds more often. */
 export function assuming(path: Path, condition: Term): Term {
   if (path === ALWAYS || condition.value !== undefined) return condition;
+  path.answers ??= new Map();
+  return remembered(path.answers, condition, () => simplified(path, condition));
+}
+
+function simplified(path: Path, condition: Term): Term {
   const known = new Map<Term, Term>();
   const fixedValue = (term: Term): Term | undefined => {
     for (let at: Path | undefined = path; at; at = at.parent) if (at.fixed.has(term)) return at.fixed.get(term);

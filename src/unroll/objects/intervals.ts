@@ -51,7 +51,7 @@ export function decided(t: Thread, { yes, no }: If, test: Term): Term {
 function hasExit(body: readonly Statement[]): boolean {
   return body.some((statement) => {
     if (statement.kind === "if") return hasExit(statement.yes) || hasExit(statement.no);
-    return statement.kind === "exit" || (statement.kind !== "step" && hasExit(statement.body));
+    return statement.kind === "exit" ? !statement.unwinds : statement.kind !== "step" && hasExit(statement.body);
   });
 }
 

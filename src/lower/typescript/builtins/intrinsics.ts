@@ -4,16 +4,20 @@ import { FIRST_ARGUMENT, type Op, type Operand, RESULT } from "../../../core/ind
 import { Builder, constant, UNDEFINED } from "../builder.js";
 import { ts } from "../compiler.js";
 import { FLOOR } from "../exactness/marks.js";
+import { lowerStandIn } from "../host/tables.js";
+import { computedFrom, hostValue, known } from "../host/values.js";
 import { BUILTIN_CONSTANTS } from "../project/names.js";
 import { givenName, unwrap } from "../project/syntax.js";
 import { isAlways, mayBe } from "../project/types.js";
 import { refuseBuiltin, refuseForm } from "../refusals.js";
-import { arrayOf, blockName, checkArrayLike, lowerArrayLiteral, newArray } from "../syntax/arrays.js";
+import { arrayOf, asList, blockName, checkArrayLike, lowerArrayLiteral, newArray } from "../syntax/arrays.js";
+import { lowerSpawn } from "../syntax/async.js";
 import { callWith, type Invocation, lowerArguments } from "../syntax/calls.js";
+import { lowerRuntimeCheck } from "../syntax/exceptions.js";
 import { checkJoinable, lowerExpression, messageParts, refuseIfObject } from "../syntax/expressions.js";
 import { closureOf, lowerFunctionBody, signatureOf } from "../syntax/functions.js";
 import { hasType, isVague, requireFunction } from "../syntax/guards.js";
-import { callRuntime, hasLayout, hostValue } from "../syntax/members.js";
+import { callRuntime, hasLayout } from "../syntax/members.js";
 import { lowerFlooredDivision } from "../syntax/operators.js";
 import { annotationIntrinsics } from "./annotations.js";
 import { lowerDouble, numberNamed } from "./doubles.js";
@@ -80,7 +84,7 @@ const intrinsicNamed = lazily<Intrinsic>(() => ({
   speculate: gives(1, { kind: "speculate" }),
   withTag: gives(2, { kind: "withTag" }),
   tagOf: gives(1, { kind: "tagOf" }),
-  spawn: gives(1, { kind: "spawn" }),
+  spawn: computes(1, lowerSpawn),
   spinHint: computes(0, () => UNDEFINED),
   assert: does(1, { kind: "assert" }),
   check: does(1, { kind: "assert" }),
@@ -115,6 +119,7 @@ type Form = (fn: Builder, node: ts.CallExpression) => Operand;
 /** The calls that need their arguments' syntax, or take any number of them. */
 const formNamed = lazily<Form>(() => ({
   param: lowerParam,
+  standIn: lowerStandIn,
   harness: (fn, node) =>
     fn.refuse(node, "A harness must be a statement at the top level of its file.", "Write one call for each harness."),
   assert: lowerAssert,
@@ -129,6 +134,10 @@ const formNamed = lazily<Form>(() => ({
   "Array.from": lowerArrayFrom,
 }));
 
+export function isIntrinsic(name: string): boolean {
+  return name === "Atomic" || (intrinsicNamed(name) ?? formNamed(name) ?? numberNamed(name)) !== undefined;
+}
+
 export function lowerIntrinsicCall(fn: Builder, node: ts.CallExpression, name: string): Operand {
   const form = formNamed(name);
   if (form) return form(fn, node);
@@ -141,7 +150,9 @@ function lowerByValues(fn: Builder, node: ts.CallExpression, name: string): Oper
   if (!intrinsic) return refuseBuiltin(fn, node.expression, name);
   const args = lowerArguments(fn, node);
   if (args.spread) return callWith(fn, node, builtinValue(fn, node, name), UNDEFINED, args);
-  return intrinsic.emit(fn, node, args.values.slice(0, intrinsic.arity));
+  const values = args.values.slice(0, intrinsic.arity);
+  const emit = (): Operand => intrinsic.emit(fn, node, values);
+  return /^[A-Z]/.test(name) ? computedFrom(fn, node, values, emit) : emit();
 }
 
 export function lowerIntrinsicNew(fn: Builder, node: ts.NewExpression, name: string): Operand {
@@ -159,7 +170,7 @@ export function builtinValue(fn: Builder, node: ts.Node, name: string): Operand 
   if (!intrinsic) {
     const number = lowering.project.runtime && numberNamed(name);
     if (number !== undefined) return lowerDouble(fn, node, number);
-    if (lowering.project.isScript(node) && isHostObject(name)) return hostValue(fn, node, name);
+    if (lowering.project.isScript(node) && name !== "arguments") return hostValue(fn, node, name);
     if (!formNamed(name) && name !== "Atomic") return refuseBuiltin(fn, node, name);
     return fn.refuse(node, `\`${name}\` can only be called.`, "Wrap the call in an arrow function.");
   }
@@ -170,13 +181,6 @@ export function builtinValue(fn: Builder, node: ts.Node, name: string): Operand 
     lowering.builtinValues.set(name, wrapper.id);
   }
   return fn.global(node, name);
-}
-
-/** Whether a name such as "Object.create" stands for a function, an object or a symbol. */
-function isHostObject(name: string): boolean {
-  const member = (owner: unknown, key: string): unknown => Object.getOwnPropertyDescriptor(owner ?? {}, key)?.value;
-  const value = name.split(".").reduce(member, globalThis);
-  return value !== null && ["function", "object", "symbol"].includes(typeof value);
 }
 
 /** Each use gets a function of its own, so that a `map` inside a `map` does not count as recursion. */
@@ -199,6 +203,9 @@ export function callPrelude(fn: Builder, node: ts.Node, name: string, args: Oper
 
 function lowerAssert(fn: Builder, node: ts.CallExpression): Operand {
   const [condition, ...message] = node.arguments;
+  if (fn.lowering.project.isBuiltin(node) && message[0] && ts.isStringLiteral(message[0])) {
+    return lowerRuntimeCheck(fn, node, lowerExpression(fn, condition), message[0].text);
+  }
   const args = [lowerExpression(fn, condition), ...message.flatMap((part) => messageParts(fn, part))];
   return fn.effect(node, { kind: "assert" }, args);
 }
@@ -213,8 +220,10 @@ function lowerString(fn: Builder, node: ts.CallExpression): Operand {
   if (!value) return constant("");
   checkJoinable(fn, value);
   const operand = lowerExpression(fn, value);
-  if (isVague(fn, value)) refuseIfObject(fn, node, operand);
-  return fn.binary(node, "add", constant(""), operand);
+  return computedFrom(fn, node, [operand], () => {
+    if (isVague(fn, value)) refuseIfObject(fn, node, operand);
+    return fn.binary(node, "add", constant(""), operand);
+  });
 }
 
 function lowerFloor(fn: Builder, node: ts.CallExpression): Operand {
@@ -227,15 +236,17 @@ function lowerExtreme(fn: Builder, node: ts.CallExpression, operator: "min" | "m
   const args = lowerArguments(fn, node);
   if (args.spread) return callWith(fn, node, preludeClosure(fn, node, operator), UNDEFINED, args);
   if (args.values.length === 0) return refuseBuiltin(fn, node, "Infinity");
-  for (const value of args.values) throwIfBigint(fn, node, value);
-  if (!fn.lowering.project.isScript(node)) {
-    return args.values.reduce((best, value) => fn.binary(node, operator, best, value));
-  }
-  const [first, ...others] = args.values;
-  return (others.length > 0 ? others : [first]).reduce<Operand>(
-    (best, value) => callRuntime(fn, node, operator, [best, value]),
-    first,
-  );
+  return computedFrom(fn, node, args.values, () => {
+    for (const value of args.values) throwIfBigint(fn, node, value);
+    if (!fn.lowering.project.isScript(node)) {
+      return args.values.reduce((best, value) => fn.binary(node, operator, best, value));
+    }
+    const [first, ...others] = args.values;
+    return (others.length > 0 ? others : [first]).reduce<Operand>(
+      (best, value) => callRuntime(fn, node, operator, [best, value]),
+      first,
+    );
+  });
 }
 
 /** `Array(3)` has three elements, and `Array("x")` one. */
@@ -246,7 +257,7 @@ function lowerArrayConstructor(fn: Builder, node: Invocation): Operand {
   if (args.length !== 1) return lowerArrayLiteral(fn, node, args);
   const value = lowerExpression(fn, args[0]);
   const { isScript, isBuiltin } = fn.lowering.project;
-  if (isScript(node)) return markHoles(fn, node, callPrelude(fn, node, "unfilled", [value]));
+  if (isScript(node)) return markHoles(fn, node, callPrelude(fn, node, "unfilled", [known(fn, node, value)]));
   const sized = (): Operand => markHoles(fn, node, newArray(fn, node, value));
   const single = (): Operand => arrayOf(fn, node, [value], args);
   if (isBuiltin(node) || isAlways(fn, args[0], ts.TypeFlags.NumberLike)) return sized();
@@ -258,7 +269,7 @@ function lowerArrayFrom(fn: Builder, node: ts.CallExpression): Operand {
   const [source, ...rest] = node.arguments;
   if (rest.length > 1) return refuseThisArgument(fn, rest[1]);
   const length = lengthIn(unwrap(source));
-  const first = lowerExpression(fn, length ?? source);
+  const first = length ? lowerExpression(fn, length) : asList(fn, source, lowerExpression(fn, source));
   if (!length) checkArrayLike(fn, source, first);
   const makers = rest.map((each) => lowerExpression(fn, each));
   for (const make of fn.lowering.project.isScript(node) ? makers : []) {

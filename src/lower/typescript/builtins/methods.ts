@@ -7,12 +7,14 @@
 import type { Arithmetic, Operand } from "../../../core/index.js";
 import { type Builder, constant, UNDEFINED } from "../builder.js";
 import { ts } from "../compiler.js";
+import { known, unlessOpaque } from "../host/values.js";
 import { memberName } from "../project/names.js";
 import { type Access, wrapped } from "../project/syntax.js";
 import { alternativesOf, isAlways, isArray } from "../project/types.js";
 import { refuseBuiltin, refuseForm } from "../refusals.js";
 import { arrayOf, lowerArrayLiteral, newArray } from "../syntax/arrays.js";
 import { callWith, lowerArguments } from "../syntax/calls.js";
+import { throwIfNullish } from "../syntax/exceptions.js";
 import { lowerExpression, shortCircuit } from "../syntax/expressions.js";
 import { isVague, requireFunction } from "../syntax/guards.js";
 import { hasLayout, readMember } from "../syntax/members.js";
@@ -186,7 +188,9 @@ export function lowerMethodCall(fn: Builder, node: ts.CallExpression, callee: Ac
   const receiver = receiverOf(fn, callee);
   if (builtin && !mayBeOwn) return lowerBuiltinCall(fn, node, callee, builtin, receiver);
   const method = builtin && methodNamed(builtin);
-  if (!method || node.questionDotToken || node.arguments.some(ts.isSpreadElement)) {
+  const spreads = node.arguments.some(ts.isSpreadElement);
+  if (spreads && builtin === "Array.push" && !node.questionDotToken) return lowerSpreadPush(fn, node, callee, receiver);
+  if (!method || node.questionDotToken || spreads) {
     if (isBuiltinByComputedKey(fn, callee)) {
       return fn.refuse(callee, "A built-in method cannot be chosen by a computed name.", "Choose with `if` or `?:`.");
     }
@@ -196,7 +200,16 @@ export function lowerMethodCall(fn: Builder, node: ts.CallExpression, callee: Ac
   }
 
   const key = constant(memberName(callee)?.text);
-  const isOwn = hasOwnMethod(fn, callee, builtin, receiver, key);
+  const isOwn = unlessOpaque(
+    fn,
+    callee,
+    [receiver],
+    () => constant(true),
+    () => {
+      throwIfNullish(fn, callee, receiver);
+      return hasOwnMethod(fn, callee, builtin, receiver, key);
+    },
+  );
   const own = fn.choose(
     callee,
     isOwn,
@@ -207,7 +220,7 @@ export function lowerMethodCall(fn: Builder, node: ts.CallExpression, callee: Ac
   return fn.choose(
     node,
     isOwn,
-    () => fn.call(node, own, receiver, values),
+    () => callWith(fn, node, own, receiver, { values }),
     () =>
       fn.refusingOnlyIfRun(() =>
         builtin.startsWith("Array.") && values.length >= method.arity
@@ -215,6 +228,13 @@ export function lowerMethodCall(fn: Builder, node: ts.CallExpression, callee: Ac
           : method.emit(fn, node, padded([receiver, ...values], method, builtin)),
       ),
   );
+}
+
+function lowerSpreadPush(fn: Builder, node: ts.CallExpression, callee: Access, receiver: Operand): Operand {
+  const own = (): Operand =>
+    callWith(fn, node, memberOf(fn, callee, receiver).read(), receiver, lowerArguments(fn, node));
+  const builtin = (): Operand => lowerBuiltinCall(fn, node, callee, "Array.push", receiver);
+  return fn.choose(node, hasLayout(fn, node, known(fn, node, receiver), "array"), builtin, own);
 }
 
 /** Whether the receiver is not the built-in thing that has this method. */
@@ -288,11 +308,11 @@ function lowerConcat(fn: Builder, node: ts.Node, [receiver, ...values]: Operand[
   const result = newArray(fn, node, constant(0));
   callPrelude(fn, node, "append", [result, receiver]);
   (node as ts.CallExpression).arguments.forEach((argument, index) => {
-    const value = values[index];
+    const value = known(fn, argument, values[index]);
     const append = (): Operand => callPrelude(fn, argument, "append", [result, value]);
     const push = (): Operand => fn.effect(argument, { kind: "push" }, [result, value]);
     const isList = isArray(fn, argument);
-    if (isList === undefined) {
+    if (isList === undefined && !fn.lowering.project.isScript(node)) {
       fn.refuse(argument, "`concat` needs to know whether this is an array.", "Use a spread: [...a, ...b].");
     } else if (!isVague(fn, argument) && isAlways(fn, argument, PRIMITIVE)) push();
     else fn.branch(argument, hasLayout(fn, argument, value, "array"), append, push);
@@ -300,7 +320,7 @@ function lowerConcat(fn: Builder, node: ts.Node, [receiver, ...values]: Operand[
   return inheritHoles(
     fn,
     node,
-    [receiver, ...values.filter((_, index) => isArray(fn, (node as ts.CallExpression).arguments[index]))],
+    [receiver, ...values.filter((_, index) => isArray(fn, (node as ts.CallExpression).arguments[index]) !== false)],
     result,
   );
 }

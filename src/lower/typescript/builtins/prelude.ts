@@ -222,6 +222,12 @@ declare function setTimeout(handler: (...values: any[]) => void, delay?: number,
 declare function setInterval(handler: (...values: any[]) => void, delay?: number, ...values: any[]): number;
 declare function clearTimeout(id: number | undefined): void;
 declare function clearInterval(id: number | undefined): void;
+declare function setImmediate(handler: (...values: any[]) => void, ...values: any[]): unknown;
+declare function clearImmediate(id: unknown): void;
 declare function queueMicrotask(task: () => void): void;
 declare function structuredClone<T>(value: T): T;
+interface Atomics {
+  waitAsync(view: Int32Array | BigInt64Array, index: number, value: number | bigint, timeout?: number):
+    { async: false; value: "not-equal" | "timed-out" } | { async: true; value: Promise<"ok" | "timed-out"> };
+}
 `;

@@ -1,21 +1,28 @@
 /** What the runtime is written with, beyond the language. */
-import type { Op, Operand } from "../../../core/index.js";
-import type { Builder } from "../builder.js";
+
+import type { Op, Operand, Shelter, TextFunction } from "../../../core/index.js";
+import { type Builder, UNDEFINED } from "../builder.js";
 import { ts } from "../compiler.js";
 import { givenName } from "../project/syntax.js";
 import { refuseBuiltin } from "../refusals.js";
 import { keyOf } from "../syntax/constants.js";
+import { throwValue } from "../syntax/exceptions.js";
 import { lowerExpression } from "../syntax/expressions.js";
 import { accessorKey, lowerFunction } from "../syntax/functions.js";
+import { runtimeValue } from "../syntax/members.js";
 import { memberValue } from "../syntax/objects.js";
 import { DOUBLE } from "./doubles.js";
+import { refuseIfFrozen } from "./freezing.js";
+import { requireNoHoles } from "./holes.js";
 
 const OPERATIONS: Record<string, Op> = {
   $has: { kind: "has" },
   $inherits: { kind: "inherits" },
   $lane: { kind: "lane" },
   $layout: { kind: "layout" },
-  $object: { kind: "object", name: "object", fields: [] },
+  $home: { kind: "home" },
+  $isOpaque: { kind: "is", what: "opaque" },
+  $isPoison: { kind: "is", what: "poison" },
   $offset: { kind: "offset" },
   $timesOut: { kind: "nondet", timeout: true },
 };
@@ -26,6 +33,43 @@ export function lowerPrimitive(fn: Builder, node: ts.CallExpression, name: strin
   switch (name) {
     case "$record":
       return lowerRecord(fn, node, text ?? givenName(node) ?? "class");
+    case "$object":
+      return fn.step(
+        node,
+        { kind: "object", name: text ?? "object", fields: help?.split(" ") ?? [] },
+        values().slice(0, 1),
+      );
+    case "$text":
+      return fn.step(node, { kind: "text", name: text as TextFunction }, values().slice(1));
+    case "$frozen":
+      return fn.step(node, { kind: "frozen", key: text }, values().slice(0, 1));
+    case "$freeze": {
+      const [block, , suffix, value] = values();
+      const isPlain = typeof suffix === "object";
+      return fn.effect(node, { kind: "freeze", key: isPlain ? text + suffix.value : text }, [
+        block,
+        value,
+        ...(isPlain ? [] : [suffix]),
+      ]);
+    }
+    case "$handler":
+      return fn.nearest(node, text as keyof Shelter);
+    case "$throw":
+      return throwValue(fn, node, values()[0]);
+    case "$unwind": {
+      const [why, value, fail] = values();
+      fn.raise(node, why, value, fail);
+      return UNDEFINED;
+    }
+    case "$becomeHome":
+      fn.fn.isHome = true;
+      return UNDEFINED;
+    case "$requireUnfrozen":
+      refuseIfFrozen(fn, node, values()[0]);
+      return UNDEFINED;
+    case "$requireNoHoles":
+      requireNoHoles(fn, fn.lowering.project.root, values()[0]);
+      return UNDEFINED;
     case "$isDouble":
       return fn.step(node, { kind: "inherits" }, [...values(), fn.global(node, DOUBLE)]);
     case "$global":
@@ -56,6 +100,10 @@ function lowerRecord(fn: Builder, node: ts.CallExpression, name: string): Operan
     const key = keyOf(fn, member.name);
     const value = ts.isAccessor(member) ? lowerFunction(fn, member, key) : memberValue(fn, member, key);
     fn.freeze(member, record, accessorKey(member, key), value);
+    // In core, a method would hide a value that is assigned over it.
+    if (ts.isMethodDeclaration(member) && /^\w/.test(key) && fn.lowering.usage.assignedMembers.has(key)) {
+      fn.freeze(member, record, `set ${key}`, runtimeValue(fn, member, "refuseOverride"));
+    }
   }
   return record;
 }

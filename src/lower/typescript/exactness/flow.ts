@@ -98,6 +98,7 @@ class Run {
     for (const { to } of stepsOf(fn.body)) {
       if (to !== undefined) (written.has(to) ? this.rewritten : written).add(to);
     }
+    if (fn.isHome) flow.pools.pour(this.firstOf(THIS), flow.heap.homes);
     if (fn.rest) flow.pools.add(this.firstOf(FIRST_ARGUMENT + fn.parameters), this.rest);
     flow.pools.later(() => {
       const result = this.leave(RETURN, this.follow(fn.body, new Map()))?.get(RESULT);

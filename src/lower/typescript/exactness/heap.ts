@@ -42,6 +42,9 @@ export class Heap {
   /** All that annotations may hand to their functions. */
   private readonly annotated: Flowing = new Pool();
 
+  /** The `this` of each function that `isHome`. */
+  readonly homes: Flowing = new Pool();
+
   constructor(private readonly pools: Pools<Item>) {}
 
   put(thing: Thing, key: string | undefined, value: Flowing): void {
@@ -85,7 +88,11 @@ export class Heap {
         for (const [index, captured] of args.entries()) pools.pour(captured, closure.field(String(index)));
         break;
       }
+      case "home":
+        pools.pour(this.homes, result);
+        break;
       case "freeze":
+        if (operands.length > 2) this.eachThing(first, (thing) => this.putComputed(thing, op.key, second));
         this.eachThing(first, (thing) => this.put(thing, op.key, second));
         break;
       case "frozen":
@@ -99,6 +106,7 @@ export class Heap {
           call(this.read(holders, `get ${name}`), args[2] ?? first, [], result);
         };
         readAs(key ?? NUMBERED);
+        call(this.read(holders, `get ${COMPUTED}`), args[2] ?? first, [], result);
         if (key === undefined) pools.each(second, (item) => item === TEXT && readAs(ANY));
         this.eachThing(holders, (thing) => {
           if (thing.kind !== "array" || key !== "length") pools.pour(thing.field(COMPUTED), result);
@@ -108,7 +116,8 @@ export class Heap {
       case "set": {
         const key = keyIn(operands[1]);
         this.eachThing(first, (thing) => thing.kind !== "other" && this.put(thing, key, third));
-        call(this.read(this.withPrototypes(first), `set ${key ?? ANY}`), first, [third], new Pool());
+        for (const name of [key ?? ANY, COMPUTED])
+          call(this.read(this.withPrototypes(first), `set ${name}`), first, [third], result);
         break;
       }
       case "push":
@@ -179,6 +188,10 @@ export class Heap {
         call(third, nothing, [this.annotated], new Pool());
         break;
     }
+  }
+
+  private putComputed(thing: Thing, prefix: string, value: Flowing): void {
+    this.pools.pour(value, thing.field(prefix + COMPUTED));
   }
 
   private eachThing(pool: Flowing, rule: (thing: Thing) => void): void {

@@ -71,6 +71,7 @@ export class Marks {
     const asBits = (mark: Mark): Mark | undefined => (mayBeNegative(mark) ? SIGNED : undefined);
     if (op === UNSIGNED_SHIFT) return { always: [this.from(step, "unsigned")] };
     if (op === FLOOR) return { each: (mark) => (isFraction(mark) ? undefined : mark) };
+    if (op.kind === "text") return op.name === "key" ? { each: (mark) => mark } : { always: [TEXT, SIGNED] };
     if (op.kind === "nondet") return { each: (mark, position) => (position === 0 ? asBits(mark) : undefined) };
     if (op.kind !== "unary" && op.kind !== "binary") return {};
     switch (op.operator) {

@@ -2,9 +2,11 @@
 
 import { type Literal, ORDERS } from "../../../core/index.js";
 import { ts } from "../compiler.js";
+import { SHARED_WITH_TYPESCRIPT } from "../runtime/index.js";
+import { hostName } from "./features.js";
 import type { Project } from "./project.js";
-import { importOf, requiredBy, type Script } from "./scripts.js";
-import { constInitializer, hasModifier, isAccess, isAmbient, isVar, unwrap } from "./syntax.js";
+import { importOf, type Script } from "./scripts.js";
+import { constInitializer, hasModifier, isAccess, isAmbient, isVar, unwrap, wrapped } from "./syntax.js";
 
 export type Meaning =
   | { kind: "variable"; declaration: ts.Declaration }
@@ -16,8 +18,8 @@ export type Meaning =
   | { kind: "namespace" }
   /** An export of a CommonJS module, or with no name the whole of them. */
   | { kind: "export"; script: Script; name?: string }
-  /** In a script, a global or an import that only its host has. Any but a module or a class may be a number or flag. */
-  | { kind: "host"; isObject: boolean }
+  /** In a script, a global that the runtime does not model, or a module that has no code, or one of its exports. */
+  | { kind: "host"; name: string; isModule?: boolean; member?: string }
   /** Declared with no code. */
   | { kind: "ambient" };
 
@@ -41,14 +43,22 @@ export class Names {
 
   private readonly runtimeNames = new Map<string, { declaration: ts.Declaration; isGlobal: boolean }>();
 
-  constructor(private readonly project: Project) {
+  private readonly modelPaths = new Map<ts.Node, string>();
+
+  constructor(
+    private readonly project: Project,
+    private readonly isIntrinsic: (name: string) => boolean,
+  ) {
     for (const statement of project.runtime?.statements ?? []) {
       const isGlobal = hasModifier(statement, ts.SyntaxKind.ExportKeyword);
       const functions = ts.isFunctionDeclaration(statement) ? [statement] : [];
       for (const declaration of ts.isVariableStatement(statement)
         ? statement.declarationList.declarations
         : functions) {
-        this.runtimeNames.set((declaration.name as ts.Identifier).text, { declaration, isGlobal });
+        const { text } = declaration.name as ts.Identifier;
+        this.runtimeNames.set(text, { declaration, isGlobal });
+        if (isGlobal || text.startsWith("js_"))
+          this.modelPaths.set(declaration, text.replace("js_", "").replaceAll("_", "."));
       }
     }
   }
@@ -57,19 +67,61 @@ export class Names {
     return this.runtimeNames.get(name)?.declaration;
   }
 
+  /** "Object.keys" or "Map" for a declaration of the runtime's that stands for that. */
+  modelPathOf(declaration: ts.Node): string | undefined {
+    return this.modelPaths.get(declaration);
+  }
+
+  /** Those that a script may also find by name as it runs. `Number` has members that its model lacks. */
+  modelsByPath(): [string, ts.Node][] {
+    return [...this.modelPaths].flatMap(([declaration, path]): [string, ts.Node][] =>
+      path === "Number" ? [] : [[path, declaration]],
+    );
+  }
+
   /** Undefined for what is no name: any expression but an identifier or a member of a namespace, enum or global. */
   meaningOf(expression: ts.Expression): Meaning | undefined {
     const meaning = this.declaredMeaning(expression);
-    if (meaning?.kind !== "builtin" || !this.project.isScript(expression)) return meaning;
-    const declaration = this.inRuntime(`js_${meaning.name.replace(".", "_")}`);
-    return declaration ? { kind: "variable", declaration } : meaning;
+    if (meaning && this.project.isScript(expression)) return this.meaningInScript(unwrap(expression), meaning);
+    const isShared = meaning?.kind === "builtin" && SHARED_WITH_TYPESCRIPT.test(meaning.name);
+    return (isShared && this.modelOf(meaning.name)) || meaning;
+  }
+
+  private modelOf(name: string): Meaning | undefined {
+    const declaration = this.inRuntime(`js_${name.replaceAll(".", "_")}`);
+    return declaration && { kind: "variable", declaration };
+  }
+
+  /** What is not modelled is the host's. Its members are then no names, but are looked up as the script runs. */
+  private meaningInScript(node: ts.Expression, meaning: Meaning): Meaning | undefined {
+    const isName = ts.isIdentifier(node);
+    const isDeclaredGlobal =
+      meaning.kind === "ambient" && isName && !((this.symbolOf(node)?.flags ?? 0) & ts.SymbolFlags.Alias);
+    if (isDeclaredGlobal) return { kind: "host", name: node.text };
+    const name = meaning.kind === "variable" ? this.modelPathOf(meaning.declaration) : builtinName(meaning);
+    if (name === undefined || name === "arguments") return meaning;
+    const host: Meaning | undefined = isName ? { kind: "host", name } : undefined;
+    const isReplaced = (path: string): boolean => `${name}.`.startsWith(`${path}.`) || path.startsWith(`${name}.`);
+    if ([...this.project.scripts.standIns].some(isReplaced)) return host;
+    if (meaning.kind === "variable") return meaning;
+    const { parent } = wrapped(node);
+    const isOperand = (parent as ts.CallExpression).expression === wrapped(node);
+    if (
+      isName &&
+      !name.includes(".") &&
+      (isAccess(parent)
+        ? isOperand
+        : name === "Array" && !(isOperand && (ts.isCallExpression(parent) || ts.isNewExpression(parent))))
+    )
+      return host;
+    return this.modelOf(name) ?? (this.isIntrinsic(name) ? meaning : host);
   }
 
   private declaredMeaning(expression: ts.Expression): Meaning | undefined {
     const node = unwrap(expression);
     const symbol = this.symbolOf(node);
     if (symbol) return this.meaningOfSymbol(symbol);
-    if (ts.isIdentifier(node) && this.project.isScript(node)) return { kind: "host", isObject: false };
+    if (ts.isIdentifier(node) && this.project.isScript(node)) return { kind: "host", name: node.text };
     if (ts.isIdentifier(node) && this.project.isBuiltin(node)) return { kind: "builtin", name: node.text };
     if (!isAccess(node)) return undefined;
     const owner = builtinName(this.declaredMeaning(node.expression));
@@ -109,18 +161,8 @@ export class Names {
     // A program that has neither Node's types nor a browser's declares `console` itself.
     if (isAmbient(declaration))
       return symbol.name === "console" ? { kind: "builtin", name: "console" } : { kind: "ambient" };
-    if (ts.isBindingElement(declaration) && this.takesFromHost(declaration.parent.parent)) {
-      return hostImport((declaration.propertyName ?? declaration.name).getText());
-    }
     const name = this.aliasedBuiltin(declaration);
     return name ? { kind: "builtin", name } : { kind: "variable", declaration };
-  }
-
-  /** Whether this is a script's `const { … } = require(…)` of a module that only its host has. */
-  takesFromHost(node: ts.Node): boolean {
-    if (!ts.isVariableDeclaration(node) || !ts.isObjectBindingPattern(node.name) || !node.initializer) return false;
-    const specifier = ts.isSourceFile(node.parent.parent.parent) && requiredBy(node.initializer);
-    return !!specifier && this.project.isScript(node) && !this.project.scripts.named(specifier);
   }
 
   /** After `const Cell = Atomic`, the one name stands for the other. */
@@ -183,7 +225,7 @@ export class Names {
     const script = imported && scripts.named(imported.specifier);
     if (!script) {
       const isMissing = imported && isScript(imported.specifier) && !checker.getSymbolAtLocation(imported.specifier);
-      if (isMissing) return hostImport(imported.name);
+      if (isMissing) return hostImport(imported);
       const next = checker.getImmediateAliasedSymbol(alias);
       const goesOn = next && next.flags & ts.SymbolFlags.Alias && !this.isCircular(next);
       return goesOn ? this.behindTypes(next) : undefined;
@@ -205,8 +247,8 @@ export class Names {
   }
 }
 
-function hostImport(name = "default"): Meaning {
-  return { kind: "host", isObject: /^(default$|[A-Z][a-z])/.test(name) };
+function hostImport({ specifier, name: member }: { specifier: ts.Node; name?: string }): Meaning {
+  return { kind: "host", name: hostName((specifier as ts.StringLiteralLike).text), isModule: true, member };
 }
 
 function builtinName(meaning: Meaning | undefined): string | undefined {

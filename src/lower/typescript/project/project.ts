@@ -1,9 +1,11 @@
 /** Reads a file and its imports, and type-checks them. */
+
 import { relative, resolve } from "node:path";
 import { type Diagnostic, remembered, type Site } from "../../../core/index.js";
 import { GLOBALS_SOURCE, PRELUDE_SOURCE } from "../builtins/prelude.js";
 import { LIB_FOLDER, libraryText, ts } from "../compiler.js";
-import { mayNeedRuntime, RUNTIME_SOURCE } from "../runtime/index.js";
+import { RUNTIME_SOURCE } from "../runtime/index.js";
+import { type Features, featuresOf, standInName } from "./features.js";
 import { UnreadablePackage } from "./packages.js";
 import {
   canonicalPath,
@@ -27,7 +29,8 @@ export interface Project {
   /** The user's files that hold code. */
   files: ts.SourceFile[];
   prelude: ts.SourceFile;
-  /** Only a program with scripts or buffers has it. */
+  features: Features;
+  /** Only a program whose features need it has it. */
   runtime?: ts.SourceFile;
   scripts: Scripts;
   /** Whether this is JavaScript, which means what JavaScript means. */
@@ -97,7 +100,11 @@ export function loadProject(
     const text = given ?? sources[shown(path)] ?? readSource(path, shown(path));
     if (typeof text === "string") sources[shown(path)] = text;
     const parsed = typeof text === "string" ? parseWithinLimits(path, text, shown(path)) : text;
-    if ("kind" in parsed) return parsed;
+    if ("kind" in parsed) {
+      for (const name of /\.[cm]?ts$/.test(path) ? parsed.statements.map(standInName) : [])
+        if (name) scripts.standIns.add(name);
+      return parsed;
+    }
     unreadable.push(parsed);
     return undefined;
   }
@@ -105,7 +112,7 @@ export function loadProject(
   const options = { ...OPTIONS, ...importOptions(rootPath, conditions) };
   const parsedFiles = new Map<string, ts.SourceFile | undefined>();
   const userFile = (path: string): ts.SourceFile | undefined => remembered(parsedFiles, path, () => readFile(path));
-  const scripts = new Scripts(options, userFile);
+  const scripts: Scripts = new Scripts(options, userFile);
   const host = compilerHost(options, scripts, userFile, (literal, home, { file: manifest }) => {
     const site = siteAt(home, shown(home.fileName), literal.getStart(home), literal.getWidth(home));
     const message = `Cannot tell where this import leads: ${shown(manifest)} is not valid JSON.`;
@@ -113,8 +120,9 @@ export function loadProject(
   });
   const roots = [rootPath, PRELUDE_PATH, GLOBALS_PATH];
   let program = ts.createProgram(roots, options, host);
-  const texts = [...parsedFiles.values()].flatMap((each) => (each && !each.isDeclarationFile ? each.text : []));
-  if (scripts.byPath.size > 0 || texts.some(mayNeedRuntime)) {
+  const code = [...parsedFiles.values()].flatMap((each) => (each && !each.isDeclarationFile ? each : []));
+  const features = featuresOf(code, ({ fileName }) => scripts.byPath.has(fileName));
+  if (features.needsRuntime) {
     program = ts.createProgram([...roots, RUNTIME_PATH, ...scripts.byPath.keys()], options, host);
   }
   const root = program.getSourceFile(rootPath);
@@ -138,6 +146,7 @@ export function loadProject(
     checker: program.getTypeChecker(),
     root,
     files,
+    features,
     prelude: builtinFile(PRELUDE_PATH),
     runtime: program.getSourceFile(RUNTIME_PATH),
     scripts,

@@ -16,6 +16,8 @@ const COMMON_JS_VARIABLES = "\n;var module, exports, require;";
 
 export class Scripts {
   readonly byPath = new Map<string, Script>();
+  /** The names that the harness gives stand-ins. A script's import of one leads to no file. */
+  readonly standIns = new Set<string>();
   private readonly links = new Map<string, string>();
 
   constructor(
@@ -25,6 +27,7 @@ export class Scripts {
 
   /** Loads the script that `name` leads to, with all that it imports, and gives its path. */
   link(name: string, from: string, how: "import" | "require"): string | undefined {
+    if (this.isReplaced(name, from)) return undefined;
     const path = resolveScript(name, from, this.options, how);
     if (!path) return undefined;
     this.links.set(`${from}\0${name}`, path);
@@ -38,12 +41,16 @@ export class Scripts {
   }
 
   linked(name: string, from: string): Script | undefined {
-    return this.byPath.get(this.links.get(`${from}\0${name}`) ?? "");
+    return this.isReplaced(name, from) ? undefined : this.byPath.get(this.links.get(`${from}\0${name}`) ?? "");
   }
 
   /** Whether this only says that a script comes without types. Its exports then have the type `any`. */
   excuses({ file, start = 0, length = 0 }: ts.Diagnostic): boolean {
     return !!file && !!this.linked(file.text.slice(start + 1, start + length - 1), file.fileName);
+  }
+
+  private isReplaced(name: string, from: string): boolean {
+    return this.standIns.has(name) && this.byPath.has(from);
   }
 
   private load(path: string): void {

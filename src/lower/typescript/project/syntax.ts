@@ -76,7 +76,11 @@ export function isAssignmentTarget(node: ts.Node): boolean {
 
 export function isVar(declaration: ts.Node): boolean {
   const root = ts.isBindingElement(declaration) ? ts.walkUpBindingElementsAndPatterns(declaration) : declaration;
-  return ts.isVariableDeclaration(root) && (root.parent.flags & ts.NodeFlags.BlockScoped) === 0;
+  return (
+    ts.isVariableDeclaration(root) &&
+    !ts.isCatchClause(root.parent) &&
+    (root.parent.flags & ts.NodeFlags.BlockScoped) === 0
+  );
 }
 
 /** The `init` of `const name = init`. */

@@ -8,8 +8,8 @@
  * `wait` must compare the value and join the queue in one step. It reads the queue, compares, and assumes that the
  * queue has not changed. That drops only the executions that the lock would have excluded, since a `notify` that finds
  * no waiter changes the word too. A waiter that times out was woken by no `notify`, so it need never have joined.
+ * `waitAsync` joins the same queue, and leaves the waiting to the event loop.
  */
-import { refusedMembers } from "./buffers.js";
 
 export const ATOMICS_SOURCE = `
 const LEFT = 1 << 10, WAITING = LEFT - 1;
@@ -28,6 +28,17 @@ function queueAt(view, index): Atomic {
   assert(view.$type === "Int32Array" || view.$type === "BigInt64Array", "TypeError: this typed array has no waiters");
   const first = view.$start * stride;
   return queues && $offset(queues, first + at * stride, first, first + view.length * stride);
+}
+function sharedQueueAt(view, index): Atomic {
+  const queue = queueAt(view, index);
+  assert($inherits(view.buffer, SharedBuffer), "TypeError: a wait needs a SharedArrayBuffer");
+  return queue ?? refuseComputedWait();
+}
+function refuseComputedWait() {
+  $refuse("Atomics.wait cannot be chosen by a computed name.", "Write Atomics.wait(…).");
+}
+function mayExpire(timeout) {
+  return less(known(timeout), Infinity);
 }
 function fetchAdd(view, index, delta, subtracts) {
   const cell = atomicAt(view, index), operand = view.$encode(delta);
@@ -63,18 +74,25 @@ export const Atomics = $record(undefined, {
   pause() {},
 
   wait(view, index, expected, timeout) {
-    const queue = queueAt(view, index);
-    assert($inherits(view.buffer, SharedBuffer), "TypeError: Atomics.wait needs a SharedArrayBuffer");
-    if (!queue) $refuse("Atomics.wait cannot be chosen by a computed name.", "Write Atomics.wait(…).");
-    const before = queue.load(SeqCst);
+    const queue = sharedQueueAt(view, index), before = queue.load(SeqCst);
     if (atomicAt(view, index).load(SeqCst) !== view.$encode(expected)) return "not-equal";
-    const expires = less(timeout, Infinity);
+    const expires = mayExpire(timeout);
     if (expires && $timesOut(0, 1)) return "timed-out";
     assume(queue.compareExchange(before, before + 1, SeqCst, SeqCst).ok);
     const ticket = (before >> 10) + (before & WAITING);
     if (expires) assume(queue.load(SeqCst) >> 10 > ticket);
     else while (queue.load(SeqCst) >> 10 <= ticket);
     return "ok";
+  },
+  waitAsync(view, index, expected, timeout) {
+    if (!$names("waitAsync")) refuseComputedWait();
+    const queue = sharedQueueAt(view, index), before = queue.load(SeqCst);
+    if (atomicAt(view, index).load(SeqCst) !== view.$encode(expected)) return { async: false, value: "not-equal" };
+    const expires = mayExpire(timeout);
+    if (atMost(timeout, 0)) return { async: false, value: "timed-out" };
+    if (expires && $timesOut(0, 1)) return { async: true, value: awaitWake(undefined, 0, true) };
+    assume(queue.compareExchange(before, before + 1, SeqCst, SeqCst).ok);
+    return { async: true, value: awaitWake(queue, (before >> 10) + (before & WAITING), expires) };
   },
   notify(view, index, count) {
     const queue = queueAt(view, index);
@@ -83,6 +101,5 @@ export const Atomics = $record(undefined, {
     const woken = (word) => Math.min(word & WAITING, most);
     return woken(queue.modify((word) => word + (word & WAITING ? (woken(word) << 10) - woken(word) : LEFT), SeqCst));
   },
-  ${refusedMembers("Atomics", "waitAsync")}
 });
 `;

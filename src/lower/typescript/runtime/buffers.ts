@@ -29,7 +29,7 @@ function newBuffer(prototype, byteLength, name, only) {
   const owner = $record(undefined, {});
   const lane = (kind, isNamed, bytes, zero) =>
     laneOf(owner, only ? only === kind : isNamed, byteLength, bytes, zero, name);
-  const mayWait = prototype === SharedBuffer && $names("wait");
+  const mayWait = prototype === SharedBuffer && ($names("wait") || $names("waitAsync"));
   return $record(prototype, {
     byteLength,
     $8: lane("$8", $names("Int8Array") || $names("Uint8Array") || $names("Uint8ClampedArray"), 1, 0),
@@ -46,7 +46,7 @@ function nameOr(self, otherwise) {
   return typeof self === "string" ? self : otherwise;
 }
 function toIndex(value) {
-  return value === undefined ? 0 : integer(value);
+  return known(value) === undefined ? 0 : integer(value);
 }
 function bufferClass(name, prototype) {
   return $record(undefined, {
@@ -67,8 +67,8 @@ function refuseSubclass() {
 const Buffer = $record(undefined, {
   ${refusedMembers("ArrayBuffer", "slice grow growable resize resizable maxByteLength transfer detached")}
 });
-const SharedBuffer = $record(Buffer, {});
-const OwnBuffer = $record(Buffer, {});
+const SharedBuffer = $record(Buffer, { "[Symbol.toStringTag]": "SharedArrayBuffer" });
+const OwnBuffer = $record(Buffer, { "[Symbol.toStringTag]": "ArrayBuffer" });
 export const SharedArrayBuffer = bufferClass("SharedArrayBuffer", SharedBuffer);
 export const ArrayBuffer = bufferClass("ArrayBuffer", OwnBuffer);
 
@@ -197,12 +197,12 @@ function viewClass(name, BYTES_PER_ELEMENT, $lane, $encode, $decode) {
     prototype,
     BYTES_PER_ELEMENT,
     of: (...values) => copyOf(prototype, values, "array"),
-    from: (source, f, self) => copyOf(prototype, source, "array", f && f.bind(self)),
+    from: (source, f, self) => copyOf(prototype, listOf(source), "array", f && f.bind(self)),
     "(constructor)": refuseSubclass,
     "(new)"(source, byteOffset, length) {
-      if ($inherits(source, Buffer)) return viewOnBuffer(prototype, source, byteOffset, length);
+      if ($inherits(known(source), Buffer)) return viewOnBuffer(prototype, source, byteOffset, length);
       if ($layout(source) === undefined) return newView(prototype, toIndex(source), nameOr(this, "array"));
-      return copyOf(prototype, source, nameOr(this, "array"));
+      return copyOf(prototype, listOf(source), nameOr(this, "array"));
     },
   });
   return type;

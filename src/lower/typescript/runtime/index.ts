@@ -1,22 +1,42 @@
 /**
- * What JavaScript has and core lacks, written in the language itself: buffers, `Atomics`, and the meaning of operators
- * in a JavaScript file. It is one module, which runs before all others and is loaded only by programs that need it.
+ * What JavaScript has and core lacks, written in the language itself. It is one module, which runs before all others and
+ * is loaded only by programs that need it, and only the declarations that a program leads to are lowered.
  * Its exports stand for the globals of their names, and `js_Math_abs` for `Math.abs` in a JavaScript file. A name that
  * starts with `$` and is not declared is one of `primitives.ts`.
  */
 import { ATOMICS_SOURCE } from "./atomics.js";
 import { BUFFERS_SOURCE } from "./buffers.js";
+import { COLLECTIONS_SOURCE } from "./collections.js";
+import { ERRORS_SOURCE } from "./errors.js";
+import { EVENT_LOOP_SOURCE } from "./event-loop.js";
+import { HOST_SOURCE } from "./host.js";
+import { KEYS_SOURCE } from "./keys.js";
 import { NUMBERS_SOURCE } from "./numbers.js";
 import { OBJECTS_SOURCE } from "./objects.js";
+import { PROMISES_SOURCE } from "./promises.js";
+import { PROPERTIES_SOURCE } from "./properties.js";
+import { TEXTS_SOURCE } from "./texts.js";
 
-const IMPORTS = `import { assert, assume, type Atomic, SeqCst } from "wmbmc";`;
-
-export const RUNTIME_SOURCE = [IMPORTS, NUMBERS_SOURCE, OBJECTS_SOURCE, BUFFERS_SOURCE, ATOMICS_SOURCE].join("\n");
+/** A constant is made after those above it. */
+export const RUNTIME_SOURCE = [
+  `import { assert, assume, type Atomic, nondet, SeqCst } from "wmbmc";`,
+  NUMBERS_SOURCE,
+  HOST_SOURCE,
+  OBJECTS_SOURCE,
+  KEYS_SOURCE,
+  PROPERTIES_SOURCE,
+  ERRORS_SOURCE,
+  TEXTS_SOURCE,
+  BUFFERS_SOURCE,
+  ATOMICS_SOURCE,
+  COLLECTIONS_SOURCE,
+  PROMISES_SOURCE,
+  EVENT_LOOP_SOURCE,
+].join("\n");
 
 /** The global types whose values the runtime makes, so that their members are ordinary ones. */
-export const RUNTIME_TYPE = /^(\w+\d(Clamped)?Array|(Shared)?ArrayBuffer(View)?|Atomics)(Constructor)?$/;
+export const RUNTIME_TYPE =
+  /^(\w+\d(Clamped)?Array|(Shared)?ArrayBuffer(View)?|Atomics|DataView|(Readonly|Weak)?(Map|Set)|Promise(Like|\w+Result)?|\w*Error(Options)?|Iterator(Yield|Return)Result|Iterator)(Constructor)?$/;
 
-/** Whether a file may name one of the runtime's exports. */
-export function mayNeedRuntime(text: string): boolean {
-  return /\b(Atomics|(Shared)?ArrayBuffer|(Big)?(Int|Uint|Float)\d+(Clamped)?Array)\b/.test(text);
-}
+/** The runtime's functions that TypeScript has too. */
+export const SHARED_WITH_TYPESCRIPT = /^Object\.(keys|values|entries|fromEntries|assign|hasOwn)$/;

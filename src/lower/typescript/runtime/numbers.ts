@@ -14,6 +14,7 @@ function notANumber() {
 }
 
 function integer(value) {
+  if ($isOpaque(value)) giveUp(value);
   if (typeof value === "number" || typeof value === "bigint") return value;
   if (typeof value === "boolean" || value === null) return value ? 1 : 0;
   if (value === undefined) notANumber();
@@ -158,6 +159,7 @@ function looselyEqual(a, b) {
 
 function js_Number(value) {
   if ($isDouble(value)) return value;
+  if (typeof value === "string") return certain($text("number", value));
   const exact = integer(value), narrow = Number(exact);
   if (typeof exact === "bigint" && BigInt(narrow) !== exact) overflow();
   return narrow;

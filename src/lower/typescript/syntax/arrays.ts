@@ -10,7 +10,7 @@ import { givenName } from "../project/syntax.js";
 import { isAlways, isArray } from "../project/types.js";
 import { lowerExpression } from "./expressions.js";
 import { has, refuseUnless } from "./guards.js";
-import { hasLayout, isView } from "./members.js";
+import { callRuntime, hasLayout, isView } from "./members.js";
 
 /** What a trace calls the block that `node` allocates. */
 export function blockName(fn: Builder, node: ts.Node, otherwise: string): string {
@@ -44,13 +44,24 @@ export function lowerArrayLiteral(fn: Builder, node: ts.Node, elements: readonly
 }
 
 export function lowerIterable(fn: Builder, node: ts.Expression): Operand {
-  const value = lowerExpression(fn, node);
+  const value = asList(fn, node, lowerExpression(fn, node));
   checkIterable(fn, node, value);
   return value;
 }
 
+/** Whether the value may be a collection or a script's string, which the runtime iterates. */
+export function mayNeedCursor(fn: Builder, typed: ts.Node): boolean {
+  const { runtime, isBuiltin } = fn.lowering.project;
+  return runtime !== undefined && !isBuiltin(typed) && !isArray(fn, typed);
+}
+
+/** An array of what is left in a collection or an iterator, and any other value itself. */
+export function asList(fn: Builder, typed: ts.Node, value: Operand): Operand {
+  return mayNeedCursor(fn, typed) ? callRuntime(fn, typed, "listOf", [value]) : value;
+}
+
 const NOT_ITERABLE = [
-  "Only an array can be iterated.",
+  "Only an array, a Map or a Set can be iterated.",
   "Put the values in an array, or write the loop by hand.",
 ] as const;
 

@@ -3,9 +3,11 @@ import { type Builder, UNDEFINED } from "../builder.js";
 import { lowerIntrinsicCall, lowerIntrinsicNew } from "../builtins/intrinsics.js";
 import { lowerMethodCall } from "../builtins/methods.js";
 import { ts } from "../compiler.js";
+import { callHost, computedFrom, unlessOpaque } from "../host/values.js";
 import { isAccess, unwrap } from "../project/syntax.js";
 import { lowerArrayLiteral, lowerIterable } from "./arrays.js";
 import { lowerInstance, lowerSuperCall } from "./classes.js";
+import { namesError, throwIfNullish } from "./exceptions.js";
 import { lowerExpression, shortCircuit } from "./expressions.js";
 
 export type Invocation = ts.CallExpression | ts.NewExpression;
@@ -25,9 +27,15 @@ export function lowerCall(fn: Builder, node: ts.CallExpression): Operand {
     if (!ts.isOptionalChain(callee) || ts.isOptionalChain(node.expression)) return lowerMethodCall(fn, node, callee);
     return fn.refuse(node, "An optional chain in parentheses cannot be called.", "Leave out the parentheses.");
   }
+  if (namesError(fn, callee)) return lowerInstance(fn, node);
   const value = lowerExpression(fn, node.expression);
   shortCircuit(fn, node, value);
-  return callWith(fn, node, value, UNDEFINED, lowerArguments(fn, node));
+  const args = lowerArguments(fn, node);
+  const declaration = fn.lowering.names.declarationOf(callee);
+  const computes =
+    declaration && /^(Math|Number|BigInt|Object\.is$)/.test(fn.lowering.names.modelPathOf(declaration) ?? "");
+  const call = (): Operand => callWith(fn, node, value, UNDEFINED, args);
+  return computes ? computedFrom(fn, node, args.values, call) : call();
 }
 
 export function lowerNew(fn: Builder, node: ts.NewExpression): Operand {
@@ -48,6 +56,9 @@ export function lowerArguments(fn: Builder, node: Invocation, from = 0): Argumen
 }
 
 export function callWith(fn: Builder, node: ts.Node, callee: Operand, self: Operand, args: Arguments): Operand {
-  if (!args.spread) return fn.call(node, callee, self, args.values);
-  return fn.step(node, { kind: "call", spread: true }, [callee, self, ...args.values]);
+  const call = (): Operand => {
+    throwIfNullish(fn, node, callee);
+    return fn.call(node, callee, self, args.values, args.spread);
+  };
+  return unlessOpaque(fn, node, [callee], () => callHost(fn, node, callee, self, args), call);
 }

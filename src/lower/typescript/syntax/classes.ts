@@ -7,6 +7,7 @@ import { FIRST_ARGUMENT, type Operand, RESULT, remembered, THIS } from "../../..
 import { type Builder, constant, UNDEFINED } from "../builder.js";
 import { refuseIfFrozen } from "../builtins/freezing.js";
 import { ts } from "../compiler.js";
+import { callHost, unlessOpaque } from "../host/values.js";
 import type { Lowering } from "../lowering.js";
 import {
   constInitializer,
@@ -23,7 +24,7 @@ import { refuseForm } from "../refusals.js";
 import type { Mention } from "../regions.js";
 import { newVariable, type Variable } from "../usage.js";
 import { blockName } from "./arrays.js";
-import { type Arguments, callWith, lowerArguments } from "./calls.js";
+import { type Arguments, callWith, type Invocation, lowerArguments } from "./calls.js";
 import { keyOf, knownKey } from "./constants.js";
 import { lowerExpression, lowerNamedValue } from "./expressions.js";
 import {
@@ -38,9 +39,8 @@ import {
 import { both, has, refuseIf, requireClass } from "./guards.js";
 import { announceLateMembers, markDefined, mayBeSeenEarly } from "./late-members.js";
 import { callRuntime } from "./members.js";
-import { markInherited, notePresence } from "./presence.js";
+import { defineKey, markInherited, notePresence } from "./presence.js";
 import { classVariable } from "./private-members.js";
-import { lowerHeritage } from "./script-forms.js";
 import { lowerStatement } from "./statements.js";
 import { noteSuperCall, requireSuperCall } from "./super-calls.js";
 import { declareVariables, initializeVariable, readVariable } from "./variables.js";
@@ -158,6 +158,7 @@ function defineClass(fn: Builder, node: Class, staticFields: ts.PropertyDeclarat
     fn.freeze(method, home, accessorKey(method, key), lowerFunction(fn, method, key));
     defined.add(`${home} ${accessorKey(method, key)}`);
     hidden.push([home, key]);
+    if (fn.lowering.project.isScript(node)) defineKey(fn, method, home, key, true);
     if (ts.isSetAccessor(method)) setters.push([home, key]);
   }
   for (const [home, key] of setters) {
@@ -217,13 +218,22 @@ export function lastDefinitions<T extends ts.ClassElement | ts.ObjectLiteralElem
 
 /** In core, what an object inherits would hide a value that is assigned over it. */
 function refusingSetter(outer: Builder, node: Class, key: string): Operand {
-  return closureOf(outer, { name: `set ${key}`, node, library: true }, (fn) =>
+  const refuse = (fn: Builder): Operand =>
     fn.refuseIfRun(
       node,
       `\`${key}\` is inherited from the class ${className(node)}, and cannot be assigned here.`,
       "Declare it as a field, or assign a static field through the class that declares it.",
-    ),
-  );
+    );
+  // A script may write `this.method = this.method.bind(this)`.
+  const hide = (fn: Builder): void =>
+    fn.branch(
+      node,
+      callRuntime(fn, node, "mayHide", [THIS, constant(key)]),
+      () => callRuntime(fn, node, "addConstant", [THIS, constant(key), FIRST_ARGUMENT]),
+      () => refuse(fn),
+    );
+  const signature = { name: `set ${key}`, node, parameters: 1, library: true };
+  return closureOf(outer, signature, outer.lowering.project.isScript(node) ? hide : refuse);
 }
 
 /** With scripts, a parent may be a value that only running them gives. The class's functions then capture it. */
@@ -236,7 +246,13 @@ function capturedParent({ lowering }: Builder, node: Class): Variable | undefine
 function evaluateParent(fn: Builder, node: Class): Operand {
   const variable = capturedParent(fn, node);
   if (variable) {
-    const parent = lowerHeritage(fn, variable.declaration as ts.Expression);
+    const given = lowerExpression(fn, variable.declaration as ts.Expression);
+    const parent = fn.choose(
+      node,
+      fn.step(node, { kind: "is", what: "opaque" }, [given]),
+      () => callRuntime(fn, node, "hostClass", [given]),
+      () => given,
+    );
     requireClass(fn, variable.declaration, parent);
     fn.locals.set(variable, parent);
   }
@@ -357,7 +373,8 @@ function defineField(fn: Builder, node: ts.Node, key: string, value: Operand): v
   }
   refuseIfFrozen(fn, node, THIS, key);
   fn.effect(node, { kind: "set" }, [THIS, constant(key), value]);
-  if (mayBeOpen) notePresence(fn, node, THIS, constant(key), value);
+  if (project.features.tracksKeys) defineKey(fn, node, THIS, key);
+  else if (mayBeOpen) notePresence(fn, node, THIS, constant(key), value);
 }
 
 /** With no initialiser, a field that the constructor must write is poison until it does. Any other is undefined. */
@@ -368,6 +385,7 @@ function initializeField(fn: Builder, field: ts.PropertyDeclaration): void {
   if (field.initializer) defineField(fn, field, key, lowerNamedValue(fn, field.initializer, key));
   else if (!field.exclamationToken && mayStayUnset()) defineField(fn, field, key, UNDEFINED);
   else if (isRedeclared(fn.lowering, field, key)) defineField(fn, field, key, fn.step(field, { kind: "poison" }, []));
+  else defineKey(fn, field, THIS, key);
   markDefined(fn, field);
 }
 
@@ -411,11 +429,21 @@ function construct(fn: Builder, site: ts.Node, node: Class, value: Operand, args
 }
 
 /** Where the class is known the object is allocated in place, so that a trace can call it by its variable. */
-export function lowerInstance(fn: Builder, node: ts.NewExpression): Operand {
+export function lowerInstance(fn: Builder, node: Invocation): Operand {
   const known = classNamed(fn.lowering, node.expression);
   const value = lowerExpression(fn, node.expression);
   const args = lowerArguments(fn, node);
   if (known) return construct(fn, node, known, value, args);
+  return unlessOpaque(
+    fn,
+    node,
+    [value],
+    () => callHost(fn, node, value, UNDEFINED, args),
+    () => allocate(fn, node, value, args),
+  );
+}
+
+function allocate(fn: Builder, node: Invocation, value: Operand, args: Arguments): Operand {
   requireClass(fn, node, value);
   // The runtime's classes need no `this`, so it brings them the name that a trace should use.
   const declaration = fn.lowering.names.declarationOf(node.expression);

@@ -3,11 +3,13 @@
 import { type Operand, remembered, THIS } from "../../../core/index.js";
 import { type Builder, constant, UNDEFINED } from "../builder.js";
 import { ts } from "../compiler.js";
+import { hostValue, originOf } from "../host/values.js";
+import { hostName } from "../project/features.js";
 import { howImported } from "../project/resolution.js";
 import { requiredBy, type Script } from "../project/scripts.js";
 import { closureOf } from "./functions.js";
 import { both, has, refuseUnless } from "./guards.js";
-import { callRuntime, hasLayout, hostValue, opaque, readMember } from "./members.js";
+import { callRuntime, hasLayout, readMember } from "./members.js";
 import { defineFunction, inScope, lowerStatement } from "./statements.js";
 import { writeVariable } from "./variables.js";
 
@@ -21,7 +23,7 @@ export function defineCommonJs(setup: Builder, script: Script): void {
     fn.set(file, module, constant("exports"), THIS);
     fn.define(file, moduleKey(script), module);
     inScope(fn, file, () => {
-      const given: Record<string, Operand> = { module, exports: THIS, require: opaque(fn, file) };
+      const given: Record<string, Operand> = { module, exports: THIS, require: hostValue(fn, file, "require") };
       for (const variable of fn.lowering.usage.declaredIn(file)) {
         if (Object.hasOwn(given, variable.name)) writeVariable(fn, file, variable, given[variable.name]);
       }
@@ -57,7 +59,8 @@ export function importedValue(fn: Builder, node: ts.Node, script: Script, name?:
     return value;
   remembered(fn.lowering.importedNames, script, () => new Set()).add(name);
   const copy = fn.global(node, copyKey(script, name));
-  fn.branch(node, has(fn, node, copy, "value"), () => {
+  const isKnown = (): Operand => fn.unary(node, "not", fn.step(node, { kind: "is", what: "opaque" }, [value]));
+  fn.branch(node, both(fn, node, has(fn, node, copy, "value"), isKnown), () => {
     const message = `\`${name}\` has changed since it was imported, which Node would not see.`;
     const isSame = fn.binary(node, "equal", value, fn.frozen(node, copy, "value"));
     refuseUnless(fn, node, isSame, message, "Import the module's default, and read the member from that.");
@@ -70,8 +73,12 @@ export function defineExportCopier(entry: Builder, node: ts.Node, script: Script
   const copier = closureOf(entry, { name: "(import)", node, library: true }, (fn) => {
     for (const name of fn.lowering.importedNames.get(script) ?? []) {
       const [exports, copy] = [exportOf(fn, node, script), fn.step(node, { kind: "record", name }, [])];
-      const isData = both(fn, node, hasLayout(fn, node, exports, "object"), () =>
-        fn.unary(node, "not", has(fn, node, exports, `get ${name}`)),
+      const isPlain = fn.unary(node, "not", fn.step(node, { kind: "is", what: "opaque" }, [exports]));
+      const isData = both(
+        fn,
+        node,
+        both(fn, node, isPlain, () => hasLayout(fn, node, exports, "object")),
+        () => fn.unary(node, "not", has(fn, node, exports, `get ${name}`)),
       );
       fn.branch(node, isData, () => fn.freeze(node, copy, "value", fn.get(node, exports, constant(name))));
       fn.define(node, copyKey(script, name), copy);
@@ -91,8 +98,14 @@ export function lowerRequire(fn: Builder, node: ts.CallExpression): Operand | un
   const declaration = specifier && project.isScript(node) && names.declarationOf(node.expression);
   if (!declaration || !ts.isSourceFile(usage.variableOf(declaration).scope)) return undefined;
   const script = project.scripts.named(specifier);
-  if (!script?.isCommonJs)
-    return hostValue(fn, node, `module ${script?.file.fileName ?? specifier.text.replace(/^node:/, "")}`);
+  // An ES module's exports may be anything, and may be the very objects that others import.
+  if (script && !script.isCommonJs)
+    return fn.step(node, { kind: "text", name: "opaque" }, [
+      constant("chosen"),
+      constant(specifier.text),
+      originOf(fn, node),
+    ]);
+  if (!script) return callRuntime(fn, node, "hostModule", [constant(hostName(specifier.text)), originOf(fn, node)]);
   loadCommonJs(fn, node, script);
   return exportOf(fn, node, script);
 }

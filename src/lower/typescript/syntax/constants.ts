@@ -1,14 +1,17 @@
 /** Literals, and the few places where lowering itself needs a value: keys, names of params, a harness's options. */
 
-import type { Literal, Operand } from "../../../core/index.js";
+import { escapedKey, type Literal, type Operand } from "../../../core/index.js";
 import { type Builder, constant } from "../builder.js";
 import { lowerDouble } from "../builtins/doubles.js";
 import { overrideOf } from "../builtins/params.js";
 import { ts } from "../compiler.js";
 import { patternLiteral } from "../exactness/marks.js";
+import { symbolAt } from "../host/values.js";
 import type { Lowering } from "../lowering.js";
 import { BUILTIN_CONSTANTS } from "../project/names.js";
 import { constInitializer, unwrap } from "../project/syntax.js";
+import { isAlways } from "../project/types.js";
+import { lowerExpression } from "./expressions.js";
 
 export type Known = { value: Literal };
 
@@ -57,6 +60,9 @@ export function constantOf(lowering: Lowering, expression: ts.Expression, seen: 
     return overrideOf(lowering, node) ?? (node.arguments[1] && of(node.arguments[1]));
   }
 
+  const made = symbolAt(lowering, node);
+  if (made) return made.isShared || runsOnce(node) ? { value: made.symbol } : undefined;
+
   const meaning = lowering.names.meaningOf(node);
   if (meaning?.kind === "builtin" && BUILTIN_CONSTANTS.has(meaning.name)) {
     return { value: BUILTIN_CONSTANTS.get(meaning.name) };
@@ -67,6 +73,13 @@ export function constantOf(lowering: Lowering, expression: ts.Expression, seen: 
   }
   const initializer = meaning?.kind === "variable" ? constInitializer(meaning.declaration) : undefined;
   return initializer && of(initializer);
+}
+
+function runsOnce(node: ts.Node): boolean {
+  return !ts.findAncestor(
+    node,
+    (each) => ts.isFunctionLike(each) || ts.isClassLike(each) || ts.isIterationStatement(each, false),
+  );
 }
 
 function fold(operator: ts.BinaryOperator, left: Literal, right: Literal): Known | undefined {
@@ -98,7 +111,16 @@ export function knownKey(lowering: Lowering, name: ts.PropertyName): string | un
   }
   if (ts.isIdentifier(name)) return name.text;
   const known = constantOf(lowering, ts.isComputedPropertyName(name) ? name.expression : name);
-  return known && String(known.value);
+  if (!known) return undefined;
+  return lowering.project.isBuiltin(name) ? String(known.value) : escapedKey(String(known.value));
+}
+
+/** The key of a member that an expression names. */
+export function lowerKey(fn: Builder, node: ts.Expression): Operand {
+  const key = lowerExpression(fn, node);
+  if (fn.lowering.project.isBuiltin(node)) return key;
+  if (typeof key === "object") return typeof key.value === "string" ? constant(escapedKey(key.value)) : key;
+  return isAlways(fn, node, ts.TypeFlags.NumberLike) ? key : fn.step(node, { kind: "text", name: "key" }, [key]);
 }
 
 export function keyOf(fn: Builder, name: ts.PropertyName): string {

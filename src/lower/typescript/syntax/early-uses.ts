@@ -19,7 +19,7 @@ export function earlinessOf({ node, variable, isCaptured }: Use, hoists: boolean
   // A top-level name is poison until then, and so is the cell of one that is assigned.
   const maybe = isGlobal && (variable.assigned || faultsOnPoison(node)) ? undefined : "maybe";
   if (node.getSourceFile() !== declaration.getSourceFile()) return maybe;
-  if (ts.isForOfStatement(scope) && contains(scope.expression, node)) return "always";
+  if ((ts.isForOfStatement(scope) || ts.isForInStatement(scope)) && contains(scope.expression, node)) return "always";
   if (ts.isClassLike(declaration) && contains(declaration, node)) {
     return declaration.heritageClauses?.some((clause) => contains(clause, node)) ? maybe : undefined;
   }

@@ -2,28 +2,36 @@ import type { Operand } from "../../../core/index.js";
 import { type Builder, constant, UNDEFINED } from "../builder.js";
 import { builtinValue, preludeClosure } from "../builtins/intrinsics.js";
 import { ts } from "../compiler.js";
+import { isKeptResult, skippable } from "../host/skipping.js";
+import { computedFrom, lowerHostName, truthOf, unlessOpaque } from "../host/values.js";
 import { type Meaning, memberName } from "../project/names.js";
 import { isAccess, isFunctionValue, isWrapper, unwrap } from "../project/syntax.js";
 import { alternativesOf } from "../project/types.js";
 import { refuseForm } from "../refusals.js";
 import type { Mention } from "../regions.js";
 import { lowerArrayLiteral } from "./arrays.js";
+import { lowerAwait } from "./async.js";
 import { lowerCall, lowerNew } from "./calls.js";
 import { lowerClass } from "./classes.js";
 import { importedValue } from "./commonjs.js";
 import { lowerNumber } from "./constants.js";
 import { lowerFunction } from "./functions.js";
 import { isVague, lowerTypeOf, refuseIf } from "./guards.js";
-import { callRuntime, meetsRuntime, opaque } from "./members.js";
+import { callRuntime, meetsRuntime } from "./members.js";
 import { lowerObjectLiteral } from "./objects.js";
 import { lowerBinary, lowerUnary } from "./operators.js";
 import { placeOf } from "./places.js";
+import { defineKey, lowerDelete } from "./presence.js";
 import { lowerScriptForm } from "./script-forms.js";
 import { thisAsSeen } from "./script-scopes.js";
 import { requireSuperCall } from "./super-calls.js";
 import { onceDeclared, readVariable } from "./variables.js";
 
 export function lowerExpression(fn: Builder, node: ts.Expression): Operand {
+  return isKeptResult(node) ? skippable(fn, node, [node], () => lowerChain(fn, node)) : lowerChain(fn, node);
+}
+
+function lowerChain(fn: Builder, node: ts.Expression): Operand {
   const continuesChain = ts.isOptionalChain(node.parent) && node.parent.expression === node;
   if (!ts.isOptionalChain(node) || continuesChain) {
     const value = lowerForm(fn, node);
@@ -50,7 +58,22 @@ export function lowerNamedValue(fn: Builder, expression: ts.Expression, through:
 /** Ends an optional chain where `?.` meets null or undefined. */
 export function shortCircuit(fn: Builder, link: { questionDotToken?: ts.Node }, value: Operand): void {
   const node = link.questionDotToken?.parent;
-  if (node) fn.branch(node, fn.isNullish(node, value), () => fn.exit(node, fn.chain));
+  if (!node) return;
+  // What the rest of the chain gives is opaque either way.
+  const isNullish = (): Operand => fn.isNullish(node, value);
+  const ends = onlyReads(node) ? unlessOpaque(fn, node, [value], () => constant(false), isNullish) : isNullish();
+  fn.branch(node, ends, () => fn.exit(node, fn.chain));
+}
+
+/** Whether the chain evaluates nothing but literals from this link on. */
+function onlyReads(link: ts.Node): boolean {
+  const operands = ts.isCallExpression(link)
+    ? link.arguments
+    : ts.isElementAccessExpression(link)
+      ? [link.argumentExpression]
+      : [];
+  const goesOn = ts.isOptionalChain(link.parent) && link.parent.expression === link;
+  return operands.every(ts.isLiteralExpression) && (!goesOn || onlyReads(link.parent));
 }
 
 function lowerForm(fn: Builder, node: ts.Expression): Operand {
@@ -70,13 +93,19 @@ function lowerForm(fn: Builder, node: ts.Expression): Operand {
   if (ts.isBinaryExpression(node)) return lowerBinary(fn, node);
   if (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node)) return lowerUnary(fn, node);
   if (ts.isConditionalExpression(node)) {
-    return fn.choose(
-      node.condition,
-      lowerExpression(fn, node.condition),
-      () => lowerExpression(fn, node.whenTrue),
-      () => lowerExpression(fn, node.whenFalse),
+    const { condition, whenTrue, whenFalse } = node;
+    const test = lowerExpression(fn, condition);
+    return skippable(fn, node, [whenTrue, whenFalse], () =>
+      fn.choose(
+        condition,
+        truthOf(fn, condition, test),
+        () => lowerExpression(fn, whenTrue),
+        () => lowerExpression(fn, whenFalse),
+      ),
     );
   }
+  if (ts.isAwaitExpression(node)) return lowerAwait(fn, node);
+  if (ts.isDeleteExpression(node)) return lowerDelete(fn, node);
   if (isFunctionValue(node) || ts.isClassExpression(node)) return lowerNamedValue(fn, node, undefined);
   if (ts.isArrayLiteralExpression(node)) return lowerArrayLiteral(fn, node, node.elements);
   if (ts.isObjectLiteralExpression(node)) return lowerObjectLiteral(fn, node);
@@ -91,9 +120,11 @@ function lowerForm(fn: Builder, node: ts.Expression): Operand {
   if (ts.isTemplateExpression(node)) {
     for (const span of node.templateSpans) checkJoinable(fn, span.expression);
     const parts = messageParts(fn, node);
-    if (node.templateSpans.some((span) => isVague(fn, span.expression)))
-      for (const part of parts) refuseIfObject(fn, node, part);
-    return parts.reduce((text, part) => fn.binary(node, "add", text, part), constant(""));
+    return computedFrom(fn, node, parts, () => {
+      if (node.templateSpans.some((span) => isVague(fn, span.expression)))
+        for (const part of parts) refuseIfObject(fn, node, part);
+      return parts.reduce((text, part) => fn.binary(node, "add", text, part), constant(""));
+    });
   }
   if (node.kind !== ts.SyntaxKind.ThisKeyword) return lowerLiteral(fn, node);
   requireSuperCall(fn, node);
@@ -132,12 +163,7 @@ export function lowerName(fn: Builder, node: ts.Node, meaning: Meaning): Operand
     case "export":
       return importedValue(fn, node, meaning.script, meaning.name);
     case "host":
-      if (meaning.isObject || ts.isExpressionWithTypeArguments(node.parent)) return opaque(fn, node);
-      return fn.refuse(
-        node,
-        `\`${node.getText()}\` belongs to the host, which wmbmc does not model.`,
-        "See docs/javascript.md for what it models.",
-      );
+      return lowerHostName(fn, node, meaning);
     case "ambient":
       return fn.refuse(
         node,
@@ -163,7 +189,10 @@ function lowerEnumTable(fn: Builder, node: ts.Node, members: ts.EnumMember[]): O
     if (typeof value === "object" && typeof value.value === "number") entries.set(String(value.value), constant(name));
   }
   const table = fn.step(node, { kind: "record", name: node.getText() }, []);
-  for (const [key, value] of entries) fn.freeze(node, table, key, value);
+  for (const [key, value] of entries) {
+    fn.freeze(node, table, key, value);
+    defineKey(fn, node, table, key);
+  }
   return table;
 }
 

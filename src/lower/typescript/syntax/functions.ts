@@ -1,9 +1,10 @@
-import { FIRST_ARGUMENT, type Operand, RESULT, SELF } from "../../../core/index.js";
+import { FIRST_ARGUMENT, type Operand, RESULT, SELF, THIS } from "../../../core/index.js";
 import { Builder, type Signature } from "../builder.js";
 import { ts } from "../compiler.js";
 import { givenName } from "../project/syntax.js";
 import { refuseForm } from "../refusals.js";
 import type { Mention } from "../regions.js";
+import { isAsync, lowerAsyncFunction } from "./async.js";
 import { lowerExpression } from "./expressions.js";
 import { bind, withDefault } from "./patterns.js";
 import { makeConstructible } from "./script-forms.js";
@@ -26,14 +27,15 @@ export function closureOf(
 
 export function lowerFunction(outer: Builder, node: ts.FunctionLikeDeclaration, through?: Mention): Operand {
   const signature = { ...signatureOf(node), name: functionName(node), node, arrow: ts.isArrowFunction(node), through };
-  const closure = closureOf(outer, signature, (fn) => lowerFunctionBody(fn, node));
-  if (outer.lowering.project.isScript(node)) makeConstructible(outer, node, closure);
+  const closure = closureOf(outer, signature, (fn) =>
+    (isAsync(node) ? lowerAsyncFunction : lowerFunctionBody)(fn, node),
+  );
+  if (outer.lowering.project.isScript(node) && !isAsync(node)) makeConstructible(outer, node, closure);
   return closure;
 }
 
 export function lowerFunctionBody(fn: Builder, node: ts.FunctionLikeDeclaration): void {
-  const isAsync = (modifier: ts.Node): boolean => modifier.kind === ts.SyntaxKind.AsyncKeyword;
-  for (const mark of [node.modifiers?.find(isAsync), node.asteriskToken]) if (mark) refuseForm(fn, mark);
+  if (node.asteriskToken) refuseForm(fn, node.asteriskToken);
   bindParameters(fn, node);
   if (!node.body) return;
   if (ts.isBlock(node.body)) lowerStatement(fn, node.body);
@@ -54,7 +56,7 @@ export function bindParameters(fn: Builder, node: ts.FunctionLikeDeclaration): v
   refuseHiddenParameters(fn, node);
   declareVariables(fn, node);
   if (ts.isFunctionExpression(node) && node.name)
-    initializeVariable(fn, node, fn.lowering.usage.variableOf(node), SELF);
+    initializeVariable(fn, node, fn.lowering.usage.variableOf(node), isAsync(node) ? THIS : SELF);
   parametersOf(node).forEach((parameter, index) => {
     bind(fn, parameter.name, () => withDefault(fn, FIRST_ARGUMENT + index, parameter.initializer));
   });

@@ -1,11 +1,12 @@
-import type { Label, Operand } from "../../../core/index.js";
+import type { Label, Operand, Register } from "../../../core/index.js";
 import { type Builder, constant } from "../builder.js";
 import { ts } from "../compiler.js";
+import { truthOf } from "../host/values.js";
 import { isAccess, unwrap } from "../project/syntax.js";
 import { refuseForm } from "../refusals.js";
-import { arrayOf, lowerIterable } from "./arrays.js";
+import { arrayOf, checkIterable, mayNeedCursor } from "./arrays.js";
 import { lowerExpression } from "./expressions.js";
-import { readMember } from "./members.js";
+import { callRuntime, readMember } from "./members.js";
 import { bind } from "./patterns.js";
 import { builtinMemberOf } from "./places.js";
 import { declare, enclosedBy, inScope, lowerDeclarations, lowerStatement } from "./statements.js";
@@ -16,12 +17,13 @@ export function lowerLoop(fn: Builder, node: ts.IterationStatement): void {
   else if (ts.isDoStatement(node)) lowerDoWhile(fn, node);
   else if (ts.isForStatement(node)) inScope(fn, node, () => lowerFor(fn, node));
   else if (ts.isForOfStatement(node)) lowerForOf(fn, node);
+  else if (ts.isForInStatement(node)) lowerForIn(fn, node);
   else refuseForm(fn, node);
 }
 
 function conditionOf(fn: Builder, node: ts.Expression | undefined): { node: ts.Node; emit(): Operand } | undefined {
   if (!node || unwrap(node).kind === ts.SyntaxKind.TrueKeyword) return undefined;
-  return { node, emit: () => lowerExpression(fn, node) };
+  return { node, emit: () => truthOf(fn, node, lowerExpression(fn, node)) };
 }
 
 function lowerTurn(
@@ -63,25 +65,57 @@ function lowerForOf(fn: Builder, node: ts.ForOfStatement): void {
   if (node.awaitModifier) refuseForm(fn, node.awaitModifier);
   const { source, view } = viewOf(fn, node.expression);
   const site = node.expression;
-  const array = lowerIterable(fn, source);
+  const value = lowerExpression(fn, source);
+  const cursor = mayNeedCursor(fn, source) ? callRuntime(fn, site, "cursorOf", [value]) : undefined;
+  const byCursor = (method: string, byIndex: () => Operand): Operand =>
+    cursor === undefined
+      ? byIndex()
+      : fn.choose(site, cursor, () => fn.call(site, fn.get(site, cursor, constant(method)), cursor, []), byIndex);
+  const array = cursor === undefined ? value : callRuntime(fn, site, "indexed", [value]);
+  if (cursor === undefined) checkIterable(fn, source, array);
+  else fn.branch(site, cursor, undefined, () => checkIterable(fn, source, array));
   const index = fn.copy(site, constant(0));
-  const hasMore = (): Operand => fn.binary(site, "less", index, readMember(fn, site, array, "length"));
+  const hasMore = (): Operand =>
+    byCursor("$advance", () => fn.binary(site, "less", index, readMember(fn, site, array, "length")));
   const current = (): Operand => {
     if (view === "Array.keys") return fn.copy(site, index);
-    const element = readMember(fn, site, array, index);
+    const element = byCursor("$current", () => readMember(fn, site, array, index));
     return view === "Array.entries" ? arrayOf(fn, site, [index, element]) : element;
   };
-  const { initializer } = node;
-  const emitTurn = (): void => {
-    const value = current();
-    if (ts.isVariableDeclarationList(initializer)) declare(fn, initializer.declarations[0], value);
-    else bind(fn, initializer, () => value);
-    lowerStatement(fn, node.statement);
-  };
+  lowerCounted(fn, node, index, hasMore, () => lowerVisit(fn, node, current()));
+}
+
+/** The keys are listed first. One that has been deleted since is passed over. */
+function lowerForIn(fn: Builder, node: ts.ForInStatement): void {
+  const site = node.expression;
+  const object = lowerExpression(fn, site);
+  const keys = callRuntime(fn, site, "allKeys", [object]);
+  const index = fn.copy(site, constant(0));
+  const hasMore = (): Operand => fn.binary(site, "less", index, fn.get(site, keys, constant("length")));
+  lowerCounted(fn, node, index, hasMore, () => {
+    const key = fn.get(site, keys, index);
+    fn.branch(site, callRuntime(fn, site, "isStillThere", [object, key]), () => lowerVisit(fn, node, key));
+  });
+}
+
+function lowerCounted(
+  fn: Builder,
+  node: ts.ForInOrOfStatement,
+  index: Register,
+  hasMore: () => Operand,
+  emit: () => void,
+): void {
+  const site = node.expression;
   fn.loop(node, { node: site, emit: hasMore }, (leave) => {
-    lowerTurn(fn, node, leave, () => inScope(fn, node, emitTurn));
+    lowerTurn(fn, node, leave, () => inScope(fn, node, emit));
     fn.step(site, { kind: "binary", operator: "add" }, [index, constant(1)], index);
   });
+}
+
+function lowerVisit(fn: Builder, { initializer, statement }: ts.ForInOrOfStatement, value: Operand): void {
+  if (ts.isVariableDeclarationList(initializer)) declare(fn, initializer.declarations[0], value);
+  else bind(fn, initializer, () => value);
+  lowerStatement(fn, statement);
 }
 
 /** `array.entries()`, `keys()` and `values()` read each element in its own turn. */

@@ -1,9 +1,10 @@
 /**
  * Object literals, with spread and rest. Core cannot list an object's keys, so a spread tries each key that the
  * object may have: those of its type, and those of any class or literal in the program that could have that type.
+ * A program that tracks keys asks the runtime instead.
  */
 
-import { groupBy, type Operand } from "../../../core/index.js";
+import { escapedKey, groupBy, type Operand } from "../../../core/index.js";
 import { type Builder, constant, UNDEFINED } from "../builder.js";
 import { ts } from "../compiler.js";
 import { alternativesOf } from "../project/types.js";
@@ -13,8 +14,8 @@ import { keyOf, knownKey } from "./constants.js";
 import { lowerExpression, lowerNamedValue } from "./expressions.js";
 import { accessorKey, closureOf, lowerFunction, undefinedGetter } from "./functions.js";
 import { both, refuseIf } from "./guards.js";
-import { hasLayout } from "./members.js";
-import { hasMember, isInherited, notePresence } from "./presence.js";
+import { callRuntime, hasLayout } from "./members.js";
+import { defineKey, hasMember, isInherited, notePresence } from "./presence.js";
 
 interface Source {
   value: Operand;
@@ -28,6 +29,11 @@ interface SpreadKeys {
 }
 
 export function lowerObjectLiteral(fn: Builder, node: ts.ObjectLiteralExpression): Operand {
+  const { features, isScript } = fn.lowering.project;
+  const isComputed = ({ name }: ts.ObjectLiteralElement): boolean =>
+    !!name && isScript(node) && knownKey(fn.lowering, name) === undefined;
+  if (node.properties.some((each) => isComputed(each) || (features.tracksKeys && ts.isSpreadAssignment(each))))
+    return lowerGrowingLiteral(fn, node);
   const spreads = new Map(
     node.properties.filter(ts.isSpreadAssignment).map((each) => [each, spreadKeys(fn, each.expression)]),
   );
@@ -82,6 +88,31 @@ export function lowerObjectLiteral(fn: Builder, node: ts.ObjectLiteralExpression
     fn.effect(site, { kind: "set" }, [object, constant(key), value]);
   }
   for (const write of writes) write();
+  for (const { name } of features.tracksKeys ? node.properties : [])
+    if (name) defineKey(fn, name, object, keyOf(fn, name));
+  return object;
+}
+
+/** A literal whose keys only running it gives. It gains them one by one. */
+function lowerGrowingLiteral(fn: Builder, node: ts.ObjectLiteralExpression): Operand {
+  const object = newObject(fn, node, blockName(fn, node, "object"), []);
+  defineAccessors(fn, object, node.properties.filter(ts.isAccessor));
+  for (const property of node.properties) {
+    if (ts.isSpreadAssignment(property)) {
+      callRuntime(fn, property, "copyFields", [object, lowerExpression(fn, property.expression)]);
+    } else if (ts.isAccessor(property)) {
+      defineKey(fn, property, object, keyOf(fn, property.name));
+    } else {
+      const { name } = property;
+      const isComputed = ts.isComputedPropertyName(name) && fn.lowering.project.isScript(name);
+      const key = isComputed
+        ? callRuntime(fn, name, "keyOf", [lowerExpression(fn, name.expression)])
+        : constant(keyOf(fn, name));
+      const value = memberValue(fn, property, knownKey(fn.lowering, name));
+      callRuntime(fn, property, "defineField", [object, key, value]);
+      if (!fn.lowering.project.features.tracksKeys) notePresence(fn, property, object, key, value);
+    }
+  }
   return object;
 }
 
@@ -103,13 +134,17 @@ function defineAccessors(fn: Builder, object: Operand, accessors: ts.AccessorDec
 export function memberValue(
   fn: Builder,
   property: ts.PropertyAssignment | ts.ShorthandPropertyAssignment | ts.MethodDeclaration,
-  key: string,
+  key: string | undefined,
 ): Operand {
   if (ts.isMethodDeclaration(property)) return lowerFunction(fn, property, key);
   return lowerNamedValue(fn, ts.isPropertyAssignment(property) ? property.initializer : property.name, key);
 }
 
 export function lowerObjectRest(fn: Builder, node: ts.Node, source: Source, taken: string[]): Operand {
+  if (fn.lowering.project.features.tracksKeys) {
+    const rest = newObject(fn, node, node.getText().replace("...", ""), []);
+    return callRuntime(fn, node, "copyFields", [rest, source.value, ...taken.map(constant)]);
+  }
   const { certain, possible } = spreadKeys(fn, source.typed);
   refuseArray(fn, node, source.value);
   const isLeft = (key: string): boolean => !taken.includes(key);
@@ -180,10 +215,10 @@ function spreadKeys(fn: Builder, typed: ts.Node): SpreadKeys {
       return { certain: [], possible: [] };
     }
     const own = checker.getPropertiesOfType(type).filter(isOwnProperty);
-    const certain = own.filter((each) => !(each.flags & ts.SymbolFlags.Optional)).map((each) => each.name);
+    const certain = own.filter((each) => !(each.flags & ts.SymbolFlags.Optional)).map(keyOfSymbol);
     const wider = fn.lowering.usage.shapes.map((shape) => keysOfShape(fn, shape));
     const fitting = wider.filter((keys) => certain.every((key) => keys.includes(key)));
-    return { certain, possible: [...own.map((each) => each.name), ...fitting.flat()] };
+    return { certain, possible: [...own.map(keyOfSymbol), ...fitting.flat()] };
   });
   const certain = perType[0].certain.filter((key) => perType.every((each) => each.certain.includes(key)));
   const possible = [...new Set(perType.flatMap((each) => each.possible))];
@@ -193,7 +228,12 @@ function spreadKeys(fn: Builder, typed: ts.Node): SpreadKeys {
 /** A class's methods and accessors are on its prototype, and its `#private` fields are no properties. */
 function isOwnProperty({ name, valueDeclaration: declaration }: ts.Symbol): boolean {
   const isInherited = declaration && ts.isFunctionLike(declaration) && ts.isClassLike(declaration.parent);
-  return !isInherited && !name.startsWith("#") && !name.startsWith("__@");
+  const { name: written } = (declaration ?? {}) as Partial<ts.NamedDeclaration>;
+  return !isInherited && !(written && ts.isPrivateIdentifier(written)) && !name.startsWith("__@");
+}
+
+function keyOfSymbol({ name }: ts.Symbol): string {
+  return escapedKey(name);
 }
 
 function keysOfShape(fn: Builder, shape: ts.ClassLikeDeclaration | ts.ObjectLiteralExpression): string[] {
@@ -201,5 +241,5 @@ function keysOfShape(fn: Builder, shape: ts.ClassLikeDeclaration | ts.ObjectLite
   const written = shape.properties.flatMap(({ name }) => (name && knownKey(fn.lowering, name)) ?? []);
   if (!shape.properties.some(ts.isSpreadAssignment)) return written;
   const { checker } = fn.lowering;
-  return [...written, ...checker.getPropertiesOfType(checker.getTypeAtLocation(shape)).map((each) => each.name)];
+  return [...written, ...checker.getPropertiesOfType(checker.getTypeAtLocation(shape)).map(keyOfSymbol)];
 }

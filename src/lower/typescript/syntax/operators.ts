@@ -4,16 +4,19 @@ import { literalNumber, lowerDouble } from "../builtins/doubles.js";
 import { requireElement } from "../builtins/holes.js";
 import { ts } from "../compiler.js";
 import { patternLiteral, UNSIGNED_SHIFT, WHOLE_DIVISION } from "../exactness/marks.js";
+import { skippable } from "../host/skipping.js";
+import { computedFrom, truthOf, unlessOpaque } from "../host/values.js";
 import { constInitializer, isAssignment, isIncrement, unwrap } from "../project/syntax.js";
 import { isAlways, isArray, mayBe } from "../project/types.js";
 import { refuseForm } from "../refusals.js";
 import { PROTOTYPE } from "./classes.js";
+import { lowerKey } from "./constants.js";
 import { checkJoinable, isConcatenation, lowerExpression } from "./expressions.js";
 import { isVague, refuseUnless, requireClass } from "./guards.js";
-import { callRuntime, hasLayout, meetsRuntime, refuseIfOpaque, refuseStandardMember } from "./members.js";
+import { callRuntime, hasLayout, meetsRuntime, refuseStandardMember } from "./members.js";
 import { assignPattern, isPattern } from "./patterns.js";
 import { placeOf } from "./places.js";
-import { hasMember, refuseInBuiltin, refuseMisleadingKey } from "./presence.js";
+import { hasMember, refuseComputedName, refuseInBuiltin } from "./presence.js";
 import { hasPrivate } from "./private-members.js";
 import { useOf } from "./script-forms.js";
 
@@ -44,7 +47,7 @@ function compute(fn: Builder, node: ts.Node, operator: BinaryOperator, left: Ope
   if (!isScript(node)) return fn.binary(node, operator, left, right);
   // What an assignment stores must be exact, however its value is used.
   const use = isAssignment(node) || isIncrement(node) ? undefined : useOf(fn, node);
-  return callRuntime(fn, node, operator, [left, right, constant(use)]);
+  return computedFrom(fn, node, [left, right], () => callRuntime(fn, node, operator, [left, right, constant(use)]));
 }
 
 function compare(
@@ -55,7 +58,7 @@ function compare(
   right: Operand,
 ): Operand {
   return meetsRuntime(fn, node) && !(isWord(fn, node.left) && isWord(fn, node.right))
-    ? callRuntime(fn, node, operator, [left, right])
+    ? computedFrom(fn, node, [left, right], () => callRuntime(fn, node, operator, [left, right]))
     : fn.binary(node, operator, left, right);
 }
 
@@ -78,8 +81,11 @@ export function lowerUnary(fn: Builder, node: ts.PrefixUnaryExpression | ts.Post
     if (number !== undefined && !Number.isInteger(number)) return lowerDouble(fn, node, number);
     const value = lowerExpression(fn, operand);
     if (symbol !== "!" && fn.lowering.project.isScript(node)) {
-      return callRuntime(fn, node, UNARY[symbol], [value, constant(useOf(fn, node))]);
+      return computedFrom(fn, node, [value], () =>
+        callRuntime(fn, node, UNARY[symbol], [value, constant(useOf(fn, node))]),
+      );
     }
+    if (symbol === "!") return negated(fn, node, value);
     const isLiteral = typeof value === "object" && typeof value.value === "number";
     return symbol === "-" && isLiteral ? constant(-Number(value.value) | 0) : fn.unary(node, UNARY[symbol], value);
   }
@@ -89,6 +95,39 @@ export function lowerUnary(fn: Builder, node: ts.PrefixUnaryExpression | ts.Post
   const after = compute(fn, node, symbol === "++" ? "add" : "sub", before, oneLike(fn, operand, before));
   place.write(after);
   return ts.isPrefixUnaryExpression(node) ? after : before;
+}
+
+function negated(fn: Builder, node: ts.Node, value: Operand): Operand {
+  return unlessOpaque(
+    fn,
+    node,
+    [value],
+    () => callRuntime(fn, node, "hostNot", [value]),
+    () => fn.unary(node, "not", value),
+  );
+}
+
+export function strictlyEqual(fn: Builder, node: ts.Node, left: Operand, right: Operand): Operand {
+  return unlessOpaque(
+    fn,
+    node,
+    [left, right],
+    () => callRuntime(fn, node, "hostEqual", [left, right]),
+    () => fn.binary(node, "equal", left, right),
+  );
+}
+
+function lowerInstanceOf(fn: Builder, node: ts.Node, value: Operand, type: Operand): Operand {
+  return unlessOpaque(
+    fn,
+    node,
+    [value, type],
+    () => callRuntime(fn, node, "hostInstance", [value, type]),
+    () => {
+      requireClass(fn, node, type);
+      return fn.step(node, { kind: "inherits" }, [value, fn.frozen(node, type, PROTOTYPE)]);
+    },
+  );
 }
 
 function oneLike(fn: Builder, node: ts.Expression, value: Operand): Operand {
@@ -111,8 +150,12 @@ export function lowerBinary(fn: Builder, node: ts.BinaryExpression): Operand {
   }
   const pattern = patternIn(fn, node);
   if (pattern) return pattern;
-  const left = lowerExpression(fn, node.left);
-  if (LOGICAL.includes(symbol)) return logical(fn, node.left, symbol, left, () => lowerExpression(fn, node.right));
+  const left = symbol === "in" ? lowerKey(fn, node.left) : lowerExpression(fn, node.left);
+  if (LOGICAL.includes(symbol)) {
+    return skippable(fn, node, [node.right], () =>
+      logical(fn, node.left, symbol, left, () => lowerExpression(fn, node.right)),
+    );
+  }
   const right = lowerExpression(fn, node.right);
   if (isConcatenation(fn, node as ts.Expression)) for (const part of [node.left, node.right]) checkJoinable(fn, part);
   switch (symbol) {
@@ -127,19 +170,23 @@ export function lowerBinary(fn: Builder, node: ts.BinaryExpression): Operand {
     case ">=":
       return compare(fn, node, "atMost", right, left);
     case "===":
-      return fn.binary(node, "equal", left, right);
+      return strictlyEqual(fn, node, left, right);
     case "!==":
-      return fn.unary(node, "not", fn.binary(node, "equal", left, right));
+      return negated(fn, node, strictlyEqual(fn, node, left, right));
     case "==":
       return looselyEqual(fn, node, left, right);
     case "!=":
-      return fn.unary(node, "not", looselyEqual(fn, node, left, right));
+      return negated(fn, node, looselyEqual(fn, node, left, right));
     case "instanceof":
-      refuseIfOpaque(fn, node, right);
-      requireClass(fn, node, right);
-      return fn.step(node, { kind: "inherits" }, [left, fn.frozen(node, right, PROTOTYPE)]);
+      return lowerInstanceOf(fn, node, left, right);
     case "in":
-      return lowerIn(fn, node, left, right);
+      return unlessOpaque(
+        fn,
+        node,
+        [left, right],
+        () => callRuntime(fn, node, "hostHas", [right, left]),
+        () => lowerIn(fn, node, left, right),
+      );
     default:
       return symbol in ARITHMETIC ? compute(fn, node, ARITHMETIC[symbol], left, right) : refuseForm(fn, node);
   }
@@ -168,7 +215,7 @@ function lowerIn(fn: Builder, node: ts.BinaryExpression, key: Operand, object: O
     ? fn.step(node, { kind: "has" }, [object, key])
     : hasMember(fn, node, object, key);
   if (!isArray(fn, node.right)) refuseInBuiltin(fn, node, object, key, isPresent);
-  refuseMisleadingKey(fn, node, object, key, isPresent);
+  refuseComputedName(fn, node, object, key, isPresent);
   const name = typeof key === "object" ? key.value : undefined;
   if (typeof name !== "string" || /^\d/.test(name))
     fn.branch(node, isPresent, () => requireElement(fn, node, object, key));
@@ -183,8 +230,8 @@ function lowerIn(fn: Builder, node: ts.BinaryExpression, key: Operand, object: O
 }
 
 function logical(fn: Builder, node: ts.Node, symbol: string, left: Operand, right: () => Operand): Operand {
-  if (symbol === "||") return fn.choose(node, left, () => left, right);
-  return fn.choose(node, symbol === "??" ? fn.isNullish(node, left) : left, right, () => left);
+  if (symbol === "||") return fn.choose(node, truthOf(fn, node, left), () => left, right);
+  return fn.choose(node, symbol === "??" ? fn.isNullish(node, left) : truthOf(fn, node, left), right, () => left);
 }
 
 /** `symbol` is the operator before the `=`, if any. The target is worked out, and read, before the value. */
@@ -213,6 +260,11 @@ const CONVERTS = ["Here `==` may convert between types, which is not supported."
 
 /** Between values of one sort, `==` is `===` but for null and undefined. */
 function looselyEqual(fn: Builder, node: ts.BinaryExpression, left: Operand, right: Operand): Operand {
+  const ofHost = (): Operand => callRuntime(fn, node, "hostEqual", [left, right, constant(true)]);
+  return unlessOpaque(fn, node, [left, right], ofHost, () => knownLooselyEqual(fn, node, left, right));
+}
+
+function knownLooselyEqual(fn: Builder, node: ts.BinaryExpression, left: Operand, right: Operand): Operand {
   const isNothing = (operand: Operand): boolean => typeof operand === "object" && (operand.value ?? null) === null;
   if (isNothing(right)) return fn.isNullish(node, left);
   if (isNothing(left)) return fn.isNullish(node, right);

@@ -4,13 +4,16 @@ import type { Operand } from "../../../core/index.js";
 import { type Builder, constant, UNDEFINED } from "../builder.js";
 import { callPrelude } from "../builtins/intrinsics.js";
 import { ts } from "../compiler.js";
+import { skippable } from "../host/skipping.js";
+import { truthOf, unlessOpaque } from "../host/values.js";
 import { isVar } from "../project/syntax.js";
-import { checkIterable } from "./arrays.js";
-import { keyOf, knownKey } from "./constants.js";
+import { asList, checkIterable } from "./arrays.js";
+import { keyOf, knownKey, lowerKey } from "./constants.js";
 import { lowerExpression } from "./expressions.js";
 import { refuseIf } from "./guards.js";
-import { readMember } from "./members.js";
+import { callRuntime, readMember } from "./members.js";
 import { lowerObjectRest } from "./objects.js";
+import { strictlyEqual } from "./operators.js";
 import { builtinMemberOf, LENGTHS, placeOf, refuseBuiltinMember } from "./places.js";
 import { initializeVariable } from "./variables.js";
 
@@ -47,40 +50,56 @@ export function bind(fn: Builder, target: Target, value: () => Operand, typed: t
 
 export function withDefault(fn: Builder, value: Operand, fallback: ts.Expression | undefined): Operand {
   if (!fallback) return value;
-  return fn.choose(
-    fallback,
-    fn.binary(fallback, "equal", value, UNDEFINED),
-    () => lowerExpression(fn, fallback),
-    () => value,
+  const isMissing = (): Operand => truthOf(fn, fallback, strictlyEqual(fn, fallback, value, UNDEFINED));
+  return skippable(fn, fallback, [fallback], () =>
+    fn.choose(
+      fallback,
+      isMissing(),
+      () => lowerExpression(fn, fallback),
+      () => value,
+    ),
   );
 }
 
-export function assignPattern(fn: Builder, pattern: Pattern, source: Operand, typed: ts.Node): void {
+export function assignPattern(fn: Builder, pattern: Pattern, given: Operand, typed: ts.Node): void {
   const isArray = isArrayPattern(pattern);
-  if (isArray) checkIterable(fn, typed, source);
-  else if (childrenOf(pattern).every((element) => partOf(element).rest)) {
+  const elements = (): Operand => {
+    const list = asList(fn, typed, given);
+    checkIterable(fn, typed, list);
+    return list;
+  };
+  const source = isArray ? unlessOpaque(fn, pattern, [given], () => given, elements) : given;
+  if (!isArray && childrenOf(pattern).every((element) => partOf(element).rest)) {
     refuseIf(fn, pattern, fn.isNullish(pattern, source), "Null and undefined cannot be taken apart.", "Test for them.");
   }
   const taken: string[] = [];
   (ts.isObjectLiteralExpression(pattern) ? pattern.properties : pattern.elements).forEach((element, index) => {
     if (ts.isOmittedExpression(element)) return;
     const part = partOf(element);
-    const key = isArray || !part.key || part.rest ? undefined : lowerKey(fn, part.key, typed, taken);
+    const key = isArray || !part.key || part.rest ? undefined : lowerPartKey(fn, part.key, typed, taken);
     const read = (): Operand => {
       if (key !== undefined) return readMember(fn, part.node, source, key);
       if (!isArray) return lowerObjectRest(fn, part.node, { value: source, typed }, taken);
-      if (part.rest) return callPrelude(fn, part.node, "slice", [source, constant(index)], part.target.getText());
-      return elementOrUndefined(fn, part.node, source, constant(index));
+      return unlessOpaque(
+        fn,
+        pattern,
+        [source],
+        () => callRuntime(fn, pattern, "hostMember", [source]),
+        () =>
+          part.rest
+            ? callPrelude(fn, part.node, "slice", [source, constant(index)], part.target.getText())
+            : elementOrUndefined(fn, part.node, source, constant(index)),
+      );
     };
     bind(fn, part.target, () => withDefault(fn, read(), part.fallback));
   });
 }
 
-function lowerKey(fn: Builder, name: ts.PropertyName, typed: ts.Node, taken: string[]): Operand {
+function lowerPartKey(fn: Builder, name: ts.PropertyName, typed: ts.Node, taken: string[]): Operand {
   const { checker } = fn.lowering;
   const hasRest = [...childrenOf(name.parent.parent)].some((element) => partOf(element).rest);
   if (ts.isComputedPropertyName(name) && !hasRest && knownKey(fn.lowering, name) === undefined) {
-    return lowerExpression(fn, name.expression);
+    return lowerKey(fn, name.expression);
   }
   const key = keyOf(fn, name);
   taken.push(key);

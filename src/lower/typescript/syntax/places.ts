@@ -8,7 +8,7 @@ import { type Access, isAccess, unwrap } from "../project/syntax.js";
 import { refuseBuiltin, refuseForm } from "../refusals.js";
 import { RUNTIME_TYPE } from "../runtime/index.js";
 import { superHome } from "./classes.js";
-import { keyOf } from "./constants.js";
+import { keyOf, lowerKey } from "./constants.js";
 import { lowerExpression, shortCircuit } from "./expressions.js";
 import { readMember, refuseStandardMember, writeMember } from "./members.js";
 import { requirePrivate } from "./private-members.js";
@@ -58,6 +58,10 @@ export function receiverOf(fn: Builder, node: Access): Operand {
   return receiver;
 }
 
+export function accessedKey(fn: Builder, node: Access): Operand {
+  return ts.isPropertyAccessExpression(node) ? constant(keyOf(fn, node.name)) : lowerKey(fn, node.argumentExpression);
+}
+
 export const LENGTHS = ["Array.length", "ArrayLike.length", "String.length"];
 
 export function memberOf(fn: Builder, node: Access, receiver: Operand): Place {
@@ -66,9 +70,7 @@ export function memberOf(fn: Builder, node: Access, receiver: Operand): Place {
     refuseBuiltinMember(fn, node, builtin);
     return NOWHERE;
   }
-  const key = ts.isPropertyAccessExpression(node)
-    ? constant(keyOf(fn, node.name))
-    : lowerExpression(fn, node.argumentExpression);
+  const key = accessedKey(fn, node);
   if (node.expression.kind === ts.SyntaxKind.SuperKeyword) {
     return {
       read: () => fn.get(node, superHome(fn, node.expression), key, receiver),

@@ -1,11 +1,17 @@
 /** Which keys an object has, for `in` and for spreads. Core knows only those that the object was made with. */
+
 import type { Operand } from "../../../core/index.js";
 import { type Builder, constant, UNDEFINED } from "../builder.js";
 import { ts } from "../compiler.js";
+import { unlessOpaque } from "../host/values.js";
+import { isAccess, unwrap } from "../project/syntax.js";
+import { refuseForm } from "../refusals.js";
 import { CONSTRUCTOR } from "./classes.js";
+import { lowerExpression } from "./expressions.js";
 import { both, has, hasType, refuseIf } from "./guards.js";
 import { refuseIfLate } from "./late-members.js";
-import { hasLayout, nameIn, readMember, refuseIfOpaque } from "./members.js";
+import { callRuntime, hasLayout, nameIn, readMember } from "./members.js";
+import { accessedKey } from "./places.js";
 
 /** The plain field that is set once an added field has been given undefined. Its accesses race where that field's do. */
 function witnessKey(fn: Builder, node: ts.Node, key: Operand): Operand {
@@ -13,33 +19,66 @@ function witnessKey(fn: Builder, node: ts.Node, key: Operand): Operand {
 }
 
 /** After a write. */
-export function notePresence(fn: Builder, node: ts.Node, object: Operand, key: Operand, value: Operand): void {
+export function notePresence(fn: Builder, node: ts.Node, object: Operand, key: Operand, value: Operand): Operand {
   const { usage, project } = fn.lowering;
   const name = nameIn(key);
+  if (project.isBuiltin(node) || name?.startsWith("#")) return UNDEFINED;
+  if (project.features.tracksKeys) return callRuntime(fn, node, "noteKey", [object, key]);
   const isAsked = usage.asksAnyKey || (name === undefined ? usage.askedKeys.size > 0 : usage.askedKeys.has(name));
-  if (!isAsked || project.isBuiltin(node) || (typeof value === "object" && value.value !== undefined)) return;
+  if (!isAsked || (typeof value === "object" && value.value !== undefined)) return UNDEFINED;
+  const isUndefined = (): Operand =>
+    unlessOpaque(
+      fn,
+      node,
+      [value],
+      () => constant(true),
+      () => fn.binary(node, "equal", value, UNDEFINED),
+    );
   fn.branch(node, hasLayout(fn, node, object, "object"), () =>
     fn.branch(node, fn.step(node, { kind: "has" }, [object, key]), undefined, () =>
-      fn.branch(node, fn.binary(node, "equal", value, UNDEFINED), () =>
-        fn.set(node, object, witnessKey(fn, node, key), constant(true)),
-      ),
+      fn.branch(node, isUndefined(), () => fn.set(node, object, witnessKey(fn, node, key), constant(true))),
     ),
   );
+  return UNDEFINED;
+}
+
+/** Notes a key that a literal or a class gives. The runtime's own start with `$`. */
+export function defineKey(fn: Builder, node: ts.Node, object: Operand, key: string, isHidden = false): void {
+  const { features, isBuiltin } = fn.lowering.project;
+  if (!features.tracksKeys || key.startsWith("#") || (isBuiltin(node) && key.startsWith("$"))) return;
+  callRuntime(fn, node, "defineKey", [object, constant(key), constant(isHidden)]);
+}
+
+export function lowerDelete(fn: Builder, node: ts.DeleteExpression): Operand {
+  const target = unwrap(node.expression);
+  if (!isAccess(target) || ts.isOptionalChain(target) || fn.lowering.names.meaningOf(target))
+    return refuseForm(fn, node);
+  return callRuntime(fn, node, "deleteKey", [lowerExpression(fn, target.expression), accessedKey(fn, target)]);
 }
 
 /** `key in object`. */
 export function hasMember(fn: Builder, node: ts.Node, object: Operand, key: Operand): Operand {
-  refuseIfOpaque(fn, node, object);
+  const { features, scripts } = fn.lowering.project;
   refuseIfLate(fn, node, object, nameIn(key));
-  const isWitnessed = (): Operand =>
-    both(fn, node, hasLayout(fn, node, object, "object"), () =>
-      fn.binary(node, "equal", fn.get(node, object, witnessKey(fn, node, key)), constant(true)),
+  if (scripts.byPath.size > 0)
+    fn.branch(node, hasLayout(fn, node, object, "object"), () => callRuntime(fn, node, "unsure", [object, key]));
+  const isDeclared = fn.step(node, { kind: "has" }, [object, key]);
+  const witness = (): Operand =>
+    both(fn, node, hasLayout(fn, node, object, "object"), () => fn.get(node, object, witnessKey(fn, node, key)));
+  const isWitnessed = (): Operand => fn.binary(node, "equal", witness(), constant(true));
+  const isAdded = (): Operand => {
+    const value = readMember(fn, node, object, key);
+    const isUndefined = unlessOpaque(
+      fn,
+      node,
+      [value],
+      () => constant(true),
+      () => fn.binary(node, "equal", value, UNDEFINED),
     );
-  const isAdded = (): Operand =>
-    fn.choose(node, fn.binary(node, "equal", readMember(fn, node, object, key), UNDEFINED), isWitnessed, () =>
-      constant(true),
-    );
-  return fn.choose(node, fn.step(node, { kind: "has" }, [object, key]), () => constant(true), isAdded);
+    return fn.choose(node, isUndefined, isWitnessed, () => constant(true));
+  };
+  const isKept = (): Operand => (features.tracksKeys ? callRuntime(fn, node, "isKept", [object, key]) : constant(true));
+  return fn.choose(node, isDeclared, isKept, isAdded);
 }
 
 const FUNCTION_TYPE = class {};
@@ -83,23 +122,14 @@ export function refuseInBuiltin(
     fn.branch(node, isPresent, undefined, () => fn.branch(node, has(fn, node, object, CONSTRUCTOR), refuse));
 }
 
-/** Core keeps private members and accessors under keys like these. */
-const MANGLED_KEY = /^(#|[gs]et )/;
-
-/** Refuses the names that core's keys would answer wrongly for. */
-export function refuseMisleadingKey(
+export function refuseComputedName(
   fn: Builder,
   node: ts.BinaryExpression,
   object: Operand,
   key: Operand,
   isPresent: Operand,
 ): void {
-  if (ts.isPrivateIdentifier(node.left) || fn.lowering.project.isBuiltin(node)) return;
-  if (typeof key === "object") {
-    const message = "`in` cannot tell this key from a private member or an accessor.";
-    if (MANGLED_KEY.test(String(key.value))) refuseIf(fn, node, isPresent, message, "Use another name.");
-    return;
-  }
+  if (typeof key === "object" || fn.lowering.project.isBuiltin(node)) return;
   fn.branch(node, isPresent, undefined, () => {
     const isName = both(fn, node, hasLayout(fn, node, object, "array"), () => hasType(fn, node, key, "string"));
     const message = "`in` cannot tell whether an array inherits a member with a computed name.";

@@ -1,25 +1,38 @@
 import { type Label, type Operand, RESULT, RETURN } from "../../../core/index.js";
 import { type Builder, constant, type Enclosure, UNDEFINED } from "../builder.js";
 import { ts } from "../compiler.js";
+import { skippableStatement } from "../host/skipping.js";
+import { truthOf } from "../host/values.js";
 import { DISPOSE } from "../project/names.js";
-import { isDeclared, isVar, unwrap } from "../project/syntax.js";
+import { isDeclared, isVar } from "../project/syntax.js";
 import { refuseForm } from "../refusals.js";
 import { lowerClass } from "./classes.js";
-import { lowerEnumMember, lowerExpression, lowerNamedValue, messageParts } from "./expressions.js";
+import { lowerThrow, lowerTry } from "./exceptions.js";
+import { lowerEnumMember, lowerExpression, lowerNamedValue } from "./expressions.js";
 import { lowerFunction } from "./functions.js";
 import { lowerLoop } from "./loops.js";
+import { strictlyEqual } from "./operators.js";
 import { bind } from "./patterns.js";
 import { refuseEscapingFunction } from "./script-scopes.js";
 import { requireSuperCall } from "./super-calls.js";
 import { declareVariables, initializeVariable } from "./variables.js";
 
 const MAX_CASES = 1000;
-/** Each `finally` is copied to each exit, so those inside one another multiply. */
-const MAX_FINALLY_DEPTH = 6;
 
 export function lowerStatement(fn: Builder, node: ts.Statement): void {
   if (isDeclared(node) || hasNoEffect(node)) return;
   fn.lowering.orders?.statement(fn, node, "before");
+  const isWhole =
+    ts.isExpressionStatement(node) ||
+    ts.isIterationStatement(node, false) ||
+    ts.isSwitchStatement(node) ||
+    ts.isTryStatement(node);
+  if (isWhole) skippableStatement(fn, node, [node], () => lowerPlainly(fn, node));
+  else lowerPlainly(fn, node);
+  fn.lowering.orders?.statement(fn, node, "after");
+}
+
+function lowerPlainly(fn: Builder, node: ts.Statement): void {
   if (ts.isExpressionStatement(node)) lowerExpression(fn, node.expression);
   else if (ts.isVariableStatement(node)) lowerDeclarations(fn, node.declarationList);
   else if (ts.isBlock(node)) lowerBlock(fn, node);
@@ -35,7 +48,6 @@ export function lowerStatement(fn: Builder, node: ts.Statement): void {
   else if (ts.isEnumDeclaration(node)) for (const member of node.members) lowerEnumMember(fn, member);
   else if (!ts.isFunctionDeclaration(node)) refuseForm(fn, node);
   else if (!fn.lowering.usage.hoists(fn.lowering.usage.variableOf(node).scope)) defineFunction(fn, node);
-  fn.lowering.orders?.statement(fn, node, "after");
 }
 
 function hasNoEffect(node: ts.Statement): boolean {
@@ -63,23 +75,11 @@ export function inScope(fn: Builder, scope: ts.Node, emit: () => void): void {
   withCleanups(fn, emit);
 }
 
-function withCleanups(fn: Builder, emit: () => void): void {
+export function withCleanups(fn: Builder, emit: () => void): void {
   const depth = fn.enclosures.length;
   emit();
-  emitCleanups(fn, depth);
+  fn.emitCleanups(depth);
   fn.enclosures.length = depth;
-}
-
-/** Emits the cleanups above `depth`, innermost first. A jump in one of them sees only what encloses it. */
-function emitCleanups(fn: Builder, depth: number): void {
-  const all = fn.enclosures;
-  for (let index = all.length - 1; index >= depth; index--) {
-    const enclosure = all[index];
-    if (enclosure.kind !== "cleanup") continue;
-    fn.enclosures = all.slice(0, index);
-    enclosure.emit();
-  }
-  fn.enclosures = all;
 }
 
 export function enclosedBy(fn: Builder, enclosure: Enclosure, emit: () => void): void {
@@ -96,11 +96,14 @@ function lowerBlock(fn: Builder, node: ts.Block): void {
 }
 
 function lowerIf(fn: Builder, { expression, thenStatement, elseStatement }: ts.IfStatement): void {
-  fn.branch(
-    expression,
-    lowerExpression(fn, expression),
-    () => lowerStatement(fn, thenStatement),
-    () => elseStatement && lowerStatement(fn, elseStatement),
+  const test = lowerExpression(fn, expression);
+  skippableStatement(fn, expression, [thenStatement, elseStatement], () =>
+    fn.branch(
+      expression,
+      truthOf(fn, expression, test),
+      () => lowerStatement(fn, thenStatement),
+      () => elseStatement && lowerStatement(fn, elseStatement),
+    ),
   );
 }
 
@@ -108,7 +111,6 @@ export function lowerDeclarations(fn: Builder, list: ts.VariableDeclarationList)
   for (const declaration of list.declarations) {
     const { name, initializer } = declaration;
     const isName = ts.isIdentifier(name);
-    if (fn.lowering.names.takesFromHost(declaration)) continue;
     if ((isName && fn.lowering.names.aliasedBuiltin(declaration)) || (!initializer && isVar(declaration))) continue;
     const through = isName && !isVar(declaration) ? fn.lowering.usage.variableOf(declaration) : undefined;
     declare(fn, declaration, initializer ? lowerNamedValue(fn, initializer, through) : UNDEFINED);
@@ -137,7 +139,7 @@ function lowerReturn(fn: Builder, node: ts.ReturnStatement): void {
     fn.refuse(node, "A constructor cannot return a value.", "Use a static method that returns the object.");
   }
   const value = node.expression ? lowerExpression(fn, node.expression) : UNDEFINED;
-  emitCleanups(fn, 0);
+  fn.emitCleanups(0);
   if (owner && ts.isConstructorDeclaration(owner)) requireSuperCall(fn, node);
   fn.copy(node, value, RESULT);
   fn.exit(node, RETURN);
@@ -152,7 +154,7 @@ function lowerJump(fn: Builder, node: ts.BreakOrContinueStatement): void {
   });
   const target = fn.enclosures[depth];
   if (target?.kind !== "target") throw new Error("A jump that type-checks has a target.");
-  emitCleanups(fn, depth);
+  fn.emitCleanups(depth);
   fn.exit(node, (continues && target.next) || target.leave);
 }
 
@@ -180,7 +182,11 @@ function lowerSwitch(fn: Builder, node: ts.SwitchStatement): void {
   const emitTests = (leave: Label): void => {
     clauses.forEach((clause, index) => {
       if (ts.isDefaultClause(clause)) return;
-      const matches = fn.binary(clause.expression, "equal", value, lowerExpression(fn, clause.expression));
+      const matches = truthOf(
+        fn,
+        clause,
+        strictlyEqual(fn, clause.expression, value, lowerExpression(fn, clause.expression)),
+      );
       fn.branch(clause.expression, matches, () => fn.exit(clause, starts[index]));
     });
     fn.exit(node, starts[clauses.findIndex(ts.isDefaultClause)] ?? leave);
@@ -195,39 +201,4 @@ function lowerSwitch(fn: Builder, node: ts.SwitchStatement): void {
     for (const statement of clause.statements) lowerStatement(fn, statement);
   };
   breakable(fn, node, (leave) => inScope(fn, node.caseBlock, () => emitClauses(clauses.length, leave)));
-}
-
-function finallyDepth(node: ts.Node): number {
-  const block = ts.findAncestor(
-    node,
-    (each) => !!each.parent && ts.isTryStatement(each.parent) && each.parent.finallyBlock === each,
-  );
-  return block ? 1 + finallyDepth(block.parent) : 0;
-}
-
-function lowerTry(fn: Builder, node: ts.TryStatement): void {
-  const { tryBlock, catchClause, finallyBlock } = node;
-  if (finallyBlock && finallyDepth(finallyBlock) > MAX_FINALLY_DEPTH) {
-    fn.refuse(
-      node,
-      `\`finally\` blocks can be nested at most ${MAX_FINALLY_DEPTH} deep.`,
-      "Move the inner ones into a function.",
-    );
-    return;
-  }
-  if (catchClause) refuseForm(fn, catchClause);
-  const emit = (): void => finallyBlock && lowerBlock(fn, finallyBlock);
-  enclosedBy(fn, { kind: "cleanup", emit }, () => lowerBlock(fn, tryBlock));
-}
-
-/** Nothing can catch an error, so `throw new SomeError(…)` only needs the arguments, for its message. */
-function lowerThrow(fn: Builder, node: ts.ThrowStatement): void {
-  const thrown = unwrap(node.expression);
-  const isMade = ts.isNewExpression(thrown) || ts.isCallExpression(thrown);
-  const isError =
-    isMade && (ts.isNewExpression(thrown) || /Error$/.test(fn.lowering.names.builtinOf(thrown.expression) ?? ""));
-  const isBuiltOnError = isError && fn.lowering.checker.getTypeAtLocation(thrown).getProperty("stack") !== undefined;
-  const shown = isBuiltOnError ? (thrown.arguments ?? []) : [thrown];
-  const parts = shown.flatMap((each) => [constant(" "), ...messageParts(fn, each)]);
-  fn.effect(node, { kind: "assert" }, [constant(false), ...parts.slice(1)]);
 }

@@ -1,0 +1,210 @@
+/** What an expression of a script may be, as far as the syntax shows it. */
+import { remembered } from "../../../core/index.js";
+import { ts } from "../compiler.js";
+import type { Lowering } from "../lowering.js";
+import { memberName } from "../project/names.js";
+import { requiredBy } from "../project/scripts.js";
+import { isAccess, isAssignment, isFunctionValue, unwrap } from "../project/syntax.js";
+import type { Variable } from "../usage.js";
+import { isNodeGlobal } from "./node-facts.js";
+
+/** A function of the program's, or the name of one of the host's. */
+export type Callee = ts.FunctionLikeDeclaration | string;
+
+/** The most that one question may lead to. */
+const MAX_QUESTIONS = 300;
+
+const { AmpersandAmpersandToken, BarBarToken, QuestionQuestionToken, CommaToken } = ts.SyntaxKind;
+
+/** The expressions of which this one gives one, or undefined if it is no choice. */
+function choicesIn(node: ts.Expression): ts.Expression[] | undefined {
+  if (ts.isConditionalExpression(node)) return [node.whenTrue, node.whenFalse];
+  if (!ts.isBinaryExpression(node)) return undefined;
+  const { kind } = node.operatorToken;
+  if (kind === CommaToken || kind === AmpersandAmpersandToken || kind === ts.SyntaxKind.EqualsToken)
+    return [node.right];
+  return kind === BarBarToken || kind === QuestionQuestionToken ? [node.left, node.right] : undefined;
+}
+
+export class Definitions {
+  /** Each value that the program gives to a member of this name, in whatever object. */
+  private readonly members = new Map<string, ts.Node[]>();
+  private readonly getters = new Map<string, ts.AccessorDeclaration[]>();
+  private depth = 0;
+  private questions = 0;
+
+  constructor(private readonly lowering: Lowering) {
+    const visit = (node: ts.Node): void => {
+      const [name, value] = definedBy(node) ?? [];
+      const text = name && (ts.isMemberName(name) || ts.isStringLiteralLike(name)) ? name.text : undefined;
+      if (text !== undefined && value) remembered(this.members, text, () => []).push(value);
+      if (text !== undefined && ts.isGetAccessor(node)) remembered(this.getters, text, () => []).push(node);
+      ts.forEachChild(node, visit);
+    };
+    for (const file of lowering.project.files) visit(file);
+  }
+
+  gettersOf(name: string): ts.AccessorDeclaration[] {
+    return this.getters.get(name) ?? [];
+  }
+
+  /** The one value that the variable is ever given. */
+  valueOf({ declaration, reassigned }: Variable): ts.Expression | undefined {
+    const isSteady = !reassigned && ts.isVariableDeclaration(declaration);
+    return isSteady && declaration.initializer ? unwrap(declaration.initializer) : undefined;
+  }
+
+  /** "path.join" for what surely is that of the host or of JavaScript itself, and no stand-in. */
+  hostPathOf(expression: ts.Expression): string | undefined {
+    const path = this.guarded(expression, (node) => this.pathOf(node));
+    const isReplaced = (name: string): boolean => `${path}.`.startsWith(`${name}.`) || name.startsWith(`${path}.`);
+    return path === undefined || [...this.lowering.project.scripts.standIns].some(isReplaced) ? undefined : path;
+  }
+
+  /** Whether its value is surely none of the program's objects or functions. */
+  isHostOrPrimitive(expression: ts.Expression): boolean {
+    return !!this.guarded(expression, (node) => {
+      const choices = choicesIn(node);
+      if (choices) return choices.every((each) => this.isHostOrPrimitive(each));
+      if (this.hostPathOf(node) !== undefined) return true;
+      if (isAccess(node)) return this.isHostOrPrimitive(node.expression);
+      if (ts.isCallExpression(node) || ts.isNewExpression(node)) {
+        return [node.expression, ...(node.arguments ?? [])].every((each) => this.isHostOrPrimitive(each));
+      }
+      if (ts.isObjectLiteralExpression(node)) {
+        const isFresh = node === unwrap(expression) && !ts.isVariableDeclaration(node.parent);
+        return (
+          isFresh &&
+          node.properties.every((each) => ts.isPropertyAssignment(each) && this.isHostOrPrimitive(each.initializer))
+        );
+      }
+      const value = this.valueNamed(node);
+      return value ? this.isHostOrPrimitive(value) : isPrimitive(node);
+    });
+  }
+
+  /** Undefined if it may be any other function. */
+  calleesOf(expression: ts.Expression): Callee[] | undefined {
+    return this.guarded(expression, (node) => {
+      if (isFunctionValue(node)) return [node];
+      const choices = choicesIn(node);
+      if (choices) return all(choices.map((each) => this.calleesOf(each)));
+      const path = this.hostPathOf(node);
+      if (path !== undefined) return [path];
+      if (isPrimitive(node)) return [];
+      const meaning = this.lowering.names.meaningOf(node);
+      const declaration = meaning?.kind === "variable" ? meaning.declaration : undefined;
+      if (declaration && this.lowering.usage.variableOf(declaration).reassigned) return undefined;
+      if (declaration && (ts.isFunctionDeclaration(declaration) || isFunctionValue(declaration))) return [declaration];
+      const value = this.valueNamed(node);
+      if (value) return this.calleesOf(value);
+      const isTaken = declaration && ts.isBindingElement(declaration) && this.takenFrom(declaration);
+      const taken =
+        isTaken && requiredBy(isTaken) ? (declaration.propertyName ?? declaration.name).getText() : undefined;
+      const name = meaning?.kind === "export" ? meaning.name : (taken ?? memberName(node)?.text);
+      const found = name === undefined ? undefined : this.calleesNamed(name);
+      return found?.length ? found : undefined;
+    });
+  }
+
+  /** The program's own functions that a member of this name may hold. */
+  functionsNamed(name: string): ts.FunctionLikeDeclaration[] | undefined {
+    const callees = this.calleesNamed(name);
+    return callees?.some((each) => typeof each === "string") ? undefined : (callees as ts.FunctionLikeDeclaration[]);
+  }
+
+  private calleesNamed(name: string): Callee[] | undefined {
+    const calleesOf = (value: ts.Node): Callee[] | undefined => {
+      if (ts.isMethodDeclaration(value)) return [value];
+      if (!ts.isExpression(value)) return undefined;
+      // A bundler lists an export as `name: () => name`.
+      const isThunk = ts.isArrowFunction(value) && value.parameters.length === 0 && ts.isIdentifier(value.body);
+      return isThunk ? this.calleesOf(value.body) : this.calleesOf(value);
+    };
+    return all((this.members.get(name) ?? []).map(calleesOf));
+  }
+
+  private pathOf(node: ts.Expression): string | undefined {
+    const { names, project } = this.lowering;
+    if (ts.isMetaProperty(node)) return node.keywordToken === ts.SyntaxKind.ImportKeyword ? "import.meta" : undefined;
+    const required = requiredBy(node);
+    if (required) return project.scripts.named(required) ? undefined : required.text.replace(/^node:/, "");
+    const meaning = names.meaningOf(node);
+    if (meaning?.kind === "builtin")
+      return meaning.name.includes(".") || /^[A-Z]/.test(meaning.name) ? meaning.name : undefined;
+    if (meaning?.kind === "host") {
+      // A global that Node lacks may be one that the program has added.
+      if (!meaning.isModule)
+        return isNodeGlobal(meaning.name) && !/^global/.test(meaning.name) ? meaning.name : undefined;
+      return meaning.member && meaning.member !== "default" ? `${meaning.name}.${meaning.member}` : meaning.name;
+    }
+    if (meaning?.kind === "variable") {
+      const { declaration } = meaning;
+      if (project.isBuiltin(declaration)) return names.modelPathOf(declaration);
+      const source = ts.isBindingElement(declaration) && this.takenFrom(declaration);
+      if (!source) return this.valueNamed(node) && this.hostPathOf(this.valueNamed(node) as ts.Expression);
+      const owner = this.hostPathOf(source);
+      return owner && `${owner}.${(declaration.propertyName ?? declaration.name).getText()}`;
+    }
+    const owner = isAccess(node) && memberName(node) ? this.pathOfOwner(node.expression) : undefined;
+    return owner && `${owner}.${memberName(node)?.text}`;
+  }
+
+  private pathOfOwner(expression: ts.Expression): string | undefined {
+    return this.guarded(expression, (node) => this.pathOf(node));
+  }
+
+  /** The `source` of `const { name } = source`. */
+  private takenFrom(element: ts.BindingElement): ts.Expression | undefined {
+    const { parent: pattern } = element;
+    const isPlain = ts.isObjectBindingPattern(pattern) && !element.initializer && !element.dotDotDotToken;
+    if (!isPlain || !ts.isVariableDeclaration(pattern.parent) || this.lowering.usage.variableOf(element).reassigned)
+      return undefined;
+    return pattern.parent.initializer && unwrap(pattern.parent.initializer);
+  }
+
+  private valueNamed(node: ts.Expression): ts.Expression | undefined {
+    const declaration = this.lowering.names.declarationOf(node);
+    const isOwn = declaration && !this.lowering.project.isBuiltin(declaration);
+    return isOwn ? this.valueOf(this.lowering.usage.variableOf(declaration)) : undefined;
+  }
+
+  /** A definition that leads back to itself has no answer. */
+  private guarded<T>(expression: ts.Expression, ask: (node: ts.Expression) => T): T | undefined {
+    if (this.depth === 0) this.questions = 0;
+    if (++this.questions > MAX_QUESTIONS) return undefined;
+    this.depth++;
+    const answer = ask(unwrap(expression));
+    this.depth--;
+    return answer;
+  }
+}
+
+function all(lists: (Callee[] | undefined)[]): Callee[] | undefined {
+  return lists.includes(undefined) ? undefined : (lists as Callee[][]).flat();
+}
+
+function isPrimitive(node: ts.Expression): boolean {
+  const { TrueKeyword, FalseKeyword, NullKeyword } = ts.SyntaxKind;
+  const forms = [
+    ts.isLiteralExpression,
+    ts.isTemplateExpression,
+    ts.isTypeOfExpression,
+    ts.isVoidExpression,
+    ts.isPrefixUnaryExpression,
+  ];
+  if (ts.isBinaryExpression(node)) return !isAssignment(node as ts.Node) && !choicesIn(node);
+  if (ts.isIdentifier(node)) return node.text === "undefined";
+  return [TrueKeyword, FalseKeyword, NullKeyword].includes(node.kind) || forms.some((is) => is(node));
+}
+
+function definedBy(node: ts.Node): [name: ts.Node | undefined, value: ts.Node | undefined] | undefined {
+  if (ts.isMethodDeclaration(node) || ts.isGetAccessor(node)) return [node.name, node];
+  if (ts.isPropertyAssignment(node) || ts.isPropertyDeclaration(node)) return [node.name, node.initializer];
+  if (ts.isShorthandPropertyAssignment(node)) return [node.name, node.name];
+  if (isAssignment(node)) return [memberName(unwrap(node.left)), node.right];
+  // `Object.defineProperty(o, "name", …)` and its like may define anything.
+  const isDefinition =
+    ts.isCallExpression(node) && node.arguments.length === 3 && ts.isStringLiteralLike(node.arguments[1]);
+  return isDefinition ? [node.arguments[1], node.arguments[2]] : undefined;
+}

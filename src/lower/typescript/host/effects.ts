@@ -1,0 +1,240 @@
+/**
+ * All that a piece of a script may change, read from its syntax and that of the functions that it may call. There is no
+ * answer if it may do anything else: call what cannot be found, hand the host a value of the program's, change an object
+ * that it cannot name, wait, or jump out.
+ */
+import { remembered } from "../../../core/index.js";
+import { ts } from "../compiler.js";
+import type { Lowering } from "../lowering.js";
+import { memberName } from "../project/names.js";
+import { requiredBy } from "../project/scripts.js";
+import {
+  type Access,
+  contains,
+  isAccess,
+  isAssignment,
+  isAssignmentTarget,
+  isStatic,
+  isVar,
+  unwrap,
+} from "../project/syntax.js";
+import { TEXT_METHODS } from "../runtime/texts.js";
+import type { Variable } from "../usage.js";
+import { Definitions } from "./definitions.js";
+
+export interface Effects {
+  variables: Set<Variable>;
+  /** Each has a constant key, and an object that can be named again afterwards. */
+  members: Access[];
+  /** It changes nothing, reads no memory and calls nothing but the console. */
+  isSilent: boolean;
+}
+
+const wordsOf = (list: string): ReadonlySet<string> => new Set(list.trim().split(/\s+/));
+
+/** Methods of JavaScript's own objects that change nothing, and those among them that call their first argument. */
+const CALLING = wordsOf(
+  "map filter some every find findIndex findLast findLastIndex flatMap forEach reduce reduceRight",
+);
+const READING = wordsOf(`${TEXT_METHODS.join(" ")} concat join flat keys values entries has get test exec match toString
+  toFixed hasOwnProperty bind`);
+/** These change only their receiver. */
+const CHANGING = wordsOf("push pop shift unshift splice fill reverse add set delete clear");
+/** Globals that only read their arguments. */
+const PURE_GLOBAL =
+  /^(Number|String|Boolean|BigInt|Symbol|RegExp|Date|Array|(Weak)?(Map|Set)|\w*Error|\w+Array(Buffer)?|ArrayBuffer|parse(Int|Float)|is(NaN|Finite)|(Math|Number|String|Symbol|BigInt|JSON|console)\.\w+|Array\.(isArray|of)|Object\.(keys|values|entries|is\w*|hasOwn|getOwn\w+|getPrototypeOf|prototype\.\w+\.call))$/;
+/** The host's functions that run code, or that keep a callback although they are modelled. */
+const NEVER_SKIPPED =
+  /^(eval|require|vm\..*|Atomics\..*|Promise\b.*|set(Timeout|Interval|Immediate)|queueMicrotask|process\.nextTick)$/;
+/** A larger piece is not worth following. */
+const MAX_NODES = 4000;
+
+const definitions = new WeakMap<Lowering, Definitions>();
+
+export function effectsOf(lowering: Lowering, parts: (ts.Node | undefined)[]): Effects | undefined {
+  const present = parts.filter((part) => part !== undefined);
+  const scan = new Scan(lowering, present);
+  return present.every((part) => scan.visit(part)) && scan.canNameMembers() ? scan.effects : undefined;
+}
+
+/** Whether calling it with any of the host's values, at any time, changes nothing and gives the host nothing. */
+export function hasNoEffects(lowering: Lowering, callback: ts.FunctionLikeDeclaration): boolean {
+  const scan = new Scan(lowering, [], callback);
+  return scan.call(callback) && scan.effects.variables.size === 0;
+}
+
+class Scan {
+  readonly effects: Effects = { variables: new Set(), members: [], isSilent: true };
+  private readonly called = new Set<ts.Node>();
+  private readonly definitions: Definitions;
+  /** The function that is being followed, if it is not the piece itself. */
+  private callee?: ts.Node;
+  private budget = MAX_NODES;
+
+  constructor(
+    private readonly lowering: Lowering,
+    private readonly parts: ts.Node[],
+    /** A function that the host calls. It may name nothing of the program's, which it could read or give away. */
+    private readonly callback?: ts.Node,
+  ) {
+    this.definitions = remembered(definitions, lowering, () => new Definitions(lowering));
+  }
+
+  canNameMembers(): boolean {
+    const isSteady = (node: ts.Expression): boolean => {
+      if (isAccess(node)) return !!memberName(node) && isSteady(unwrap(node.expression));
+      const variable = this.variableOf(node);
+      if (variable) return !this.isLocal(variable) && !this.effects.variables.has(variable);
+      return node.kind === ts.SyntaxKind.ThisKeyword;
+    };
+    return this.effects.members.every(isSteady);
+  }
+
+  visit(node: ts.Node): boolean {
+    if (--this.budget < 0) return false;
+    if (this.callback && (node.kind === ts.SyntaxKind.ThisKeyword || ts.isThrowStatement(node))) return false;
+    if (ts.isFunctionLike(node)) return !this.callback;
+    if (ts.isClassLike(node))
+      return !this.callback && !node.members.some((each) => isStatic(each) && !ts.isFunctionLike(each));
+    if (ts.isReturnStatement(node) && !this.callee) return false;
+    if (ts.isBreakOrContinueStatement(node)) return this.isInside(targetOf(node));
+    if (isNeverSkipped(node)) return false;
+    if (ts.isIdentifier(node)) return this.name(node);
+    if (isLoud(node) && !this.isConsole(node)) this.effects.isSilent = false;
+    if (isAccess(node) && !this.member(node)) return false;
+    if (ts.isBindingElement(node) && !this.getters((node.propertyName ?? node.name).getText())) return false;
+    if ((ts.isCallExpression(node) || ts.isNewExpression(node)) && !this.invocation(node)) return false;
+    if (ts.isPropertyAccessExpression(node)) return this.visit(node.expression);
+    if (ts.isPropertyAssignment(node) && !ts.isComputedPropertyName(node.name)) return this.visit(node.initializer);
+    return !ts.forEachChild(node, (child) => !this.visit(child));
+  }
+
+  call(callee: ts.FunctionLikeDeclaration): boolean {
+    if (this.called.has(callee)) return true;
+    const waits = callee.asteriskToken || callee.modifiers?.some(({ kind }) => kind === ts.SyntaxKind.AsyncKeyword);
+    if (waits || !callee.body || !this.lowering.project.isScript(callee)) return false;
+    this.called.add(callee);
+    const outer = this.callee;
+    this.callee = callee;
+    const isKnown = [...callee.parameters, callee.body].every((part) => this.visit(part));
+    this.callee = outer;
+    return isKnown;
+  }
+
+  private isInside(node: ts.Node | undefined): boolean {
+    const within = (outer: ts.Node): boolean =>
+      outer.getSourceFile() === node?.getSourceFile() && contains(outer, node);
+    return this.callee ? within(this.callee) : this.parts.some(within);
+  }
+
+  /** Whether it ends with the piece, or with a call that the piece makes. */
+  private isLocal({ scope }: Variable): boolean {
+    return this.isInside(scope) || !!ts.findAncestor(scope, (each) => this.called.has(each) && !this.holdsPiece(each));
+  }
+
+  private holdsPiece(node: ts.Node): boolean {
+    return !!ts.findAncestor(this.parts[0], (each) => each === node);
+  }
+
+  private variableOf(node: ts.Expression): Variable | undefined {
+    const declaration = this.lowering.names.declarationOf(node);
+    return declaration && this.lowering.usage.variableOf(declaration);
+  }
+
+  private name(node: ts.Identifier): boolean {
+    if (ts.isLabeledStatement(node.parent) || (node.parent as ts.BindingElement).propertyName === node) return true;
+    const variable = this.variableOf(node);
+    const isDeclared = (node.parent as ts.NamedDeclaration).name === node && isVar(node.parent);
+    const isWritten = isAssignmentTarget(node) || isDeclared;
+    if (!variable) return !isWritten && !(this.callback && this.lowering.names.meaningOf(node)?.kind === "export");
+    if (this.isLocal(variable) || this.lowering.project.isBuiltin(variable.declaration)) return true;
+    if (this.callback) return false;
+    const isGlobal = ts.isSourceFile(variable.scope);
+    if (isWritten || (variable.assigned && (isGlobal || variable.captured))) this.effects.isSilent = false;
+    if (isWritten) this.effects.variables.add(variable);
+    return !isWritten || isGlobal || !this.callee;
+  }
+
+  private member(node: Access): boolean {
+    const name = memberName(node)?.text;
+    if (name !== undefined && !this.getters(name)) return false;
+    if (!isAssignmentTarget(node) || this.isFresh(node.expression)) return true;
+    if (this.callee || name === undefined || !/^[a-z_$][\w$]*$/i.test(name)) return false;
+    this.effects.members.push(node);
+    return !this.lowering.usage.setterNames.has(name) && name !== "prototype" && name !== "length";
+  }
+
+  private getters(name: string): boolean {
+    return this.definitions.gettersOf(name).every((getter) => this.call(getter));
+  }
+
+  /** Whether this always names an object that the piece has made. */
+  private isFresh(expression: ts.Expression): boolean {
+    const variable = this.variableOf(expression);
+    const value = variable && this.isLocal(variable) && this.definitions.valueOf(variable);
+    if (!value) return false;
+    const isCollection = ts.isNewExpression(value) && /^(Map|Set|Array)$/.test(this.globalName(value.expression) ?? "");
+    const hasNoAccessor = ts.isObjectLiteralExpression(value) && !value.properties.some(ts.isAccessor);
+    return isCollection || hasNoAccessor || ts.isArrayLiteralExpression(value);
+  }
+
+  private isConsole(node: ts.Node): boolean {
+    const callee = ts.isCallExpression(node) ? node.expression : node;
+    return isAccess(callee) && /^console\.\w+$/.test(this.globalName(callee) ?? "");
+  }
+
+  private globalName(node: ts.Expression): string | undefined {
+    return this.definitions.hostPathOf(node);
+  }
+
+  private invocation(node: ts.CallExpression | ts.NewExpression): boolean {
+    const callee = unwrap(node.expression);
+    const args: readonly ts.Expression[] = node.arguments ?? [];
+    const required = requiredBy(node);
+    if (required) return !this.lowering.project.scripts.named(required);
+    const path = this.globalName(callee);
+    const givesNothing = (): boolean => args.every((each) => this.definitions.isHostOrPrimitive(each));
+    if (path !== undefined) return !NEVER_SKIPPED.test(path) && (PURE_GLOBAL.test(path) || givesNothing());
+    if (ts.isNewExpression(node)) return false;
+    if (!isAccess(callee) || this.lowering.names.meaningOf(callee)) return this.callAny(callee);
+    const name = memberName(callee)?.text;
+    if (name === undefined) return false;
+    if (this.definitions.isHostOrPrimitive(callee.expression) && givesNothing()) return true;
+    if (name === "call" || name === "apply") return this.callAny(callee.expression);
+    const methods = this.definitions.functionsNamed(name);
+    if (!methods?.every((method) => this.call(method))) return false;
+    if (CALLING.has(name)) return args.length > 0 && this.callAny(args[0]);
+    if (CHANGING.has(name)) return this.isFresh(callee.expression);
+    if (name.startsWith("replace") && args[1] && !this.definitions.isHostOrPrimitive(args[1]))
+      return this.callAny(args[1]);
+    // All that a callback of the host's can name is the host's.
+    return READING.has(name) || methods.length > 0 || !!this.callback;
+  }
+
+  private callAny(expression: ts.Expression): boolean {
+    const callees = this.definitions.calleesOf(expression);
+    const isPure = (path: string): boolean => PURE_GLOBAL.test(path);
+    return !!callees?.every((callee) => (typeof callee === "string" ? isPure(callee) : this.call(callee)));
+  }
+}
+
+function isNeverSkipped(node: ts.Node): boolean {
+  if (ts.isVariableDeclarationList(node)) return (node.flags & ts.NodeFlags.Using) !== 0;
+  const forms = [ts.isAwaitExpression, ts.isYieldExpression, ts.isDeleteExpression, ts.isTaggedTemplateExpression];
+  return node.kind === ts.SyntaxKind.SuperKeyword || forms.some((is) => is(node));
+}
+
+/** Whether it may touch memory, throw, or not end. */
+function isLoud(node: ts.Node): boolean {
+  const forms = [isAccess, ts.isCallExpression, ts.isNewExpression, ts.isThrowStatement, ts.isSpreadElement];
+  const others = [ts.isSpreadAssignment, ts.isBindingElement, isAssignment];
+  const asks = ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.InKeyword;
+  return asks || ts.isIterationStatement(node, false) || [...forms, ...others].some((is) => is(node));
+}
+
+function targetOf(jump: ts.BreakOrContinueStatement): ts.Node | undefined {
+  return ts.findAncestor(jump, (node) => {
+    if (jump.label) return ts.isLabeledStatement(node) && node.label.text === jump.label.text;
+    return ts.isIterationStatement(node, false) || (ts.isSwitchStatement(node) && ts.isBreakStatement(jump));
+  });
+}

@@ -1,0 +1,176 @@
+/**
+ * Promises and `async` functions, with ECMAScript's order of jobs. An *outcome* is a record of a `value` and, if it is a
+ * rejection, the function that reports it as a failure. A `catch` in the runtime binds such an outcome.
+ * A pending promise belongs to the event loop of its thread, as workers share none.
+ */
+import { refusedMembers } from "./buffers.js";
+
+export const PROMISES_SOURCE = `
+function fulfilment(value) {
+  return $record(undefined, { value, fail: undefined }, "outcome");
+}
+function rejection(value, fail = failWith) {
+  return $record(undefined, { value, fail }, "outcome");
+}
+function isPromise(value) {
+  return !$isOpaque(value) && $inherits(value, Thenable);
+}
+function newPromise() {
+  const promise = $object(Thenable, "promise", "$loop $outcome $reactions $isHandled");
+  promise.$loop = loopHere();
+  promise.$outcome = promise.$reactions = undefined;
+  promise.$isHandled = false;
+  return promise;
+}
+function loopOf(owned) {
+  const loop = loopHere();
+  if (owned.$loop !== loop) $refuse("This promise or timer belongs to another thread.", "Signal through \`Atomics\`.");
+  return loop;
+}
+
+function settle(promise, outcome) {
+  const loop = loopOf(promise);
+  promise.$outcome = outcome;
+  if (outcome.fail) loop.$rejected = cons(promise, loop.$rejected);
+  oldestFirst(promise.$reactions, (react) => enqueue(loop, () => react(outcome)));
+}
+function subscribe(promise, react) {
+  const outcome = promise.$outcome, loop = outcome ? loopHere() : loopOf(promise);
+  if (promise.$loop === loop) promise.$isHandled = true;
+  if (outcome) enqueue(loop, () => react(outcome));
+  else promise.$reactions = cons(react, promise.$reactions);
+}
+function resolve(promise, value) {
+  // The host may give a promise of its own, which settles at any time or never.
+  if ($isOpaque(value) && $text("kindOf", value) !== "primitive") giveUp(value);
+  if ($isOpaque(value) || ($layout(value) !== "object" && $layout(value) !== "record")) return settle(promise, fulfilment(value));
+  let then;
+  try {
+    assert(value !== promise, "TypeError: a promise is resolved with itself");
+    then = value.then;
+  } catch (outcome) {
+    return settle(promise, outcome);
+  }
+  if (typeof then !== "function") settle(promise, fulfilment(value));
+  else enqueue(loopOf(promise), () => execute(promise, then, value));
+}
+function execute(promise, executor, self) {
+  let isDone = false;
+  const once = (f) => (value) => {
+    if (isDone) return;
+    isDone = true;
+    f(value);
+  };
+  try {
+    executor.call(self, once((value) => resolve(promise, value)), once((value) => settle(promise, rejection(value))));
+  } catch (outcome) {
+    once(() => settle(promise, outcome))();
+  }
+}
+function promiseOf(value) {
+  if (isPromise(value)) return value;
+  const promise = newPromise();
+  resolve(promise, value);
+  return promise;
+}
+function chain(source, onValue, onError) {
+  const promise = newPromise();
+  subscribe(source, (outcome) => {
+    const handler = outcome.fail ? onError : onValue;
+    if (typeof known(handler) !== "function") return outcome.fail ? settle(promise, outcome) : resolve(promise, outcome.value);
+    let value;
+    try {
+      value = handler(outcome.value);
+    } catch (thrown) {
+      return settle(promise, thrown);
+    }
+    resolve(promise, value);
+  });
+  return promise;
+}
+
+/** What the body of an \`async\` function gives at an \`await\`. \`next\` goes on with an outcome. */
+const Suspension = $record(undefined, {});
+
+function startAsync(body, self, ...values) {
+  const promise = newPromise();
+  advance(promise, () => body.apply(self, values));
+  return promise;
+}
+function advance(promise, next, outcome) {
+  let result;
+  try {
+    result = next(outcome);
+  } catch (thrown) {
+    return settle(promise, thrown);
+  }
+  if ($isOpaque(result) || !$inherits(result, Suspension)) return resolve(promise, result);
+  subscribe(result.awaited, (settled) => advance(promise, result.next, settled));
+}
+/** \`at\` calls a function as if from the \`await\`, which is where a deadlock is shown. */
+function awaiting(value, at) {
+  loopHere().$lastAwait = at;
+  return promiseOf(value);
+}
+function resumed(outcome) {
+  if (outcome.fail) $unwind("error", outcome.value, outcome.fail);
+  return outcome.value;
+}
+
+const Thenable = $record(undefined, {
+  "[Symbol.toStringTag]": "Promise",
+  get ["constructor"]() { return Promise; },
+  then(onValue, onError) { return chain(this, onValue, onError); },
+  catch(onError) { return chain(this, undefined, onError); },
+  finally(f) {
+    if (typeof f !== "function") return chain(this);
+    const after = (value) => chain(promiseOf(f()), () => value);
+    return chain(this, after, (value) => chain(promiseOf(f()), () => $throw(value)));
+  },
+});
+
+/** \`gather\` gives what to keep of one promise. Without it, the first to settle decides. */
+function combine(source, gather) {
+  const promise = newPromise();
+  execute(promise, (finish, fail) => {
+    const items = listOf(source);
+    assert($layout(items) === "array", "TypeError: this is not iterable");
+    const results = (items as unknown[]).map(() => undefined);
+    let left = items.length;
+    if (left === 0 && gather) finish(results);
+    (items as unknown[]).forEach((item, index) => {
+      const keep = (isRejected) => (value) => {
+        results[index] = gather(value, isRejected);
+        if (--left === 0) finish(results);
+      };
+      chain(promiseOf(item), gather ? keep(false) : finish, gather === settledAs ? keep(true) : fail);
+    });
+  });
+  return promise;
+}
+function settledAs(value, isRejected) {
+  return isRejected ? { status: "rejected", reason: value } : { status: "fulfilled", value };
+}
+
+export const Promise = $record(undefined, {
+  name: "Promise",
+  prototype: Thenable,
+  "(constructor)": () => $refuse("A promise cannot be extended.", "Keep it in a field."),
+  "(new)"(executor) {
+    assert(typeof executor === "function", "TypeError: a function is needed");
+    const promise = newPromise();
+    execute(promise, executor);
+    return promise;
+  },
+  resolve: promiseOf,
+  reject(value) {
+    const promise = newPromise();
+    settle(promise, rejection(value));
+    return promise;
+  },
+  all: (source) => combine(source, same),
+  allSettled: (source) => combine(source, settledAs),
+  race: (source) => combine(source),
+  ${refusedMembers("Promise", "any")}
+});
+`;

@@ -1,0 +1,119 @@
+/**
+ * `throw`, `catch` and `finally`. An exception is a `THROWN` record that each caller passes on, and is only made if
+ * something on the stack will take it. Otherwise the `throw` fails where it stands, like `assert(false)`.
+ */
+import { FIRST_ARGUMENT, type Operand } from "../../../core/index.js";
+import { type Builder, constant, UNDEFINED } from "../builder.js";
+import { ts } from "../compiler.js";
+import { unwrap } from "../project/syntax.js";
+import { lowerExpression, messageParts } from "./expressions.js";
+import { closureOf } from "./functions.js";
+import { callRuntime, runtimeValue } from "./members.js";
+import { bind } from "./patterns.js";
+import { enclosedBy, inScope, lowerStatement } from "./statements.js";
+
+/** Each `finally` is copied to each exit, so those inside one another multiply. */
+const MAX_FINALLY_DEPTH = 6;
+
+function finallyDepth(node: ts.Node): number {
+  const block = ts.findAncestor(
+    node,
+    (each) => !!each.parent && ts.isTryStatement(each.parent) && each.parent.finallyBlock === each,
+  );
+  return block ? 1 + finallyDepth(block.parent) : 0;
+}
+
+export function lowerTry(fn: Builder, node: ts.TryStatement): void {
+  const { tryBlock, catchClause, finallyBlock } = node;
+  const attempt = (): void => (catchClause ? lowerCatch(fn, tryBlock, catchClause) : lowerStatement(fn, tryBlock));
+  if (!finallyBlock) {
+    attempt();
+  } else if (finallyDepth(finallyBlock) > MAX_FINALLY_DEPTH) {
+    const message = `\`finally\` blocks can be nested at most ${MAX_FINALLY_DEPTH} deep.`;
+    fn.refuse(node, message, "Move the inner ones into a function.");
+  } else {
+    // All the calls inside share one copy of the block. Code that is being skipped runs none.
+    const passOn = (thrown: Operand): void => {
+      fn.branch(node, fn.unwindsBy(node, thrown, "error"), () => fn.unwind(node, thrown));
+      fn.unwind(node, thrown, false);
+    };
+    enclosedBy(fn, { kind: "cleanup", emit: () => lowerStatement(fn, finallyBlock) }, () =>
+      fn.lowering.unwinds ? fn.handling(node, {}, attempt, passOn) : attempt(),
+    );
+  }
+}
+
+/** The runtime's own `catch` makes a rejection, and binds an outcome. */
+function lowerCatch(fn: Builder, tryBlock: ts.Block, node: ts.CatchClause): void {
+  const isRuntime = fn.lowering.project.isBuiltin(node);
+  const caught = (thrown: Operand): void => {
+    const value = fn.frozen(node, thrown, "value");
+    if (fn.lowering.project.scripts.byPath.size > 0) {
+      fn.branch(node, fn.unwindsBy(node, thrown, "doubt"), () => callRuntime(fn, node, "giveUp", [value]));
+      fn.branch(node, fn.unwindsBy(node, thrown, "skip"), () => fn.unwind(node, thrown));
+    }
+    const outcome = (): Operand => callRuntime(fn, node, "rejection", [value, fn.frozen(node, thrown, "fail")]);
+    inScope(fn, node, () => {
+      if (node.variableDeclaration) bind(fn, node.variableDeclaration.name, isRuntime ? outcome : () => value);
+      lowerStatement(fn, node.block);
+    });
+  };
+  fn.handling(node, { catches: isRuntime ? "promise" : "catch" }, () => lowerStatement(fn, tryBlock), caught);
+}
+
+/** `caught()` if something would catch an exception here, and otherwise `uncaught()`. */
+export function ifCaught(fn: Builder, node: ts.Node, caught: () => unknown, uncaught?: () => unknown): void {
+  if (fn.lowering.project.features.catches) fn.branch(node, fn.nearest(node, "catches"), caught, uncaught);
+  else uncaught?.();
+}
+
+export function lowerThrow(fn: Builder, node: ts.ThrowStatement): void {
+  const thrown = unwrap(node.expression);
+  const isMade = ts.isNewExpression(thrown) || (ts.isCallExpression(thrown) && namesError(fn, thrown.expression));
+  if (!isMade || fn.lowering.checker.getTypeAtLocation(thrown).getProperty("stack") === undefined) {
+    if (fn.lowering.project.features.catches) throwValue(fn, node, lowerExpression(fn, thrown));
+    else fn.effect(node, { kind: "assert" }, [constant(false), ...messageParts(fn, thrown)]);
+    return;
+  }
+  // A failure only needs the arguments of `new SomeError(…)`, for its message.
+  const fail = (): void => {
+    const parts = (thrown.arguments ?? []).flatMap((each) => [constant(" "), ...messageParts(fn, each)]);
+    fn.effect(node, { kind: "assert" }, [constant(false), ...parts.slice(1)]);
+  };
+  const raise = (): Operand => fn.refusingOnlyIfRun(() => throwValue(fn, node, lowerExpression(fn, thrown)));
+  ifCaught(fn, node, raise, fail);
+}
+
+/** JavaScript's errors can be made without `new`. */
+export function namesError({ lowering: { names, project } }: Builder, callee: ts.Expression): boolean {
+  const declaration = names.declarationOf(callee);
+  const modelled = declaration && project.isBuiltin(declaration) ? names.modelPathOf(declaration) : undefined;
+  return /^\w*Error$/.test(modelled ?? names.builtinOf(callee) ?? "");
+}
+
+/** The exception keeps a function that fails at this place, in case it becomes a rejection that nothing handles. */
+export function throwValue(fn: Builder, node: ts.Node, value: Operand): Operand {
+  const failWith = (within: Builder, thrown: Operand): Operand =>
+    within.effect(node, { kind: "assert" }, [constant(false), callRuntime(within, node, "shown", [thrown])]);
+  const raise = (): void => {
+    const fail = closureOf(fn, { name: "throw", node, parameters: 1 }, (inner) => failWith(inner, FIRST_ARGUMENT));
+    fn.raise(node, constant("error"), value, fail);
+  };
+  ifCaught(fn, node, raise, () => failWith(fn, value));
+  return UNDEFINED;
+}
+
+/** The runtime's `assert(condition, "TypeError: …")` throws that error if something would catch it. */
+export function lowerRuntimeCheck(fn: Builder, node: ts.Node, condition: Operand, message: string): Operand {
+  const [, type, text] = /^(\w*Error): (.*)$/.exec(message) ?? [];
+  const fail = (): Operand => fn.effect(node, { kind: "assert" }, [condition, constant(message)]);
+  const raise = (): Operand => callRuntime(fn, node, "throwError", [runtimeValue(fn, node, type), constant(text)]);
+  if (type && fn.lowering.project.runtime) ifCaught(fn, node, () => fn.branch(node, condition, undefined, raise), fail);
+  else fail();
+  return UNDEFINED;
+}
+
+/** In a script, going through null or undefined is an exception if something would catch it. */
+export function throwIfNullish(fn: Builder, node: ts.Node, value: Operand): void {
+  if (fn.lowering.project.isScript(node)) ifCaught(fn, node, () => callRuntime(fn, node, "requireObject", [value]));
+}
