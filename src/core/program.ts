@@ -20,6 +20,8 @@ export interface Entry {
   site: Site;
   /** Takes no arguments and captures nothing. It sets up the module state, then runs the harness. */
   fn: FnId;
+  /** The same with its buffers in byte memory, which is slower, and lets typed arrays overlap. */
+  inBytes?: FnId;
   /** A `violation` is one of any kind. */
   expect?: "safe" | "violation" | ViolationKind;
   /** If the expected violation is a failed assertion, its message has this text. */

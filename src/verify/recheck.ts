@@ -29,7 +29,8 @@ export function recheck(
   unchanged = false,
 ): Recheck {
   const stored = violation.execution as Execution;
-  const adoption = adopt(program, entry, stored);
+  const isInBytes = entry.inBytes !== undefined && stored.blocks.some(({ kind }) => kind === "bytes");
+  const adoption = adopt(program, isInBytes ? { ...entry, fn: entry.inBytes as number } : entry, stored);
   if (typeof adoption === "string") return { ...gone(adoption), violation };
   const isLasso = violation.kind === "livelock" || violation.kind === "blocking";
   const fault = isLasso && lassoFault(program, entry, adoption.execution);

@@ -49,6 +49,11 @@ export const ORDINARY: Record<string, string> = {
   strings: `const s = id("v1.20"); return [s.slice(1), s.startsWith("v"), s.indexOf("."), s[0], s[9], ...s.split("."), s.replace(/\\d/g, "x"),
     /^V/i.test(s), parseInt(s.slice(3), 10), Number("7"), s.toUpperCase(), [1, null, "a"].join("-"), ...id("ab")]`,
   "splice and length": `const a = [1, 2, 3, 4], cut = a.splice(1, 2, 9); a.push(...cut); a.length = 4; return [...a, ...a.concat(id([5]), 6).splice(-2)]`,
+  DataView: `const v = new DataView(new ArrayBuffer(12), 2); v.setInt16(0, -2); v.setUint32(2, 0x01020304, true); const first = [v.getUint16(0), v.getInt8(1), v.getInt32(2), v.getInt16(1, true)];
+    v.setBigInt64(1, -258n); return [...first, v.getBigInt64(1), v.getUint8(7), v.byteLength, v.byteOffset, ArrayBuffer.isView(v)]`,
+  "one buffer at several widths": `const words = new Int32Array([0x01020304, -1]), b = words.buffer, bytes = new Uint8Array(b), halves = new Int16Array(b, 4);
+    bytes[1] = 9; Atomics.add(words, 0, 1); Atomics.compareExchange(halves, 0, -1, 5); const before = [...bytes, new BigInt64Array(b)[0], new DataView(b).getInt16(0)];
+    halves.set(bytes.subarray(3, 5)); return [...before, ...halves, Atomics.sub(halves, 1, 6), Atomics.load(halves, 1)]`,
   "tests for the host's features": `return [typeof WebAssembly, typeof window, typeof self, typeof process.versions.node, typeof Buffer,
     typeof process === "object" && process !== null, process.browser, "importScripts" in globalThis, typeof Object.hasOwn, !!process.env,
     typeof globalThis.Promise, globalThis.Atomics === Atomics, [] instanceof Array, {} instanceof Array, typeof Symbol.for("a"),

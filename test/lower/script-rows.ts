@@ -67,9 +67,8 @@ export const UNDECIDED: [body: string, reason: string][] = [
 ];
 
 export const REFUSED: [body: string, message: string][] = [
-  ["const b = new ArrayBuffer(4); new Int32Array(b)[0] = 1; return new Uint8Array(b)[3]", "another width or sort"],
   ["const b = new ArrayBuffer(4); new Int32Array(b)[0] = 1; return new Float32Array(b)[0]", "another width or sort"],
-  ["return new Uint8Array(new Int32Array(1).buffer)", "elements of another type"],
+  ["return new Uint8Array(new Float32Array(1).buffer)", "elements of another type"],
   ["return new Int32Array(1).sort()", "`TypedArray.sort` is not supported"],
   ["return {}.valueOf", "JavaScript's own prototypes"],
   ["return id.name", "JavaScript's own prototypes"],

@@ -6,10 +6,13 @@ import { lower } from "../../src/lower/typescript/index.js";
 import { verify } from "../../src/verify/index.js";
 
 /** Goes last, so that a test's own lines keep their numbers. */
-const IMPORTS = `import { ${Object.keys(dsl)}, type Order, type Ptr, type Thread } from "wmbmc";`;
+function importsFor(text: string): string {
+  const names = Object.keys(dsl).filter((name) => text.includes(name));
+  return `import { ${[...names, "type Order", "type Ptr", "type Thread"]} } from "wmbmc";`;
+}
 
 export function lowerText(text: string, params?: Record<string, string>): Lowered {
-  return lower("test.ts", { source: `${text}\n${IMPORTS}`, params });
+  return lower("test.ts", { source: `${text}\n${importsFor(text)}`, params });
 }
 
 export function programOf(lowered: Lowered): Program {

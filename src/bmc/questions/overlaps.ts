@@ -2,7 +2,7 @@
  * The lanes of a buffer are separate memory, which is right only until one byte is reached through two of them. An
  * execution that gets so far is refused.
  */
-import { groupBy, siteText } from "../../core/index.js";
+import { OVERLAPPING_VIEWS, groupBy, siteText } from "../../core/index.js";
 import type { Cell, Event } from "../../events/index.js";
 import type { View } from "../view.js";
 import type { Finding, Question } from "./finding.js";
@@ -44,7 +44,7 @@ function* between(view: View, first: Span, second: Span): Iterable<Finding> {
         events: [later, earlier],
         when: view.circuit.and(view.happens(a), view.happens(b)),
         message: (witness) =>
-          `Byte ${second.from} of ${witness.blockText(second.cell.block)} is also accessed at ${siteText(earlier.site)}, through a typed array of another width or sort. Use one type of element for each part of a buffer.`,
+          `Byte ${second.from} of ${witness.blockText(second.cell.block)} is also accessed at ${siteText(earlier.site)}, through a typed array of another width or sort. ${OVERLAPPING_VIEWS}`,
       };
     }
   }

@@ -18,6 +18,9 @@ export const INLINE = "[[inline]]";
  */
 export const EXPOSED = "[[exposed]] ";
 
+/** Part of a refusal that the entry's `inBytes` may not meet. */
+export const OVERLAPPING_VIEWS = "Integers and floats cannot share bytes.";
+
 /** Null with each tag. With one that is not 0 it equals only itself, and like null cannot be gone through. */
 export const TAGGED_NULLS = Array.from({ length: 8 }, (_, tag) => (tag === 0 ? null : `(null tagged ${tag})`));
 

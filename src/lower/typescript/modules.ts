@@ -3,7 +3,7 @@
  * point, evaluates the body of that one alone, where it stands, and returns it.
  */
 
-import { type Diagnostic, type Entry, FIRST_ARGUMENT, type FnId, type Operand, RESULT } from "../../core/index.js";
+import { type Diagnostic, type Entry, FIRST_ARGUMENT, type Operand, RESULT } from "../../core/index.js";
 import { Builder, constant, UNDEFINED } from "./builder.js";
 import { defineFrozenMark } from "./builtins/freezing.js";
 import { defineHolesMark } from "./builtins/holes.js";
@@ -14,8 +14,8 @@ import type { Lowering } from "./lowering.js";
 import { inModuleOrder } from "./module-order.js";
 import { isDeclared, unwrap } from "./project/syntax.js";
 import { refuseForm } from "./refusals.js";
-import { type Region, reachedFrom } from "./regions.js";
-import { lowerRuntime, startRuntime, threadRunner } from "./runtime-needs.js";
+import { reachedFrom } from "./regions.js";
+import { lowerRuntime, namesTwoWidths, type Start, startRuntime, threadRunner } from "./runtime-needs.js";
 import { copyExports, defineCommonJs, loadCommonJs } from "./syntax/commonjs.js";
 import { lowerNamedValue } from "./syntax/expressions.js";
 import { closureOf } from "./syntax/functions.js";
@@ -94,11 +94,16 @@ export function lowerEntries(lowering: Lowering): { entries: Entry[]; refusals: 
   for (const [region, definition] of lowering.classDefinitions) {
     if (!reached.has(region) && region.holdsRefusal()) definition.body = [];
   }
-  const entries = harnesses.map((harness, index) => entryOf(setup, harness, index, runtimeParts, reached));
+  const mayOverlap = !!runtime && namesTwoWidths(lowering, reached);
+  const entries = harnesses.map((harness, index): Entry => {
+    const start = (inBytes: boolean): Builder => entryOf(setup, harness, index, { parts: runtimeParts, reached, inBytes });
+    const { id, fn } = start(false);
+    return { name: harness.name, site: fn.site, fn: id, ...(mayOverlap && { inBytes: start(true).id }), ...harness.options };
+  });
   entries.sort((a, b) => a.site.line - b.site.line);
   keepExact(
     lowering.functions,
-    entries.map(({ fn }) => fn),
+    entries.flatMap(({ fn, inBytes }) => (inBytes === undefined ? fn : [fn, inBytes])),
   );
   const refusals = [...reached].flatMap((region) => region.refusals);
   // With no entry point nothing runs, though a harness that was refused would have been one.
@@ -111,13 +116,7 @@ function mentionsHarness({ project, names }: Lowering): boolean {
   return within(project.root);
 }
 
-function entryOf(
-  setup: Builder,
-  { name, node, options }: Harness,
-  index: number,
-  runtimeParts: FnId[],
-  reached: Set<Region>,
-): Entry {
+function entryOf(setup: Builder, { name, node }: Harness, index: number, start: Start): Builder {
   const { lowering } = setup;
   const fn = new Builder(lowering, { name, node });
   for (const [builtin, id] of lowering.builtinValues) {
@@ -126,7 +125,7 @@ function entryOf(
   const { runtime } = lowering.project;
   defineHolesMark(fn, node);
   defineFrozenMark(fn, node);
-  const hasTasks = runtime && startRuntime(fn, node, runtimeParts, reached);
+  const hasTasks = runtime && startRuntime(fn, node, start);
   const load = (loader: Builder): Operand => {
     const body = loader.call(node, loader.step(node, { kind: "closure", fn: setup.id }, []), UNDEFINED, [
       constant(index),
@@ -140,7 +139,7 @@ function entryOf(
     ? fn.call(node, threadRunner(fn, node), UNDEFINED, [loader()])
     : fn.call(node, load(fn), UNDEFINED, []);
   fn.copy(node, result, RESULT);
-  return { name, site: fn.fn.site, fn: fn.id, ...options };
+  return fn;
 }
 
 function defineFunctions(fn: Builder, scope: ts.SourceFile | ts.ModuleBlock): void {

@@ -40,7 +40,6 @@ const BUILTIN_HELP: [names: RegExp, help: string][] = [
   [/^Math\.(ceil|round)$/, "`/` truncates. To round up, write (a + b - 1) / b."],
   [/^(Number\.[A-Z]|Infinity|NaN)/, "A number is a 32-bit integer, from -0x8000_0000 to 0x7fff_ffff."],
   [/^(Math|Number|BigInt)\b/, "Use integer arithmetic, or Math.min, max, abs, sign, pow, floor, trunc, imul, clz32."],
-  [/^DataView\b/, "Use a typed array for each part of the buffer."],
   [/^Array\.splice$/, "An array's length is known at compile time. Keep the count in a variable and use an index."],
   [/^Array\./, "Write a loop over the elements."],
   [/^Object\./, "Name the fields one by one."],

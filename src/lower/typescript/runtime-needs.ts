@@ -6,7 +6,8 @@ import { namesKey } from "./builtins/primitives.js";
 import { ts } from "./compiler.js";
 import { defineHostTables } from "./host/tables.js";
 import { TASK_NAMES } from "./project/features.js";
-import type { Mention, Region } from "./regions.js";
+import type { Lowering } from "./lowering.js";
+import type { Region } from "./regions.js";
 import { HAS_TASKS } from "./syntax/async.js";
 import { defineExportCopier } from "./syntax/commonjs.js";
 import { defineFunction, lowerStatement } from "./syntax/statements.js";
@@ -47,16 +48,37 @@ export function threadRunner(fn: Builder, node: ts.Node): Operand {
   return handleOf(fn, node, usage.variableOf(names.inRuntime("runThread") as ts.Node));
 }
 
+function isMentioned({ names, usage }: Lowering, reached: Set<Region>, name: string): boolean {
+  const declaration = names.inRuntime(name);
+  const mention = declaration ? usage.variableOf(declaration) : name;
+  return [...reached].some(({ mentions }) => mentions.has(mention));
+}
+
+const WIDTHS = [
+  ["Int8Array", "Uint8Array", "Uint8ClampedArray", "DataView"],
+  ["Int16Array", "Uint16Array"],
+  ["Int32Array", "Uint32Array"],
+  ["BigInt64Array", "BigUint64Array"],
+];
+
+export function namesTwoWidths(lowering: Lowering, reached: Set<Region>): boolean {
+  return WIDTHS.filter((types) => types.some((name) => isMentioned(lowering, reached, name))).length > 1;
+}
+
+export interface Start {
+  /** What `lowerRuntime` gave. */
+  parts: FnId[];
+  reached: Set<Region>;
+  inBytes: boolean;
+}
+
 /** Gives whether the threads need event loops. */
-export function startRuntime(fn: Builder, node: ts.Node, parts: FnId[], reached: Set<Region>): boolean {
-  const { askedNames, names, usage, project } = fn.lowering;
-  const mentions = (mention: Mention): boolean => [...reached].some((region) => region.mentions.has(mention));
-  const mentionsName = (name: string): boolean => {
-    const declaration = names.inRuntime(name);
-    return mentions(declaration ? usage.variableOf(declaration) : name);
-  };
-  const hasTasks =
-    project.features.hasTasks && [...TASK_NAMES, "startAsync"].some((name) => mentionsName(name) || mentions(name));
+export function startRuntime(fn: Builder, node: ts.Node, { parts, reached, inBytes }: Start): boolean {
+  const { askedNames, project } = fn.lowering;
+  const mentionsName = (name: string): boolean => isMentioned(fn.lowering, reached, name);
+  const isMember = (name: string): boolean => [...reached].some(({ mentions }) => mentions.has(name));
+  const hasTasks = project.features.hasTasks && [...TASK_NAMES, "startAsync"].some((name) => mentionsName(name) || isMember(name));
+  fn.define(node, "inBytes", constant(inBytes));
   fn.define(node, "started", constant(false));
   fn.define(node, "tracksKeys", constant(project.features.tracksKeys));
   fn.define(node, HAS_TASKS, constant(hasTasks));

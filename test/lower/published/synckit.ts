@@ -59,7 +59,7 @@ standIn("path", { isAbsolute: () => true, extname: () => ".mjs", resolve: () => 
 standIn("url", { pathToFileURL: (path: string) => path, fileURLToPath: () => "/" });
 
 function call(): void {
-  const double = createSyncFn("/worker.mjs") as (n: number) => number;
+  const double = createSyncFn("/node_modules/worker.mjs") as (n: number) => number;
   runAsWorker(async (n: number) => 2 * n);
   assert(double(21) === 42);
 }

@@ -24,12 +24,23 @@ const OPERATIONS: Record<string, Op> = {
   $isOpaque: { kind: "is", what: "opaque" },
   $isPoison: { kind: "is", what: "poison" },
   $offset: { kind: "offset" },
+  $reserve: { kind: "reserve", name: "buffer", image: "", region: "heap", align: 8 },
   $timesOut: { kind: "nondet", timeout: true },
+};
+
+/** These take a number of bytes first, and `$sized` then the name of an `Atomic`'s method. */
+const SIZED: Record<string, (bytes: number, method: string) => Op> = {
+  $element: (stride) => ({ kind: "element", stride }),
+  $narrow: (bytes) => ({ kind: "slice", from: 32, at: 0, bits: 8 * bytes }),
+  $widen: (bytes) => ({ kind: "extend", from: 8 * bytes, bits: 32, signed: false }),
+  $sized: (bytes, method) =>
+    (/^(fetch|swap)/.test(method) ? { kind: "update", operator: method.replace("fetch", "").toLowerCase(), bytes } : { kind: method, bytes }) as Op,
 };
 
 export function lowerPrimitive(fn: Builder, node: ts.CallExpression, name: string): Operand {
   const values = (): Operand[] => node.arguments.map((argument) => lowerExpression(fn, argument));
   const [text, help] = node.arguments.filter(ts.isStringLiteralLike).map((literal) => literal.text);
+  if (name in SIZED) return fn.step(node, SIZED[name](Number(node.arguments[0].getText()), text), values().slice(text ? 2 : 1));
   switch (name) {
     case "$record":
       return lowerRecord(fn, node, text ?? givenName(node) ?? "class");

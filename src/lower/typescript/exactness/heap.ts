@@ -68,6 +68,7 @@ export class Heap {
       case "inline":
       case "withTag":
       case "offset":
+      case "element":
         pools.pour(first, result);
         break;
       case "define":
@@ -138,11 +139,12 @@ export class Heap {
         break;
       case "alloc":
       case "lane":
+      case "reserve":
       case "atomic": {
         const cell = make();
         const width = op.kind === "atomic" ? keyIn(operands[1]) : undefined;
         const isSized = width !== undefined && width !== "undefined";
-        cell.keepsMarks = op.kind !== "lane" && !isSized;
+        cell.keepsMarks = op.kind !== "lane" && op.kind !== "reserve" && !isSized;
         pools.add(cell.field(CONTENTS), width === "u32" ? PATTERN : width?.startsWith("i") ? SIGNED : WRAPPED);
         if (op.kind === "atomic") this.write(result, first);
         break;
@@ -168,6 +170,7 @@ export class Heap {
       }
       case "compareExchange":
         this.write(first, third);
+        if (op.bytes) this.read(first, CONTENTS, result);
         this.put(make(), "value", this.read(first, CONTENTS));
         break;
       case "invariant":

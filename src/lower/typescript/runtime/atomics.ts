@@ -41,31 +41,41 @@ function mayExpire(timeout) {
   return less(known(timeout), Infinity);
 }
 function fetchAdd(view, index, delta, subtracts) {
+  const isNarrow = $inherits(view, View) && view.BYTES_PER_ELEMENT < 4 && view.$in === InLane;
+  if (!isNarrow) return update(view, index, subtracts ? "$fetchSub" : "$fetchAdd", delta);
   const cell = atomicAt(view, index), operand = view.$encode(delta);
-  if (view.BYTES_PER_ELEMENT < 4) {
-    return view.$decode(cell.modify((old) => view.$encode(subtracts ? old - operand : old + operand), SeqCst));
-  }
-  return view.$decode(subtracts ? cell.fetchSub(operand, SeqCst) : cell.fetchAdd(operand, SeqCst));
+  return view.$decode(cell.modify((old) => view.$encode(subtracts ? old - operand : old + operand), SeqCst));
+}
+function update(view, index, operation, value) {
+  const cell = atomicAt(view, index);
+  return view.$decode(view.$in[operation](cell, view.$encode(value)));
+}
+function loadAt(view, index) {
+  const cell = atomicAt(view, index);
+  return view.$in.$load(cell);
 }
 
 export const Atomics = $record(undefined, {
-  load: (view, index) => view.$decode(atomicAt(view, index).load(SeqCst)),
+  load(view, index) {
+    const cell = loadAt(view, index);
+    return view.$decode(cell);
+  },
   store(view, index, value) {
     const cell = atomicAt(view, index), encoded = view.$encode(value);
-    cell.store(encoded, SeqCst);
+    view.$in.$store(cell, encoded);
     if (value === undefined) return 0;
     if (!$isDouble(value)) return view.$lane === "$64" ? encoded : integer(value);
     return value.isInteger ? value : integer(value);
   },
   add: (view, index, value) => fetchAdd(view, index, value, false),
   sub: (view, index, value) => fetchAdd(view, index, value, true),
-  and: (view, index, value) => view.$decode(atomicAt(view, index).fetchAnd(view.$encode(value), SeqCst)),
-  or: (view, index, value) => view.$decode(atomicAt(view, index).fetchOr(view.$encode(value), SeqCst)),
-  xor: (view, index, value) => view.$decode(atomicAt(view, index).fetchXor(view.$encode(value), SeqCst)),
-  exchange: (view, index, value) => view.$decode(atomicAt(view, index).swap(view.$encode(value), SeqCst)),
+  and: (view, index, value) => update(view, index, "$fetchAnd", value),
+  or: (view, index, value) => update(view, index, "$fetchOr", value),
+  xor: (view, index, value) => update(view, index, "$fetchXor", value),
+  exchange: (view, index, value) => update(view, index, "$swap", value),
   compareExchange(view, index, expected, next) {
     const cell = atomicAt(view, index);
-    return view.$decode(cell.compareExchange(view.$encode(expected), view.$encode(next), SeqCst, SeqCst).value);
+    return view.$decode(view.$in.$compareExchange(cell, view.$encode(expected), view.$encode(next)));
   },
   isLockFree: (size) => {
     const bytes = toIndex(size);
@@ -75,7 +85,7 @@ export const Atomics = $record(undefined, {
 
   wait(view, index, expected, timeout) {
     const queue = sharedQueueAt(view, index), before = queue.load(SeqCst);
-    if (atomicAt(view, index).load(SeqCst) !== view.$encode(expected)) return "not-equal";
+    if (loadAt(view, index) !== view.$encode(expected)) return "not-equal";
     const expires = mayExpire(timeout);
     if (expires && $timesOut(0, 1)) return "timed-out";
     assume(queue.compareExchange(before, before + 1, SeqCst, SeqCst).ok);
@@ -87,7 +97,7 @@ export const Atomics = $record(undefined, {
   waitAsync(view, index, expected, timeout) {
     if (!$names("waitAsync")) refuseComputedWait();
     const queue = sharedQueueAt(view, index), before = queue.load(SeqCst);
-    if (atomicAt(view, index).load(SeqCst) !== view.$encode(expected)) return { async: false, value: "not-equal" };
+    if (loadAt(view, index) !== view.$encode(expected)) return { async: false, value: "not-equal" };
     const expires = mayExpire(timeout);
     if (atMost(timeout, 0)) return { async: false, value: "timed-out" };
     if (expires && $timesOut(0, 1)) return { async: true, value: awaitWake(undefined, 0, true) };

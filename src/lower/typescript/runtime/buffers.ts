@@ -2,7 +2,9 @@
  * Buffers and typed arrays. Both are records, so only their elements are memory. A buffer has a lane of zeros for each
  * kind of element that the program names; an execution that reaches one byte through two lanes is refused by core.
  * Signed and unsigned views share a lane, in which elements narrower than 32 bits are kept unsigned.
+ * The harness is then checked again with `inBytes` set, and a buffer is one block of byte memory, which holds no floats.
  */
+import { OVERLAPPING_VIEWS } from "../../../core/index.js";
 
 /** Getters that refuse, so that a member which is not modelled is never taken to be absent. */
 export function refusedMembers(owner: string, names: string): string {
@@ -27,17 +29,19 @@ function laneOf(owner, wanted, byteLength, bytes, zero, name) {
 function newBuffer(prototype, byteLength, name, only) {
   assert(byteLength >= 0, "RangeError: a length is negative");
   const owner = $record(undefined, {});
+  const hasBytes = $global("inBytes") && only !== "$f32" && only !== "$f64";
   const lane = (kind, isNamed, bytes, zero) =>
-    laneOf(owner, only ? only === kind : isNamed, byteLength, bytes, zero, name);
+    laneOf(owner, !hasBytes && (only ? only === kind : isNamed), byteLength, bytes, zero, name);
   const mayWait = prototype === SharedBuffer && ($names("wait") || $names("waitAsync"));
   return $record(prototype, {
     byteLength,
-    $8: lane("$8", $names("Int8Array") || $names("Uint8Array") || $names("Uint8ClampedArray"), 1, 0),
+    $8: lane("$8", $names("Int8Array") || $names("Uint8Array") || $names("Uint8ClampedArray") || $names("DataView"), 1, 0),
     $16: lane("$16", $names("Int16Array") || $names("Uint16Array"), 2, 0),
     $32: lane("$32", $names("Int32Array") || $names("Uint32Array"), 4, 0),
     $64: lane("$64", $names("BigInt64Array") || $names("BigUint64Array"), 8, 0n),
     $f32: lane("$f32", $names("Float32Array"), 4, 0),
     $f64: lane("$f64", $names("Float64Array"), 8, 0),
+    $bytes: hasBytes ? $reserve(BigInt(byteLength)) : undefined,
     $queues: laneOf($record(undefined, {}), mayWait, byteLength, 4, 0, "waiters of " + name),
   }, "ArrayBuffer");
 }
@@ -52,7 +56,7 @@ function bufferClass(name, prototype) {
   return $record(undefined, {
     name,
     prototype,
-    isView: (value) => $inherits(value, View),
+    isView: (value) => $inherits(known(value), AnyView),
     "(constructor)": refuseSubclass,
     "(new)"(byteLength, options) {
       if (options !== undefined) $refuse("A buffer that can grow is not supported.", "Give it its full length.");
@@ -73,12 +77,13 @@ export const SharedArrayBuffer = bufferClass("SharedArrayBuffer", SharedBuffer);
 export const ArrayBuffer = bufferClass("ArrayBuffer", OwnBuffer);
 
 function viewOf(prototype, buffer, start, length) {
-  const $cells = buffer[prototype.$lane], bytes = prototype.BYTES_PER_ELEMENT;
-  if ($cells === undefined) {
-    $refuse("These bytes already have elements of another type.", "Use one type of element for each part of a buffer.");
+  const $cells = buffer.$bytes ?? buffer[prototype.$lane], bytes = prototype.BYTES_PER_ELEMENT;
+  if ($cells === undefined || (buffer.$bytes && (prototype.$lane === "$f32" || prototype.$lane === "$f64"))) {
+    $refuse("These bytes have elements of another type. ${OVERLAPPING_VIEWS}", "Keep floats in a buffer of their own.");
   }
   return $record(prototype, {
     buffer, length, byteOffset: start * bytes, byteLength: length * bytes, $prototype: prototype, $cells, $start: start,
+    $in: buffer.$bytes ? inBytes(bytes) : InLane,
   }, "TypedArray");
 }
 function viewOnBuffer(prototype, buffer, byteOffset, length) {
@@ -104,7 +109,7 @@ function lengthOf(source) {
 }
 
 function cellAt(view, index) {
-  return $offset(view.$cells, view.$start + index, view.$start, view.$start + view.length);
+  return view.$in.$at(view.$cells, view.$start + index, view.$start, view.$start + view.length);
 }
 function holds(view, index) {
   if (typeof index !== "number") $undecided("This index may be no 32-bit integer.");
@@ -112,11 +117,11 @@ function holds(view, index) {
 }
 function readElement(view, key) {
   if (typeof key === "string" && $has(view, key)) return view[key];
-  return holds(view, key) ? view.$decode((cellAt(view, key) as Atomic).read()) : undefined;
+  return holds(view, key) ? view.$decode(view.$in.$read(cellAt(view, key))) : undefined;
 }
 function writeElement(view, index, value) {
   const encoded = view.$encode(value);
-  if (holds(view, index)) (cellAt(view, index) as Atomic).write(encoded);
+  if (holds(view, index)) view.$in.$write(cellAt(view, index), encoded);
 }
 function relative(index, length, otherwise) {
   if (index === undefined) return otherwise;
@@ -132,7 +137,8 @@ function move(view, to, source, from, count) {
   }
 }
 
-const View = $record(undefined, {
+const AnyView = $record(undefined, {});
+const View = $record(AnyView, {
   subarray(begin, end) {
     const first = relative(begin, this.length, 0), last = relative(end, this.length, this.length);
     return viewOf(this.$prototype, this.buffer, this.$start + first, Math.max(last - first, 0));
@@ -143,8 +149,10 @@ const View = $record(undefined, {
   set(source, offset) {
     const first = toIndex(offset), count = lengthOf(source);
     assert(first >= 0 && count <= this.length - first, "RangeError: the source does not fit the typed array");
-    if ($inherits(source, View) && source.$cells === this.$cells) move(this, first, source, 0, count);
-    else for (let i = 0; i < count; i++) writeElement(this, first + i, element(source, i));
+    const mayOverlap = $inherits(source, View) && source.$cells === this.$cells;
+    if (mayOverlap && source.$lane === this.$lane) return move(this, first, source, 0, count);
+    const values = mayOverlap ? copyOf(source.$prototype, source, "copy") : source;
+    for (let i = 0; i < count; i++) writeElement(this, first + i, element(values, i));
   },
   fill(value, begin, end) {
     this.$encode(value);

@@ -9,8 +9,8 @@
 
 /** These neither throw nor keep what they are given, and give a number. */
 const CLOCKS = ["Date.now", "performance.now", "Math.random", "process.uptime", "process.hrtime.bigint"];
-/** These throw for no argument that is a number, and keep nothing. */
-const CALM = ["Date", "Symbol", "process.hrtime", "process.cwd", "process.memoryUsage"];
+/** These throw for no number or string. */
+const CALM = ["Date", "Symbol", "JSON.stringify", "process.hrtime", "process.cwd", "process.memoryUsage"];
 /** These run code, or end the thread. */
 const DRASTIC =
   "^(eval|require|module.require|.*createRequire..|process.(exit|reallyExit|abort|kill)|vm..*)(.(call|apply|bind..))?$";
@@ -171,9 +171,10 @@ function hostCall(callee, self, isNew, ...values) {
   if (!$text("matches", name, "^console[.]")) {
     for (let i = 0; i < values.length; i++) requireInert(values[i], callee);
     if ($text("matches", name, "[.]prototype[.]")) requireInert(self, callee);
-    if (!$has(Clocks, name) && !$has(Calm, name)) doubtThrow(callee);
+    const isPlain = (value) => !$isOpaque(value) && (typeof value === "number" || typeof value === "string");
+    if (!$has(Clocks, name) && !($has(Calm, name) && values.every(isPlain))) doubtThrow(callee);
   }
-  return $text("opaque", $has(Clocks, name) ? "primitive" : "derived", name + "()", origin);
+  return $text("opaque", $has(Clocks, name) || name === "JSON.stringify" ? "primitive" : "derived", name + "()", origin);
 }
 function hostAssert(callee, name, value, values) {
   if ($text("matches", name, "^assert([./]strict)?([.]ok)?$")) assert(known(value), "Error: an assertion of Node's fails");

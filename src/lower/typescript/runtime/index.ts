@@ -7,6 +7,8 @@
 import { ATOMICS_SOURCE } from "./atomics.js";
 import { BUFFERS_SOURCE } from "./buffers.js";
 import { COLLECTIONS_SOURCE } from "./collections.js";
+import { CELLS_SOURCE } from "./cells.js";
+import { DATA_VIEW_SOURCE } from "./data-view.js";
 import { ERRORS_SOURCE } from "./errors.js";
 import { EVENT_LOOP_SOURCE } from "./event-loop.js";
 import { HOST_SOURCE } from "./host.js";
@@ -27,7 +29,9 @@ export const RUNTIME_SOURCE = [
   PROPERTIES_SOURCE,
   ERRORS_SOURCE,
   TEXTS_SOURCE,
+  CELLS_SOURCE,
   BUFFERS_SOURCE,
+  DATA_VIEW_SOURCE,
   ATOMICS_SOURCE,
   COLLECTIONS_SOURCE,
   PROMISES_SOURCE,
