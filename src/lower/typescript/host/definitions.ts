@@ -1,5 +1,6 @@
 /** What an expression of a script may be, as far as the syntax shows it. */
 import { remembered } from "../../../core/index.js";
+import { isIntrinsic } from "../builtins/intrinsics.js";
 import { ts } from "../compiler.js";
 import type { Lowering } from "../lowering.js";
 import { memberName } from "../project/names.js";
@@ -11,6 +12,7 @@ import { isNodeGlobal } from "./node-facts.js";
 /** A function of the program's, or the name of one of the host's. */
 export type Callee = ts.FunctionLikeDeclaration | string;
 
+const GIVES_PRIMITIVE = /^(Number|String|Boolean|BigInt|Symbol|parseInt|parseFloat|(Math|Number|Symbol)\.\w+)$/;
 /** The most that one question may lead to. */
 const MAX_QUESTIONS = 300;
 
@@ -66,21 +68,29 @@ export class Definitions {
     return !!this.guarded(expression, (node) => {
       const choices = choicesIn(node);
       if (choices) return choices.every((each) => this.isHostOrPrimitive(each));
-      if (this.hostPathOf(node) !== undefined) return true;
+      const path = this.hostPathOf(node);
+      if (path !== undefined) return !this.isModelled(path);
       if (isAccess(node)) return this.isHostOrPrimitive(node.expression);
       if (ts.isCallExpression(node) || ts.isNewExpression(node)) {
-        return [node.expression, ...(node.arguments ?? [])].every((each) => this.isHostOrPrimitive(each));
-      }
-      if (ts.isObjectLiteralExpression(node)) {
-        const isFresh = node === unwrap(expression) && !ts.isVariableDeclaration(node.parent);
-        return (
-          isFresh &&
-          node.properties.every((each) => ts.isPropertyAssignment(each) && this.isHostOrPrimitive(each.initializer))
-        );
+        if (ts.isCallExpression(node) && GIVES_PRIMITIVE.test(this.hostPathOf(node.expression) ?? "")) return true;
+        // A string's pieces are an array of the program's.
+        const splits = memberName(unwrap(node.expression))?.text === "split";
+        return !splits && [node.expression, ...(node.arguments ?? [])].every((each) => this.isHostOrPrimitive(each));
       }
       const value = this.valueNamed(node);
       return value ? this.isHostOrPrimitive(value) : isPrimitive(node);
     });
+  }
+
+  /** Whether this is a module of the program's, as `require` gives it. */
+  isModule(expression: ts.Expression): boolean {
+    const required = requiredBy(this.valueNamed(expression) ?? unwrap(expression));
+    return !!required && !!this.lowering.project.scripts.named(required);
+  }
+
+  private isModelled(path: string): boolean {
+    const isAround = ([model]: [string, ts.Node]): boolean => `${model}.`.startsWith(`${path}.`) || path.startsWith(`${model}.`);
+    return isIntrinsic(path) || this.lowering.names.modelsByPath().some(isAround);
   }
 
   /** Undefined if it may be any other function. */

@@ -42,7 +42,7 @@ const READING = wordsOf(`${TEXT_METHODS.join(" ")} concat join flat keys values 
 const CHANGING = wordsOf("push pop shift unshift splice fill reverse add set delete clear");
 /** Globals that only read their arguments. */
 const PURE_GLOBAL =
-  /^(Number|String|Boolean|BigInt|Symbol|RegExp|Date|Array|(Weak)?(Map|Set)|\w*Error|\w+Array(Buffer)?|ArrayBuffer|parse(Int|Float)|is(NaN|Finite)|(Math|Number|String|Symbol|BigInt|JSON|console)\.\w+|Array\.(isArray|of)|Object\.(keys|values|entries|is\w*|hasOwn|getOwn\w+|getPrototypeOf|prototype\.\w+\.call))$/;
+  /^(Number|String|Boolean|BigInt|Symbol|RegExp|Date|Array|(Weak)?(Map|Set)|\w*Error|\w+Array(Buffer)?|ArrayBuffer|parse(Int|Float)|is(NaN|Finite)|(Math|Number|String|Symbol|BigInt|JSON|console)\.\w+|Array\.(isArray|of)|Object\.(keys|values|entries|is\w*|hasOwn|getOwn\w+|getPrototypeOf|prototype\.(toString|hasOwnProperty)\.call))$/;
 /** The host's functions that run code, or that keep a callback although they are modelled. */
 const NEVER_SKIPPED =
   /^(eval|require|vm\..*|Atomics\..*|Promise\b.*|set(Timeout|Interval|Immediate)|queueMicrotask|process\.nextTick)$/;
@@ -146,13 +146,18 @@ class Scan {
     const variable = this.variableOf(node);
     const isDeclared = (node.parent as ts.NamedDeclaration).name === node && isVar(node.parent);
     const isWritten = isAssignmentTarget(node) || isDeclared;
-    if (!variable) return !isWritten && !(this.callback && this.lowering.names.meaningOf(node)?.kind === "export");
+    if (!variable) return !isWritten && !(this.callback && this.mayNameOurs(node));
     if (this.isLocal(variable) || this.lowering.project.isBuiltin(variable.declaration)) return true;
     if (this.callback) return false;
     const isGlobal = ts.isSourceFile(variable.scope);
     if (isWritten || (variable.assigned && (isGlobal || variable.captured))) this.effects.isSilent = false;
     if (isWritten) this.effects.variables.add(variable);
     return !isWritten || isGlobal || !this.callee;
+  }
+
+  private mayNameOurs(node: ts.Identifier): boolean {
+    const kind = this.lowering.names.meaningOf(node)?.kind;
+    return kind !== "builtin" && this.globalName(node) === undefined;
   }
 
   private member(node: Access): boolean {
@@ -193,7 +198,7 @@ class Scan {
     const required = requiredBy(node);
     if (required) return !this.lowering.project.scripts.named(required);
     const path = this.globalName(callee);
-    const givesNothing = (): boolean => args.every((each) => this.definitions.isHostOrPrimitive(each));
+    const givesNothing = (): boolean => args.every((each) => isPlainData(each) || this.definitions.isHostOrPrimitive(each));
     if (path !== undefined) return !NEVER_SKIPPED.test(path) && (PURE_GLOBAL.test(path) || givesNothing());
     if (ts.isNewExpression(node)) return false;
     if (!isAccess(callee) || this.lowering.names.meaningOf(callee)) return this.callAny(callee);
@@ -207,8 +212,9 @@ class Scan {
     if (CHANGING.has(name)) return this.isFresh(callee.expression);
     if (name.startsWith("replace") && args[1] && !this.definitions.isHostOrPrimitive(args[1]))
       return this.callAny(args[1]);
-    // All that a callback of the host's can name is the host's.
-    return READING.has(name) || methods.length > 0 || !!this.callback;
+    // The receiver may also be the host's, unless it is a module. All that a callback of the host's can name is.
+    if (this.callback || (methods.length > 0 && (givesNothing() || this.definitions.isModule(callee.expression)))) return true;
+    return READING.has(name) && !args.some((each) => this.definitions.calleesOf(each)?.length);
   }
 
   private callAny(expression: ts.Expression): boolean {
@@ -216,6 +222,16 @@ class Scan {
     const isPure = (path: string): boolean => PURE_GLOBAL.test(path);
     return !!callees?.every((callee) => (typeof callee === "string" ? isPure(callee) : this.call(callee)));
   }
+}
+
+/** A literal of literals, which nothing else can name. */
+export function isPlainData(expression: ts.Expression): boolean {
+  const node = unwrap(expression);
+  if (ts.isArrayLiteralExpression(node)) return node.elements.every(isPlainData);
+  if (ts.isObjectLiteralExpression(node)) return node.properties.every((each) => ts.isPropertyAssignment(each) && isPlainData(each.initializer));
+  const { TrueKeyword, FalseKeyword, NullKeyword } = ts.SyntaxKind;
+  const isMinified = ts.isPrefixUnaryExpression(node) && ts.isLiteralExpression(node.operand);
+  return isMinified || ts.isLiteralExpression(node) || [TrueKeyword, FalseKeyword, NullKeyword].includes(node.kind);
 }
 
 function isNeverSkipped(node: ts.Node): boolean {

@@ -4,10 +4,10 @@ import { type Builder, constant, UNDEFINED } from "../builder.js";
 import { ts } from "../compiler.js";
 import type { Lowering } from "../lowering.js";
 import type { Meaning } from "../project/names.js";
-import { unwrap, wrapped } from "../project/syntax.js";
+import { isFunctionValue, unwrap, wrapped } from "../project/syntax.js";
 import type { Arguments } from "../syntax/calls.js";
 import { callRuntime, readMember, runtimeValue } from "../syntax/members.js";
-import { hasNoEffects } from "./effects.js";
+import { hasNoEffects, isPlainData } from "./effects.js";
 
 export function originOf({ lowering }: Builder, node: ts.Node): Operand {
   return constant(siteText(lowering.project.siteOf(node)));
@@ -98,16 +98,9 @@ function inertCopy(fn: Builder, node: ts.Node, callee: Operand, value: Operand):
 }
 
 /** Whether the host can change nothing through this: a literal of literals, or a function that has no effect. */
-export function isInert(lowering: Lowering, expression: ts.Expression): boolean {
+function isInert(lowering: Lowering, expression: ts.Expression): boolean {
   const node = unwrap(expression);
-  if (ts.isArrayLiteralExpression(node)) return node.elements.every((element) => isInert(lowering, element));
-  if (ts.isObjectLiteralExpression(node)) {
-    return node.properties.every((each) => ts.isPropertyAssignment(each) && isInert(lowering, each.initializer));
-  }
-  if (ts.isArrowFunction(node) || ts.isFunctionExpression(node)) return hasNoEffects(lowering, node);
-  const { TrueKeyword, FalseKeyword, NullKeyword } = ts.SyntaxKind;
-  const isMinified = ts.isPrefixUnaryExpression(node) && ts.isLiteralExpression(node.operand);
-  return isMinified || ts.isLiteralExpression(node) || [TrueKeyword, FalseKeyword, NullKeyword].includes(node.kind);
+  return isFunctionValue(node) ? hasNoEffects(lowering, node) : isPlainData(node);
 }
 
 /** The symbol that a script's `Symbol("name")` gives the first time, or that `Symbol.for("name")` gives. */

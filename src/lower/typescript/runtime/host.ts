@@ -67,8 +67,7 @@ function doubtThrow(value) {
   if ($handler("catches") === "catch") $unwind("doubt", asKind("throwing", value));
 }
 function spoilMember(target, key, value) {
-  if ($isOpaque(target)) return;
-  if ($layout(target) === "object" && !$has(target, key)) target["(unsure) " + key] = value;
+  if ($layout(known(target)) === "object" && !$has(target, key)) target["(unsure) " + key] = value;
   assign(target, key, value);
 }
 
