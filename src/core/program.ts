@@ -22,6 +22,8 @@ export interface Entry {
   fn: FnId;
   /** The same with its buffers in byte memory, which is slower, and lets typed arrays overlap. */
   inBytes?: FnId;
+  /** Its threads have event loops. */
+  hasTasks?: boolean;
   /** A `violation` is one of any kind. */
   expect?: "safe" | "violation" | ViolationKind;
   /** If the expected violation is a failed assertion, its message has this text. */
@@ -53,6 +55,10 @@ export interface Fn {
   title?: string;
   /** See the operation `home`. */
   isHome?: boolean;
+  /** Its loops may run so many times the bound. */
+  allowance?: number;
+  /** A library function that recurs along a list which is seldom as long as it seems. This decides nothing. */
+  seldomRecurs?: boolean;
 }
 
 export type Register = number;

@@ -1,5 +1,16 @@
 /** Core to an event structure, by symbolic execution within the bound. */
-import { type Diagnostic, type Entry, type Fn, type Op, type Operand, type Step, type Program, remembered, type Site, stepsOf } from "../core/index.js";
+import {
+  type Diagnostic,
+  type Entry,
+  type Fn,
+  type Op,
+  type Operand,
+  type Program,
+  remembered,
+  type Site,
+  type Step,
+  stepsOf,
+} from "../core/index.js";
 import type { Event, EventStructure } from "../events/index.js";
 import { MODELS } from "../models/index.js";
 import { Survey } from "../survey/index.js";
@@ -67,14 +78,22 @@ export function mayCycleBeyond(program: Program, entry: Entry, settings: Setting
   return !(isSurveyed && isAllSeqCst(program)) && surveyOf(program, entry, settings).atomicsMayCycle;
 }
 
-const ORDERS_FROM: Partial<Record<Op["kind"], number>> = { load: 1, store: 2, update: 2, modify: 2, compareExchange: 3 };
+const ORDERS_FROM: Partial<Record<Op["kind"], number>> = {
+  load: 1,
+  store: 2,
+  update: 2,
+  modify: 2,
+  compareExchange: 3,
+};
 const allSeqCst = new WeakMap<Program, boolean>();
 
 /** As in JavaScript. The survey would find no atomic that passes a value on without synchronising, but may take long to. */
 function isAllSeqCst(program: Program): boolean {
   const isSeqCst = (order: Operand): boolean => typeof order === "object" && order.value === "SeqCst";
   const ordersIn = ({ op, args }: Step): Operand[] => args.slice(ORDERS_FROM[op.kind] ?? args.length);
-  return remembered(allSeqCst, program, () => program.functions.every(({ body }) => stepsOf(body).flatMap(ordersIn).every(isSeqCst)));
+  return remembered(allSeqCst, program, () =>
+    program.functions.every(({ body }) => stepsOf(body).flatMap(ordersIn).every(isSeqCst)),
+  );
 }
 
 export function haunt(program: Program, entry: Entry, settings: Settings): Haunted {

@@ -39,7 +39,7 @@ export class Deepening {
     private readonly options: Options,
     private readonly progress?: Progress,
   ) {
-    this.depths = new Depths(!options.without?.includes("deepening"));
+    this.depths = new Depths(!options.without?.includes("deepening"), job.entry.hasTasks);
   }
 
   /** The questions that have been answered with no, for all executions within the bound. */
@@ -126,7 +126,10 @@ export class Deepening {
           ? inquiry.quickViolation(options.allow)
           : undefined;
       if (found?.violation || found?.refusal) return staged(found);
-      depths.deepen(shallow === "all" || steps > CHEAP_STEPS ? undefined : shallow, structure.threads.length);
+      depths.deepen(
+        shallow === "all" || (steps > CHEAP_STEPS && !depths.isAlwaysSought) ? undefined : shallow,
+        structure.threads.length,
+      );
       return "deeper";
     }
     this.inquiry = inquiry;

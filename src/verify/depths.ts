@@ -19,7 +19,11 @@ export class Depths implements Extent {
   private readonly branches = new Set<If>();
   private readonly indices = new Map<number, Set<bigint> | undefined>();
 
-  constructor(private isUsed: boolean) {}
+  /** An event loop that is unrolled to the bound is mostly orders that cannot be, so its extent is always sought. */
+  constructor(
+    private isUsed: boolean,
+    readonly isAlwaysSought = false,
+  ) {}
 
   /** Undefined once the bound alone decides. */
   get extent(): Extent | undefined {
@@ -40,7 +44,7 @@ export class Depths implements Extent {
 
   /** Without `needs`, all goes to the bound. Among many `threads`, what has had to grow twice seldom stops there. */
   deepen(needs?: readonly Need[], threads = 1): void {
-    this.isUsed &&= needs !== undefined && ++this.attempts < MAX_ATTEMPTS;
+    this.isUsed &&= needs !== undefined && (++this.attempts < MAX_ATTEMPTS || this.isAlwaysSought);
     const isCrowded = threads >= MANY_THREADS;
     const grown = new Set([...this.indices].flatMap(([count, values]) => (values?.size ? count : [])));
     for (const need of new Set(needs)) {

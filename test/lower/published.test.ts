@@ -9,7 +9,15 @@ import { programOf, solved } from "./support.js";
 
 const pathOf = (name: string): string => fileURLToPath(new URL(`published/${name}`, import.meta.url));
 
-describe.each(["ringbuf.ts", "futex.ts", "sync-message-port.ts", "vscode-cancellation.ts", "thread-stream.ts", "wasi-threads.ts", "synckit.ts"])("%s", (name) => {
+describe.each([
+  "ringbuf.ts",
+  "futex.ts",
+  "sync-message-port.ts",
+  "vscode-cancellation.ts",
+  "thread-stream.ts",
+  "wasi-threads.ts",
+  "synckit.ts",
+])("%s", (name) => {
   const program = programOf(lower(pathOf(name)));
   test.each(program.entries)("$name", async (entry) => {
     expect(await solved(program, entry)).toBe(entry.expect ?? "safe");

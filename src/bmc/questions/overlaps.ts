@@ -2,7 +2,7 @@
  * The lanes of a buffer are separate memory, which is right only until one byte is reached through two of them. An
  * execution that gets so far is refused.
  */
-import { OVERLAPPING_VIEWS, groupBy, siteText } from "../../core/index.js";
+import { groupBy, OVERLAPPING_VIEWS, siteText } from "../../core/index.js";
 import type { Cell, Event } from "../../events/index.js";
 import type { View } from "../view.js";
 import type { Finding, Question } from "./finding.js";

@@ -22,7 +22,7 @@ const OPAQUE_KINDS: Record<string, (name: string, origin: string) => string> = {
   chosen: fromHost,
   /** Any value. Its name says why its code was not followed. */
   skipped: (why, origin) => `This depends on code at ${origin} that was skipped as its module loaded. ${why}`,
-  /** The rest are only made to be refused. */
+  /** The rest are any value too, and say why wmbmc gave up. */
   handed: (name, origin) =>
     `This hands an object, a buffer or a function to \`${name}\`, which comes from the host at ${origin} and may do anything with it.`,
   called: (name, origin) => `wmbmc cannot tell what \`${name}\` does, which comes from the host at ${origin}.`,

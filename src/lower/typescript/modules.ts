@@ -15,7 +15,14 @@ import { inModuleOrder } from "./module-order.js";
 import { isDeclared, unwrap } from "./project/syntax.js";
 import { refuseForm } from "./refusals.js";
 import { reachedFrom } from "./regions.js";
-import { lowerRuntime, namesTwoWidths, type Start, startRuntime, threadRunner } from "./runtime-needs.js";
+import {
+  lowerRuntime,
+  namesTwoWidths,
+  needsEventLoops,
+  type Start,
+  startRuntime,
+  threadRunner,
+} from "./runtime-needs.js";
 import { copyExports, defineCommonJs, loadCommonJs } from "./syntax/commonjs.js";
 import { lowerNamedValue } from "./syntax/expressions.js";
 import { closureOf } from "./syntax/functions.js";
@@ -95,10 +102,19 @@ export function lowerEntries(lowering: Lowering): { entries: Entry[]; refusals: 
     if (!reached.has(region) && region.holdsRefusal()) definition.body = [];
   }
   const mayOverlap = !!runtime && namesTwoWidths(lowering, reached);
+  const hasTasks = needsEventLoops(lowering, reached);
   const entries = harnesses.map((harness, index): Entry => {
-    const start = (inBytes: boolean): Builder => entryOf(setup, harness, index, { parts: runtimeParts, reached, inBytes });
+    const start = (inBytes: boolean): Builder =>
+      entryOf(setup, harness, index, { parts: runtimeParts, reached, inBytes, hasTasks });
     const { id, fn } = start(false);
-    return { name: harness.name, site: fn.site, fn: id, ...(mayOverlap && { inBytes: start(true).id }), ...harness.options };
+    return {
+      name: harness.name,
+      site: fn.site,
+      fn: id,
+      ...(mayOverlap && { inBytes: start(true).id }),
+      ...(hasTasks && { hasTasks }),
+      ...harness.options,
+    };
   });
   entries.sort((a, b) => a.site.line - b.site.line);
   keepExact(
@@ -125,7 +141,7 @@ function entryOf(setup: Builder, { name, node }: Harness, index: number, start: 
   const { runtime } = lowering.project;
   defineHolesMark(fn, node);
   defineFrozenMark(fn, node);
-  const hasTasks = runtime && startRuntime(fn, node, start);
+  if (runtime) startRuntime(fn, node, start);
   const load = (loader: Builder): Operand => {
     const body = loader.call(node, loader.step(node, { kind: "closure", fn: setup.id }, []), UNDEFINED, [
       constant(index),
@@ -135,7 +151,7 @@ function entryOf(setup: Builder, { name, node }: Harness, index: number, start: 
   };
   const loader = (): Operand =>
     closureOf(fn, { name, node, library: true }, (inner) => inner.copy(node, load(inner), RESULT));
-  const result = hasTasks
+  const result = start.hasTasks
     ? fn.call(node, threadRunner(fn, node), UNDEFINED, [loader()])
     : fn.call(node, load(fn), UNDEFINED, []);
   fn.copy(node, result, RESULT);

@@ -5,8 +5,8 @@ import { defineDoubles } from "./builtins/doubles.js";
 import { namesKey } from "./builtins/primitives.js";
 import { ts } from "./compiler.js";
 import { defineHostTables } from "./host/tables.js";
-import { TASK_NAMES } from "./project/features.js";
 import type { Lowering } from "./lowering.js";
+import { TASK_NAMES } from "./project/features.js";
 import type { Region } from "./regions.js";
 import { HAS_TASKS } from "./syntax/async.js";
 import { defineExportCopier } from "./syntax/commonjs.js";
@@ -65,26 +65,29 @@ export function namesTwoWidths(lowering: Lowering, reached: Set<Region>): boolea
   return WIDTHS.filter((types) => types.some((name) => isMentioned(lowering, reached, name))).length > 1;
 }
 
+/** A script may also find a timer as a member. */
+export function needsEventLoops(lowering: Lowering, reached: Set<Region>): boolean {
+  const isMember = (name: string): boolean => [...reached].some(({ mentions }) => mentions.has(name));
+  const isNamed = (name: string): boolean => isMentioned(lowering, reached, name) || isMember(name);
+  return lowering.project.features.hasTasks && [...TASK_NAMES, "startAsync"].some(isNamed);
+}
+
 export interface Start {
   /** What `lowerRuntime` gave. */
   parts: FnId[];
   reached: Set<Region>;
   inBytes: boolean;
+  hasTasks: boolean;
 }
 
-/** Gives whether the threads need event loops. */
-export function startRuntime(fn: Builder, node: ts.Node, { parts, reached, inBytes }: Start): boolean {
+export function startRuntime(fn: Builder, node: ts.Node, { parts, reached, inBytes, hasTasks }: Start): void {
   const { askedNames, project } = fn.lowering;
-  const mentionsName = (name: string): boolean => isMentioned(fn.lowering, reached, name);
-  const isMember = (name: string): boolean => [...reached].some(({ mentions }) => mentions.has(name));
-  const hasTasks = project.features.hasTasks && [...TASK_NAMES, "startAsync"].some((name) => mentionsName(name) || isMember(name));
   fn.define(node, "inBytes", constant(inBytes));
   fn.define(node, "started", constant(false));
   fn.define(node, "tracksKeys", constant(project.features.tracksKeys));
   fn.define(node, HAS_TASKS, constant(hasTasks));
   defineDoubles(fn, node);
   for (const script of project.scripts.byPath.values()) if (script.isCommonJs) defineExportCopier(fn, node, script);
-  for (const name of askedNames) fn.define(node, namesKey(name), constant(mentionsName(name)));
+  for (const name of askedNames) fn.define(node, namesKey(name), constant(isMentioned(fn.lowering, reached, name)));
   for (const id of parts) fn.call(node, fn.step(node, { kind: "closure", fn: id }, []), UNDEFINED, []);
-  return hasTasks;
 }

@@ -28,7 +28,8 @@ export function enter(t: Thread, id: number, self: Value, receiver: Value, args:
   const { round, activation: caller, scope, statement, site, frame, within } = t;
   const fn = round.program.functions[id];
   const counted = timesOnStack(t, fn);
-  if (counted > Math.max(round.settings.bound, 1)) t.stop(TRUE, "cut", `The recursion of ${fn.name} is cut.`);
+  if (counted > Math.max(round.settings.bound, 1) && !fn.seldomRecurs)
+    t.stop(TRUE, "cut", `The recursion of ${fn.name} is cut.`);
   const depth = t.quiet ? undefined : round.settings.extent?.depthOf(fn);
   if (depth !== undefined && counted > depth)
     t.stop(TRUE, "cut", `The recursion of ${fn.name} is cut.`, { shallow: fn });
@@ -92,5 +93,5 @@ function timesOnStack(t: Thread, fn: Fn): number {
   const { knowledge } = t.round;
   // One of wmbmc's functions is on the stack twice only through a user's function, which is counted in its place.
   const free = outer.path === t.state.path && !knowledge.demoted.has(fn);
-  return outer.counted + (free || (fn.library && !fn.compiled) ? 0 : 1);
+  return outer.counted + (free || (fn.library && !fn.compiled && !fn.seldomRecurs) ? 0 : 1);
 }

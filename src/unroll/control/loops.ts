@@ -83,6 +83,10 @@ class LoopRun {
     private readonly laps?: Laps,
   ) {}
 
+  private get bound(): number {
+    return this.t.round.settings.bound * (this.t.activation.fn?.allowance ?? 1);
+  }
+
   turn(): "free" | "counted" {
     const { t, loop } = this;
     const { knowledge, settings } = t.round;
@@ -93,7 +97,7 @@ class LoopRun {
     this.laps?.beginTurn();
     const counts = this.watchExits(head);
     const [exitsBefore, mergesBefore] = [t.activation.exits.length, t.partialMerges];
-    const spent = this.counted === settings.bound ? not(this.idled[0] ?? FALSE) : truth(this.counted > settings.bound);
+    const spent = this.counted === this.bound ? not(this.idled[0] ?? FALSE) : truth(this.counted > this.bound);
 
     runStatements(t, loop.test);
     if (!t.alive) return "counted";
@@ -135,11 +139,10 @@ class LoopRun {
     if (backoff.leap && idle === FALSE) this.leap(head, backoff.leap);
     this.stop(and(spent, not(isSpared)), "cut");
     // Past the bound the stops together cover every execution, which their terms do not show.
-    this.stop(truth(this.counted++ > settings.bound), "cut");
+    this.stop(truth(this.counted++ > this.bound), "cut");
     this.stop(truth(t.tentative === loop), "cut", { shallow: loop });
     const depth = t.quiet ? undefined : settings.extent?.depthOf(loop);
-    if (depth !== undefined && this.counted >= depth + verdict.kept && this.counted < settings.bound)
-      t.tentative = loop;
+    if (depth !== undefined && this.counted >= depth + verdict.kept && this.counted < this.bound) t.tentative = loop;
     return "counted";
   }
 

@@ -65,4 +65,11 @@ function call(): void {
 }
 
 harness("a call gets its result", call);
-harness("the worker never hears the call", () => { isDeaf = true; call(); }, { expect: "deadlock" });
+harness(
+  "the worker never hears the call",
+  () => {
+    isDeaf = true;
+    call();
+  },
+  { expect: "deadlock" },
+);

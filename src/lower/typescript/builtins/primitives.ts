@@ -1,6 +1,6 @@
 /** What the runtime is written with, beyond the language. */
 
-import type { Op, Operand, Shelter, TextFunction } from "../../../core/index.js";
+import type { Fn, Op, Operand, Shelter, TextFunction } from "../../../core/index.js";
 import { type Builder, UNDEFINED } from "../builder.js";
 import { ts } from "../compiler.js";
 import { givenName } from "../project/syntax.js";
@@ -28,19 +28,29 @@ const OPERATIONS: Record<string, Op> = {
   $timesOut: { kind: "nondet", timeout: true },
 };
 
+/** What `$mark(name)` says of the function that it stands in. */
+const MARKS: Record<string, Partial<Fn>> = {
+  home: { isHome: true },
+  microtasks: { allowance: 4 },
+  list: { seldomRecurs: true },
+};
+
 /** These take a number of bytes first, and `$sized` then the name of an `Atomic`'s method. */
 const SIZED: Record<string, (bytes: number, method: string) => Op> = {
   $element: (stride) => ({ kind: "element", stride }),
   $narrow: (bytes) => ({ kind: "slice", from: 32, at: 0, bits: 8 * bytes }),
   $widen: (bytes) => ({ kind: "extend", from: 8 * bytes, bits: 32, signed: false }),
   $sized: (bytes, method) =>
-    (/^(fetch|swap)/.test(method) ? { kind: "update", operator: method.replace("fetch", "").toLowerCase(), bytes } : { kind: method, bytes }) as Op,
+    (/^(fetch|swap)/.test(method)
+      ? { kind: "update", operator: method.replace("fetch", "").toLowerCase(), bytes }
+      : { kind: method, bytes }) as Op,
 };
 
 export function lowerPrimitive(fn: Builder, node: ts.CallExpression, name: string): Operand {
   const values = (): Operand[] => node.arguments.map((argument) => lowerExpression(fn, argument));
   const [text, help] = node.arguments.filter(ts.isStringLiteralLike).map((literal) => literal.text);
-  if (name in SIZED) return fn.step(node, SIZED[name](Number(node.arguments[0].getText()), text), values().slice(text ? 2 : 1));
+  if (name in SIZED)
+    return fn.step(node, SIZED[name](Number(node.arguments[0].getText()), text), values().slice(text ? 2 : 1));
   switch (name) {
     case "$record":
       return lowerRecord(fn, node, text ?? givenName(node) ?? "class");
@@ -72,8 +82,8 @@ export function lowerPrimitive(fn: Builder, node: ts.CallExpression, name: strin
       fn.raise(node, why, value, fail);
       return UNDEFINED;
     }
-    case "$becomeHome":
-      fn.fn.isHome = true;
+    case "$mark":
+      Object.assign(fn.fn, MARKS[text]);
       return UNDEFINED;
     case "$requireUnfrozen":
       refuseIfFrozen(fn, node, values()[0]);

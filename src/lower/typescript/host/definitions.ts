@@ -89,7 +89,8 @@ export class Definitions {
   }
 
   private isModelled(path: string): boolean {
-    const isAround = ([model]: [string, ts.Node]): boolean => `${model}.`.startsWith(`${path}.`) || path.startsWith(`${model}.`);
+    const isAround = ([model]: [string, ts.Node]): boolean =>
+      `${model}.`.startsWith(`${path}.`) || path.startsWith(`${model}.`);
     return isIntrinsic(path) || this.lowering.names.modelsByPath().some(isAround);
   }
 

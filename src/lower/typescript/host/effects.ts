@@ -198,7 +198,8 @@ class Scan {
     const required = requiredBy(node);
     if (required) return !this.lowering.project.scripts.named(required);
     const path = this.globalName(callee);
-    const givesNothing = (): boolean => args.every((each) => isPlainData(each) || this.definitions.isHostOrPrimitive(each));
+    const givesNothing = (): boolean =>
+      args.every((each) => isPlainData(each) || this.definitions.isHostOrPrimitive(each));
     if (path !== undefined) return !NEVER_SKIPPED.test(path) && (PURE_GLOBAL.test(path) || givesNothing());
     if (ts.isNewExpression(node)) return false;
     if (!isAccess(callee) || this.lowering.names.meaningOf(callee)) return this.callAny(callee);
@@ -213,7 +214,8 @@ class Scan {
     if (name.startsWith("replace") && args[1] && !this.definitions.isHostOrPrimitive(args[1]))
       return this.callAny(args[1]);
     // The receiver may also be the host's, unless it is a module. All that a callback of the host's can name is.
-    if (this.callback || (methods.length > 0 && (givesNothing() || this.definitions.isModule(callee.expression)))) return true;
+    if (this.callback || (methods.length > 0 && (givesNothing() || this.definitions.isModule(callee.expression))))
+      return true;
     return READING.has(name) && !args.some((each) => this.definitions.calleesOf(each)?.length);
   }
 
@@ -228,7 +230,8 @@ class Scan {
 export function isPlainData(expression: ts.Expression): boolean {
   const node = unwrap(expression);
   if (ts.isArrayLiteralExpression(node)) return node.elements.every(isPlainData);
-  if (ts.isObjectLiteralExpression(node)) return node.properties.every((each) => ts.isPropertyAssignment(each) && isPlainData(each.initializer));
+  if (ts.isObjectLiteralExpression(node))
+    return node.properties.every((each) => ts.isPropertyAssignment(each) && isPlainData(each.initializer));
   const { TrueKeyword, FalseKeyword, NullKeyword } = ts.SyntaxKind;
   const isMinified = ts.isPrefixUnaryExpression(node) && ts.isLiteralExpression(node.operand);
   return isMinified || ts.isLiteralExpression(node) || [TrueKeyword, FalseKeyword, NullKeyword].includes(node.kind);

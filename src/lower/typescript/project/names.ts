@@ -126,7 +126,7 @@ export class Names {
     if (!isAccess(node)) return undefined;
     const owner = builtinName(this.declaredMeaning(node.expression));
     const member = memberName(node);
-    return owner && member ? { kind: "builtin", name: `${owner}.${member.text}` } : undefined;
+    return owner && owner !== "arguments" && member ? { kind: "builtin", name: `${owner}.${member.text}` } : undefined;
   }
 
   /** The built-in function or object that is named. Constants are ordinary values. */
@@ -170,7 +170,8 @@ export class Names {
     if (!this.aliases.has(declaration)) {
       this.aliases.set(declaration, undefined);
       const initializer = constInitializer(declaration);
-      if (initializer) this.aliases.set(declaration, this.builtinOf(initializer));
+      const name = initializer && this.builtinOf(initializer);
+      if (name !== "arguments") this.aliases.set(declaration, name);
     }
     return this.aliases.get(declaration);
   }

@@ -6,7 +6,8 @@ const UPDATES = ["fetchAdd", "fetchSub", "fetchAnd", "fetchOr", "fetchXor", "swa
 
 function wordsOf(bytes: number): string {
   const narrowed = (value: string): string => (bytes < 4 ? `$narrow(${bytes}, ${value})` : value);
-  const sized = (operation: string, ...args: string[]): string => `$sized(${bytes}, "${operation}", ${["cell", ...args]})`;
+  const sized = (operation: string, ...args: string[]): string =>
+    `$sized(${bytes}, "${operation}", ${["cell", ...args]})`;
   const widened = (word: string): string => (bytes < 4 ? `$widen(${bytes}, ${word})` : word);
   return `$record(undefined, {
     $at: (cells, index) => $element(${bytes}, cells, BigInt(index)),

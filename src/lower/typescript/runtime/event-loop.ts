@@ -3,24 +3,28 @@
  * that is pending may come next, as time may pass at any rate; `isBehind` has the few orders that Node promises.
  *
  * Lists are immutable and newest first. They are walked by recursion, which the bound does not count in the runtime.
- * The loops here do count, in each iteration that compile time does not decide.
+ * Branches that exclude each other seem to add to one list, so a walk goes only as far as some execution does. The loops
+ * here do count, in each iteration that compile time does not decide.
  */
 import { refusedMembers } from "./buffers.js";
-
-/** So many rounds of microtasks, each running all that the last has queued, are one iteration. */
-const ROUNDS = 12;
 
 export const EVENT_LOOP_SOURCE = `
 function cons(first, rest) {
   return $record(undefined, { first, rest }, "list");
 }
 function oldestFirst(list, visit) {
-  if (!list) return;
-  oldestFirst(list.rest, visit);
+  $mark("list");
+  if (list.rest) oldestFirst(list.rest, visit);
   visit(list.first);
 }
+function runBatch(list) {
+  $mark("list");
+  if (list.rest) runBatch(list.rest);
+  list.first();
+}
 function someOf(list, test) {
-  return !!list && (test(list.first) || someOf(list.rest, test));
+  $mark("list");
+  return !!list && (test(list.first) || (!!list.rest && someOf(list.rest, test)));
 }
 function loopHere() {
   return $home() ?? $refuse("This needs an event loop, by a computed name.", "Write \`Promise\` or \`setTimeout\` out.");
@@ -37,7 +41,7 @@ function withEventLoop(body) {
   return () => runThread(() => body);
 }
 function runLoop(load) {
-  $becomeHome();
+  $mark("home");
   const body = load();
   runJobs(this);
   const result = body();
@@ -59,16 +63,14 @@ function enqueue(loop, job) {
 }
 /** Node runs ticks until none is left, then jobs until none is left, and so on. */
 function runJobs(loop) {
+  $mark("microtasks");
   let inJobs = false;
   while (loop.$ticks || loop.$jobs) {
-    for (let round = 0; round < ${ROUNDS}; round++) {
-      inJobs = !loop.$ticks || (inJobs && !!loop.$jobs);
-      const batch = inJobs ? loop.$jobs : loop.$ticks;
-      if (!batch) continue;
-      if (inJobs) loop.$jobs = undefined;
-      else loop.$ticks = undefined;
-      oldestFirst(batch, (job) => job());
-    }
+    inJobs = !loop.$ticks || (inJobs && !!loop.$jobs);
+    const batch = inJobs ? loop.$jobs : loop.$ticks;
+    if (inJobs) loop.$jobs = undefined;
+    else loop.$ticks = undefined;
+    runBatch(batch);
   }
   if (!loop.$rejected) return;
   oldestFirst(loop.$rejected, (promise) => promise.$isHandled || promise.$outcome.fail(promise.$outcome.value));
@@ -85,6 +87,7 @@ function isBehind(task, older) {
 }
 /** Any one task, and the list without it. */
 function takeTask(list) {
+  $mark("list");
   const { first, rest } = list;
   if (!rest || nondet(0, 1)) {
     assume(!someOf(rest, (older) => isBehind(first, older)));
@@ -94,6 +97,7 @@ function takeTask(list) {
   return cons(taken.first, cons(first, taken.rest));
 }
 function runTask(loop, onlyWoken) {
+  $mark("list");
   const { first: task, rest } = takeTask(loop.$tasks);
   loop.$tasks = rest;
   if (onlyWoken) assume(task.$queue);
@@ -122,8 +126,8 @@ const Timer = $record(undefined, {
 });
 function addTimer(f, delay, values, repeats) {
   assert(typeof f === "function", "TypeError: a function is needed");
-  const loop = loopHere(), timer = $object(Timer, "timer", "$loop $run $delay $repeats $isKept $isFirstOfDelay");
-  timer.$loop = loop;
+  const loop = loopHere(), timer = $object(Timer, "timer", "$run $delay $repeats $isKept $isFirstOfDelay");
+  $freeze(timer, "$loop", "", loop);
   timer.$run = () => f.apply(timer, values);
   timer.$delay = delay;
   timer.$repeats = repeats;
@@ -145,8 +149,9 @@ function runTimer(loop, timer) {
   loop.$tasks = cons(timer, loop.$tasks);
 }
 function withoutTask(list, task) {
-  if (!list) return undefined;
-  return list.first === task ? list.rest : cons(list.first, withoutTask(list.rest, task));
+  $mark("list");
+  if (!list || list.first === task) return list?.rest;
+  return cons(list.first, list.rest && withoutTask(list.rest, task));
 }
 function clearTimer(timer, isImmediate) {
   if (!$inherits(known(timer), Timer) || (timer.$delay === IMMEDIATE) !== isImmediate) return;

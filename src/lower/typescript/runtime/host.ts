@@ -30,7 +30,7 @@ function asKind(kind, value) {
   return $text("opaque", kind, $text("nameOf", value), $text("originOf", value));
 }
 function mayBeOurs(value) {
-  return $text("kindOf", value) === "chosen" || $text("kindOf", value) === "skipped";
+  return !$text("matches", $text("kindOf", value), "^(named|derived|primitive)$");
 }
 function nameOf(value) {
   return $isOpaque(value) && $text("kindOf", value) === "named" ? $text("nameOf", value) : undefined;
@@ -45,7 +45,7 @@ function hostType(value) {
 function giveUp(value) {
   const skips = $handler("skips");
   if (skips === "always" || (skips && !$global("started"))) {
-    $unwind("skip", $text("kindOf", value) === "skipped" ? value : asKind("chosen", value));
+    $unwind("skip", mayBeOurs(value) ? value : asKind("chosen", value));
   }
   if (value);
 }
@@ -67,14 +67,15 @@ function doubtThrow(value) {
   if ($handler("catches") === "catch") $unwind("doubt", asKind("throwing", value));
 }
 function spoilMember(target, key, value) {
-  if ($layout(known(target)) === "object" && !$has(target, key)) target["(unsure) " + key] = value;
+  if ($isOpaque(target)) giveUp(value);
+  if ($layout(target) === "object" && !$has(target, key)) target["(unsure) " + key] = value;
   assign(target, key, value);
 }
 
 /** The result of an operator. */
 function computed(a, b) {
   const value = $isOpaque(a) ? a : b;
-  return $text("kindOf", value) === "skipped" ? value : asKind("primitive", value);
+  return mayBeOurs(value) && $text("kindOf", value) !== "chosen" ? value : asKind("primitive", value);
 }
 function hostTruth(value) {
   return hostType(value) ? true : giveUp(value);

@@ -6,8 +6,8 @@
  */
 import { ATOMICS_SOURCE } from "./atomics.js";
 import { BUFFERS_SOURCE } from "./buffers.js";
-import { COLLECTIONS_SOURCE } from "./collections.js";
 import { CELLS_SOURCE } from "./cells.js";
+import { COLLECTIONS_SOURCE } from "./collections.js";
 import { DATA_VIEW_SOURCE } from "./data-view.js";
 import { ERRORS_SOURCE } from "./errors.js";
 import { EVENT_LOOP_SOURCE } from "./event-loop.js";

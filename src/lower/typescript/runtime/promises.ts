@@ -16,8 +16,8 @@ function isPromise(value) {
   return !$isOpaque(value) && $inherits(value, Thenable);
 }
 function newPromise() {
-  const promise = $object(Thenable, "promise", "$loop $outcome $reactions $isHandled");
-  promise.$loop = loopHere();
+  const promise = $object(Thenable, "promise", "$outcome $reactions $isHandled");
+  $freeze(promise, "$loop", "", loopHere());
   promise.$outcome = promise.$reactions = undefined;
   promise.$isHandled = false;
   return promise;
@@ -32,12 +32,20 @@ function settle(promise, outcome) {
   const loop = loopOf(promise);
   promise.$outcome = outcome;
   if (outcome.fail) loop.$rejected = cons(promise, loop.$rejected);
-  oldestFirst(promise.$reactions, (react) => enqueue(loop, () => react(outcome)));
+  const reactions = promise.$reactions;
+  if (reactions) oldestFirst(reactions, (react) => enqueue(loop, () => react(outcome)));
+}
+/** Another thread's promise must be settled, and is copied so that no list is shared. */
+function ownPromise(promise) {
+  if (promise.$loop === loopHere()) return promise;
+  const copy = newPromise();
+  copy.$outcome = promise.$outcome ?? loopOf(promise);
+  return copy;
 }
 function subscribe(promise, react) {
-  const outcome = promise.$outcome, loop = outcome ? loopHere() : loopOf(promise);
-  if (promise.$loop === loop) promise.$isHandled = true;
-  if (outcome) enqueue(loop, () => react(outcome));
+  const outcome = promise.$outcome;
+  promise.$isHandled = true;
+  if (outcome) enqueue(loopHere(), () => react(outcome));
   else promise.$reactions = cons(react, promise.$reactions);
 }
 function resolve(promise, value) {
@@ -75,7 +83,7 @@ function promiseOf(value) {
 }
 function chain(source, onValue, onError) {
   const promise = newPromise();
-  subscribe(source, (outcome) => {
+  subscribe(ownPromise(source), (outcome) => {
     const handler = outcome.fail ? onError : onValue;
     if (typeof known(handler) !== "function") return outcome.fail ? settle(promise, outcome) : resolve(promise, outcome.value);
     let value;
@@ -110,7 +118,7 @@ function advance(promise, next, outcome) {
 /** \`at\` calls a function as if from the \`await\`, which is where a deadlock is shown. */
 function awaiting(value, at) {
   loopHere().$lastAwait = at;
-  return promiseOf(value);
+  return ownPromise(promiseOf(value));
 }
 function resumed(outcome) {
   if (outcome.fail) $unwind("error", outcome.value, outcome.fail);

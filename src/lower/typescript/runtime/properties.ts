@@ -31,7 +31,7 @@ function addConstant(target, key, value, isHidden) {
   defineKey(target, key, isHidden);
 }
 function mayHide(target, key) {
-  return $layout(target) === "object" && !isClass(target) && !$has(target, "get " + key);
+  return (!$global("started") || (!holdsConstants(target) && !isClass(target))) && !$has(target, "get " + key);
 }
 /** Whether a write of this member must freeze it. */
 function takesConstant(target, key) {

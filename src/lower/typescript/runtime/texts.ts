@@ -71,8 +71,13 @@ function js_Symbol_for(key) {
 /** The methods of arrays that only scripts have, or that they take as a value. */
 function arrayMethod(name) {
   if (name === "join") return joinElements;
+  if (name === "slice") return js_Array_prototype_slice;
   if (name === "splice") return spliceElements;
   $refuse("This member of an array is not supported.", "See docs/language.md for what is.");
+}
+function js_Array_prototype_slice(start, end) {
+  $requireNoHoles(this);
+  return (Array.from(this) as unknown[]).slice(start, end);
 }
 function joinElements(separator = ",") {
   let text = "";

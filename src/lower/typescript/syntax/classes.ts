@@ -52,7 +52,7 @@ export const CONSTRUCTOR = "(constructor)";
 export const ALLOCATOR = "(new)";
 const STATICS = "(statics)";
 /** Marks a prototype whose objects are made without the fields of a parent that only running the program gives. */
-const OPEN = "(open)";
+export const OPEN = "(open)";
 
 /** The class that a name always stands for. */
 export function classNamed(lowering: Lowering, name: ts.Expression, seen: ts.Node[] = []): Class | undefined {
@@ -183,6 +183,7 @@ function defineClass(fn: Builder, node: Class, staticFields: ts.PropertyDeclarat
       fn.freeze(node, value, "name", constant(nameProperty(node)));
     }
     fn.freeze(node, prototype, "constructor", value);
+    if (fn.lowering.project.isScript(node)) fn.freeze(node, value, "(declared)", constant(true));
   }
   fn.freeze(node, value, PROTOTYPE, prototype);
   fn.freeze(node, value, CONSTRUCTOR, lowerConstructor(fn, node));

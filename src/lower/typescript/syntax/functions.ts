@@ -1,9 +1,11 @@
 import { FIRST_ARGUMENT, type Operand, RESULT, SELF, THIS } from "../../../core/index.js";
-import { Builder, type Signature } from "../builder.js";
+import { Builder, constant, type Signature } from "../builder.js";
+import { callPrelude } from "../builtins/intrinsics.js";
 import { ts } from "../compiler.js";
 import { givenName } from "../project/syntax.js";
 import { refuseForm } from "../refusals.js";
 import type { Mention } from "../regions.js";
+import { argumentsOf } from "./arguments.js";
 import { isAsync, lowerAsyncFunction } from "./async.js";
 import { lowerExpression } from "./expressions.js";
 import { bind, withDefault } from "./patterns.js";
@@ -47,6 +49,7 @@ function parametersOf(node: ts.FunctionLikeDeclaration): ts.ParameterDeclaration
 }
 
 export function signatureOf(node: ts.FunctionLikeDeclaration): Pick<Signature, "parameters" | "rest"> {
+  if (argumentsOf(node)) return { parameters: 0, rest: true };
   const parameters = parametersOf(node);
   const rest = parameters.at(-1)?.dotDotDotToken !== undefined;
   return { parameters: parameters.length - (rest ? 1 : 0), rest };
@@ -57,8 +60,12 @@ export function bindParameters(fn: Builder, node: ts.FunctionLikeDeclaration): v
   declareVariables(fn, node);
   if (ts.isFunctionExpression(node) && node.name)
     initializeVariable(fn, node, fn.lowering.usage.variableOf(node), isAsync(node) ? THIS : SELF);
+  const all = argumentsOf(node);
+  if (all) fn.locals.set(all, FIRST_ARGUMENT);
   parametersOf(node).forEach((parameter, index) => {
-    bind(fn, parameter.name, () => withDefault(fn, FIRST_ARGUMENT + index, parameter.initializer));
+    const method = parameter.dotDotDotToken ? "slice" : "at";
+    const given = all ? callPrelude(fn, parameter, method, [FIRST_ARGUMENT, constant(index)]) : FIRST_ARGUMENT + index;
+    bind(fn, parameter.name, () => withDefault(fn, given, parameter.initializer));
   });
 }
 

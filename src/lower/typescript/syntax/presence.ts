@@ -108,12 +108,16 @@ export function refuseInBuiltin(
   if (ts.isPrivateIdentifier(node.left) || flags & ts.SymbolFlags.Enum) return;
   const name = typeof key === "object" ? String(key.value) : undefined;
   if (name !== undefined && name in Object.prototype) return;
-  const refuse = (): void =>
+  const refuseAlways = (): void =>
     void fn.refuseIfRun(
       node,
       "`in` cannot tell whether a function, class, handle or buffer has this member.",
       "Use `typeof`, `instanceof` or a field that tells the kinds apart.",
     );
+  const refuse = (): void =>
+    name === undefined && fn.lowering.project.isScript(node)
+      ? fn.branch(node, callRuntime(fn, node, "isPlainStatic", [object, key]), undefined, refuseAlways)
+      : refuseAlways();
   const ifRecord = (): void => void fn.branch(node, hasLayout(fn, node, object, "record"), refuse);
   if (name === undefined || INTERNAL_KEY.test(name)) ifRecord();
   else if (BUILT_INS.some((each) => name in each)) fn.branch(node, isPresent, undefined, ifRecord);

@@ -4,7 +4,7 @@ import type { Builder } from "../builder.js";
 import { ts } from "../compiler.js";
 import { isStatic } from "../project/syntax.js";
 import { newVariable, type Variable } from "../usage.js";
-import { PROTOTYPE } from "./classes.js";
+import { OPEN, PROTOTYPE } from "./classes.js";
 import { keyOf } from "./constants.js";
 import { both, has, refuseUnless } from "./guards.js";
 import { refuseIfLate } from "./late-members.js";
@@ -28,7 +28,11 @@ export function hasPrivate(fn: Builder, node: ts.Node, name: ts.PrivateIdentifie
   const [key, member] = [keyOf(fn, name), declarationOf(name)];
   if (!member) return fn.refuse(name, `No class around this declares \`${name.text}\`.`, "Declare it.");
   refuseIfLate(fn, node, object, key);
-  return both(fn, node, has(fn, node, object, key), () => {
+  // An object with a parent that only running the program gives was made without that parent's fields.
+  const mayBeOpen = !isStatic(member) && fn.lowering.project.scripts.byPath.size > 0;
+  const isDeclared = has(fn, node, object, key);
+  const mayHave = mayBeOpen ? fn.binary(node, "or", isDeclared, has(fn, node, object, OPEN)) : isDeclared;
+  return both(fn, node, mayHave, () => {
     const owner = readVariable(fn, node, classVariable(fn, member.parent));
     if (isStatic(member)) return fn.binary(node, "equal", object, owner);
     return both(fn, node, hasLayout(fn, node, object, "object"), () =>

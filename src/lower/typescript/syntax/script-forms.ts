@@ -9,6 +9,7 @@ import { hostName } from "../project/features.js";
 import { memberName } from "../project/names.js";
 import { requiredBy } from "../project/scripts.js";
 import { unwrap, wrapped } from "../project/syntax.js";
+import { lowerArgumentsName } from "./arguments.js";
 import { ALLOCATOR, CONSTRUCTOR, PROTOTYPE } from "./classes.js";
 import { lowerRequire } from "./commonjs.js";
 import { callRuntime, runtimeValue } from "./members.js";
@@ -21,6 +22,7 @@ export function lowerScriptForm(fn: Builder, node: ts.Expression): Operand | und
     const end = node.text.lastIndexOf("/");
     return callRuntime(fn, node, "newPattern", [constant(node.text.slice(1, end)), constant(node.text.slice(end + 1))]);
   }
+  if (ts.isIdentifier(node) && fn.lowering.names.builtinOf(node) === "arguments") return lowerArgumentsName(fn, node);
   if (ts.isMetaProperty(node) && node.keywordToken === ts.SyntaxKind.ImportKeyword)
     return hostValue(fn, node, "import.meta");
   if (ts.isBigIntLiteral(node) && BigInt(node.text.slice(0, -1)) >= 2n ** 63n) {

@@ -6,7 +6,7 @@ import { namesIn } from "../orders/types.js";
 import { contains, isVar } from "../project/syntax.js";
 import { callRuntime } from "./members.js";
 
-function isSloppy({ lowering }: Builder, node: ts.Node): boolean {
+export function isSloppy({ lowering }: Builder, node: ts.Node): boolean {
   if (!lowering.project.scripts.byPath.get(node.getSourceFile().fileName)?.isCommonJs) return false;
   const isStrict = (scope: ts.Node): boolean => {
     const body = ts.isFunctionLike(scope) ? (scope as ts.FunctionLikeDeclaration).body : scope;
