@@ -137,6 +137,12 @@ const FORMS: typeof TASKS = [
   ],
 ];
 
+test("with -D orderTimers=false, timers come in any order", async () => {
+  const text = `${HELPERS} export async function main() { assert(await first(after(5), after(5)) === 0) }`;
+  const program = programOf(lowerText(text, { orderTimers: "false" }));
+  expect(await solved(program, program.entries[0])).toBe("assertion");
+});
+
 describe.each([
   ["tasks", TASKS, "async"],
   ["forms", FORMS, ""],

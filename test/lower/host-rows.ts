@@ -28,6 +28,8 @@ export const ORDINARY: Record<string, string> = {
   "keys that look like private names and accessors": `class A { #p = 1; get g() { return 2 } p() { return this.#p } }
     const a = new A(), before = [a["#p"], a[id("get g")], "#p" in a, id("get g") in a]; a[id("#p")] = 3; a["get g"] = 4;
     const o = { "get x": 5, "'": 6 }; return [...before, a.p(), a.g, a["#p"], o.x, o[id("get x")], ...Object.keys(a), ...Object.keys(o)]`,
+  "members with computed keys": `const [m, g, x] = id(["m", "g", "x"]); class A { [x] = 1; static [x] = 2; [m]() { return 3 } get [g]() { return this.x } set [g](n) { this.x = n } }
+    const a = new A(); a.g = 4; return [a.m(), a.g, A.x, ...Object.keys(a)]`,
   "a method that is bound in the constructor": `class A { constructor() { this.n = 1; this.m = this.m.bind(this) } m() { return this.n } }
     const { m } = new A(); return [m(), new A().m === m]`,
   "catch and finally": `const seen = [], f = (n) => { try { if (n) throw n; return 5 } finally { seen.push("f") } };

@@ -1,10 +1,12 @@
 /** A module loads whatever it asks of its host, and nothing that the host decides or is handed gets a verdict. */
+import { join } from "node:path";
+import { lower } from "../../src/lower/typescript/index.js";
 import { transformSync } from "esbuild";
 import ts from "typescript";
 import { expect, test } from "vitest";
 import { runSequential } from "../../src/machine/index.js";
 import { verify } from "../../src/verify/index.js";
-import { lowerFiles } from "./scratch.js";
+import { folderOf, lowerFiles } from "./scratch.js";
 import { programOf } from "./support.js";
 
 const CALL = 'import { f } from "./a.js"; export function main() { console.log(f()) }';
@@ -25,6 +27,8 @@ test("loads a module that is full of what the harness does not need", () => {
     function newer(version) { const parts = []; for (const part of version.split(".")) parts.push(+part); return parts[0] > 18 }
     const isNew = newer(process.versions.node), [major] = process.version.split("."), third = 1 / 3 * level, half = Math.sqrt(2) / 2;
     const registry = new FinalizationRegistry((held) => held.close()), decoder = new TextDecoder("utf8", { fatal: true });
+    class Weak { constructor(value) { this.value = value } }
+    const Ref = debug ? Weak : global.WeakRef || Weak, ref = new Ref({}), known = new Map(Reflect.ownKeys(Symbol).map((key) => [key, 1]));
     class Port extends require("events") {}
     if (typeof window !== "undefined") window.Port = Port;
     exports.f = () => {
@@ -34,6 +38,15 @@ test("loads a module that is full of what the harness does not need", () => {
       return 1;
     };`;
   expect(outcomeOf({ "a.js": script })).toBe("1");
+});
+
+test("with -D skipCode=false, no code is skipped", () => {
+  const folder = folderOf({ "main.ts": CALL, "a.js": "const n = process.env.X ? 1 : 2; export const f = () => 1" });
+  const outcomes = ["true", "false"].map((skipCode) => {
+    const program = programOf(lower(join(folder, "main.ts"), { params: { skipCode } }));
+    return runSequential(program, program.entries[0]).outcome;
+  });
+  expect(outcomes).toEqual(["ended", "unsupported"]);
 });
 
 const ENV = /^unsupported: This depends on `process\.env\.X`, which comes from the host at .*a\.js:1:\d+\.$/;

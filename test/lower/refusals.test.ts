@@ -25,8 +25,6 @@ test.each([
   ["⟨NaN⟩", "`NaN` is not supported"],
   ["⟨Math.ceil⟩(3 / 2)", "`Math.ceil` is not supported"],
   ["⟨Math.max()⟩", "`Infinity` is not supported"],
-  ["new ⟨Map⟩()", "`Map` is not supported"],
-  ["⟨Object.keys⟩({})", "`Object.keys` is not supported"],
   ["⟨arguments⟩", "`arguments` is not supported"],
   ["[1].⟨splice⟩(0)", "`Array.splice` is not supported"],
   ["⟨main.name⟩", "`Function.name` is not supported"],
@@ -36,12 +34,8 @@ test.each([
   ["[1].map((n) => n, ⟨{}⟩)", "optional argument is not supported"],
   ["[1].concat(⟨1 as number | number[]⟩)", "whether this is an array"],
   ["[1].concat(⟨...[[1]]⟩)", "cannot be spread"],
-  ["for (const c of ⟨'ab'⟩);", "Only an array can be iterated"],
-  ["⟨for (const k in {});⟩", "`for…in` is not supported"],
-  ["try {} ⟨catch {}⟩", "`catch` is not supported"],
-  ["spawn(⟨async⟩ () => {})", "`async` function is not supported"],
+  ["for (const c of ⟨'ab'⟩);", "can be iterated"],
   ["spawn(function⟨*⟩ () {})", "A generator is not supported"],
-  ["⟨delete ({} as { a?: 1 }).a⟩", "`delete` is not supported"],
   ["'' + ⟨[1]⟩", "cannot be turned into a string"],
   ["String(⟨{}⟩)", "cannot be turned into a string"],
   ["⟨/a/⟩", "regular expression is not supported"],
@@ -78,7 +72,7 @@ test.each([
   ["harness('h', () => {}, { ⟨bound: nondet(1, 2)⟩ })", "options must be constants"],
   ["harness('h', () => {}, { ⟨bound: -1⟩ })", "`bound` cannot be -1"],
   ["for (const n of [1]) ⟨harness('h', () => {})⟩", "at the top level"],
-  ["⟨await 1⟩; harness('h', () => {})", "`await` is not supported"],
+  ["⟨await 1⟩; harness('h', () => {})", "`await` at the top level"],
   ["⟨await using a = null⟩; harness('h', () => {})", "`await using` is not supported"],
   ["⟨import w = require('wmbmc');⟩ harness('h', () => {})", "require()` is not supported"],
   ["let n = 1; n++; ⟨export default n;⟩ harness('h', () => {})", "cannot be the default export"],
@@ -87,7 +81,7 @@ test.each([
 test.each([
   ["class A { f() {} } new A().f = () => {}", "`f` is inherited from the class A"],
   ["class A { static n = 0 } class B extends A {} B.n = 1", "`n` is inherited from the class A"],
-  ["for (const n of { *[Symbol.iterator]() { yield 1 } });", "Only an array can be iterated"],
+  ["for (const n of { *[Symbol.iterator]() { yield 1 } });", "can be iterated"],
   ["const o = { half: () => 0.5 }; ((key: 'half') => o[key]())('half')", "cannot be a fraction"],
 ])("refuses %s once an execution gets there", (body, message) => {
   const program = programOf(lowerText(`export function main() { ${body} }`));
@@ -98,7 +92,7 @@ test.each([
 test("all refusals come at once, in order, and once each", () => {
   const { errors } = lowerText(`function half() { return 0.5; }
     export function main() {
-      try { if (nondet(0, 1)) return; } finally { new Set(); }
+      try { if (nondet(0, 1)) return; } finally { new Date(); }
       half();
     }`);
   expect(errors.map((error) => error.site?.line)).toEqual([1, 3]);

@@ -17,6 +17,9 @@ function withScript(bodies: string[], wanted: (body: string) => string): Program
 }
 
 const ANSWERED = [
+  "return { ...[1] }[0]",
+  "class A { f() {} } return 'f' in { ...new A() }",
+  "return [1].concat((() => [2, 3])()).length",
   "var o = {}; o.a = undefined; return 'a' in o",
   "var o = {}; return 'a' in o",
   "class A { a = 1 } class B extends A { a } return new B().a",
@@ -45,9 +48,6 @@ const UNANSWERED = [
   "class A { constructor() { this.seen = this.f() } f() { return 1 } } class B extends A { f = () => 2 } return new B().seen",
   "class A { static a = A.b; static b = 1 } return A.a",
   "return (function (a, f = () => a) { var a = 2; return f() })(1)",
-  "return { ...[1] }[0]",
-  "class A { f() {} } return 'f' in { ...new A() }",
-  "return [1].concat((() => [2, 3])()).length",
   "var o = { toString: () => 1 }; return String(o) === '1'",
 ];
 

@@ -321,8 +321,6 @@ describe("`in` on a built-in value", () => {
     ["borrow(lifetime(), { v: 1 })", '"object"'],
     ["new Int32Array(2)", "0"],
     ["[1]", '(nondet(0, 1) ? "push" : "map")'],
-    ["new (class { #p = 1; })()", '"#p"'],
-    ["{ get g() { return 1; } }", '"get g"'],
   ])("%s, %s is refused", async (value, key) => {
     expect(await claim(value, `!(${key} in x)`)).toBe("refused");
   });
@@ -331,6 +329,8 @@ describe("`in` on a built-in value", () => {
     ["spawn(() => {})", '!("v" in x)'],
     ["() => 1", '!("v" in x)'],
     ["C", '"m" in x'],
+    ["new (class { #p = 1; })()", '!("#p" in x)'],
+    ["{ get g() { return 1; } }", '!("get g" in x)'],
     ["new D()", '!("call" in x)'],
     ["{ v: 1 }", '!("join" in x)'],
     ["{}", '"1" in [1, 2] && !("01" in [1, 2])'],

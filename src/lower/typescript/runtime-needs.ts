@@ -1,4 +1,5 @@
 /** Lowers the declarations of the runtime that the program leads to, and tells the runtime about the program. */
+import { isSwitchedOn } from "./builtins/params.js";
 import type { FnId, Operand } from "../../core/index.js";
 import { Builder, constant, UNDEFINED } from "./builder.js";
 import { defineDoubles } from "./builtins/doubles.js";
@@ -83,6 +84,7 @@ export interface Start {
 export function startRuntime(fn: Builder, node: ts.Node, { parts, reached, inBytes, hasTasks }: Start): void {
   const { askedNames, project } = fn.lowering;
   fn.define(node, "inBytes", constant(inBytes));
+  fn.define(node, "orderTimers", constant(isSwitchedOn(fn.lowering, "orderTimers")));
   fn.define(node, "started", constant(false));
   fn.define(node, "tracksKeys", constant(project.features.tracksKeys));
   fn.define(node, HAS_TASKS, constant(hasTasks));

@@ -60,8 +60,15 @@ export function lowerParam(fn: Builder, call: ts.CallExpression): Operand {
   return overrideOf(fn.lowering, call) ?? fallback;
 }
 
+/** The shortcuts that `-D name=false` switches off. */
+export function isSwitchedOn({ params }: Lowering, name: "skipCode" | "orderTimers"): boolean {
+  return params.get(name) !== "false";
+}
+
 export function paramNames(lowering: Lowering): string[] {
-  return [...new Set(lowering.usage.paramCalls.flatMap((call) => nameOf(lowering, call) ?? []))];
+  const { scripts, features } = lowering.project;
+  const switches = [...(scripts.byPath.size > 0 ? ["skipCode"] : []), ...(features.hasTasks ? ["orderTimers"] : [])];
+  return [...new Set([...lowering.usage.paramCalls.flatMap((call) => nameOf(lowering, call) ?? []), ...switches])];
 }
 
 /** The fallbacks of the integer params, but for those of `wmbmc/sync`, which size no client. */

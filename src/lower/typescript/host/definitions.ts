@@ -118,6 +118,21 @@ export class Definitions {
     });
   }
 
+  /** Undefined if it may be any other class. A name is that of one of the host's. */
+  classesOf(expression: ts.Expression): (ts.ClassLikeDeclaration | string)[] | undefined {
+    return this.guarded(expression, (node) => {
+      if (ts.isClassExpression(node)) return [node];
+      const choices = choicesIn(node);
+      if (choices) return all(choices.map((each) => this.classesOf(each)));
+      const path = this.hostPathOf(node);
+      if (path !== undefined) return [path];
+      const declaration = this.lowering.names.declarationOf(node);
+      if (declaration && ts.isClassDeclaration(declaration) && this.lowering.project.isScript(declaration)) return [declaration];
+      const value = this.valueNamed(node);
+      return value && this.classesOf(value);
+    });
+  }
+
   /** The program's own functions that a member of this name may hold. */
   functionsNamed(name: string): ts.FunctionLikeDeclaration[] | undefined {
     const callees = this.calleesNamed(name);
@@ -157,6 +172,11 @@ export class Definitions {
       const owner = this.hostPathOf(source);
       return owner && `${owner}.${(declaration.propertyName ?? declaration.name).getText()}`;
     }
+    const root = isAccess(node) ? names.meaningOf(node.expression) : undefined;
+    const member = memberName(node)?.text ?? "";
+    if (root?.kind === "host" && !root.isModule && /^global(This)?$/.test(root.name)) {
+      return isNodeGlobal(member) && !member.startsWith("global") ? member : undefined;
+    }
     const owner = isAccess(node) && memberName(node) ? this.pathOfOwner(node.expression) : undefined;
     return owner && `${owner}.${memberName(node)?.text}`;
   }
@@ -191,8 +211,8 @@ export class Definitions {
   }
 }
 
-function all(lists: (Callee[] | undefined)[]): Callee[] | undefined {
-  return lists.includes(undefined) ? undefined : (lists as Callee[][]).flat();
+function all<T>(lists: (T[] | undefined)[]): T[] | undefined {
+  return lists.includes(undefined) ? undefined : (lists as T[][]).flat();
 }
 
 function isPrimitive(node: ts.Expression): boolean {

@@ -13,7 +13,7 @@ import {
   contains,
   isAccess,
   isAssignment,
-  isAssignmentTarget,
+  isAssignmentTarget, isFunctionValue,
   isStatic,
   isVar,
   unwrap,
@@ -42,7 +42,7 @@ const READING = wordsOf(`${TEXT_METHODS.join(" ")} concat join flat keys values 
 const CHANGING = wordsOf("push pop shift unshift splice fill reverse add set delete clear");
 /** Globals that only read their arguments. */
 const PURE_GLOBAL =
-  /^(Number|String|Boolean|BigInt|Symbol|RegExp|Date|Array|(Weak)?(Map|Set)|\w*Error|\w+Array(Buffer)?|ArrayBuffer|parse(Int|Float)|is(NaN|Finite)|(Math|Number|String|Symbol|BigInt|JSON|console)\.\w+|Array\.(isArray|of)|Object\.(keys|values|entries|is\w*|hasOwn|getOwn\w+|getPrototypeOf|prototype\.(toString|hasOwnProperty)\.call))$/;
+  /^(Number|String|Boolean|BigInt|Symbol|RegExp|Date|Array|(Weak)?(Map|Set)|\w*Error|\w+Array(Buffer)?|ArrayBuffer|parse(Int|Float)|is(NaN|Finite)|(Math|Number|String|Symbol|BigInt|JSON|console)\.\w+|Array\.(isArray|of)|Reflect\.(ownKeys|has|getOwn\w+|getPrototypeOf)|Object\.(keys|values|entries|is\w*|hasOwn|getOwn\w+|getPrototypeOf|prototype\.(toString|hasOwnProperty)\.call))$/;
 /** The host's functions that run code, or that keep a callback although they are modelled. */
 const NEVER_SKIPPED =
   /^(eval|require|vm\..*|Atomics\..*|Promise\b.*|set(Timeout|Interval|Immediate)|queueMicrotask|process\.nextTick)$/;
@@ -175,6 +175,10 @@ class Scan {
 
   /** Whether this always names an object that the piece has made. */
   private isFresh(expression: ts.Expression): boolean {
+    if (expression.kind === ts.SyntaxKind.ThisKeyword) {
+      const owner = ts.findAncestor(expression, ts.isFunctionLike);
+      return !!owner && owner === this.callee && ts.isConstructorDeclaration(owner);
+    }
     const variable = this.variableOf(expression);
     const value = variable && this.isLocal(variable) && this.definitions.valueOf(variable);
     if (!value) return false;
@@ -198,10 +202,16 @@ class Scan {
     const required = requiredBy(node);
     if (required) return !this.lowering.project.scripts.named(required);
     const path = this.globalName(callee);
-    const givesNothing = (): boolean =>
-      args.every((each) => isPlainData(each) || this.definitions.isHostOrPrimitive(each));
+    const isInert = (each: ts.Expression): boolean =>
+      isPlainData(each) || this.definitions.isHostOrPrimitive(each) || (isFunctionValue(each) && hasNoEffects(this.lowering, each));
+    const givesNothing = (): boolean => args.every(isInert);
     if (path !== undefined) return !NEVER_SKIPPED.test(path) && (PURE_GLOBAL.test(path) || givesNothing());
-    if (ts.isNewExpression(node)) return false;
+    if (ts.isNewExpression(node)) {
+      const classes = this.definitions.classesOf(callee);
+      const isHarmless = (each: string | ts.ClassLikeDeclaration): boolean =>
+        typeof each === "string" ? !NEVER_SKIPPED.test(each) && givesNothing() : this.construct(each);
+      return !!classes?.every(isHarmless);
+    }
     if (!isAccess(callee) || this.lowering.names.meaningOf(callee)) return this.callAny(callee);
     const name = memberName(callee)?.text;
     if (name === undefined) return false;
@@ -217,6 +227,14 @@ class Scan {
     if (this.callback || (methods.length > 0 && (givesNothing() || this.definitions.isModule(callee.expression))))
       return true;
     return READING.has(name) && !args.some((each) => this.definitions.calleesOf(each)?.length);
+  }
+
+  private construct(node: ts.ClassLikeDeclaration): boolean {
+    const runs = (member: ts.ClassElement): boolean => {
+      if (ts.isConstructorDeclaration(member)) return this.call(member);
+      return ts.isPropertyDeclaration(member) ? !member.initializer || isPlainData(member.initializer) : !ts.isSetAccessor(member);
+    };
+    return !node.heritageClauses && node.members.every(runs);
   }
 
   private callAny(expression: ts.Expression): boolean {

@@ -45,7 +45,7 @@ export function isNodeGlobal(name: string): boolean {
  * known. A string whose type is known is not empty.
  */
 export function nodeFacts(words: ReadonlySet<string>): Map<string, string> {
-  const facts = new Map<string, string>([["Object.prototype", "object"]]);
+  const facts = new Map<string, string>(["Object.prototype", "Object(this)"].map((name) => [name, "object"]));
   for (const name of GLOBALS) {
     facts.set(`globalThis.${name}`, "");
     if (!words.has(name) && name !== "globalThis") continue;

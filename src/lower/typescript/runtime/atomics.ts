@@ -42,13 +42,13 @@ function mayExpire(timeout) {
 }
 function fetchAdd(view, index, delta, subtracts) {
   const isNarrow = $inherits(view, View) && view.BYTES_PER_ELEMENT < 4 && view.$in === InLane;
-  if (!isNarrow) return update(view, index, subtracts ? "$fetchSub" : "$fetchAdd", delta);
+  if (!isNarrow) return update(view, index, delta, (cells) => (subtracts ? cells.$fetchSub : cells.$fetchAdd));
   const cell = atomicAt(view, index), operand = view.$encode(delta);
   return view.$decode(cell.modify((old) => view.$encode(subtracts ? old - operand : old + operand), SeqCst));
 }
-function update(view, index, operation, value) {
+function update(view, index, value, choose) {
   const cell = atomicAt(view, index);
-  return view.$decode(view.$in[operation](cell, view.$encode(value)));
+  return view.$decode(choose(view.$in)(cell, view.$encode(value)));
 }
 function loadAt(view, index) {
   const cell = atomicAt(view, index);
@@ -69,10 +69,10 @@ export const Atomics = $record(undefined, {
   },
   add: (view, index, value) => fetchAdd(view, index, value, false),
   sub: (view, index, value) => fetchAdd(view, index, value, true),
-  and: (view, index, value) => update(view, index, "$fetchAnd", value),
-  or: (view, index, value) => update(view, index, "$fetchOr", value),
-  xor: (view, index, value) => update(view, index, "$fetchXor", value),
-  exchange: (view, index, value) => update(view, index, "$swap", value),
+  and: (view, index, value) => update(view, index, value, (cells) => cells.$fetchAnd),
+  or: (view, index, value) => update(view, index, value, (cells) => cells.$fetchOr),
+  xor: (view, index, value) => update(view, index, value, (cells) => cells.$fetchXor),
+  exchange: (view, index, value) => update(view, index, value, (cells) => cells.$swap),
   compareExchange(view, index, expected, next) {
     const cell = atomicAt(view, index);
     return view.$decode(view.$in.$compareExchange(cell, view.$encode(expected), view.$encode(next)));

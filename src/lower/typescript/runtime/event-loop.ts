@@ -80,7 +80,7 @@ function runJobs(loop) {
 /** Whether a task must wait for one that was added before it. */
 function isBehind(task, older) {
   if (task.$promise) return task.$queue !== undefined && task.$queue === older.$queue;
-  if (older.$promise || task.$delay === undefined || older.$delay === undefined) return false;
+  if (!$global("orderTimers") || older.$promise || task.$delay === undefined || older.$delay === undefined) return false;
   if (task.$delay === older.$delay) return true;
   // Node runs all due timers of one delay together, and a browser may stretch a delay to 4.
   return task.$isFirstOfDelay && task.$delay >= 4 && older.$delay !== IMMEDIATE && older.$delay < task.$delay;

@@ -15,6 +15,9 @@ const CALM = ["Date", "Symbol", "JSON.stringify", "process.hrtime", "process.cwd
 const DRASTIC =
   "^(eval|require|module.require|.*createRequire..|process.(exit|reallyExit|abort|kill)|vm..*)(.(call|apply|bind..))?$";
 
+/** With `new` and nothing of the program's, these throw. */
+const NO_CLASS = "^(Symbol|BigInt|Proxy|Math|JSON|Reflect)$|[.][a-z][A-Za-z]*$";
+
 const setOf = (names: string[]): string => `$record(undefined, { ${names.map((name) => `"${name}": true`)} })`;
 
 export const HOST_SOURCE = `
@@ -89,7 +92,7 @@ function isHostNullish(value) {
 function hostEqual(a, b, isLoose) {
   if (!$isOpaque(a)) return hostEqual(b, a, isLoose);
   const type = hostType(a), isObject = type === "object" || type === "function";
-  if ($isOpaque(b)) return isObject && nameOf(a) === nameOf(b) ? true : computed(a);
+  if ($isOpaque(b)) return isObject && nameOf(a) === nameOf(b) && nameOf(a) !== "Object(this)" ? true : computed(a);
   if (type && b == null) return false;
   return type && !isLoose && (type !== typeOf(b) || (isObject && $layout(b) === "object")) ? false : computed(a);
 }
@@ -168,6 +171,7 @@ function hostCall(callee, self, isNew, ...values) {
   if (isModelled(callee)) return isNew ? new Models[name](...values) : Models[name].apply(self, values);
   if (nameOf(callee) && $text("matches", name, "^assert(/strict)?($|[.])")) return hostAssert(callee, name, values[0], values);
   if ($text("matches", name, "${DRASTIC}")) giveUp(asKind("called", callee));
+  if (isNew && nameOf(callee) && $text("matches", name, "${NO_CLASS}")) giveUp(asKind("called", callee));
   if (!$text("matches", name, "^console[.]")) {
     for (let i = 0; i < values.length; i++) requireInert(values[i], callee);
     if ($text("matches", name, "[.]prototype[.]")) requireInert(self, callee);
@@ -188,6 +192,8 @@ function hostClass(parent) {
 }
 function hostInstance(value, type) {
   const name = nameOf(type);
+  // The host was given no class of the program's.
+  if (!$isOpaque(type) && !mayBeOurs(value) && (typeof type === "function" || $has(type, "(declared)"))) return false;
   if ($isOpaque(value) || ($isOpaque(type) && mayBeOurs(type))) return computed(value, type);
   if (!$layout(value) || $isDouble(value)) return false;
   if (name === "Array") return $layout(value) === "array";

@@ -171,7 +171,7 @@ function js_Object_assign(target, ...sources) {
   return target;
 }
 function defineField(object, key, value) {
-  if ($has(object, "set " + known(key))) $refuse("A spread cannot replace an accessor.", "Leave the accessor out.");
+  if ($has(object, "set " + known(key))) $refuse("A spread or a field cannot replace an accessor or a method.", "Use another name.");
   object[key] = value;
   defineKey(object, key);
 }

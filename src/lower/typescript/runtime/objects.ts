@@ -6,7 +6,7 @@ export const OBJECTS_SOURCE = `
 function sloppyThis(given) {
   if ($isOpaque(given)) return asKind("chosen", given);
   if (given == null) return hostValue("globalThis", "a plain call outside strict mode");
-  return $layout(given) && !$isDouble(given) ? given : $text("opaque", "derived", "this", "a call on a primitive");
+  return $layout(given) && !$isDouble(given) ? given : hostValue("Object(this)", "a call on a primitive");
 }
 
 function isClass(value) {
@@ -38,7 +38,8 @@ function standardMember(target, key, isOfFunctions) {
   const value = ($layout(target) === "array" || !$layout(target)) && target != null && key !== "length" ? undefined : target[key];
   if ($isOpaque(value) || value !== undefined || $inherits(target, NoPrototype)) return value;
   if (isOfFunctions && typeOf(target) !== "function") return undefined;
-  if (key === "hasOwnProperty" && $has(Models, "Object.prototype.hasOwnProperty")) return Models["Object.prototype.hasOwnProperty"];
+  const isOfObjects = key === "hasOwnProperty" || (key === "toString" && $layout(target) === "object" && !isClass(target));
+  if (isOfObjects && $has(Models, "Object.prototype." + key)) return Models["Object.prototype." + key];
   $refuse("This member of JavaScript's own prototypes is not supported.", "See docs/javascript.md for what is.");
 }
 function defaultExport(exported) {

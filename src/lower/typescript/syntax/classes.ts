@@ -3,6 +3,7 @@
  * accessors; the constructor, which fills in an object; a function that allocates one first; and the static initialiser.
  */
 
+import { defineComputedMembers, initializeComputedField, isComputedMember } from "./computed-members.js";
 import { FIRST_ARGUMENT, type Operand, RESULT, remembered, THIS } from "../../../core/index.js";
 import { type Builder, constant, UNDEFINED } from "../builder.js";
 import { refuseIfFrozen } from "../builtins/freezing.js";
@@ -142,8 +143,8 @@ function defineClass(fn: Builder, node: Class, staticFields: ts.PropertyDeclarat
   const parent = heritageOf(node) ? [evaluateParent(fn, node)] : [];
   const inherited = parent.map((each) => fn.frozen(node, each, PROTOTYPE));
   const prototype = fn.step(node, { kind: "record", name }, inherited);
-  const fields = staticFields.map((field) => keyOf(fn, field.name));
-  const value = fn.step(node, fields.length > 0 ? { kind: "object", name, fields } : { kind: "record", name }, parent);
+  const fields = staticFields.flatMap((field) => (isComputedMember(fn, field) ? [] : keyOf(fn, field.name)));
+  const value = fn.step(node, staticFields.length > 0 ? { kind: "object", name, fields } : { kind: "record", name }, parent);
   fn.locals.set(classVariable(fn, node), value);
 
   const methods = node.members.filter((member) => ts.isMethodDeclaration(member) || ts.isAccessor(member));
@@ -152,7 +153,7 @@ function defineClass(fn: Builder, node: Class, staticFields: ts.PropertyDeclarat
   const setters: [home: Operand, key: string][] = [];
   for (const method of lastDefinitions(
     fn,
-    methods.filter((each) => each.body),
+    methods.filter((each) => each.body && !isComputedMember(fn, each)),
   )) {
     const [home, key] = [isStatic(method) ? value : prototype, keyOf(fn, method.name)];
     fn.freeze(method, home, accessorKey(method, key), lowerFunction(fn, method, key));
@@ -172,6 +173,7 @@ function defineClass(fn: Builder, node: Class, staticFields: ts.PropertyDeclarat
     fn.freeze(node, home, `set ${key}`, refusingSetter(fn, node, key));
   }
 
+  defineComputedMembers(fn, node, value, prototype);
   announceLateMembers(fn, node, value, prototype);
   if (capturedParent(fn, node)) fn.freeze(node, prototype, OPEN, constant(true));
   const owned = instanceFields(fn.lowering, node);
@@ -380,6 +382,10 @@ function defineField(fn: Builder, node: ts.Node, key: string, value: Operand): v
 
 /** With no initialiser, a field that the constructor must write is poison until it does. Any other is undefined. */
 function initializeField(fn: Builder, field: ts.PropertyDeclaration): void {
+  if (isComputedMember(fn, field)) {
+    initializeComputedField(fn, field);
+    return;
+  }
   const key = keyOf(fn, field.name);
   const mayStayUnset = (): boolean =>
     isStatic(field) || !!field.questionToken || mayBe(fn, field, ts.TypeFlags.Undefined | ts.TypeFlags.Void);
