@@ -1,7 +1,15 @@
 /** From a harness to its verdict. */
 import type { Tally } from "../bmc/index.js";
 import { Certifier } from "../certify/index.js";
-import { type Entry, OVERLAPPING_VIEWS, type Program, type Site, siteText, withClientSize, withClock } from "../core/index.js";
+import {
+  type Entry,
+  OVERLAPPING_VIEWS,
+  type Program,
+  type Site,
+  siteText,
+  withClientSize,
+  withClock,
+} from "../core/index.js";
 import { Cdcl, type Crew, Division, loadSolver, type Share } from "../solver/index.js";
 import { decidingValidityWith, forgetTerms } from "../terms/index.js";
 import { Experience } from "../unroll/index.js";
@@ -44,7 +52,9 @@ export async function newJob(program: Program, entry: Entry, options: Options): 
 export async function verify(program: Program, entry: Entry, options: Options, progress?: Progress): Promise<Result> {
   const result = await verifyAsGiven(program, entry, options, progress);
   const overlaps = entry.inBytes !== undefined && result.refusal?.message.endsWith(OVERLAPPING_VIEWS);
-  return overlaps ? verifyAsGiven(program, { ...entry, fn: entry.inBytes as number }, options, progress) : result;
+  if (!overlaps) return result;
+  // Another share of the check may not have met the overlap, so this one decides the whole.
+  return verifyAsGiven(program, { ...entry, fn: entry.inBytes as number }, { ...options, share: undefined }, progress);
 }
 
 async function verifyAsGiven(program: Program, entry: Entry, options: Options, progress?: Progress): Promise<Result> {

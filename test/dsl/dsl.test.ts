@@ -20,5 +20,7 @@ test("lowering knows every export", () => {
   const source = `import * as dsl from "wmbmc";
     export function main() { return [${Object.keys(dsl).map((name) => `dsl.${name}`)}]; }`;
   const messages = lower("exports.ts", { source }).errors.map(({ message }) => message);
-  expect(messages.sort()).toEqual(["Atomic", "harness", "param", "standIn"].map((name) => `\`${name}\` can only be called.`));
+  expect(messages.sort()).toEqual(
+    ["Atomic", "harness", "param", "standIn"].map((name) => `\`${name}\` can only be called.`),
+  );
 });

@@ -1,9 +1,9 @@
 /** A module loads whatever it asks of its host, and nothing that the host decides or is handed gets a verdict. */
 import { join } from "node:path";
-import { lower } from "../../src/lower/typescript/index.js";
 import { transformSync } from "esbuild";
 import ts from "typescript";
 import { expect, test } from "vitest";
+import { lower } from "../../src/lower/typescript/index.js";
 import { runSequential } from "../../src/machine/index.js";
 import { verify } from "../../src/verify/index.js";
 import { folderOf, lowerFiles } from "./scratch.js";

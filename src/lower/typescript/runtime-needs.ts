@@ -1,8 +1,9 @@
 /** Lowers the declarations of the runtime that the program leads to, and tells the runtime about the program. */
-import { isSwitchedOn } from "./builtins/params.js";
+
 import type { FnId, Operand } from "../../core/index.js";
 import { Builder, constant, UNDEFINED } from "./builder.js";
 import { defineDoubles } from "./builtins/doubles.js";
+import { isSwitchedOn } from "./builtins/params.js";
 import { namesKey } from "./builtins/primitives.js";
 import { ts } from "./compiler.js";
 import { defineHostTables } from "./host/tables.js";

@@ -127,7 +127,8 @@ export class Definitions {
       const path = this.hostPathOf(node);
       if (path !== undefined) return [path];
       const declaration = this.lowering.names.declarationOf(node);
-      if (declaration && ts.isClassDeclaration(declaration) && this.lowering.project.isScript(declaration)) return [declaration];
+      if (declaration && ts.isClassDeclaration(declaration) && this.lowering.project.isScript(declaration))
+        return [declaration];
       const value = this.valueNamed(node);
       return value && this.classesOf(value);
     });

@@ -13,7 +13,8 @@ import {
   contains,
   isAccess,
   isAssignment,
-  isAssignmentTarget, isFunctionValue,
+  isAssignmentTarget,
+  isFunctionValue,
   isStatic,
   isVar,
   unwrap,
@@ -203,7 +204,9 @@ class Scan {
     if (required) return !this.lowering.project.scripts.named(required);
     const path = this.globalName(callee);
     const isInert = (each: ts.Expression): boolean =>
-      isPlainData(each) || this.definitions.isHostOrPrimitive(each) || (isFunctionValue(each) && hasNoEffects(this.lowering, each));
+      isPlainData(each) ||
+      this.definitions.isHostOrPrimitive(each) ||
+      (isFunctionValue(each) && hasNoEffects(this.lowering, each));
     const givesNothing = (): boolean => args.every(isInert);
     if (path !== undefined) return !NEVER_SKIPPED.test(path) && (PURE_GLOBAL.test(path) || givesNothing());
     if (ts.isNewExpression(node)) {
@@ -232,7 +235,9 @@ class Scan {
   private construct(node: ts.ClassLikeDeclaration): boolean {
     const runs = (member: ts.ClassElement): boolean => {
       if (ts.isConstructorDeclaration(member)) return this.call(member);
-      return ts.isPropertyDeclaration(member) ? !member.initializer || isPlainData(member.initializer) : !ts.isSetAccessor(member);
+      return ts.isPropertyDeclaration(member)
+        ? !member.initializer || isPlainData(member.initializer)
+        : !ts.isSetAccessor(member);
     };
     return !node.heritageClauses && node.members.every(runs);
   }

@@ -2,9 +2,10 @@
  * Code that wmbmc cannot follow need not keep a module from loading. If all that it may change is known, it is skipped,
  * and all of that becomes opaque. Once the harness runs, only code that changes nothing and reads no memory is.
  */
-import { isSwitchedOn } from "../builtins/params.js";
+
 import type { Operand } from "../../../core/index.js";
 import { type Builder, constant, UNDEFINED } from "../builder.js";
+import { isSwitchedOn } from "../builtins/params.js";
 import { ts } from "../compiler.js";
 import { memberName } from "../project/names.js";
 import { isStatic, unwrap } from "../project/syntax.js";
@@ -16,7 +17,8 @@ import { originOf } from "./values.js";
 
 /** Emits `parts`, which `emit` lowers, so that they can be skipped. */
 export function skippable(fn: Builder, node: ts.Node, parts: (ts.Node | undefined)[], emit: () => Operand): Operand {
-  const effects = fn.lowering.project.isScript(node) && isSwitchedOn(fn.lowering, "skipCode") && effectsOf(fn.lowering, parts);
+  const effects =
+    fn.lowering.project.isScript(node) && isSwitchedOn(fn.lowering, "skipCode") && effectsOf(fn.lowering, parts);
   if (!effects || (!effects.isSilent && isInMethod(node))) return emit();
   const result = fn.register();
   fn.handling(

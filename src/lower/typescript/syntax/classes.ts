@@ -3,7 +3,6 @@
  * accessors; the constructor, which fills in an object; a function that allocates one first; and the static initialiser.
  */
 
-import { defineComputedMembers, initializeComputedField, isComputedMember } from "./computed-members.js";
 import { FIRST_ARGUMENT, type Operand, RESULT, remembered, THIS } from "../../../core/index.js";
 import { type Builder, constant, UNDEFINED } from "../builder.js";
 import { refuseIfFrozen } from "../builtins/freezing.js";
@@ -26,6 +25,7 @@ import type { Mention } from "../regions.js";
 import { newVariable, type Variable } from "../usage.js";
 import { blockName } from "./arrays.js";
 import { type Arguments, callWith, type Invocation, lowerArguments } from "./calls.js";
+import { defineComputedMembers, initializeComputedField, isComputedMember } from "./computed-members.js";
 import { keyOf, knownKey } from "./constants.js";
 import { lowerExpression, lowerNamedValue } from "./expressions.js";
 import {
@@ -144,7 +144,11 @@ function defineClass(fn: Builder, node: Class, staticFields: ts.PropertyDeclarat
   const inherited = parent.map((each) => fn.frozen(node, each, PROTOTYPE));
   const prototype = fn.step(node, { kind: "record", name }, inherited);
   const fields = staticFields.flatMap((field) => (isComputedMember(fn, field) ? [] : keyOf(fn, field.name)));
-  const value = fn.step(node, staticFields.length > 0 ? { kind: "object", name, fields } : { kind: "record", name }, parent);
+  const value = fn.step(
+    node,
+    staticFields.length > 0 ? { kind: "object", name, fields } : { kind: "record", name },
+    parent,
+  );
   fn.locals.set(classVariable(fn, node), value);
 
   const methods = node.members.filter((member) => ts.isMethodDeclaration(member) || ts.isAccessor(member));

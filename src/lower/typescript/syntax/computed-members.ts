@@ -14,17 +14,30 @@ import { readVariable } from "./variables.js";
 const fieldKeys = new WeakMap<ts.Node, Variable>();
 
 export function isComputedMember({ lowering }: Builder, { name }: ts.ClassElement): boolean {
-  return !!name && ts.isComputedPropertyName(name) && lowering.project.isScript(name) && knownKey(lowering, name) === undefined;
+  return (
+    !!name &&
+    ts.isComputedPropertyName(name) &&
+    lowering.project.isScript(name) &&
+    knownKey(lowering, name) === undefined
+  );
 }
 
 /** Evaluates the keys, and defines the methods and accessors. */
-export function defineComputedMembers(fn: Builder, node: ts.ClassLikeDeclaration, value: Operand, prototype: Operand): void {
+export function defineComputedMembers(
+  fn: Builder,
+  node: ts.ClassLikeDeclaration,
+  value: Operand,
+  prototype: Operand,
+): void {
   for (const member of node.members.filter((each) => isComputedMember(fn, each))) {
     const { expression } = member.name as ts.ComputedPropertyName;
     const key = callRuntime(fn, member, "keyOf", [lowerExpression(fn, expression)]);
     const home = isStatic(member) ? value : prototype;
     if (ts.isPropertyDeclaration(member)) {
-      fn.locals.set(remembered(fieldKeys, member, () => newVariable("key", member, node)), key);
+      fn.locals.set(
+        remembered(fieldKeys, member, () => newVariable("key", member, node)),
+        key,
+      );
     } else if (ts.isMethodDeclaration(member)) {
       callRuntime(fn, member, "addConstant", [home, key, lowerFunction(fn, member), constant(true)]);
     } else if (ts.isAccessor(member)) {
