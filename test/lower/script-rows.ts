@@ -70,6 +70,7 @@ export const REFUSED: [body: string, message: string][] = [
   ["const b = new ArrayBuffer(4); new Int32Array(b)[0] = 1; return new Float32Array(b)[0]", "another width or sort"],
   ["return new Uint8Array(new Float32Array(1).buffer)", "elements of another type"],
   ["return new Int32Array(1).sort()", "`TypedArray.sort` is not supported"],
+  ["new SharedArrayBuffer(4, { maxByteLength: 8 }).grow(8)", "`ArrayBuffer.grow` is not supported"],
   ["return {}.valueOf", "JavaScript's own prototypes"],
   ["return id.name", "JavaScript's own prototypes"],
   ["[1].forEach(id, {})", "optional argument"],

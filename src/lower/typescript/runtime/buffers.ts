@@ -59,7 +59,8 @@ function bufferClass(name, prototype) {
     isView: (value) => $inherits(known(value), AnyView),
     "(constructor)": refuseSubclass,
     "(new)"(byteLength, options) {
-      if (options !== undefined) $refuse("A buffer that can grow is not supported.", "Give it its full length.");
+      // Nothing tells a buffer that can grow from another until it does, which is refused.
+      assert(!less(options?.maxByteLength, toIndex(byteLength)), "RangeError: a buffer is longer than it may grow");
       return newBuffer(prototype, toIndex(byteLength), nameOr(this, "buffer"));
     },
   });
