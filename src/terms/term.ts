@@ -117,7 +117,9 @@ export function ite(test: Term, yes: Term, no: Term): Term {
   if (test === FALSE) return no;
   if (test.operator === "not") return ite(test.args[0], no, yes);
   // Such is the old value that a compare-exchange gives.
-  if (test.operator === "equal" && test.args.includes(yes) && test.args.includes(no)) return no;
+  const equates = ({ operator, args }: Term): boolean =>
+    operator === "equal" && args.includes(yes) && args.includes(no);
+  if (equates(test) || (test.operator === "both" && test.args.some(equates))) return no;
   if (yes.bits > 1) return node("ite", yes.bits, test, yes, no);
   // These are what `&&` and `||` give.
   if (yes === test || opposite(yes, test)) return ite(test, truth(yes === test), no);

@@ -112,3 +112,35 @@ test.each([
     x.store(y.load(Relaxed), Relaxed);`;
   for (const without of [[], ["dependencies"]]) expect(summary(await prove(body, { without }))).toBe(outcome);
 });
+
+test.each([
+  [
+    "a flag that is raised and lowered",
+    "x.store(1, SeqCst); x.store(0, SeqCst);",
+    "while (x.load(SeqCst) === 0);",
+    "deadlock",
+  ],
+  ["a flag that stays raised", "x.store(0, SeqCst); x.store(1, SeqCst);", "while (x.load(SeqCst) === 0);", "safe"],
+  [
+    "two flags",
+    "y.store(0, Release); x.store(0, Release);",
+    "while (x.load(Acquire) + y.load(Relaxed) === 0) fence(SeqCst);",
+    "deadlock",
+  ],
+  ["a swap beside another", "while (x.swap(0, AcqRel) === 0);", "while (x.swap(0, AcqRel) === 0);", "deadlock"],
+  [
+    "an exchange that rewrites",
+    "while (x.load(Acquire) === 0);",
+    "while (x.compareExchange(0, 0, AcqRel, Relaxed).ok);",
+    "deadlock",
+  ],
+  [
+    "an exchange that is let go",
+    "x.store(1, Relaxed);",
+    "while (x.compareExchange(0, 0, AcqRel, Relaxed).ok);",
+    "safe",
+  ],
+])("waiting for %s ends alike, whether or not it looks last", async (_name, other, own, outcome) => {
+  const body = `const x = new Atomic(0), y = new Atomic(0); spawn(() => { ${other} }); ${own}`;
+  for (const without of [[], ["last-reads"]]) expect(await outcomeOf(body, { without })).toBe(outcome);
+});

@@ -5,7 +5,7 @@ import { MODELS } from "../../src/models/index.js";
 import { loadSolver } from "../../src/solver/index.js";
 import { unroll } from "../../src/unroll/index.js";
 import { verify } from "../../src/verify/index.js";
-import { outcomeOf, summary } from "../verify/prove.js";
+import { outcomeOf, prove, summary } from "../verify/prove.js";
 
 function workload(name, params) {
   const texts = Object.fromEntries(Object.entries(params).map(([key, value]) => [key, String(value)]));
@@ -71,6 +71,8 @@ const twins = (claim) => `
 
 test.each([
   ["results that are told apart", twins("a.join() < b.join()"), "assertion"],
+  ["one result dropped", twins("b.join() === 1").replace("assert", "a.join(); assert"), "assertion"],
+  ["results that a callback passes on", twins("[a, b].map((each) => each.join())[0] === 0"), "assertion"],
   ["results that are summed", twins("a.join() + b.join() === 1"), "safe"],
   [
     "one twin joined",
@@ -109,4 +111,28 @@ test.each([
   ["by all but one", "wait(mine); if (id > 0) serving.store(mine + 1, Release);", "deadlock"],
 ])("tickets that are passed on %s", async (_name, turn, outcome) => {
   expect(await outcomeOf(queue(turn))).toBe(outcome);
+});
+
+test.each([
+  ["in order", "wait(mine); serving.fetchAdd(1, Release);", "safe"],
+  ["twice", "wait(mine); serving.fetchAdd(1, Release); serving.fetchAdd(1, Release);", "deadlock"],
+  ["by all but the second", "wait(mine); if (mine !== 1) serving.fetchAdd(1, Release);", "deadlock"],
+  ["before the wait", "serving.fetchAdd(1, Release); while (serving.load(Acquire) <= mine);", "safe"],
+  [
+    "by two that see the same number",
+    "if (serving.load(Acquire) === 0) assert(serving.fetchAdd(1, Release) === 0);",
+    "assertion",
+  ],
+])("tickets that are passed on by counting, %s", async (_name, turn, outcome) => {
+  for (const without of [[], ["sums"]]) expect(await outcomeOf(queue(turn), { without })).toBe(outcome);
+});
+
+test("twins whose results are dropped are as easy as those that give nothing", async () => {
+  const clausesOf = async (result) => {
+    const body = `const lock = new Atomic(0); let count = 0;
+      const work = () => { while (lock.swap(1, Acquire) === 1); const seen = count++; lock.store(0, Release); return ${result}; };
+      for (const thread of [spawn(work), spawn(work), spawn(work)]) thread.join();`;
+    return (await prove(body)).stats.clauses;
+  };
+  expect(await clausesOf("seen")).toBe(await clausesOf("0"));
 });

@@ -14,6 +14,7 @@ import {
 } from "../../events/index.js";
 import { allowsCycles, type Model } from "../../models/index.js";
 import { type Copy, constant, implies, Ranges, type Term, TRUE, variablesOf } from "../../terms/index.js";
+import { type Orbit, orbitOf } from "../reductions/orbits.js";
 import { Slots } from "../reductions/slots.js";
 import { Symmetry } from "../reductions/symmetry.js";
 
@@ -39,6 +40,7 @@ export class Analysis {
   private live: Set<Event>;
   private writes!: Map<Cell, Event[]>;
   private ghosts!: Map<Cell, Event[]>;
+  private readonly orbits = new Map<Cell, Orbit | undefined>();
   private readonly sources = new Map<Event, Sources>();
 
   constructor(
@@ -193,6 +195,15 @@ export class Analysis {
     return isCarried && this.mayCycle(this.events.filter(({ reading }) => reading));
   }
 
+  orbitOf(cell: Cell): Orbit | undefined {
+    if (this.without.includes("orbits")) return undefined;
+    const isAlwaysWritten = (): boolean =>
+      (this.accesses.get(cell) ?? []).every((access) => !access.reading || !this.sourcesOf(access).unwritten);
+    return remembered(this.orbits, cell, () =>
+      isAlwaysWritten() ? orbitOf(this.writesOf(cell), this.readOf) : undefined,
+    );
+  }
+
   private copyOf(read: Event, channel: Channel): Copy {
     const { writes, unwritten } = this.mayHappen(read) ? this.sourcesOf(read) : { writes: [], unwritten: false };
     const sources = [...new Set(writes.flatMap((write) => write.writing?.[channel] ?? []))];
@@ -202,7 +213,9 @@ export class Analysis {
       // Null is an integer in byte memory, and thin air invents no pointer in its place.
       const isPointer = read.cell?.block.storage && codes.some(([, atom]) => isAddress(atom) || isPattern(atom));
       if (isPointer && !wild) return { sources, wild, invented: new Set() };
-      return { sources, wild: wild || this.without.includes("value-sets"), invented: undefined };
+      if (this.without.includes("value-sets")) return { sources, wild: true, invented: undefined };
+      const orbit = unwritten ? undefined : this.orbitOf(read.cell as Cell);
+      return { sources, wild, invented: undefined, allowed: orbit && new Set(orbit.next.keys()) };
     }
     const initial = unwritten ? this.initialCode(read) : undefined;
     if (initial !== undefined) sources.push(constant(32, initial));

@@ -8,6 +8,7 @@ import type { Lit } from "../../solver/index.js";
 import { fold, type Term, TRUE } from "../../terms/index.js";
 import { type Circuit, litOf, NO, YES } from "../circuit/circuit.js";
 import { type Word, Words } from "../circuit/words.js";
+import { stateChain } from "../reductions/chains.js";
 import type { Reduction } from "../reductions/names.js";
 import { Rankings } from "../reductions/rankings.js";
 import { Sums } from "../reductions/sums.js";
@@ -150,6 +151,7 @@ export class Encoding implements View {
     this.order.state();
     for (const event of analysis.events) this.constrain(event);
     for (const accesses of this.order.contested.values()) this.stateCoherence(accesses);
+    for (const [cell, accesses] of this.order.contested) stateChain(this, cell, accesses);
     for (const variable of this.options.shares?.variables ?? []) this.encode(variable);
     // A promise may be defined through itself, in an arm that is not taken, so it cannot be worked out afterwards.
     for (const variable of this.promises.keys()) this.word(variable);

@@ -8,6 +8,7 @@ import type { Lit } from "../../solver/index.js";
 import { any, constant, substitute, type Term, TRUE } from "../../terms/index.js";
 import { litOf, NO, YES } from "../circuit/circuit.js";
 import { Encoding } from "../encode/encoding.js";
+import { comesLast, mayReadLast } from "../reductions/last-reads.js";
 import type { View } from "../view.js";
 import type { Witness } from "../witness.js";
 import { type Finding, type Question, sentence, threadText } from "./finding.js";
@@ -27,11 +28,14 @@ function* findings(view: View): Iterable<Finding> {
   const causes = causesOf(view);
   if (causes.length === 0) return;
   const seesLatest = latestValues(view);
-  const isStuck = (stop: Event): Lit =>
-    circuit.and(
+  const isStuck = (stop: Event): Lit => {
+    const canWait = view instanceof Encoding && mayReadLast(view, stop);
+    const isFinal = (read: Event): Lit => (canWait && read.reading ? comesLast(view, read) : seesLatest(read));
+    return circuit.and(
       view.holds(stop.stuck ?? TRUE),
-      ...readsOf(view, stop).map((read) => circuit.or(-matters(view, stop, read), seesLatest(read))),
+      ...readsOf(view, stop).map((read) => circuit.or(-matters(view, stop, read), isFinal(read))),
     );
+  };
   const atRest = allEnd(view, (stop) => (stop.why === "waiting" ? isStuck(stop) : litOf(stop.why === "blocked")));
   const doubtful = circuit.any(waits.filter((stop) => stop.doubtful).map((stop) => view.happens(stop)));
   const someoneWaits = circuit.any(causes.map((stop) => view.happens(stop)));
@@ -85,8 +89,6 @@ export function latestValues(view: View): (read: Event) => Lit {
   const lastWrites = new Map<Cell, Lit[]>();
   const tails = new Map<Cell, Lit>();
   return (read) => {
-    const counted = view instanceof Encoding ? view.sums.seesLatest(read) : undefined;
-    if (counted) return counted;
     const cell = read.cell as Cell;
     const writes = analysis.writesOf(cell);
     const isLast = remembered(lastWrites, cell, () => lastAmong(view, writes));

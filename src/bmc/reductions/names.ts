@@ -13,8 +13,10 @@ export const REDUCTIONS = [
   "first-stop",
   "admission",
   "cases",
+  "last-reads",
   "symmetry",
   "value-sets",
+  "orbits",
   "dependencies",
 ] as const;
 export type Reduction = (typeof REDUCTIONS)[number];

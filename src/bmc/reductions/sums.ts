@@ -6,7 +6,7 @@ import { remembered } from "../../core/index.js";
 import { type Cell, type Channel, type Event, isWordSort, precedes, type Value } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
 import { type Bits, displaced, implies, type Term, TRUE } from "../../terms/index.js";
-import { NO, YES } from "../circuit/circuit.js";
+import { NO } from "../circuit/circuit.js";
 import { Count } from "../circuit/count.js";
 import type { Word } from "../circuit/words.js";
 import type { Analysis } from "../encode/analysis.js";
@@ -77,18 +77,6 @@ export class Sums {
     const additive = this.additive(read.cell as Cell) as Additive;
     if (!this.countsUp(read.cell as Cell)) return { bits, count };
     return remembered(this.counters, additive, () => new Counter(this.encoding)).wordOf(read, channel, bits, count);
-  }
-
-  /** On a cell that counts up, a read that happens has the last value exactly if no write follows it. */
-  seesLatest(read: Event): Lit | undefined {
-    const { encoding } = this;
-    const { analysis, circuit } = encoding;
-    const word = onlyWord(read.read);
-    const isCounted = word && this.countsUp(read.cell as Cell) && analysis.readOf.get(word)?.read === read;
-    if (!isCounted || !encoding.word(word).count) return undefined;
-    const follows = (write: Event): Lit =>
-      circuit.and(encoding.writes(write), write === read ? YES : encoding.before(read, write));
-    return -circuit.any(analysis.writesOf(read.cell as Cell).map(follows));
   }
 
   countsUp(cell: Cell): boolean {
