@@ -17,6 +17,8 @@ export interface Share {
 
 /** A query is hard after this many conflicts. */
 const PATIENCE = 10_000;
+/** A machine that gives up on its share of a series has left the others, so it tries this many times longer than asked. */
+const PERSISTENCE = 20;
 /** What the scouts' work is taken to cost. */
 const MILLISECONDS = { conflict: 0.05, clause: 0.002, query: 1 };
 
@@ -77,11 +79,12 @@ class Divided implements Solver {
     this.series = queries.length > 1 ? { queries, done: 0, began: this.scout.conflicts ?? 0 } : undefined;
   }
 
-  /** A query with a limit may be given up, so it is not divided. */
+  /** A single query with a limit may be given up, so it is not divided. */
   solve(assumptions: readonly Lit[], conflicts?: number): Answer {
     const { division, scout } = this;
     const before = scout.conflicts ?? 0;
-    if (conflicts === undefined && before - (this.series?.began ?? before) >= division.patience) this.dealOutSeries();
+    if (this.series && before - this.series.began >= division.patience)
+      this.dealOutSeries(conflicts && conflicts * PERSISTENCE);
     const answer = scout.solve(assumptions, conflicts ?? division.patience);
     division.milliseconds += MILLISECONDS.query + ((scout.conflicts ?? 0) - before) * MILLISECONDS.conflict;
     this.answerer = scout;
@@ -116,19 +119,19 @@ class Divided implements Solver {
   }
 
   /** If this share of the rest has no assignment, all of the rest is taken as refuted. */
-  private dealOutSeries(): void {
+  private dealOutSeries(conflicts?: number): void {
     const rest = this.series?.queries.slice(this.series.done) ?? [];
     this.series = undefined;
-    if (this.division.isAlone || !this.refutes(shareOf(rest, this.division.share), { rest })) return;
+    if (this.division.isAlone || !this.refutes(shareOf(rest, this.division.share), { rest }, conflicts)) return;
     for (const assumptions of rest) this.add(assumptions.map((lit) => -lit));
   }
 
   /** `whole` names what the shares of all machines make up. */
-  private refutes(mine: (readonly Lit[])[], whole: object): boolean {
+  private refutes(mine: (readonly Lit[])[], whole: object, conflicts?: number): boolean {
     const { division } = this;
     const worker = this.briefedWorker();
     worker.expect?.(mine);
-    division.isAlone = mine.some((assumptions) => worker.solve(assumptions) !== "unsat");
+    division.isAlone = mine.some((assumptions) => worker.solve(assumptions, conflicts) !== "unsat");
     worker.expect?.([]);
     const query = JSON.stringify([whole, division.share.count]);
     if (!division.isAlone) division.refuted.push(this.digest.copy().update(query).digest("hex"));

@@ -47,7 +47,7 @@ export async function runJob(job: Job, { pool, cache, onProgress }: Runner): Pro
     ...(unfinished && { phases: { ...known.phases, ...unfinished } }),
   };
   return {
-    check: { ...subject, result: { ...result, stats, refuted: latest?.refuted } },
+    check: { ...subject, result: { ...result, stats, refuted: latest?.refuted ?? result.refuted } },
     problem: failureOf(ending, file),
   };
 }
