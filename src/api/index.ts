@@ -89,9 +89,8 @@ export async function prove(files: Files, options: ProveOptions = {}): Promise<R
 
 async function runSuite(files: Files, options: ProveOptions): Promise<Run> {
   const settings = settingsOf(files, options);
-  pool.warmUp();
   const cache = Cache.from(options.cache);
-  const plan = await planOf(settings, cache);
+  const plan = await planOf(settings, { cache, onLowering: () => pool.warmUp() });
   return runOf(plan, await Promise.all(plan.jobs.map((job) => runJob(job, { pool, cache }))));
 }
 

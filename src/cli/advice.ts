@@ -99,7 +99,7 @@ export async function runAdvice(
   if (settings.bound === "auto")
     throw new BadInput({ message: "Advice rests on a fixed bound.", help: "Give one, as in --bound 4." });
   sharedPool.warmUp();
-  const plan = await planOf(settings, undefined, progressIfShown());
+  const plan = await planOf(settings, { report: progressIfShown() });
   const { sources } = plan;
   const { alternatives = DEFAULT_ALTERNATIVES, recheck = "auto" } = flags;
   const wish = { aim, alternatives, recheck, explains: true } as const;

@@ -1,13 +1,15 @@
 import { sharedPool } from "../pool/index.js";
 import { guardStatus } from "./last-resort.js";
 
-/** The commands that use the solver. A worker starts while this thread loads oclif and the compiler. */
-const SOLVING = ["prove", "litmus"];
+/** These are read sooner than a worker is up, so one starts ahead. Other runs may be over by then, from the cache. */
+function isReadQuickly(argv: string[]): boolean {
+  return argv[0] === "litmus" || (argv[0] === "prove" && argv.some((word) => /\.(c|ll)$/.test(word)));
+}
 
 /** Runs the command line and sets the exit status. */
 export async function main(argv: string[]): Promise<void> {
   guardStatus();
-  if (SOLVING.includes(argv[0]) && !argv.includes("--help")) sharedPool.warmUp();
+  if (isReadQuickly(argv) && !argv.includes("--help")) sharedPool.warmUp();
   const { runCommand } = await import("./run-command.js");
   process.exitCode = await runCommand(argv);
   sharedPool.close();

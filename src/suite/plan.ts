@@ -78,7 +78,12 @@ interface LoweredFile {
 }
 
 /** Told what is being read. An empty text asks for a clear line, as a compiler is about to show its own progress. */
-export type Reading = (doing: string) => void;
+export interface Reader {
+  cache?: Cache;
+  report?: (doing: string) => void;
+  /** Called when a file is not in the cache. A worker that starts then is up in time. */
+  onLowering?: () => void;
+}
 
 const MACHINE_MODELS = MODEL_NAMES.filter((name) => MODELS[name].machine);
 const TIMED_MODELS = MODEL_NAMES.filter((name) => MODELS[name].interleaves);
@@ -91,7 +96,7 @@ export function patternsOf({ files, config }: Settings): string[] {
   return files.length > 0 ? files : (config?.files ?? []);
 }
 
-export async function planOf(settings: Settings, cache?: Cache, report?: Reading): Promise<Plan> {
+export async function planOf(settings: Settings, reader: Reader = {}): Promise<Plan> {
   const patterns = patternsOf(settings);
   if (patterns.length === 0) {
     const help = `Name a file, a folder or a glob, or list "files" in ${CONFIG_FILE}; wmbmc init writes one.`;
@@ -102,8 +107,8 @@ export async function planOf(settings: Settings, cache?: Cache, report?: Reading
   for (const match of patterns.map(matchSources)) {
     let empty = true;
     for (const file of match.files) {
-      report?.(`Reading ${file}`);
-      const found = lowered.get(identityOf(file)) ?? (await lowerFile(file, settings, cache, report));
+      reader.report?.(`Reading ${file}`);
+      const found = lowered.get(identityOf(file)) ?? (await lowerFile(file, settings, reader));
       if (!match.named && isBystander(file, found)) continue;
       lowered.set(identityOf(file), found);
       empty &&= found.harnesses.length + found.errors.length === 0;
@@ -174,9 +179,10 @@ function combinationsOf({ params, config }: Settings, isNative: boolean): Params
   return combinations;
 }
 
-async function loweredWith(file: string, options: LowerOptions, cache?: Cache): Promise<Lowered> {
+async function loweredWith(file: string, options: LowerOptions, { cache, onLowering }: Reader): Promise<Lowered> {
   const stored = cache?.getLowered(loweringKey(file, options));
   if (stored) return stored;
+  onLowering?.();
   const { lower } = await languageOf(file).load();
   const { value, observations } = observing(() => lower(file, options));
   cache?.putLowered(loweringKey(file, options), value, observations);
@@ -184,7 +190,11 @@ async function loweredWith(file: string, options: LowerOptions, cache?: Cache): 
 }
 
 /** Lowers the file once for each combination that differs in a parameter that it has. */
-async function lowerFile(file: string, settings: Settings, cache?: Cache, report?: Reading): Promise<LoweredFile> {
+async function lowerFile(
+  file: string,
+  settings: Settings,
+  { cache, report, onLowering }: Reader,
+): Promise<LoweredFile> {
   const { isNative } = languageOf(file);
   const combinations = combinationsOf(settings, isNative);
   const { conditions, link, compileCommands, ...forCompiler } = buildOf(settings);
@@ -198,7 +208,11 @@ async function lowerFile(file: string, settings: Settings, cache?: Cache, report
   const build = languageOf(file) === RUST ? forCompiler : isNative ? forClang() : { conditions };
   // Only a compiler knows all that it depends on. Results are still cached, by the program that it gives.
   const lowerWith = (params: Params): Promise<Lowered> =>
-    loweredWith(file, { params, ...build, harness: settings.harness, report }, isNative ? undefined : cache);
+    loweredWith(
+      file,
+      { params, ...build, harness: settings.harness, report },
+      { cache: isNative ? undefined : cache, onLowering },
+    );
   const first = await lowerWith(combinations[0]);
   const { paramNames } = first;
   const own = (params: Params): Params =>

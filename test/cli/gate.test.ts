@@ -120,3 +120,12 @@ test("--watch proves again after an edit, also one that mends an error", async (
     write("t.ts", next);
   }
 });
+
+test("a run that the cache answers, or that has nothing to read, starts no worker", () => {
+  const spy = `const processes = require("node:child_process"), { fork } = processes;
+    processes.fork = (...args) => (console.error("forked"), fork(...args));`;
+  const { runWith, path } = project({ "safe.ts": SAFE, "spy.cjs": spy });
+  const forks = (file: string) =>
+    runWith({ NODE_OPTIONS: `--require ${JSON.stringify(path("spy.cjs"))}` }, "prove", file).stderr.includes("forked");
+  expect(["safe.ts", "safe.ts", "missing.ts"].map(forks)).toEqual([true, false, false]);
+});

@@ -132,7 +132,7 @@ export default class Prove extends Command {
     this.includes = buildOf(settings).includes ?? [];
     // Statistics are of this run, not of an earlier one.
     const cache = Cache.from(flags["no-cache"] || flags.stats ? false : (flags["cache-dir"] ?? config.cache));
-    const plan = await planOf(settings, cache, progressIfShown());
+    const plan = await planOf(settings, { cache, report: progressIfShown(), onLowering: () => pool.warmUp() });
     for (const note of plan.notes ?? []) remark(note);
     this.sourceFiles = Object.keys(plan.sources);
     if (flags.emit) return emit(flags.emit, plan);
