@@ -5,6 +5,7 @@ import { now } from "../core/index.js";
 import type { Event } from "../events/index.js";
 import { noRacyCycle } from "./axioms.js";
 import type { Xc20 } from "./decide.js";
+import { isSoonAcyclic } from "./loose.js";
 
 /** The search builds a second formula, and cannot be stopped while it does. It is not begun if even that would be late. */
 const CLAUSES_PER_MILLISECOND = 30;
@@ -35,7 +36,12 @@ export class Warnings {
     // A plain read that does not race adds nothing to a cycle, and one that does gives no warning.
     if (!analysis.mayCycle(analysis.events.filter((event) => event.order))) return undefined;
     const isOptional = harmful.length === 0 && !isInsistent;
-    if (isOptional && encoding.uses("dependencies") && !analysis.maySupplyItself()) return undefined;
+    if (
+      isOptional &&
+      encoding.uses("dependencies") &&
+      (!analysis.maySupplyItself() || isSoonAcyclic(this.xc20.session))
+    )
+      return undefined;
     const { clauses } = this.xc20.session.search.circuit;
     if (harmful.length === 0 && now() + clauses / CLAUSES_PER_MILLISECOND > deadline) throw new OutOfTime();
     const values = this.xc20.values(deadline);

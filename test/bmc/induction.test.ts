@@ -144,3 +144,17 @@ test.each([
   const body = `const x = new Atomic(0), y = new Atomic(0); spawn(() => { ${other} }); ${own}`;
   for (const without of [[], ["last-reads"]]) expect(await outcomeOf(body, { without })).toBe(outcome);
 });
+
+test.each([
+  ["Release", "safe"],
+  ["Relaxed", "safe thin-air"],
+])("copies under a lock with a %s unlock are %s", async (unlock, outcome) => {
+  const body = `const lock = new Atomic(0), x = new Atomic(0), y = new Atomic(0);
+    const copy = (from: Atomic<number>, to: Atomic<number>) => {
+      while (!lock.compareExchange(0, 1, Acquire, Relaxed).ok);
+      to.store(from.load(Relaxed), Relaxed);
+      lock.store(0, ${unlock});
+    };
+    spawn(() => copy(x, y)); copy(y, x);`;
+  for (const without of [[], ["dependencies"]]) expect(await outcomeOf(body, { without })).toBe(outcome);
+});
