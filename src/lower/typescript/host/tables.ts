@@ -33,5 +33,6 @@ export function defineHostTables(fn: Builder, node: ts.Node): void {
     if (words.has(last)) fn.freeze(node, models, path, handleOf(fn, node, usage.variableOf(declaration)));
   }
   fn.freeze(node, models, "process.release.name", constant("node"));
+  fn.freeze(node, models, "util.inspect.custom", constant("[Symbol.for nodejs.util.inspect.custom]"));
   for (const [path, type] of nodeFacts(words)) fn.freeze(node, types, path, constant(type));
 }

@@ -31,6 +31,8 @@ export const BUILTIN_CONSTANTS = new Map<string, Literal>([
   ["Symbol.dispose", DISPOSE],
   ["Symbol.iterator", ITERATOR],
   ["Symbol.toStringTag", "[Symbol.toStringTag]"],
+  ["Symbol.toPrimitive", "[Symbol.toPrimitive]"],
+  ["Symbol.species", "[Symbol.species]"],
   ["Symbol.asyncIterator", "[Symbol.asyncIterator]"],
   ["Symbol.asyncDispose", "[Symbol.asyncDispose]"],
   ...ORDERS.map((order) => [order, order] as const),
