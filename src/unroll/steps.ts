@@ -27,7 +27,6 @@ import { computeWord } from "./words/integers.js";
 
 /** A `nondet` with more values than this is a bit-vector. */
 const MAX_LISTED_RANGE = 64n;
-const NO_SUFFIX = just("");
 
 export function perform(t: Thread, op: Op, args: Value[]): Value {
   const [a = NOTHING, b = NOTHING, c = NOTHING] = args;
@@ -65,9 +64,9 @@ export function perform(t: Thread, op: Op, args: Value[]): Value {
     case "closure":
       return closure(t, op.fn, args);
     case "freeze":
-      return forEachLiteral(t, args[2] ?? NO_SUFFIX, false, (suffix) =>
-        forEachTarget(t, blocksOf(t, a), ({ block }) => void freezeHere(t, block, op.key + suffix, b, true)),
-      );
+      if (args.length > 2)
+        return forEachLiteral(t, c, false, (suffix) => perform(t, { ...op, key: op.key + suffix }, [a, b]));
+      return forEachTarget(t, blocksOf(t, a), ({ block }) => void freezeHere(t, block, op.key, b, true));
     case "frozen":
       return forEachTarget(t, blocksOf(t, a), ({ block }) => readFrozen(t, block, op.key));
     case "get":

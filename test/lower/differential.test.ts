@@ -6,8 +6,8 @@ import type { Program } from "../../src/core/index.js";
 import { runSequential } from "../../src/machine/index.js";
 import { forNode, forWmbmc, generate } from "./generator.js";
 import { lowerFiles } from "./scratch.js";
-import { generateTasks } from "./task-generator.js";
 import { lowerText, programOf, solved } from "./support.js";
+import { generateTasks } from "./task-generator.js";
 
 const numRuns = Number(process.env.WMBMC_PROGRAMS ?? 40);
 const seed = Number(process.env.WMBMC_SEED ?? 1);
@@ -72,7 +72,10 @@ test("random promises, exceptions and collections take the steps that they take 
     }),
   );
   for (const [at, entry] of program.entries.entries()) {
-    expect(runSequential(program, entry), bodies[at]).toMatchObject({ outcome: "ended", logs: expected[at].map(String) });
+    expect(runSequential(program, entry), bodies[at]).toMatchObject({
+      outcome: "ended",
+      logs: expected[at].map(String),
+    });
     if (at % 10 === 0) expect(await solved(program, entry), bodies[at]).toBe("safe");
   }
 });

@@ -52,6 +52,10 @@ export const ORDINARY: Record<string, string> = {
     /^V/i.test(s), parseInt(s.slice(3), 10), Number("7"), s.toUpperCase(), [1, null, "a"].join("-"), ...id("ab")]`,
   arguments: `function f(a, b = 5, ...c) { const all = () => arguments; return [a, b, c.length, all().length, ...Array.prototype.slice.call(arguments, 1)] }
     return [...f(1), ...f(1, 2, 3)]`,
+  generators: `const seen = []; function* g(n) { try { while (true) seen.push(yield n++) } catch (e) { yield e } return 9 }
+    const a = g(1), steps = [a.next(0), a.next(5), a.throw(7), a.next(), a.next()], [x, y] = g(3);
+    for (const n of g(20)) { if (n > 21) break; seen.push(n) } try { g(0).throw(8) } catch (e) { seen.push(e) }
+    return [...steps.map((s) => s.value), ...steps.map((s) => s.done), x, y, ...seen]`,
   "splice and length": `const a = [1, 2, 3, 4], cut = a.splice(1, 2, 9); a.push(...cut); a.length = 4; return [...a, ...a.concat(id([5]), 6).splice(-2)]`,
   DataView: `const v = new DataView(new ArrayBuffer(12), 2); v.setInt16(0, -2); v.setUint32(2, 0x01020304, true); const first = [v.getUint16(0), v.getInt8(1), v.getInt32(2), v.getInt16(1, true)];
     v.setBigInt64(1, -258n); return [...first, v.getBigInt64(1), v.getUint8(7), v.byteLength, v.byteOffset, ArrayBuffer.isView(v)]`,

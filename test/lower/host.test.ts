@@ -61,6 +61,7 @@ test.each<[string, RegExp]>([
   ["class A { m() {} } if (process.env.X) A.prototype.m = () => { throw 1 }; export const f = () => new A().m()", ENV],
   ["const o = {}; if (process.env.X) o.k = 1; export const f = () => { if ('k' in o) return 1 }", ENV],
   ["const a = { n: 0 }, o = process.env.X ? a : {}; o.n = 1; export const f = () => a.n", ENV],
+  ["let n = 0; const g = (function* () { yield n++ })(); process.env.X && [...g]; export const f = () => n", ENV],
   ["const all = []; if (process.env.X) all.push(1); export const f = () => all.length", ENV],
   ["const m = new Map(); if (process.env.X) m.set('k', 1); export const f = () => m.size", ENV],
   ["const a = new Int8Array(1); if (process.env.X) a.fill(1); export const f = () => a[0]", ENV],
@@ -143,7 +144,7 @@ const SOURCES = {
   b: `export class Counter { static start = 1; #n = Counter.start; step = 2; #up() { return (this.#n += this.step) } next() { return this.#up() } }
     export default 2;`,
   c: `import two, { Counter } from "./b.js"; class Twice extends Counter { next() { super.next(); return super.next() } }
-    export const g = () => ({ ...{ n: new Twice().next() } }).n + two;`,
+    export async function g(show) { try { await Promise.reject(({ ...{ n: new Twice().next() } }).n) } catch (n) { show(n + await two) } }`,
 };
 
 const byEsbuild = (options: object) => (text: string) => transformSync(text, { format: "cjs", ...options }).code;
@@ -153,10 +154,15 @@ const byTypeScript = (target: ts.ScriptTarget) => (text: string) =>
 
 test.each([
   ["esbuild", byEsbuild({ keepNames: true })],
-  ["esbuild for ES2017, minified", byEsbuild({ target: "es2017", minify: true })],
+  ["esbuild for ES2015, minified", byEsbuild({ target: "es2015", minify: true })],
   ["TypeScript for ES2015", byTypeScript(ts.ScriptTarget.ES2015)],
   ["TypeScript for ES5", (text: string) => byTypeScript(ts.ScriptTarget.ES5)(text.replaceAll("#", "_"))],
 ])("CommonJS from %s", (_compiler, compile) => {
   const files = Object.entries(SOURCES).map(([name, text]) => [`${name}.js`, compile(text)]);
-  expect(outcomeOf(Object.fromEntries(files))).toBe("7");
+  expect(
+    outcomeOf(
+      Object.fromEntries(files),
+      'import { f } from "./a.js"; export const main = () => f((n: number) => console.log(n));',
+    ),
+  ).toBe("7");
 });

@@ -71,6 +71,8 @@ export const REFUSED: [body: string, message: string][] = [
   ["return new Uint8Array(new Float32Array(1).buffer)", "elements of another type"],
   ["return new Int32Array(1).sort()", "`TypedArray.sort` is not supported"],
   ["new SharedArrayBuffer(4, { maxByteLength: 8 }).grow(8)", "`ArrayBuffer.grow` is not supported"],
+  ["const g = (function* () { yield 1; yield 2 })(); for (const n of g) break; g.next()", "cannot be closed"],
+  ["for (const n of (function* () { try { yield 1 } finally { throw 1 } })()) break", "cannot be closed"],
   ["return {}.valueOf", "JavaScript's own prototypes"],
   ["return id.name", "JavaScript's own prototypes"],
   ["[1].forEach(id, {})", "optional argument"],

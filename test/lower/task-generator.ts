@@ -7,8 +7,16 @@ export function generateTasks(draw: (below: number) => number): string {
   const key = (): string => `"${"ab12"[draw(4)]}"`;
 
   function value(depth: number): string {
-    if (depth === 0) return pick(() => `${notes++}`, () => `Promise.resolve(${notes++})`, () => `Promise.reject(${notes++})`);
-    const [inner, callback] = [() => value(depth - 1), () => `(n) => { note(n); ${block(depth - 1, false)} return ${value(0)} }`];
+    if (depth === 0)
+      return pick(
+        () => `${notes++}`,
+        () => `Promise.resolve(${notes++})`,
+        () => `Promise.reject(${notes++})`,
+      );
+    const [inner, callback] = [
+      () => value(depth - 1),
+      () => `(n) => { note(n); ${block(depth - 1, false)} return ${value(0)} }`,
+    ];
     const promise = (): string => `Promise.resolve(${inner()})`;
     return pick(
       inner,
@@ -33,12 +41,17 @@ export function generateTasks(draw: (below: number) => number): string {
     ];
     if (depth === 0) return pick(...plain);
     const inner = (): string => block(depth - 1, isAsync);
-    const awaits = [() => `note(await ${value(depth - 1)});`, () => `for (let i = 0; i < 2; i++) { await i; ${inner()} }`];
+    const awaits = [
+      () => `note(await ${value(depth - 1)});`,
+      () => `for (let i = 0; i < 2; i++) { await i; ${inner()} }`,
+    ];
     return pick(
       () => pick(...plain),
       () => `Promise.resolve(${value(depth)}).then(note, note);`,
-      () => `${draw(2) ? "queueMicrotask" : "process.nextTick"}(() => { try { ${block(depth - 1, false)} } catch (n) { note(n) } });`,
-      () => `try { ${inner()} ${draw(2) ? `throw ${notes++};` : ""} } catch (n) { note(n); ${inner()} } finally { ${inner()} }`,
+      () =>
+        `${draw(2) ? "queueMicrotask" : "process.nextTick"}(() => { try { ${block(depth - 1, false)} } catch (n) { note(n) } });`,
+      () =>
+        `try { ${inner()} ${draw(2) ? `throw ${notes++};` : ""} } catch (n) { note(n); ${inner()} } finally { ${inner()} }`,
       ...(isAsync ? [...awaits, ...awaits] : []),
     );
   }

@@ -319,5 +319,7 @@ export class Builder {
 
 /** No getter or setter has such a name. */
 function isRuntimeField({ lowering }: Builder, node: ts.Node, key: Operand): boolean {
-  return typeof key === "object" && /^[$(]/.test(String(key.value)) && lowering.project.isBuiltin(node);
+  return (
+    typeof key === "object" && /^([$(]|BYTES_PER_ELEMENT$)/.test(String(key.value)) && lowering.project.isBuiltin(node)
+  );
 }

@@ -42,7 +42,7 @@ export function relevantEvents(execution: Execution, key: number[], wholeRun: bo
         return false;
       }
       const place = placeKey(event.place);
-      return shared.has(place) || keyPlaces.has(place) || feedsFailure(event);
+      return shared.has(place) || keyPlaces.has(place) || (feedsFailure(event) && !RUNTIME_FIELD.test(event.place.key));
     }
     if (event.kind === "alloc") return false;
     return !["start", "end", "spawn", "join"].includes(event.kind);
@@ -70,6 +70,8 @@ export function relevantEvents(execution: Execution, key: number[], wholeRun: bo
   return shown;
 }
 
+/** Of an event loop, a promise or a list of keys in JavaScript. */
+const RUNTIME_FIELD = /^[$(]/;
 const COUNTS = /^drop$|::clone$|^shared_ptr$/;
 
 const blockOf = ({ place, block }: Occurrence): number | undefined => place?.block ?? block;

@@ -23,7 +23,10 @@ const TESTS = {
   thrown: (atom: Atom): boolean => isAddress(atom) && atom.block.name === THROWN,
 };
 
+const NO = literalValue(false);
+
 export function isAny(t: Thread, what: keyof typeof TESTS, values: Value[]): Value {
+  if (!values.some((value) => value.some(({ atom }) => TESTS[what](atom)))) return NO;
   return booleanValue(t.fold(any(values.map((value) => is(possibleOn(t.state.path, value), TESTS[what])))));
 }
 

@@ -1,7 +1,7 @@
 /** What the runtime is written with, beyond the language. */
 
 import type { Fn, Op, Operand, Shelter, TextFunction } from "../../../core/index.js";
-import { type Builder, UNDEFINED } from "../builder.js";
+import { type Builder, constant, UNDEFINED } from "../builder.js";
 import { ts } from "../compiler.js";
 import { givenName } from "../project/syntax.js";
 import { refuseBuiltin } from "../refusals.js";
@@ -21,7 +21,6 @@ const OPERATIONS: Record<string, Op> = {
   $lane: { kind: "lane" },
   $layout: { kind: "layout" },
   $home: { kind: "home" },
-  $isOpaque: { kind: "is", what: "opaque" },
   $isPoison: { kind: "is", what: "poison" },
   $offset: { kind: "offset" },
   $reserve: { kind: "reserve", name: "buffer", image: "", region: "heap", align: 8 },
@@ -91,6 +90,10 @@ export function lowerPrimitive(fn: Builder, node: ts.CallExpression, name: strin
     case "$requireNoHoles":
       requireNoHoles(fn, fn.lowering.project.root, values()[0]);
       return UNDEFINED;
+    case "$isOpaque":
+      return fn.lowering.project.scripts.byPath.size > 0
+        ? fn.step(node, { kind: "is", what: "opaque" }, values())
+        : constant(false);
     case "$isDouble":
       return fn.step(node, { kind: "inherits" }, [...values(), fn.global(node, DOUBLE)]);
     case "$global":

@@ -32,6 +32,7 @@ export class Definitions {
   /** Each value that the program gives to a member of this name, in whatever object. */
   private readonly members = new Map<string, ts.Node[]>();
   private readonly getters = new Map<string, ts.AccessorDeclaration[]>();
+  hasGenerators = false;
   private depth = 0;
   private questions = 0;
 
@@ -41,6 +42,7 @@ export class Definitions {
       const text = name && (ts.isMemberName(name) || ts.isStringLiteralLike(name)) ? name.text : undefined;
       if (text !== undefined && value) remembered(this.members, text, () => []).push(value);
       if (text !== undefined && ts.isGetAccessor(node)) remembered(this.getters, text, () => []).push(node);
+      this.hasGenerators ||= ts.isYieldExpression(node);
       ts.forEachChild(node, visit);
     };
     for (const file of lowering.project.files) visit(file);

@@ -99,7 +99,7 @@ class Scan {
       return !this.callback && !node.members.some((each) => isStatic(each) && !ts.isFunctionLike(each));
     if (ts.isReturnStatement(node) && !this.callee) return false;
     if (ts.isBreakOrContinueStatement(node)) return this.isInside(targetOf(node));
-    if (isNeverSkipped(node)) return false;
+    if (isNeverSkipped(node) || (this.definitions.hasGenerators && mayIterate(node))) return false;
     if (ts.isIdentifier(node)) return this.name(node);
     if (isLoud(node) && !this.isConsole(node)) this.effects.isSilent = false;
     if (isAccess(node) && !this.member(node)) return false;
@@ -264,6 +264,15 @@ function isNeverSkipped(node: ts.Node): boolean {
   if (ts.isVariableDeclarationList(node)) return (node.flags & ts.NodeFlags.Using) !== 0;
   const forms = [ts.isAwaitExpression, ts.isYieldExpression, ts.isDeleteExpression, ts.isTaggedTemplateExpression];
   return node.kind === ts.SyntaxKind.SuperKeyword || forms.some((is) => is(node));
+}
+
+/** To iterate a generator is to run it. */
+function mayIterate(node: ts.Node): boolean {
+  const forms = [ts.isForOfStatement, ts.isSpreadElement, ts.isArrayBindingPattern];
+  const isPattern = ts.isArrayLiteralExpression(node) && isAssignmentTarget(node);
+  const takesList =
+    ts.isNewExpression(node) && /(Map|Set|Array)$/.test(node.expression.getText()) && !!node.arguments?.length;
+  return isPattern || takesList || forms.some((is) => is(node));
 }
 
 /** Whether it may touch memory, throw, or not end. */

@@ -22,8 +22,8 @@ const FUNCTIONS = names(`AggregateError EvalError RangeError ReferenceError Synt
   TransformStream TransformStreamDefaultController ByteLengthQueuingStrategy CountQueuingStrategy CompressionStream
   DecompressionStream Crypto CryptoKey SubtleCrypto Performance PerformanceEntry PerformanceMark PerformanceMeasure
   PerformanceObserver PerformanceObserverEntryList PerformanceResourceTiming`);
-/** These depend on Node's version or flags, or on the thread. */
-const VARYING = names(`navigator Navigator WebSocket CloseEvent ErrorEvent Iterator Float16Array URLPattern localStorage
+/** These depend on Node's version or flags. So does `Iterator`, which is absent as on Node 20: compilers test for it. */
+const VARYING = names(`navigator Navigator WebSocket CloseEvent ErrorEvent Float16Array URLPattern localStorage
   sessionStorage Storage DisposableStack AsyncDisposableStack SuppressedError Temporal EventSource gc
   Infinity NaN undefined`);
 const VARYING_OF_PROCESS = names("send disconnect connected channel mainModule exitCode permission chdir abort");

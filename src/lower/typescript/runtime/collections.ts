@@ -18,11 +18,13 @@ function cursorOf(source) {
 function indexed(source) {
   return typeof known(source) === "string" ? charactersOf(source) : source;
 }
-function listOf(source) {
+/** A pattern takes only as \`many\` as it has. */
+function listOf(source, many) {
   const cursor = cursorOf(source);
   if (!cursor) return indexed(source);
   const list: unknown[] = [];
-  visitRest(cursor, () => list.push(cursor.$current()));
+  if (many === undefined) visitRest(cursor, () => list.push(cursor.$current()));
+  else for (let i = 0; i < many; i++) list.push(cursor.$advance() ? cursor.$current() : undefined);
   return list;
 }
 function visitRest(cursor, visit) {

@@ -4,6 +4,7 @@
  * Its exports stand for the globals of their names, and `js_Math_abs` for `Math.abs` in a JavaScript file. A name that
  * starts with `$` and is not declared is one of `primitives.ts`.
  */
+
 import { ATOMICS_SOURCE } from "./atomics.js";
 import { BUFFERS_SOURCE } from "./buffers.js";
 import { CELLS_SOURCE } from "./cells.js";
@@ -11,6 +12,7 @@ import { COLLECTIONS_SOURCE } from "./collections.js";
 import { DATA_VIEW_SOURCE } from "./data-view.js";
 import { ERRORS_SOURCE } from "./errors.js";
 import { EVENT_LOOP_SOURCE } from "./event-loop.js";
+import { GENERATORS_SOURCE } from "./generators.js";
 import { HOST_SOURCE } from "./host.js";
 import { KEYS_SOURCE } from "./keys.js";
 import { NUMBERS_SOURCE } from "./numbers.js";
@@ -35,6 +37,7 @@ export const RUNTIME_SOURCE = [
   ATOMICS_SOURCE,
   COLLECTIONS_SOURCE,
   PROMISES_SOURCE,
+  GENERATORS_SOURCE,
   EVENT_LOOP_SOURCE,
 ].join("\n");
 

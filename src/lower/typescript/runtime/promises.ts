@@ -60,7 +60,10 @@ function resolve(promise, value) {
     return settle(promise, outcome);
   }
   if (typeof then !== "function") settle(promise, fulfilment(value));
-  else enqueue(loopOf(promise), () => execute(promise, then, value));
+  else adopt(promise, then, value);
+}
+function adopt(promise, then, thenable) {
+  enqueue(loopOf(promise), () => execute(promise, then, thenable));
 }
 function execute(promise, executor, self) {
   let isDone = false;
@@ -100,9 +103,10 @@ function chain(source, onValue, onError) {
 /** What the body of an \`async\` function gives at an \`await\`. \`next\` goes on with an outcome. */
 const Suspension = $record(undefined, {});
 
-function startAsync(body, self, ...values) {
+function startAsync(body) {
   const promise = newPromise();
-  advance(promise, () => body.apply(self, values));
+  $freeze(promise, "$isOfCall", "", true);
+  advance(promise, body);
   return promise;
 }
 function advance(promise, next, outcome) {
@@ -112,13 +116,20 @@ function advance(promise, next, outcome) {
   } catch (thrown) {
     return settle(promise, thrown);
   }
-  if ($isOpaque(result) || !$inherits(result, Suspension)) return resolve(promise, result);
-  subscribe(result.awaited, (settled) => advance(promise, result.next, settled));
+  if (isSuspension(result)) goOnAfter(result, promise);
+  else resolve(promise, result);
 }
-/** \`at\` calls a function as if from the \`await\`, which is where a deadlock is shown. */
+function isSuspension(result) {
+  return !$isOpaque(result) && $inherits(result, Suspension);
+}
+function goOnAfter({ awaited, next }, promise) {
+  subscribe(awaited, (settled) => advance(promise, next, settled));
+}
+/** \`at\` calls a function as if from the \`await\`. A deadlock is shown at the last that waited for no \`async\` call. */
 function awaiting(value, at) {
-  loopHere().$lastAwait = at;
-  return ownPromise(promiseOf(value));
+  const promise = ownPromise(promiseOf(value));
+  if (!$has(promise, "$isOfCall")) loopHere().$lastAwait = at;
+  return promise;
 }
 function resumed(outcome) {
   if (outcome.fail) $unwind("error", outcome.value, outcome.fail);

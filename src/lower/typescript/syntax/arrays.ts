@@ -56,8 +56,8 @@ export function mayNeedCursor(fn: Builder, typed: ts.Node): boolean {
 }
 
 /** An array of what is left in a collection or an iterator, and any other value itself. */
-export function asList(fn: Builder, typed: ts.Node, value: Operand): Operand {
-  return mayNeedCursor(fn, typed) ? callRuntime(fn, typed, "listOf", [value]) : value;
+export function asList(fn: Builder, typed: ts.Node, value: Operand, many?: number): Operand {
+  return mayNeedCursor(fn, typed) ? callRuntime(fn, typed, "listOf", [value, constant(many)]) : value;
 }
 
 const NOT_ITERABLE = [

@@ -1,5 +1,5 @@
 /**
- * Cuts the body of an `async` function at each `await`. There the function returns a `Suspension`, whose `next` is a
+ * Cuts the body of an `async` function at each `await`, or of a generator at each `yield`. There the function returns a `Suspension`, whose `next` is a
  * function of its own: it captures the registers that are live, and its body is all that is left to do. So a suspended
  * call lies in no memory, and what compile time knew before the `await` it knows after it.
  */
@@ -19,7 +19,7 @@ import {
   stepsOf,
 } from "../../../core/index.js";
 
-/** (promise, the prototype `Suspension`) Gives the promise's outcome. No such step is left in a program. */
+/** (value, the prototype `Suspension`) Gives the outcome that the function goes on with. No such step is left in a program. */
 export const AWAIT: Op = { kind: "call" };
 
 /** A continuation keeps its own first registers, and has the function's after them. */

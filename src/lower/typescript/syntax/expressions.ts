@@ -10,7 +10,7 @@ import { alternativesOf } from "../project/types.js";
 import { refuseForm } from "../refusals.js";
 import type { Mention } from "../regions.js";
 import { lowerArrayLiteral } from "./arrays.js";
-import { lowerAwait } from "./async.js";
+import { lowerAwait, lowerYield } from "./async.js";
 import { lowerCall, lowerNew } from "./calls.js";
 import { lowerClass } from "./classes.js";
 import { importedValue } from "./commonjs.js";
@@ -105,6 +105,7 @@ function lowerForm(fn: Builder, node: ts.Expression): Operand {
     );
   }
   if (ts.isAwaitExpression(node)) return lowerAwait(fn, node);
+  if (ts.isYieldExpression(node)) return lowerYield(fn, node);
   if (ts.isDeleteExpression(node)) return lowerDelete(fn, node);
   if (isFunctionValue(node) || ts.isClassExpression(node)) return lowerNamedValue(fn, node, undefined);
   if (ts.isArrayLiteralExpression(node)) return lowerArrayLiteral(fn, node, node.elements);

@@ -6,7 +6,7 @@ import { givenName } from "../project/syntax.js";
 import { refuseForm } from "../refusals.js";
 import type { Mention } from "../regions.js";
 import { argumentsOf } from "./arguments.js";
-import { isAsync, lowerAsyncFunction } from "./async.js";
+import { isAsync, isPlainGenerator, lowerSuspending } from "./async.js";
 import { lowerExpression } from "./expressions.js";
 import { bind, withDefault } from "./patterns.js";
 import { makeConstructible } from "./script-forms.js";
@@ -30,14 +30,18 @@ export function closureOf(
 export function lowerFunction(outer: Builder, node: ts.FunctionLikeDeclaration, through?: Mention): Operand {
   const signature = { ...signatureOf(node), name: functionName(node), node, arrow: ts.isArrowFunction(node), through };
   const closure = closureOf(outer, signature, (fn) =>
-    (isAsync(node) ? lowerAsyncFunction : lowerFunctionBody)(fn, node),
+    (suspends(outer, node) ? lowerSuspending : lowerFunctionBody)(fn, node),
   );
-  if (outer.lowering.project.isScript(node) && !isAsync(node)) makeConstructible(outer, node, closure);
+  if (outer.lowering.project.isScript(node) && !suspends(outer, node)) makeConstructible(outer, node, closure);
   return closure;
 }
 
+function suspends(fn: Builder, node: ts.FunctionLikeDeclaration): boolean {
+  return isAsync(node) || isPlainGenerator(fn, node);
+}
+
 export function lowerFunctionBody(fn: Builder, node: ts.FunctionLikeDeclaration): void {
-  if (node.asteriskToken) refuseForm(fn, node.asteriskToken);
+  if (node.asteriskToken && !isPlainGenerator(fn, node)) refuseForm(fn, node.asteriskToken);
   bindParameters(fn, node);
   if (!node.body) return;
   if (ts.isBlock(node.body)) lowerStatement(fn, node.body);
@@ -59,7 +63,7 @@ export function bindParameters(fn: Builder, node: ts.FunctionLikeDeclaration): v
   refuseHiddenParameters(fn, node);
   declareVariables(fn, node);
   if (ts.isFunctionExpression(node) && node.name)
-    initializeVariable(fn, node, fn.lowering.usage.variableOf(node), isAsync(node) ? THIS : SELF);
+    initializeVariable(fn, node, fn.lowering.usage.variableOf(node), suspends(fn, node) ? THIS : SELF);
   const all = argumentsOf(node);
   if (all) fn.locals.set(all, FIRST_ARGUMENT);
   parametersOf(node).forEach((parameter, index) => {

@@ -64,7 +64,8 @@ export function withDefault(fn: Builder, value: Operand, fallback: ts.Expression
 export function assignPattern(fn: Builder, pattern: Pattern, given: Operand, typed: ts.Node): void {
   const isArray = isArrayPattern(pattern);
   const elements = (): Operand => {
-    const list = asList(fn, typed, given);
+    const parts = childrenOf(pattern);
+    const list = asList(fn, typed, given, parts.some((each) => partOf(each).rest) ? undefined : parts.length);
     checkIterable(fn, typed, list);
     return list;
   };

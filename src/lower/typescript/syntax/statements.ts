@@ -97,6 +97,9 @@ function lowerBlock(fn: Builder, node: ts.Block): void {
 
 function lowerIf(fn: Builder, { expression, thenStatement, elseStatement }: ts.IfStatement): void {
   const test = lowerExpression(fn, expression);
+  // What the runtime does only for opaque values is not lowered for a program that has none.
+  if (typeof test === "object" && test.value === false && !elseStatement && fn.lowering.project.isBuiltin(expression))
+    return;
   skippableStatement(fn, expression, [thenStatement, elseStatement], () =>
     fn.branch(
       expression,
