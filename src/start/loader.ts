@@ -77,7 +77,14 @@ export class Loader {
       if (isBuiltin(request)) return nodes()(request);
       const target = requests.get(request) ?? nodes().resolve(request);
       requests.set(request, target);
-      return /\.c?js$/.test(target) ? this.load(target) : nodes()(target);
+      if (!/\.c?js$/.test(target)) return nodes()(target);
+      try {
+        return this.load(target);
+      } catch (error) {
+        // A package may give `require` an ES module, which only Node can load.
+        if (error instanceof SyntaxError && !this.loaded.has(target)) return nodes()(target);
+        throw error;
+      }
     };
     const resolve = (...args: Parameters<NodeJS.RequireResolve>): string => nodes().resolve(...args);
     return Object.assign(require, { resolve, cache: {} });

@@ -34,6 +34,11 @@ test("the first three runs add to the cache, and every run gets the same exports
   }
 });
 
+test.runIf(process.features.require_module)("an ES module that is required is left to Node", () => {
+  const { run } = project({ "main.js": 'module.exports = require("./other").n;', "other.js": "export const n = 7;" });
+  expect([run(), run()]).toEqual([7, 7]);
+});
+
 test("a file that changes and keeps its length is compiled again", () => {
   const { run, write } = project(FILES);
   for (let times = 0; times < 4; times++) run();
