@@ -2,7 +2,7 @@
  * What a program imports as `wmbmc/clients`: most general clients, whose size wmbmc chooses, and sequential specifications.
  * It is written in the language that wmbmc checks.
  */
-import { check, type History, linearizable, nondet, spawn } from "wmbmc";
+import { assume, check, type History, linearizable, nondet, spawn } from "wmbmc";
 
 // wmbmc gives these two their results. `wanted` is 0 for as many as time allows.
 function threadsOfClient(wanted: number): number {
@@ -39,6 +39,20 @@ class Operation {
     readonly takesValue: boolean,
     readonly run: (value: number) => void,
   ) {}
+}
+
+/** The operation of each call, thread by thread, where `count` is to make no more. Threads with no role are in order. */
+function planOf(threads: number, calls: number, count: number, roles: number): number[] {
+  const plan = Array.from({ length: threads * calls }, () => nondet(0, count));
+  let isTied = false;
+  for (let at = 0; at < plan.length; at++) {
+    if (at % calls === 0) isTied = at > roles * calls;
+    else assume(plan[at - 1] !== count || plan[at] === count);
+    if (at < calls) continue;
+    assume(!isTied || plan[at - calls] <= plan[at]);
+    isTied &&= plan[at - calls] === plan[at];
+  }
+  return plan;
 }
 
 /** Threads that each make any sequence of calls. With a specification, the calls must be linearizable. */
@@ -110,10 +124,10 @@ export class Client<S = undefined> extends Sized {
     const holders = Array.from({ length: this.roles }, (_, role) =>
       role === 0 || threads === 1 ? 0 : nondet(0, Math.min(role, threads - 1)),
     );
+    const plan = planOf(threads, calls, this.operations.length, this.roles);
     inParallel(threads, (thread) => {
       for (let call = 1; call <= calls; call++) {
-        // The last choice is to make no call.
-        const choice = nondet(0, this.operations.length);
+        const choice = plan[thread * calls + call - 1];
         const value = this.distinctValues > 0 ? nondet(1, this.distinctValues) : thread * calls + call;
         this.operations.forEach(({ name, takesValue, run, role }, index) => {
           if (index !== choice || (role !== ANYONE && holders[role] !== thread)) return;

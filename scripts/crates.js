@@ -53,15 +53,24 @@ const CHECKS = [
     { ...rest, folder: "current", weaken, model: "rc11", expected: "violation" },
   ]),
   ...["queues::array_queue", "queues::seg_queue"].flatMap((harness) => [
-    { harness, folder: "current", progress: "terminates", expected: "safe" },
-    { harness, folder: "current", progress: "lock-free", expected: "blocking" },
+    { harness, folder: "current", flags: ["--progress", "terminates"], expected: "safe" },
+    { harness, folder: "current", flags: ["--progress", "lock-free"], expected: "blocking" },
   ]),
+  { harness: "clients::concurrent_queue_of_one", folder: "current", expected: "safe" },
+  { harness: "clients::concurrent_queue_of_one", folder: "current", flags: ["--real-time"], expected: "annotation" },
+  {
+    harness: "clients::concurrent_queue_of_one",
+    folder: "current",
+    flags: ["--client", "2x3"],
+    expected: "annotation",
+  },
+  { harness: "clients::array_queue", folder: "current", flags: ["--real-time"], expected: "safe" },
   { harness: "condvar_notified", folder: "current", model: "rc11", expected: "safe" },
   { harness: "condvar_forgotten", folder: "current", model: "rc11", expected: "deadlock" },
   { harness: "wakers::oneshot_drop_while_woken", folder: "current", expected: "use-after-free" },
 ];
 
-function resultOf({ folder, harness, model, weaken, progress }) {
+function resultOf({ folder, harness, model, weaken, flags = [] }) {
   const args = [
     ...["prove", `corpus/crates/${folder}/Cargo.toml`, "--harness", harness, "--complete", "--json", "--no-cache"],
     ...[
@@ -70,7 +79,7 @@ function resultOf({ folder, harness, model, weaken, progress }) {
       "-j",
       "1",
       ...(model ? ["--model", model] : []),
-      ...(progress ? ["--progress", progress] : []),
+      ...flags,
       ...(weaken ? ["-D", `weaken=${weaken}`] : []),
     ],
   ];
@@ -80,8 +89,8 @@ function resultOf({ folder, harness, model, weaken, progress }) {
 }
 
 for (const check of CHECKS) {
-  const { folder, harness, weaken, progress, expected, isQuick } = check;
-  const title = `${folder} ${harness}${weaken ? " (weakened)" : ""}${progress ? ` (${progress})` : ""}`;
+  const { folder, harness, weaken, flags, expected, isQuick } = check;
+  const title = `${folder} ${harness}${weaken ? " (weakened)" : ""}${flags ? ` ${flags.join(" ")}` : ""}`;
   if ((options.quick && !isQuick) || !new RegExp(options.only).test(title)) continue;
   const { verdict, violation, reason, model, stats } = resultOf(check);
   const isRight = expected === verdict || expected === violation?.kind;

@@ -13,6 +13,7 @@ const [programs, from, seed] = [values.programs, values.from, values.seed].map(N
 
 /** Programs are lowered so many to a file, as each file costs TypeScript's start. */
 const BATCH = 20;
+const SLOW_SECONDS = 10;
 /** A bounded pass of a program that has a lasso is tried again with the next of these. */
 const BOUNDS = [2, 3, 4, 6, 9];
 
@@ -43,6 +44,7 @@ for (let first = from; first < from + programs; first += BATCH) {
   const batch = Array.from({ length: Math.min(BATCH, from + programs - first) }, (_, at) =>
     randomProgram(new Random(seed, first + at)),
   );
+  if (first > from && (first - from) % 100 === 0) console.error(`${first - from} programs: ${JSON.stringify(tally)}`);
   const harnesses = batch.map((threads, at) => `harness("${first + at}", () => {\n${sourceOf(threads)}\n});`);
   const source = `import { Atomic, SeqCst, harness, nondet, spawn } from "wmbmc";\n${harnesses.join("\n")}`;
   const { program, errors } = lower("random.ts", { source });
@@ -50,7 +52,10 @@ for (let first = from; first < from + programs; first += BATCH) {
   for (const [at, threads] of batch.entries()) {
     const truth = progressOf(threads);
     for (const progress of ["terminates", "lock-free"]) {
+      const started = performance.now();
       const outcome = await outcomeOf(program, program.entries[at], progress, truth[progress]).catch(String);
+      const seconds = (performance.now() - started) / 1000;
+      if (seconds > SLOW_SECONDS) console.error(`Program ${first + at} took ${seconds.toFixed(0)} s for ${progress}.`);
       tally[`${progress}: ${outcome}`] = (tally[`${progress}: ${outcome}`] ?? 0) + 1;
       if (allowedOutcomes(truth, progress).includes(outcome)) continue;
       disagreements++;

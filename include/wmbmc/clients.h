@@ -102,6 +102,8 @@ typedef struct {
   wmbmc_history_t history;
   /* The thread that has each role. */
   const int *holders;
+  /* The operation of each of its calls. */
+  const int *plan;
   int index, calls, count;
   void *first;
 } wmbmc_thread_t_;
@@ -126,8 +128,7 @@ static inline void *wmbmc_run_thread_(void *argument) {
   /* Each call has a place for the handle that it makes. */
   void *owned[WMBMC_MAX_CALLS + 1] = {thread->first};
   for (int call = 1; call <= thread->calls; call++) {
-    /* The last choice is to make no call. */
-    int choice = wmbmc_nondet(0, thread->count);
+    int choice = thread->plan[call - 1];
     int place = client->share && call > 1 ? wmbmc_nondet(0, call - 1) : 0;
     int value = client->values ? wmbmc_nondet(1, client->values) : thread->index * thread->calls + call;
     for (int index = 0; index < thread->count; index++) {
@@ -143,6 +144,18 @@ static inline void *wmbmc_run_thread_(void *argument) {
   return 0;
 }
 
+/* Chooses each call's operation, where `count` is to make no more. Threads past the first `distinct` are alike, and so in order. */
+static inline void wmbmc_plan_(int *plan, int threads, int calls, int count, int distinct) {
+  for (int at = 0, is_tied = 0; at < threads * calls; at++) {
+    plan[at] = wmbmc_nondet(0, count);
+    if (at % calls == 0) is_tied = at > distinct * calls;
+    else wmbmc_assume((plan[at - 1] != count) | (plan[at] == count));
+    if (at < calls) continue;
+    wmbmc_assume((is_tied == 0) | (plan[at - calls] <= plan[at]));
+    is_tied &= plan[at - calls] == plan[at];
+  }
+}
+
 /* Runs threads that each make any sequence of calls, and returns once all have ended. */
 static inline void wmbmc_any_client(const wmbmc_client_t *client) {
   int threads = __wmbmc_client_threads(client->threads), calls = __wmbmc_client_calls(client->calls);
@@ -153,11 +166,13 @@ static inline void wmbmc_any_client(const wmbmc_client_t *client) {
   for (int role = 1; role <= roles; role++)
     holders[role] = role == 1 || threads == 1 ? 0 : wmbmc_nondet(0, (role < threads ? role : threads) - 1);
   wmbmc_history_t history = client->specification ? wmbmc_linearizable(client->specification) : 0;
+  int plan[WMBMC_MAX_CALLS];
+  wmbmc_plan_(plan, threads, calls, count, client->share ? threads : roles);
   wmbmc_thread_t_ each[WMBMC_MAX_CALLS];
   pthread_t ids[WMBMC_MAX_CALLS];
   for (int index = 0; index < threads; index++) {
     void *first = index > 0 && client->share ? client->share(client->object) : client->object;
-    wmbmc_thread_t_ thread = {client, history, holders, index, calls, count, first};
+    wmbmc_thread_t_ thread = {client, history, holders, &plan[index * calls], index, calls, count, first};
     each[index] = thread;
   }
   for (int index = 0; index < threads; index++) pthread_create(&ids[index], 0, wmbmc_run_thread_, &each[index]);

@@ -17,7 +17,7 @@ export interface JsonResult {
   params: Record<string, string>;
   verdict: Result["verdict"];
   complete: boolean;
-  /** What was asked of endless executions. A safe result says that it holds. */
+  /** What was asked of endless executions. A complete result proves it. */
   progress?: Result["progress"];
   /** For a most general client: the largest sizes that are proved, or the one that fails. */
   clients?: Result["clients"];

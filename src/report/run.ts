@@ -156,7 +156,9 @@ export function safeText({ model, complete, progress, clients, bound, warnings, 
   const caveats = warnings.map(({ kind }) => `, with a ${kind} warning`);
   if (accepted.length > 0) caveats.unshift(`, but for ${counted(accepted.length, "accepted finding")}`);
   if (clients) caveats.unshift(`, for every client of ${clients.map(clientSizeText).join(" or ")}`);
-  const also = progress ? ` and ${progress === "terminates" ? "terminating" : progress}` : "";
+  const guarantee = progress === "terminates" ? "terminating" : progress;
+  const also = guarantee && complete ? ` and ${guarantee}` : "";
+  if (guarantee && !complete) caveats.push(`; no lasso is found, but it is not proved ${guarantee}`);
   return `safe${also} under ${model} ${reach}${caveats.join("")}`;
 }
 

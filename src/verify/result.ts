@@ -72,7 +72,7 @@ export interface Result {
   bound: number;
   verdict: "safe" | "violation" | "unknown";
   complete: boolean;
-  /** A safe result says that this holds too. */
+  /** A complete result proves this too. */
   progress?: ProgressGuarantee;
   /** For a most general client: the largest sizes that are proved, or the one that fails. */
   clients?: ClientSize[];

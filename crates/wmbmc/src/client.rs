@@ -2,7 +2,7 @@
 
 use crate::crew::{choose, in_parallel, Name, Size, MAX_CALLS};
 use crate::sequential::Lock;
-use crate::{History, Show};
+use crate::{assume, History, Show};
 
 /// Threads that each make any sequence of calls. wmbmc chooses how many; in any other build there are none.
 ///
@@ -101,6 +101,27 @@ impl<Spec> Client<Spec> {
     }
 }
 
+/// The operation of each call, thread by thread, where `count` is to make no more. Threads with no role are in order.
+#[inline]
+fn plan_of(threads: u32, calls: u32, count: u32, roles: u32) -> [u32; MAX_CALLS] {
+    let (mut plan, calls) = ([0; MAX_CALLS], calls as usize);
+    let (mut at, mut is_tied) = (0, false);
+    while at < threads as usize * calls {
+        plan[at] = choose(count);
+        if at % calls == 0 {
+            is_tied = at / calls > roles as usize;
+        } else {
+            assume((plan[at - 1] != count) | (plan[at] == count));
+        }
+        if at >= calls {
+            assume(!is_tied | (plan[at - calls] <= plan[at]));
+            is_tied &= plan[at - calls] == plan[at];
+        }
+        at += 1;
+    }
+    plan
+}
+
 fn checked<Spec, R: PartialEq + Show>(
     history: Option<History<Spec>>,
     real: impl FnOnce() -> R,
@@ -178,13 +199,13 @@ impl<Spec, List: Operations> Client<Spec, List> {
         for role in 1..self.settings.roles + 1 {
             holders[role as usize] = choose(role.min(threads).saturating_sub(1));
         }
+        let plan = plan_of(threads, calls, List::COUNT, self.settings.roles);
         in_parallel(0, threads, &mut |_| (), &|thread, ()| {
             let mut call = 0;
             while call < calls {
                 call += 1;
                 operations.make(&Choice {
-                    // The last choice is to make no call.
-                    index: choose(List::COUNT),
+                    index: plan[(thread * calls + call - 1) as usize],
                     value: match values {
                         0 => thread * calls + call,
                         _ => choose(values - 1) + 1,
