@@ -134,6 +134,12 @@ export class Thread {
     return fn?.library === true && !fn.compiled;
   }
 
+  /** Whether it stands in one of the loops that run tasks and microtasks, and not in what they run. */
+  get isInEventLoop(): boolean {
+    const { fn } = this.activation;
+    return fn?.isHome === true || fn?.allowance !== undefined;
+  }
+
   /** The user's calls that lead here. */
   get frame(): Frame | undefined {
     const calls = this.statement?.kind === "step" ? this.statement.inlinedAt : undefined;

@@ -66,6 +66,7 @@ const TASKS: [name: string, body: string, outcome: string][] = [
     "const p = Promise.reject(1); await sleep(1); p.catch(() => {})",
     "assertion",
   ],
+  ["microtasks that only a failure ends", "const a = shared(); spawn(() => wake(a)); while (!Atomics.load(a, 0)) await 0; assert(false)", "assertion"],
   ["a throw in a timer", "try { setTimeout(() => { throw new Error() }) } catch {}", "assertion"],
   [
     "polling is bounded",

@@ -63,8 +63,7 @@ export class Suspects {
     const events = t.events.slice(head.firstEvent);
     const fresh = new Set(events.flatMap(({ kind, block }) => (kind === "alloc" && block) || []));
     // An event loop runs other code in each turn, whose writes are no counting.
-    const isEventLoop = t.isInOwnLibrary && [t.activation, t.activation.caller].some((at) => at?.fn?.isHome);
-    const cells = (isEventLoop ? [] : events).flatMap(({ kind, order, cell }) =>
+    const cells = (t.isInEventLoop ? [] : events).flatMap(({ kind, order, cell }) =>
       kind === "write" && !order && cell && !fresh.has(cell.block) ? cell : [],
     );
     const registers = new Map(head.live);

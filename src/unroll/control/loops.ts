@@ -23,6 +23,7 @@ export function runLoop(t: Thread, loop: Loop): void {
   cutIfTentative(t);
   const repeating = { what: loop, freeTurns: 0 };
   round.repeating.push(repeating);
+  const mostFreeTurns = t.isInEventLoop ? LIMITS.freeTasks : LIMITS.freeTurns;
   const laps = round.structure.laps && !t.quiet ? new Laps(t, loop) : undefined;
   if (laps) t.laps.push(laps);
   t.attempt(() => {
@@ -34,8 +35,8 @@ export function runLoop(t: Thread, loop: Loop): void {
       const firstEvent = t.events.length;
       if (run.turn() === "counted") continue;
       if (polling.isSeenIn(repeating.freeTurns, firstEvent)) t.stop(TRUE, "cut", CUT);
-      if (++repeating.freeTurns > LIMITS.freeTurns)
-        throw new LimitReached(`more than ${LIMITS.freeTurns} iterations of one loop`);
+      if (++repeating.freeTurns > mostFreeTurns)
+        throw new LimitReached(`more than ${mostFreeTurns} iterations of one loop`);
       if (
         repeating.freeTurns > remembered(round.knowledge.allowances, loop, () => FIRST_ALLOWANCE) &&
         !t.quiet &&
