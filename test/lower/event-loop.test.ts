@@ -66,7 +66,11 @@ const TASKS: [name: string, body: string, outcome: string][] = [
     "const p = Promise.reject(1); await sleep(1); p.catch(() => {})",
     "assertion",
   ],
-  ["microtasks that only a failure ends", "const a = shared(); spawn(() => wake(a)); while (!Atomics.load(a, 0)) await 0; assert(false)", "assertion"],
+  [
+    "microtasks that only a failure ends",
+    "const a = shared(); spawn(() => wake(a)); while (!Atomics.load(a, 0)) await 0; assert(false)",
+    "assertion",
+  ],
   ["a throw in a timer", "try { setTimeout(() => { throw new Error() }) } catch {}", "assertion"],
   [
     "polling is bounded",
@@ -142,6 +146,17 @@ test("with -D orderTimers=false, timers come in any order", async () => {
   const text = `${HELPERS} export async function main() { assert(await first(after(5), after(5)) === 0) }`;
   const program = programOf(lowerText(text, { orderTimers: "false" }));
   expect(await solved(program, program.entries[0])).toBe("assertion");
+});
+
+test.each([
+  { call: "", outcome: "safe" },
+  { call: "list(o)", outcome: "race" },
+])("two threads add keys to one object, and then $call: $outcome", async ({ call, outcome }) => {
+  const program = programOf(
+    lowerText(`function list(o: object) { try { return Object.keys(o) } catch {} }
+      export function main() { const o: Record<string, number> = {}, t = spawn(() => { o.a = 1 }); o.b = 1; t.join(); ${call} }`),
+  );
+  expect(await solved(program, program.entries[0])).toBe(outcome);
 });
 
 describe.each([

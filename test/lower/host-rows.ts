@@ -15,9 +15,9 @@ export const ORDINARY: Record<string, string> = {
     return [...Object.keys(o), ...Object.values(o), Object.entries(o)[2][0], ...Object.keys([7, 8])]`,
   "for…in": `class A { x = 1; #p = 2; y; m() {} get g() { return 1 } } const a = new A(), seen = []; a.z = 1;
     for (const k in a) { seen.push(k); delete a.y } for (var k in null) seen.push(k); for (k in [5]) seen.push(k); return seen`,
-  presence: `const o = { a: 1, u: undefined }; delete o.a; const bare = Object.create(null); bare.k = undefined;
-    return ["a" in o, "u" in o, o.a, Object.hasOwn(o, "u"), o.hasOwnProperty("a"), "k" in bare, bare.toString,
-      Object.prototype.hasOwnProperty.call(o, "toString"), Object.getPrototypeOf(bare)]`,
+  presence: `const o = { a: 1, u: undefined }; delete o.a; const bare = { __proto__: null, k: undefined };
+    return ["a" in o, "u" in o, o.a, Object.hasOwn(o, "u"), o.hasOwnProperty("a"), "k" in bare, "toString" in bare, bare.toString,
+      Object.prototype.hasOwnProperty.call(o, "toString"), Object.getPrototypeOf(bare), Object.create(null).toString]`,
   "spread, rest and assign": `const key = id("k"), a = { x: 1, y: 2, get z() { return 3 } }, { x, ...rest } = a;
     const b = { y: 0, ...null, ...a, [key]: 4, x: 5 }, c = Object.assign({ q: 0 }, rest, undefined, Object.fromEntries([["r", 6]]));
     return [...Object.keys(b), ...Object.values(b), ...Object.keys(c), c.z, c.r]`,
@@ -41,7 +41,8 @@ export const ORDINARY: Record<string, string> = {
       try { f(); seen.push("no") } catch ({ n }) { seen.push(n) }
     return seen`,
   errors: `class Late extends RangeError { constructor(n) { super("late " + n); this.n = n } } const e = new Late(1);
-    return [e.message, e.name, e instanceof Error, e instanceof TypeError, Error("x").message, new Error().message,
+    class Named extends Error { get name() { return "N" } }
+    return [new Named().name, e.message, e.name, e instanceof Error, e instanceof TypeError, Error("x").message, new Error().message,
       new Error("a", { cause: 2 }).cause, typeof e.toString()]`,
   "what JavaScript itself throws": `const seen = [];
     for (const f of [() => id(null).x, () => { id(undefined).x = 1 }, () => id({}).f(), () => id(null)[0], () => absent,

@@ -73,6 +73,7 @@ export const REFUSED: [body: string, message: string][] = [
   ["new SharedArrayBuffer(4, { maxByteLength: 8 }).grow(8)", "`ArrayBuffer.grow` is not supported"],
   ["const g = (function* () { yield 1; yield 2 })(); for (const n of g) break; g.next()", "cannot be closed"],
   ["for (const n of (function* () { try { yield 1 } finally { throw 1 } })()) break", "cannot be closed"],
+  ["Object.defineProperty({ a: 1 }, 'a', { value: 2, writable: false })", "cannot be defined again"],
   ["return {}.valueOf", "JavaScript's own prototypes"],
   ["return id.name", "JavaScript's own prototypes"],
   ["[1].forEach(id, {})", "optional argument"],

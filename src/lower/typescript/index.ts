@@ -6,8 +6,9 @@ import { Lowering } from "./lowering.js";
 import { lowerEntries } from "./modules.js";
 import { OrderSites } from "./orders/sites.js";
 import { markPrimitives } from "./primitives.js";
-import { loadProject } from "./project/project.js";
+import { loadProject, type Project } from "./project/project.js";
 import { isStackOverflow, tooDeep } from "./project/source-text.js";
+import { fewerFeatures } from "./runtime-needs.js";
 import { strayHarnesses } from "./stray-harnesses.js";
 
 export function lower(file: string, options: LowerOptions = {}): Lowered {
@@ -15,9 +16,7 @@ export function lower(file: string, options: LowerOptions = {}): Lowered {
   try {
     const project = loadProject(file, options.source, sources, options.conditions);
     if (Array.isArray(project)) return { errors: tidy(project), paramNames: [], sources };
-    const lowering = new Lowering(project, new Map(Object.entries(options.params ?? {})));
-    if (options.orders) lowering.orders = new OrderSites(project);
-    const { entries, refusals } = lowerEntries(lowering);
+    const { lowering, entries, refusals } = lowerProject(project, options);
     markPrimitives(lowering);
     const refused = refusals.length > 0 ? refusals : strayHarnesses(lowering, entries.length > 0);
     const errors = tidy([...paramErrors(lowering), ...refused]);
@@ -29,6 +28,17 @@ export function lower(file: string, options: LowerOptions = {}): Lowered {
     if (isStackOverflow(error)) return { errors: [tooDeep(file)], paramNames: [], sources };
     throw error;
   }
+}
+
+function lowerProject(
+  project: Project,
+  options: LowerOptions,
+): { lowering: Lowering } & ReturnType<typeof lowerEntries> {
+  const lowering = new Lowering(project, new Map(Object.entries(options.params ?? {})));
+  if (options.orders) lowering.orders = new OrderSites(project);
+  const lowered = lowerEntries(lowering);
+  const features = fewerFeatures(lowering, lowered.reached);
+  return features ? lowerProject({ ...project, features }, options) : { lowering, ...lowered };
 }
 
 /** In source order and once each: a `finally` block is lowered at each of its exits. */

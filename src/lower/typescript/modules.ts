@@ -14,7 +14,7 @@ import type { Lowering } from "./lowering.js";
 import { inModuleOrder } from "./module-order.js";
 import { isDeclared, unwrap } from "./project/syntax.js";
 import { refuseForm } from "./refusals.js";
-import { reachedFrom } from "./regions.js";
+import { type Region, reachedFrom } from "./regions.js";
 import {
   lowerRuntime,
   namesTwoWidths,
@@ -29,7 +29,7 @@ import { closureOf } from "./syntax/functions.js";
 import { defineFunction, inScope, lowerStatement, withCleanups } from "./syntax/statements.js";
 import { declareVariables, initializeVariable } from "./syntax/variables.js";
 
-export function lowerEntries(lowering: Lowering): { entries: Entry[]; refusals: Diagnostic[] } {
+export function lowerEntries(lowering: Lowering): { entries: Entry[]; refusals: Diagnostic[]; reached: Set<Region> } {
   const { root, runtime, scripts } = lowering.project;
   const setup = new Builder(lowering, { name: "(top level)", node: root, parameters: 1 });
   const harnesses: Harness[] = [];
@@ -123,7 +123,7 @@ export function lowerEntries(lowering: Lowering): { entries: Entry[]; refusals: 
   );
   const refusals = [...reached].flatMap((region) => region.refusals);
   // With no entry point nothing runs, though a harness that was refused would have been one.
-  return { entries, refusals: entries.length > 0 || mentionsHarness(lowering) ? refusals : [] };
+  return { entries, reached, refusals: entries.length > 0 || mentionsHarness(lowering) ? refusals : [] };
 }
 
 function mentionsHarness({ project, names }: Lowering): boolean {

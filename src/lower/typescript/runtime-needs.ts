@@ -8,10 +8,11 @@ import { namesKey } from "./builtins/primitives.js";
 import { ts } from "./compiler.js";
 import { defineHostTables } from "./host/tables.js";
 import type { Lowering } from "./lowering.js";
-import { TASK_NAMES } from "./project/features.js";
+import { type Features, TASK_NAMES } from "./project/features.js";
 import type { Region } from "./regions.js";
 import { HAS_TASKS } from "./syntax/async.js";
 import { defineExportCopier } from "./syntax/commonjs.js";
+import { CATCH } from "./syntax/exceptions.js";
 import { defineFunction, lowerStatement } from "./syntax/statements.js";
 import { handleOf } from "./syntax/variables.js";
 
@@ -72,6 +73,23 @@ export function needsEventLoops(lowering: Lowering, reached: Set<Region>): boole
   const isMember = (name: string): boolean => [...reached].some(({ mentions }) => mentions.has(name));
   const isNamed = (name: string): boolean => isMentioned(lowering, reached, name) || isMember(name);
   return lowering.project.features.hasTasks && [...TASK_NAMES, "startAsync"].some(isNamed);
+}
+
+const KEY_FUNCTIONS = [
+  "allKeys",
+  "deleteKey",
+  ..."keys values entries fromEntries assign hasOwn".split(" ").map((name) => `js_Object_${name}`),
+];
+
+/** In TypeScript, code that nothing reaches must not change how the rest is lowered. Undefined if none does. */
+export function fewerFeatures(lowering: Lowering, reached: Set<Region>): Features | undefined {
+  const { features, scripts } = lowering.project;
+  if (scripts.byPath.size > 0) return undefined;
+  const hasTasks = needsEventLoops(lowering, reached);
+  const catches = hasTasks || (features.catches && isMentioned(lowering, reached, CATCH));
+  const tracksKeys = features.tracksKeys && KEY_FUNCTIONS.some((name) => isMentioned(lowering, reached, name));
+  const isSame = hasTasks === features.hasTasks && catches === features.catches && tracksKeys === features.tracksKeys;
+  return isSame ? undefined : { ...features, hasTasks, catches, tracksKeys };
 }
 
 export interface Start {

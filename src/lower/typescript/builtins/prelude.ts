@@ -145,7 +145,7 @@ function reduce(array: unknown[], f: Callback, initial: unknown, seeded: boolean
   const n = array.length;
   let i = step > 0 ? 0 : n - 1, total = initial;
   if (!seeded) {
-    assert(n > 0, "reduce of an empty array with no initial value");
+    assert(n > 0, "TypeError: reduce of an empty array with no initial value");
     total = array[i];
     i += step;
   }

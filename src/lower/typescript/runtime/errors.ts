@@ -8,7 +8,7 @@ export const Error = class Error {
     hideMember(this, "message", $isOpaque(message) ? message : message === undefined ? "" : "" + printable(message));
     hideMember(this, "stack", $text("opaque", "primitive", "Error.stack", "an error's making"));
     if ($layout(options) && options.cause !== undefined) hideMember(this, "cause", options.cause);
-    this.name = this["[[name]]"];
+    if (!$has(this, "name")) this.name = this["[[name]]"];
   }
   get "[[name]]"() { return "Error"; }
   toString() { return this.message === "" ? this.name : this.name + ": " + this.message; }

@@ -145,6 +145,8 @@ function js_Object_defineProperty(target, name, descriptor) {
   }
   if (isReadOnly(target, key)) return known(target[key]) === known(value) ? target : refuseReadOnly();
   const isFrozen = holdsConstants(target) || isConstant(target, key) || (isClass(target) && key === "name");
+  // Core calls no setter for a field that the object was made with.
+  if (writable === false && !isFrozen && $has(target, key)) refuseRedefinition();
   // Bundlers name each function as it is made.
   if (isFrozen && (key !== "name" || $has(target, key))) requireLoading();
   defineKey(target, key, isHidden, !configurable);

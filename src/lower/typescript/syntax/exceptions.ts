@@ -12,6 +12,9 @@ import { callRuntime, runtimeValue } from "./members.js";
 import { bind } from "./patterns.js";
 import { enclosedBy, inScope, lowerStatement } from "./statements.js";
 
+/** What a region with a `catch` mentions. */
+export const CATCH = "(catch)";
+
 /** Each `finally` is copied to each exit, so those inside one another multiply. */
 const MAX_FINALLY_DEPTH = 6;
 
@@ -46,6 +49,9 @@ export function lowerTry(fn: Builder, node: ts.TryStatement): void {
 /** The runtime's own `catch` makes a rejection, and binds an outcome. */
 function lowerCatch(fn: Builder, tryBlock: ts.Block, node: ts.CatchClause): void {
   const isRuntime = fn.lowering.project.isBuiltin(node);
+  fn.region.mentions.add(CATCH);
+  if (!fn.lowering.project.features.catches)
+    fn.refuseIfRun(node, "Only a computed name leads to this `catch`.", "Call its method by name.");
   const caught = (thrown: Operand): void => {
     const value = fn.frozen(node, thrown, "value");
     if (fn.lowering.project.scripts.byPath.size > 0) {

@@ -14,7 +14,7 @@ import { keyOf, knownKey } from "./constants.js";
 import { lowerExpression, lowerNamedValue } from "./expressions.js";
 import { accessorKey, closureOf, lowerFunction, undefinedGetter } from "./functions.js";
 import { both, refuseIf } from "./guards.js";
-import { callRuntime, hasLayout } from "./members.js";
+import { callRuntime, hasLayout, runtimeValue } from "./members.js";
 import { defineKey, hasMember, isInherited, notePresence } from "./presence.js";
 
 interface Source {
@@ -30,6 +30,7 @@ interface SpreadKeys {
 
 export function lowerObjectLiteral(fn: Builder, node: ts.ObjectLiteralExpression): Operand {
   const { features, isScript } = fn.lowering.project;
+  if (isScript(node) && node.properties.some(hasNoPrototype)) return lowerGrowingLiteral(fn, node);
   const isComputed = ({ name }: ts.ObjectLiteralElement): boolean =>
     !!name && isScript(node) && knownKey(fn.lowering, name) === undefined;
   if (node.properties.some((each) => isComputed(each) || (features.tracksKeys && ts.isSpreadAssignment(each))))
@@ -93,11 +94,18 @@ export function lowerObjectLiteral(fn: Builder, node: ts.ObjectLiteralExpression
   return object;
 }
 
+/** `__proto__: null`, as bundlers write for a namespace. */
+function hasNoPrototype(property: ts.ObjectLiteralElement): boolean {
+  const isNull = ts.isPropertyAssignment(property) && property.initializer.kind === ts.SyntaxKind.NullKeyword;
+  return isNull && /^["']?__proto__["']?$/.test(property.name.getText());
+}
+
 /** A literal whose keys only running it gives. It gains them one by one. */
 function lowerGrowingLiteral(fn: Builder, node: ts.ObjectLiteralExpression): Operand {
-  const object = newObject(fn, node, blockName(fn, node, "object"), []);
+  const prototype = node.properties.some(hasNoPrototype) ? [runtimeValue(fn, node, "NoPrototype")] : [];
+  const object = fn.step(node, { kind: "object", name: blockName(fn, node, "object"), fields: [] }, prototype);
   defineAccessors(fn, object, node.properties.filter(ts.isAccessor));
-  for (const property of node.properties) {
+  for (const property of node.properties.filter((each) => !hasNoPrototype(each))) {
     if (ts.isSpreadAssignment(property)) {
       callRuntime(fn, property, "copyFields", [object, lowerExpression(fn, property.expression)]);
     } else if (ts.isAccessor(property)) {

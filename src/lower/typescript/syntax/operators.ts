@@ -13,7 +13,7 @@ import { PROTOTYPE } from "./classes.js";
 import { lowerKey } from "./constants.js";
 import { checkJoinable, isConcatenation, lowerExpression } from "./expressions.js";
 import { isVague, refuseUnless, requireClass } from "./guards.js";
-import { callRuntime, hasLayout, meetsRuntime, refuseStandardMember } from "./members.js";
+import { callRuntime, hasLayout, meetsRuntime, refuseStandardMember, runtimeValue } from "./members.js";
 import { assignPattern, isPattern } from "./patterns.js";
 import { placeOf } from "./places.js";
 import { hasMember, refuseComputedName, refuseInBuiltin } from "./presence.js";
@@ -220,13 +220,20 @@ function lowerIn(fn: Builder, node: ts.BinaryExpression, key: Operand, object: O
   if (typeof name !== "string" || /^\d/.test(name))
     fn.branch(node, isPresent, () => requireElement(fn, node, object, key));
   if (typeof name !== "string" || !(name in Array.prototype)) return isPresent;
-  const isInherited = name in Object.prototype ? constant(true) : hasLayout(fn, node, object, "array");
+  const isInherited =
+    name in Object.prototype ? inheritsFromObject(fn, node, object) : hasLayout(fn, node, object, "array");
   return fn.choose(
     node,
     isPresent,
     () => isPresent,
     () => isInherited,
   );
+}
+
+/** Only a script can make an object that does not. */
+function inheritsFromObject(fn: Builder, node: ts.Node, object: Operand): Operand {
+  if (fn.lowering.project.scripts.byPath.size === 0) return constant(true);
+  return fn.unary(node, "not", fn.step(node, { kind: "inherits" }, [object, runtimeValue(fn, node, "NoPrototype")]));
 }
 
 function logical(fn: Builder, node: ts.Node, symbol: string, left: Operand, right: () => Operand): Operand {
