@@ -28,14 +28,17 @@ function listOf(source, many) {
   return list;
 }
 function visitRest(cursor, visit) {
+  $mark("list");
   if (!cursor.$advance()) return;
   visit();
   visitRest(cursor, visit);
 }
 function liveFrom(entry) {
+  $mark("list");
   return !entry || entry.$isLive ? entry : liveFrom(entry.$next);
 }
 function findEntry(entry, key) {
+  $mark("list");
   return !entry || (entry.$isLive && entry.$key === key) ? entry : findEntry(entry.$next, key);
 }
 function appendEntry(collection, key, value) {
@@ -134,6 +137,7 @@ export const Set = collectionClass("Set", $record(Collection, {
 }), false);
 
 function keyedEntry(entry, collection) {
+  $mark("list");
   return !entry || entry.$owner === collection ? entry : keyedEntry(entry.$next, collection);
 }
 function weakEntry(collection, key) {

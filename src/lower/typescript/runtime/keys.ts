@@ -16,6 +16,7 @@ function entriesOf(target) {
   return $isPoison(entries) ? undefined : entries;
 }
 function entryOf(entries, key) {
+  $mark("list");
   return !entries || entries.key === key ? entries : entryOf(entries.rest, key);
 }
 function addKey(target, key, isHidden, isFixed) {
@@ -41,6 +42,7 @@ function hideMember(target, key, value) {
   addKey(target, key, true);
 }
 function withoutKey(entries, key) {
+  $mark("list");
   if (!entries || entries.key === key) return entries?.rest;
   const { isHidden, isFixed } = entries;
   return $record(undefined, { key: entries.key, isHidden, isFixed, rest: withoutKey(entries.rest, key) });
@@ -63,6 +65,7 @@ function isIndexed(target) {
   return $layout(target) === "array" || $inherits(target, View);
 }
 function pushKeys(keys, entries, withHidden, withSymbols) {
+  $mark("list");
   if (!entries) return;
   pushKeys(keys, entries.rest, withHidden, withSymbols);
   if ((entries.isHidden && !withHidden) || ($text("isSymbol", entries.key) && !withSymbols)) return;
