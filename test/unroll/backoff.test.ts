@@ -185,7 +185,7 @@ describe("a counter that only an annotation or another lane can notice", () => {
       "a lane",
       (at) => `const buffer = new SharedArrayBuffer(8), a = new Int32Array(buffer), b = new Uint8Array(buffer);
         ${COUNT} if (k === ${at}) a[0] = 1; assert(b[0] === 0);`,
-      "refused",
+      "assertion",
     ],
   ])("%s", async (_name, wait, outcome) => {
     expect(await outcomeOf(waiting(wait(3)), { bound: 8 })).toBe(outcome);
@@ -249,6 +249,15 @@ withClang("in C", () => {
     expect(await outcomesOf(inC("int n = INT_MAX - 2; while (!load(&flag, ACQ)) n++;"), SOLVER)).toEqual([
       "invalid-access",
     ]);
+  });
+
+  test.each([
+    ["for (int i = n; i != 0; i--);", "n > 0", "bounded"],
+    ["for (int i = n; i != 0; i--);", "n > 1", "safe"],
+    ["for (int i = 9; i < n; i++);", "n > 0", "safe"],
+  ])("a pause must end before its counter overflows: %s, while %s", async (pause, shrinks, outcome) => {
+    const wait = `int n = 21; while (!load(&flag, ACQ)) { ${pause} if (${shrinks}) n -= 2; }`;
+    expect(await outcomesOf(inC(wait), [{ model: "rc11", bound: 1 }])).toEqual([outcome]);
   });
 
   test("a pause that grows without a limit comes to shift too far", async () => {

@@ -117,7 +117,9 @@ export class Influence {
       among !== undefined && [...among].every((value) => given(when, blur, value) === FALSE);
     const limit = 1n << BigInt((stepped?.variable.bits ?? 1) - 1);
     if (stepped && isNever(stepped, isUnsigned ? [-1n] : [limit - 1n, -limit])) return true;
-    if (stepped?.pauses && values.creeps(stepped, isUnsigned)) return true;
+    const missesEnds = stepped?.pauses ? values.missesEnds(stepped, when, isUnsigned) : undefined;
+    if (missesEnds) return false;
+    if (stepped && missesEnds === false && values.creeps(stepped, isUnsigned)) return true;
     if (this.probe.taintOf(when).some((blur) => isNever(blur, values.of(blur)))) return true;
     const isRemote = stepped !== undefined && values.creeps(stepped, isUnsigned);
     if (isRemote) this.unbounded.add(site);

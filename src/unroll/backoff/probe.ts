@@ -40,6 +40,8 @@ export interface Blur {
   step?: Source;
   /** It is a counter of a loop that only passes time. */
   pauses?: boolean;
+  /** Words with which such a loop ends, if this counter moves towards them. */
+  ends?: Term[];
 }
 
 /** A fault that depends on a counter. It may need a value that the counter never has. */
@@ -127,7 +129,8 @@ export class Probe {
     const ends = this.comparands(repeats, own).flatMap((end) =>
       [0, 1, -1].map((gap) => arithmetic("add", end, constant(end.bits, gap))),
     );
-    const pauses = ends.some((end) => substitute(repeats, new Map([[own.variable, end]])) === FALSE);
+    own.ends = ends.filter((end) => substitute(repeats, new Map([[own.variable, end]])) === FALSE);
+    const pauses = own.ends.length > 0;
     // The loop's other counters tell how long it was, so no test of them is harmless.
     for (const blur of blurs) blur.pauses = pauses;
     return pauses;

@@ -37,6 +37,31 @@ export class CounterValues {
     });
   }
 
+  /** Whether a pause's counter may start beyond all its ends, and go on until it `overflows`. Undefined if that is not known. */
+  missesEnds(blur: Blur, overflows: Term, isUnsigned = false): boolean | undefined {
+    const { entry, step, ends } = blur;
+    if (!step || !ends) return false;
+    const [feeder, ...others] = new Set([entry.word, ...ends].flatMap((word) => this.probe.taintOf(word)));
+    const inputs = others.length > 0 ? undefined : feeder ? this.of(feeder) : [0n];
+    const [, stride] = displaced(step.word);
+    const misses = (input: bigint): boolean | undefined => {
+      const [starts, ...goals] = [entry.word, ...ends].map((word) =>
+        constantsOf(given(word, feeder, input), MAX_WAYS)?.map((value) =>
+          isUnsigned ? BigInt.asUintN(word.bits, value) : value,
+        ),
+      );
+      const isAhead = (goal?: bigint[]): boolean =>
+        starts?.every((start) => goal?.every((value) => (value - start) * stride >= 0n)) === true;
+      if (goals.some(isAhead)) return false;
+      return [starts, ...goals].every((words) => words?.length === 1) || undefined;
+    };
+    const limit = 1n << BigInt(blur.variable.bits - 1);
+    const atLimit = given(overflows, blur, isUnsigned ? -1n : stride > 0n ? limit - 1n : -limit);
+    const open = inputs && [...inputs].filter((input) => given(atLimit, feeder, input) !== FALSE);
+    const answers = open?.map(misses) ?? [undefined];
+    return answers.includes(true) || (answers.includes(undefined) ? undefined : false);
+  }
+
   private closure(wanted: Blur): Set<bigint> | undefined {
     const group = new Map([[wanted, new Set<bigint>()]]);
     const uses = new Map<Blur | undefined, [Blur, Source][]>();
