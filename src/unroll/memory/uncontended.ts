@@ -48,8 +48,11 @@ export function heldAfter(t: Thread, { cell, reading, read, writes = TRUE }: Eve
   return choose(writes, written, read as Value);
 }
 
-/** A loop that writes no atomic is suspected of polling much sooner than one that does. */
-const [EARLY_TURN, LATE_TURN, LATEST_TURN] = [18, 36, 2000];
+/**
+ * A loop that writes no atomic is suspected of polling much sooner than one that does. That may go through the same values
+ * again and again, and every period up to ten divides 2520.
+ */
+const [EARLY_TURN, LATE_TURN, LATEST_TURN] = [18, 36, 18 + 2520];
 
 /**
  * A loop that reads the same of an atomic in an early and a late turn may be waiting for it, and with that folded would
