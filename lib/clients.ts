@@ -61,6 +61,7 @@ export class Client<S = undefined> extends Sized {
   private readonly history: History<S> | undefined;
   private roles = 0;
   private distinctValues = 0;
+  protected guardedByTheLock = false;
 
   constructor(specification?: () => S) {
     super();
@@ -73,7 +74,7 @@ export class Client<S = undefined> extends Sized {
     return this;
   }
 
-  /** An operation that takes a number from 1 up, which is another in each call unless `values` says otherwise. */
+  /** An operation that takes a number from 1 up. Each call has its own; with several such operations, or that of any other. */
   callWith<R>(name: string, real: (value: number) => R, sequential?: (specification: S, value: number) => R): this {
     const run = (value: number): void =>
       void this.checked(() => real(value), sequential && ((specification) => sequential(specification, value)));
@@ -81,19 +82,20 @@ export class Client<S = undefined> extends Sized {
     return this;
   }
 
-  /** Takes a lock and, unless `acquire` gives false, releases it. The two count as one call of the client. */
+  /** Takes a lock and, unless `acquire` gives false, writes plain memory and releases it. That is one call of the client. */
   lock(this: Client<Lock>, name: string, acquire: () => unknown, release: () => void): Client<Lock> {
     const run = (): void => {
-      if (
-        this.checked(
-          () => acquire() !== false,
-          (lock) => lock.tryLock(),
-        )
-      )
-        this.checked(
-          () => void release(),
-          (lock) => void lock.unlock(),
-        );
+      const isTaken = this.checked(
+        () => acquire() !== false,
+        (lock) => lock.tryLock(),
+      );
+      if (!isTaken) return;
+      // By happens-before, even a lock that does nothing is linearizable. So holders that it does not order must race.
+      this.guardedByTheLock = true;
+      this.checked(
+        () => void release(),
+        (lock) => void lock.unlock(),
+      );
     };
     this.operations.push(new Operation(name, false, run));
     return this;
@@ -124,11 +126,14 @@ export class Client<S = undefined> extends Sized {
     const holders = Array.from({ length: this.roles }, (_, role) =>
       role === 0 || threads === 1 ? 0 : nondet(0, Math.min(role, threads - 1)),
     );
+    // What one operation does to a key, another must be able to ask about.
+    const mayMeet = this.operations.reduce((count, { takesValue }) => count + Number(takesValue), 0) > 1;
     const plan = planOf(threads, calls, this.operations.length, this.roles);
     inParallel(threads, (thread) => {
       for (let call = 1; call <= calls; call++) {
         const choice = plan[thread * calls + call - 1];
-        const value = this.distinctValues > 0 ? nondet(1, this.distinctValues) : thread * calls + call;
+        const own = thread * calls + call;
+        const value = this.distinctValues > 0 ? nondet(1, this.distinctValues) : mayMeet ? nondet(1, own) : own;
         this.operations.forEach(({ name, takesValue, run, role }, index) => {
           if (index !== choice || (role !== ANYONE && holders[role] !== thread)) return;
           if (takesValue) console.log(`calls ${name}(${value})`);

@@ -19,7 +19,7 @@ typedef struct {
   intptr_t (*call)(void *object, intptr_t value);
   /* The same on the specification, if that knows it. It must give the same result. */
   wmbmc_operation_t *sequential;
-  /* Whether a trace shows the number. */
+  /* Whether it uses the number. A trace then shows it, and calls may have the same if several operations do. */
   int takes_value;
   /* From 1 to 15: only one thread calls the operations that have this role. */
   int role;
@@ -34,7 +34,7 @@ typedef struct {
   const wmbmc_call_t *operations;
   /* If it is given, the calls must be linearizable. */
   void *(*specification)(void);
-  /* If it is given, each call takes any number from 1 to this. Otherwise each has one of its own. */
+  /* If it is given, each call takes any number from 1 to this. Otherwise see `takes_value`. */
   int values;
   /* If they are given, `object` is a handle. One thread gets it and each other what `share` makes of it. Each drops what it has left. */
   void *(*share)(void *handle);
@@ -117,20 +117,35 @@ static inline intptr_t wmbmc_make_call_(const wmbmc_thread_t_ *thread, const wmb
   intptr_t result = is_checked ? wmbmc_call(thread->history, operation->call(object, value), operation->sequential, value)
                                : operation->call(object, value);
   if (!operation->release || !result) return result;
+  /* By happens-before, even a lock that does nothing is linearizable. So holders that it does not order must race. */
+  static volatile int guarded_by_the_lock;
+  if (is_checked) guarded_by_the_lock = 1;
   if (is_checked) (void)wmbmc_call(thread->history, (operation->release(object), 0), wmbmc_lock_release, 0);
   else operation->release(object);
   return result;
 }
 
+/* How many operations use their number. What one does to a key, another must be able to ask about. */
+static inline int wmbmc_numbered_(const wmbmc_call_t *operation) {
+  int count = 0;
+  for (; operation->name; operation++) {
+    wmbmc_operation_t *sequential = operation->sequential;
+    count += operation->takes_value || sequential == wmbmc_set_insert || sequential == wmbmc_set_remove || sequential == wmbmc_set_contains;
+  }
+  return count;
+}
+
 static inline void *wmbmc_run_thread_(void *argument) {
   const wmbmc_thread_t_ *thread = (const wmbmc_thread_t_ *)argument;
   const wmbmc_client_t *client = thread->client;
+  int may_meet = wmbmc_numbered_(client->operations) > 1;
   /* Each call has a place for the handle that it makes. */
   void *owned[WMBMC_MAX_CALLS + 1] = {thread->first};
   for (int call = 1; call <= thread->calls; call++) {
     int choice = thread->plan[call - 1];
     int place = client->share && call > 1 ? wmbmc_nondet(0, call - 1) : 0;
-    int value = client->values ? wmbmc_nondet(1, client->values) : thread->index * thread->calls + call;
+    int own = thread->index * thread->calls + call;
+    int value = client->values ? wmbmc_nondet(1, client->values) : may_meet ? wmbmc_nondet(1, own) : own;
     for (int index = 0; index < thread->count; index++) {
       const wmbmc_call_t *operation = &client->operations[index];
       if (index != choice || (client->share && !owned[place])) continue;

@@ -9,7 +9,10 @@ export function clientSize(t: Thread, of: keyof ClientSize, least: Value, wanted
   const { value } = useNumber(t, wanted);
   if (value === undefined) t.refuse("The size of a client must be known at compile time.");
   const { experience } = t.round.settings;
-  if (experience) experience.client = { threads: 0, calls: 0, ...experience.client, [of]: Number(value) };
+  // All clients of a harness have one size, which must cover what each asks for.
+  const size = { threads: 0, calls: 0, ...experience?.client };
+  if (experience)
+    experience.client = { ...size, [of]: size[of] > 0 ? Math.max(size[of], Number(value)) : Number(value) };
   return t.emit("choice", { operation: `the number of ${of}`, read: least }).read as Value;
 }
 

@@ -10,6 +10,9 @@ export const SMALLEST_CLIENT: ClientSize = { threads: 1, calls: 1 };
 /** For `--emit` and the like, which take one size. */
 export const SHOWN_CLIENT: ClientSize = { threads: 2, calls: 1 };
 
+/** A proof for one thread says nothing of concurrency, so a client that grows must get this far. */
+const LEAST_CLAIM: ClientSize = { threads: 2, calls: 1 };
+
 /** Roughly by cost. */
 const LADDER = "1x2 2x1 3x1 2x2 4x1 3x2 2x3 2x4 3x3 4x2 2x6 3x4 4x3 2x8 4x4".split(" ").map((text): ClientSize => {
   const [threads, calls] = text.split("x").map(Number);
@@ -36,7 +39,7 @@ export class Growth {
   private readonly started: number;
   private readonly deadline: number;
   private readonly target?: ClientSize;
-  /** The last size that was tried, if it had no verdict. */
+  /** The last size since a proof that had no verdict, or else the one under way. */
   private undecided?: { size: ClientSize; result?: Result };
 
   /** `first` is the result for the smallest client, and `wanted` the size that the harness asks for, or zeros. */
@@ -71,7 +74,7 @@ export class Growth {
     }
     const below = LADDER.filter((size) => !target || (covers(target, size) && !covers(size, target)));
     for (const size of [SMALLEST_CLIENT, ...below, ...(target && !covers(SMALLEST_CLIENT, target) ? [target] : [])]) {
-      this.undecided = { size };
+      this.undecided ??= { size };
       const result = size === SMALLEST_CLIENT ? this.first : await this.decide(size, this.soFar());
       if (!result) break;
       if (result.refusal) return this.timed(result);
@@ -122,7 +125,7 @@ export class Growth {
     const why =
       undecided &&
       `A client of ${clientSizeText(undecided.size)} is undecided. ${undecided.result?.reason ?? "Time ran out."}`;
-    if (largest.length === 0 || (target && !sizes.some((size) => covers(size, target)))) {
+    if (!sizes.some((size) => covers(size, target ?? LEAST_CLAIM))) {
       const remarks =
         sizes.length > 0 ? [`So far: safe for every client of ${sizes.map(clientSizeText).join(" or ")}.`] : [];
       return this.timed({

@@ -69,6 +69,23 @@ test.each([
     size(1, 2),
   ],
   [
+    "a lock that must order its holders",
+    `new Client(() => new Lock()).lock("lock", () => { while (x.swap(1, @) === 1); }, () => x.store(0, Release))`,
+    "Acquire",
+    "Relaxed",
+    "race",
+    size(2, 1),
+  ],
+  [
+    "a set whose keys are not named",
+    `new Client(() => new NumberSet()).callWith("add", (n) => (x.fetchOr(1 << n, SeqCst) & (1 << n)) === 0, (s, n) => s.add(n))
+      .callWith("has", (n) => @, (s, n) => s.has(n))`,
+    "(x.load(SeqCst) & (1 << n)) !== 0",
+    "false",
+    "annotation",
+    size(1, 2),
+  ],
+  [
     "roles",
     `let plain = 0; new Client().callWith("write", (n) => { plain = n; }).oneThread().call("read", () => plain).@()`,
     "sameThread",
@@ -116,8 +133,13 @@ test("with no size it grows as far as it can, and past sizes that miss a cover",
 
 test("a size that is not reached in time is not claimed", async () => {
   const [open, sized] = harnesses(counting("0"), counting("0", ".upTo(2, 2)"));
-  expect((await open({ seconds: 1e-6 })).clients).toEqual([size(1, 1)]);
-  expect((await sized({ seconds: 1e-6 })).verdict).toBe("unknown");
+  for (const harness of [open, sized]) expect((await harness({ seconds: 1e-6 })).verdict).toBe("unknown");
+});
+
+test("two clients in one harness have the larger size", async () => {
+  const racy = `let plain = 0; ${counting("plain++", ".upTo(2, 1)")}`;
+  const [both] = harnesses(racy + counting("0", ".upTo(1, 1)"));
+  expect(summary(await both())).toBe("race");
 });
 
 test("progress is checked for every client too", async () => {

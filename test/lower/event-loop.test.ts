@@ -108,7 +108,11 @@ const FORMS: typeof TASKS = [
     "safe",
   ],
   ["its keys may differ", "const m = new Set([nondet(0, 1), nondet(0, 1)]); assert(m.size === 1)", "assertion"],
-  ["two threads fill a Map", "const m = new Map<number, number>(), t = spawn(() => m.set(1, 1)); m.set(2, 2); t.join(); m.forEach(() => {})", "race"],
+  [
+    "two threads fill a Map",
+    "const m = new Map<number, number>(), t = spawn(() => m.set(1, 1)); m.set(2, 2); t.join(); m.forEach(() => {})",
+    "race",
+  ],
   [
     "the same under a lock",
     `const m = new Map<number, number>(), lock = shared(), put = (n: number) => { while (Atomics.exchange(lock, 0, 1)); m.set(n, n); Atomics.store(lock, 0, 0) };

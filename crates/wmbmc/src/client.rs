@@ -28,6 +28,8 @@ struct Settings {
     size: Size,
     roles: u32,
     values: u32,
+    /// How many operations take a number.
+    numbered: u32,
 }
 
 /// One call that a thread has chosen.
@@ -147,7 +149,7 @@ impl<Spec, List: Operations> Client<Spec, List> {
         })
     }
 
-    /// The same with a number from 1 up, which is another in each call unless [`values`](Self::values) says otherwise.
+    /// The same with a number from 1 up. Each call has its own; with several such operations, or that of any other.
     pub fn call_with<R: PartialEq + Show>(
         self,
         name: &str,
@@ -199,6 +201,8 @@ impl<Spec, List: Operations> Client<Spec, List> {
         for role in 1..self.settings.roles + 1 {
             holders[role as usize] = choose(role.min(threads).saturating_sub(1));
         }
+        // What one operation does to a key, another must be able to ask about.
+        let may_meet = self.settings.numbered > 1;
         let plan = plan_of(threads, calls, List::COUNT, self.settings.roles);
         in_parallel(0, threads, &mut |_| (), &|thread, ()| {
             let mut call = 0;
@@ -207,6 +211,7 @@ impl<Spec, List: Operations> Client<Spec, List> {
                 operations.make(&Choice {
                     index: plan[(thread * calls + call - 1) as usize],
                     value: match values {
+                        0 if may_meet => choose(thread * calls + call - 1) + 1,
                         0 => thread * calls + call,
                         _ => choose(values - 1) + 1,
                     },
@@ -217,7 +222,8 @@ impl<Spec, List: Operations> Client<Spec, List> {
         });
     }
 
-    fn and<F>(self, name: &str, takes_value: bool, run: F) -> Client<Spec, Operation<List, F>> {
+    fn and<F>(mut self, name: &str, takes_value: bool, run: F) -> Client<Spec, Operation<List, F>> {
+        self.settings.numbered += takes_value as u32;
         Client {
             history: self.history,
             settings: self.settings,
@@ -246,8 +252,11 @@ impl<Spec, Earlier, F> Client<Spec, Operation<Earlier, F>> {
     }
 }
 
+/// By happens-before, even a lock that does nothing is linearizable. So holders that it does not order must race.
+static mut GUARDED_BY_THE_LOCK: bool = false;
+
 impl<List: Operations> Client<Lock, List> {
-    /// Takes a lock and, if `acquire` gives a guard, drops that. The two count as one call of the client.
+    /// Takes a lock and, if `acquire` gives a guard, writes plain memory and drops that. That is one call of the client.
     pub fn lock<Guard>(
         self,
         name: &str,
@@ -261,6 +270,7 @@ impl<List: Operations> Client<Lock, List> {
                 guard.is_some()
             };
             if checked(history, take, Lock::try_lock) {
+                unsafe { GUARDED_BY_THE_LOCK = true };
                 checked(history, || drop(guard), Lock::unlock);
             }
         })

@@ -35,6 +35,28 @@ withClang("a most general client in C", () => {
         "annotation",
       ],
       [
+        "with a lock that must order its holders",
+        client(
+          "CALL(acquire, while (atomic_exchange_explicit(&x, 1, @)); return 1) void release(void *object) { x = 0; }",
+          '{"lock", acquire, wmbmc_lock_acquire, .release = release}',
+          ".specification = wmbmc_word",
+        ),
+        "memory_order_acquire",
+        "memory_order_relaxed",
+        "race",
+      ],
+      [
+        "with a set whose keys are not named",
+        client(
+          "CALL(add, return !(atomic_fetch_or(&x, 1 << n) >> n & 1)) CALL(has, return @)",
+          '{"add", add, wmbmc_set_insert}, {"has", has, wmbmc_set_contains}',
+          ".specification = wmbmc_word",
+        ),
+        "x >> n & 1",
+        "0",
+        "annotation",
+      ],
+      [
         "with roles",
         client(
           "int plain; CALL(put, return plain = n) CALL(get, return plain)",

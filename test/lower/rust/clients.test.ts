@@ -29,6 +29,23 @@ const TWINS = [
     calls: /calls try\(\), then try\(\)/,
   },
   {
+    name: "ordering_lock",
+    text: `Client::with(Lock::default).lock("lock", || { while x.swap(1, @) == 1 {} Some(Guard(&x, 0)) })`,
+    right: "SeqCst",
+    wrong: "Ordering::Relaxed",
+    fault: "race",
+    calls: /2 threads × 1 call/,
+  },
+  {
+    name: "set",
+    text: `Client::with(Set::default).call_with("insert", |n| x.fetch_or(1 << n, SeqCst) >> n & 1 == 0, Set::insert)
+      .call_with("contains", |n| @, Set::contains)`,
+    right: "x.load(SeqCst) >> n & 1 == 1",
+    wrong: "false",
+    fault: "annotation",
+    calls: /calls insert\(1\), then contains\(1\)/,
+  },
+  {
     name: "roles",
     text: `Client::new().action_with("write", |n| unsafe { *x.as_ptr() = n }).one_thread().action("read", || x.load(SeqCst)).@()`,
     right: "same_thread",
