@@ -1,15 +1,23 @@
 /** A look inside: the event structure, or the query for another solver. */
-import { Analysis, goalOf, QUESTIONS, wholeFormula } from "../bmc/index.js";
-import { type Entry, type Program, withClientSize } from "../core/index.js";
+import { Analysis, goalOf, overlaps, QUESTIONS, Session, wholeFormula } from "../bmc/index.js";
+import {
+  type ClientSize,
+  clientSizeText,
+  type Entry,
+  isClientSize,
+  type Program,
+  withClientSize,
+} from "../core/index.js";
 import { printStructure } from "../events/index.js";
 import { MODELS } from "../models/index.js";
-import { dimacsText, smtLibText } from "../solver/index.js";
-import { LimitReached, unroll } from "../unroll/index.js";
+import { Cdcl, dimacsText, smtLibText } from "../solver/index.js";
+import { Experience, LimitReached, unroll } from "../unroll/index.js";
 import { switchedOffBy, unaccepted } from "./accepted.js";
-import { SHOWN_CLIENT } from "./growth.js";
+import { namedSize, SHOWN_CLIENT, SMALLEST_CLIENT } from "./growth.js";
 import type { Options } from "./result.js";
 
 type Format = "events" | "smt2" | "dimacs";
+type Fixed = Options & { bound: number };
 
 interface Emitted {
   text: string;
@@ -25,17 +33,29 @@ const UNDERIVED =
   "A satisfying execution may have a load-buffering cycle, which XC20 need not derive. --model rc20 asks for one with none.";
 
 export function emit(format: Format, program: Program, entry: Entry, options: Options): Emitted {
+  const fixed = { ...options, bound: options.bound === "auto" ? 4 : options.bound };
   try {
-    return emitted(format, withClientSize(program, options.client ?? SHOWN_CLIENT), entry, options);
+    const client = clientOf(program, entry, fixed);
+    if (client && !isClientSize(client))
+      return { text: "", stopped: `A client cannot have ${clientSizeText(client)}.` };
+    return emitted(format, client ? withClientSize(program, client) : program, entry, { ...fixed, client });
   } catch (error) {
     if (!(error instanceof LimitReached)) throw error;
     return { text: "", stopped: `The program is too large: it has ${error.message}.` };
   }
 }
 
-function emitted(format: Format, program: Program, entry: Entry, options: Options): Emitted {
-  const { model, allow = [], accept = [] } = options;
-  const bound = options.bound === "auto" ? 4 : options.bound;
+/** The size of the harness's most general client, if it has one. Only unrolling tells which size it names. */
+function clientOf(program: Program, entry: Entry, { bound, model, client }: Fixed): ClientSize | undefined {
+  const smallest = withClientSize(program, SMALLEST_CLIENT);
+  if (smallest === program) return undefined;
+  const experience = new Experience();
+  unroll(smallest, entry, { bound, model, experience });
+  return experience.client && (client ?? namedSize(experience.client) ?? SHOWN_CLIENT);
+}
+
+function emitted(format: Format, program: Program, entry: Entry, options: Fixed): Emitted {
+  const { model, bound, client, allow = [], accept = [] } = options;
   if (format === "events")
     return { text: printStructure(unroll(program, entry, { bound, model, without: options.without }).structure) };
   // Leaving idle turns out of a history would need a second question, and so would leaving out orders.
@@ -43,11 +63,20 @@ function emitted(format: Format, program: Program, entry: Entry, options: Option
   const { structure, refusal } = unroll(program, entry, { bound, model, without, realTime: options.realTime });
   if (refusal) return { text: "", stopped: refusal.message };
   const analysis = new Analysis(structure, MODELS[model], without);
+  if (entry.inBytes !== undefined && hasOverlap(analysis))
+    return emitted(format, program, { ...entry, fn: entry.inBytes, inBytes: undefined }, options);
   const questions = QUESTIONS.filter(({ kinds }) => !allow.some((kind) => kind === kinds[0]));
   const goal = goalOf(questions, accept.length > 0 ? unaccepted(accept) : undefined);
-  const { encoding, clauses } = wholeFormula(analysis, goal);
+  const { encoding, clauses } = wholeFormula(analysis, goal, without);
   const mayBeUnderived = MODELS[model].cycles === "derived" && analysis.mayCycle(analysis.events);
   const [mark, write] = format === "smt2" ? [";", smtLibText] : ["c", dimacsText];
-  const heading = [...MEANING, ...(mayBeUnderived ? [UNDERIVED] : [])].map((line) => `${mark} ${line}\n`);
+  const scope = `Under ${model} at bound ${bound}${client ? `, for every client of ${clientSizeText(client).replace("×", "x")}` : ""}.`;
+  const heading = [scope, ...MEANING, ...(mayBeUnderived ? [UNDERIVED] : [])].map((line) => `${mark} ${line}\n`);
   return { text: heading.join("") + write(encoding.circuit.variables, clauses) };
+}
+
+/** Whether the harness needs byte memory, as `verify` would find. */
+function hasOverlap(analysis: Analysis): boolean {
+  const tally = { variables: 0, clauses: 0, queries: 0, solving: 0 };
+  return new Session(analysis, { solver: () => new Cdcl(), tally }).find(goalOf([overlaps])) !== undefined;
 }

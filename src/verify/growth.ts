@@ -7,11 +7,16 @@ export type DecideAt = (size: ClientSize, deadline: number, progress?: Progress)
 
 export const SMALLEST_CLIENT: ClientSize = { threads: 1, calls: 1 };
 
-/** For `--emit` and the like, which take one size. */
+/** For `--emit` and the like, which take one size, if none is named. */
 export const SHOWN_CLIENT: ClientSize = { threads: 2, calls: 1 };
 
 /** A proof for one thread says nothing of concurrency, so a client that grows must get this far. */
 const LEAST_CLAIM: ClientSize = { threads: 2, calls: 1 };
+
+/** A harness that names no size asks for zeros. */
+export function namedSize(wanted: ClientSize): ClientSize | undefined {
+  return wanted.threads !== 0 || wanted.calls !== 0 ? wanted : undefined;
+}
 
 /** Roughly by cost. */
 const LADDER = "1x2 2x1 3x1 2x2 4x1 3x2 2x3 2x4 3x3 4x2 2x6 3x4 4x3 2x8 4x4".split(" ").map((text): ClientSize => {
@@ -50,7 +55,7 @@ export class Growth {
     private readonly decideAt: DecideAt,
     private readonly progress?: Progress,
   ) {
-    this.target = options.client ?? (wanted.threads !== 0 || wanted.calls !== 0 ? wanted : options.usualClient);
+    this.target = options.client ?? namedSize(wanted) ?? options.usualClient;
     const seconds = options.seconds ?? (this.target ? Number.POSITIVE_INFINITY : GROWING_SECONDS);
     this.started = performance.now() - 1000 * first.stats.seconds;
     this.deadline = this.started + 1000 * PATIENCE * seconds;

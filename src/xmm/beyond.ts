@@ -34,7 +34,7 @@ export function cutsOnCycle(haunted: Haunted, bench: Workbench, deadline: number
   const { structure, frontier } = haunted;
   const reads = structure.events.filter((event) => event.reading);
   addGhosts(haunted, [...new Set(reads.map((read) => read.cell as Cell))]);
-  const analysis = new Analysis(structure, MODELS.c20, ["symmetry"]);
+  const analysis = new Analysis(structure, MODELS.c20, [...(bench.without ?? []), "symmetry"]);
   if (!analysis.mayCycle(reads.filter((read) => analysis.mayHappen(read)))) return [];
   // Only views know what a ghost does and does not synchronise.
   const session = new Session(analysis, { ...bench, without: bench.without?.filter((name) => name !== "views") });

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { Analysis, Session, wholeFormula, YES } from "../../src/bmc/index.js";
+import { lower } from "../../src/lower/typescript/index.js";
 import { MODELS } from "../../src/models/index.js";
 import { Cdcl } from "../../src/solver/index.js";
 import { unroll } from "../../src/unroll/index.js";
@@ -83,8 +84,23 @@ const [STORE, LOAD] = ["mine.store(1, ORDER)", "seen = theirs.load(ORDER)"];
 const storeBuffering = (order) => `${pair(STORE, LOAD, order)} assert(a.join() + b.join() > 0);`;
 const LOAD_BUFFERING = `${pair(LOAD, STORE, "Relaxed")} assert(a.join() + b.join() < 2);`;
 const WAITING = "const x = new Atomic(0); while (x.load(Acquire) === 0) spinHint();";
+/** The pointers are equal only once the block is freed, and that is only once they have been found equal. */
+const reuse = (wait) => `const x = new Atomic(0), p = { n: 0 }, q = { n: 0 };
+  spawn(() => { if (x.load(Relaxed) === ${wait}) free(p); });
+  if (p === q) { x.store(1, Relaxed); assert(false); }`;
+const overlap = (byte) => `const buffer = new SharedArrayBuffer(4);
+  new Int32Array(buffer)[0] = 258; assert(new Uint8Array(buffer)[1] === ${byte});`;
+
+function answerTo(text) {
+  const rows = text.split("\n").filter((line) => /^-?\d/.test(line));
+  return solverOf(rows.map((row) => row.split(" ").map(Number).slice(0, -1))).solve([]);
+}
 
 test.each([
+  { about: "a reuse that causes its own free", source: reuse(1), model: "orc11", answer: "unsat" },
+  { about: "a reuse after the free", source: reuse(0), model: "orc11", answer: "sat" },
+  { about: "overlapping arrays that agree", source: overlap(1), model: "xc20", answer: "unsat" },
+  { about: "overlapping arrays that differ", source: overlap(2), model: "xc20", answer: "sat" },
   { about: "SeqCst store buffering", source: storeBuffering("SeqCst"), model: "c20", answer: "unsat" },
   { about: "relaxed store buffering", source: storeBuffering("Relaxed"), model: "c20", answer: "sat" },
   { about: "load buffering", source: LOAD_BUFFERING, model: "rc20", answer: "unsat" },
@@ -94,7 +110,23 @@ test.each([
 ])("the DIMACS of $about under $model is $answer", ({ source, model, allow, answer, warns = false }) => {
   const program = programOf(source);
   const { text } = emit("dimacs", program, program.entries[0], { model, bound: 4, allow });
-  const rows = text.split("\n").filter((line) => /^-?\d/.test(line));
-  expect(solverOf(rows.map((row) => row.split(" ").map(Number).slice(0, -1))).solve([])).toBe(answer);
+  expect(answerTo(text)).toBe(answer);
   expect(text.includes("load-buffering cycle")).toBe(warns);
+});
+
+test.each([
+  [".upTo(3, 1)", undefined, "3 threads x 1 call", "sat"],
+  [".upTo(1, 2)", undefined, "1 thread x 2 calls", "unsat"],
+  [".upTo(1, 2)", { threads: 1, calls: 3 }, "1 thread x 3 calls", "sat"],
+  ["", undefined, "2 threads x 1 call", "unsat"],
+])("the DIMACS of a client%s with the option %o has %s", (named, client, size, answer) => {
+  const source = `import { Atomic, Relaxed, assert } from "wmbmc"; import { Client } from "wmbmc/clients";
+    export function main() {
+      const x = new Atomic(0);
+      new Client().call("add", () => assert(x.fetchAdd(1, Relaxed) < 2))${named}.run();
+    }`;
+  const { program } = lower("example.ts", { source });
+  const { text } = emit("dimacs", program, program.entries[0], { model: "rc11", bound: 4, client });
+  expect(text).toContain(`c Under rc11 at bound 4, for every client of ${size}.`);
+  expect(answerTo(text)).toBe(answer);
 });

@@ -21,7 +21,7 @@ import { departures, faults, refusals } from "./stops.js";
 export { mayBeUnexplained } from "./any-order.js";
 export type { Finding, FindingKind, Question } from "./finding.js";
 export { allEnd, stopsFor, withinBound } from "./stops.js";
-export { deadlock, linearizability, races };
+export { deadlock, linearizability, overlaps, races };
 
 /** In the order of asking: what one rules out helps the solver with the next. */
 export const QUESTIONS: Question[] = [
