@@ -25,9 +25,11 @@ export function joined(shares: Outcome[]): Outcome {
   const resultOf = ({ check }: Outcome): Result => check.result;
   const isRefutedByAll = (query: string): boolean => shares.every((each) => resultOf(each).refuted?.includes(query));
   const standing = shares.filter((each) => (resultOf(each).refuted ?? []).every(isRefutedByAll));
+  // A slow shard may stop at a smaller client or a bounded proof, so what another has found weighs more than its "safe".
   return (
-    standing.find((each) => resultOf(each).verdict !== "unknown") ??
-    shares.find((each) => resultOf(each).verdict === "violation") ??
+    [...standing, ...shares].find((each) => resultOf(each).verdict === "violation") ??
+    standing.find((each) => resultOf(each).refusal) ??
+    standing.find((each) => resultOf(each).verdict === "safe") ??
     standing[0] ??
     undecided(shares[0], "The shards did not divide the same queries. Check this harness without --split.")
   );

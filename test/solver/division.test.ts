@@ -51,3 +51,12 @@ test("shares of different formulas, or one that did not finish, prove nothing", 
   const verdicts = [second, foreign, late, failed].map((other) => joined([first, other]).check.result.verdict);
   expect(verdicts).toEqual(["safe", "unknown", "unknown", "violation"]);
 });
+
+test.each([
+  [{ verdict: "violation" }],
+  [{ verdict: "violation", refuted: ["a query that only it has come to"] }],
+  [{ verdict: "unknown", refusal: { message: "Only a larger client gets here." } }],
+])("a shard that has proved less does not hide another's %j", (result) => {
+  const [slow, fast] = [{ verdict: "safe", refuted: [] }, result].map((each) => ({ check: { result: each } }));
+  expect([joined([slow, fast]), joined([fast, slow])]).toEqual([fast, fast]);
+});
