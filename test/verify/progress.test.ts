@@ -26,6 +26,13 @@ test.each([
     "safe",
     "blocking",
   ],
+  [
+    "twins of which the second waits for the first",
+    `${CELLS} const run = () => { if (x.swap(1, AcqRel) === 1) while (y.load(Acquire) === 0); else y.store(1, Release); };
+     for (const thread of [spawn(run), spawn(run)]) thread.join();`,
+    "safe",
+    "blocking",
+  ],
   ["a join", `${CELLS} spawn(() => x.store(1, Relaxed)).join(); while (x.load(Relaxed) === 0);`, "safe", "safe"],
   [
     "a wait that gives up",

@@ -35,7 +35,7 @@ export class Analysis {
   slots!: Slots;
   /** The read and the channel that each read's variable belongs to. */
   readonly readOf = new Map<Term, { read: Event; channel: Channel }>();
-  private readonly symmetry?: Symmetry;
+  readonly symmetry?: Symmetry;
   private readonly hypothetical: Set<Event>;
   private live: Set<Event>;
   private writes!: Map<Cell, Event[]>;

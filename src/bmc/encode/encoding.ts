@@ -188,6 +188,9 @@ export class Encoding implements View {
     if (event.reading && !analysis.sourcesOf(event).unwritten && analysis.sourcesOf(event).writes.length === 0)
       needs(undefined);
     if (event.kind === "start" && event.thread > 0 && this.options.partial) needs(threads[event.thread].spawn);
+    // A read takes it for sure that earlier twins have written, so those that stop short of that are numbered last.
+    for (const write of (this.options.partial && analysis.symmetry?.writesAhead(event)) || [])
+      circuit.clause(-this.happens(event), this.reaches(write, "end"));
     if (event.kind === "join" && (this.options.partial || !event.certain)) {
       const end = threads[event.other ?? -1]?.end;
       needs(end);

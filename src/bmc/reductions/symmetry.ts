@@ -58,6 +58,12 @@ export class Symmetry {
     );
   }
 
+  /** The ordered writes of earlier twins that come before this access. */
+  writesAhead(access: Event): Event[] {
+    if (!this.orders(access)) return [];
+    return [...this.ranks].flatMap(([write, { side }]) => (side === 0 && this.before(write, access) ? write : []));
+  }
+
   orders(access: Event): boolean {
     return this.ranks.has(access);
   }
