@@ -1,6 +1,7 @@
 /** "For every bound" under cycles: each program's cut is reached only through a write that lies beyond it. */
 import { expect, test } from "vitest";
-import { outcomeOf as outcomeUnder } from "../verify/prove.js";
+import { mayCycleBeyond } from "../../src/unroll/index.js";
+import { outcomeOf as outcomeUnder, programOf } from "../verify/prove.js";
 
 /** XC20 can derive none of these cycles. Here it is not asked whether it can. */
 const outcomeOf = (body, { without = [], ...options } = {}) =>
@@ -164,4 +165,19 @@ test.each([
     spawn(() => { if (a.length > 0) b.push(1); });
     if (b.length > 0) ${target}.push(1);`;
   expect(await outcomeOf(body, { model: "c20" })).toBe(wanted);
+});
+
+test.each([
+  "load(@)",
+  "store(1, @)",
+  "fetchAdd(1, @)",
+  "modify((n) => n + 1, @)",
+  "compareExchange(0, 1, @, SeqCst)",
+  "compareExchange(0, 1, SeqCst, @)",
+])("only a program that is all SeqCst goes without a survey: %s", (access) => {
+  const mayCycle = (order) => {
+    const program = programOf(`for (const x of [new Atomic(0), new Atomic(0)]) x.${access.replace("@", order)};`);
+    return mayCycleBeyond(program, program.entries[0], { model: "xc20", bound: 1 });
+  };
+  expect(["SeqCst", "Relaxed", "[Relaxed][0]"].map(mayCycle)).toEqual([false, true, true]);
 });

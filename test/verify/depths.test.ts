@@ -72,3 +72,12 @@ test.each([
     if (box.on) list.push(1);`;
   expect(await outcomeOf(body)).toBe(outcome);
 });
+
+test.each([
+  [4, "safe"],
+  [3, "assertion"],
+])("a list of the runtime's is walked past the bound: fewer than %i keys is %s", async (limit, outcome) => {
+  const body = `const keys = new Set<number>(); for (let i = 0; i < 3; i++) if (nondet(0, 1)) keys.add(i);
+    let count = 0; keys.forEach(() => count++); assert(count < ${limit});`;
+  for (const without of [[], ["deepening"]]) expect(await outcomeOf(body, { bound: 1, without })).toBe(outcome);
+});
