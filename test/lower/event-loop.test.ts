@@ -95,6 +95,8 @@ const FORMS: typeof TASKS = [
     "try { [nondet(0, 1)].forEach((n) => { if (n) throw n }) } catch { assert(false) }",
     "assertion",
   ],
+  ["a finally may drop an exception", "for (;;) try { throw 1 } finally { break }", "safe"],
+  ["and may not", "for (;;) try { throw 1 } finally { if (nondet(0, 1)) break }", "assertion"],
   ["an assertion is not caught", "try { assert(nondet(0, 1)) } catch {}", "assertion"],
   ["a thread's throw is not its parent's", "try { spawn(() => { throw 1 }).join() } catch {}", "assertion"],
   [

@@ -35,6 +35,8 @@ export const ORDINARY: Record<string, string> = {
   "catch and finally": `const seen = [], f = (n) => { try { if (n) throw n; return 5 } finally { seen.push("f") } };
     for (const n of [0, 1, 2]) { try { seen.push(f(n)); continue } catch (e) { seen.push(e); if (e === 2) break } finally { seen.push("g") } }
     try { try { throw 1 } catch (e) { throw e + 1 } finally { seen.push("h") } } catch (e) { seen.push(e) } return seen`,
+  "a finally that drops the exception": `const seen = [], f = () => { try { throw 1 } finally { return 2 } };
+    for (const n of [0, 1]) { try { try { throw n } finally { if (n) break } } catch (e) { seen.push(e) } } return [f(), ...seen]`,
   "throws through getters, setters, constructors and callbacks": `const seen = [], boom = (n) => { throw { n } };
     const o = { get g() { boom(1) }, set s(v) { boom(2) } }; class A { x = boom(3) }
     for (const f of [() => o.g, () => { o.s = 1 }, () => new A(), () => [4].map(boom), () => new Set([5]).forEach(boom)])
@@ -46,7 +48,8 @@ export const ORDINARY: Record<string, string> = {
       new Error("a", { cause: 2 }).cause, typeof e.toString()]`,
   "what JavaScript itself throws": `const seen = [];
     for (const f of [() => id(null).x, () => { id(undefined).x = 1 }, () => id({}).f(), () => id(null)[0], () => absent,
-      () => Atomics.load(new Int32Array(1), 1), () => new WeakMap().set(1, 1)])
+      () => Atomics.load(new Int32Array(1), 1), () => new WeakMap().set(1, 1), () => "a" in id(null), () => Array.from(id(null)),
+      () => new Int8Array(1).set(), () => Object.defineProperty({}, "a"), () => new (class { #p; x = id(null).#p })()])
       try { f() } catch (e) { seen.push(e.name) }
     return seen`,
   strings: `const s = id("v1.20"); return [s.slice(1), s.startsWith("v"), s.indexOf("."), s[0], s[9], ...s.split("."), s.replace(/\\d/g, "x"),

@@ -7,7 +7,7 @@ import { lower } from "../../src/lower/typescript/index.js";
 import { runSequential } from "../../src/machine/index.js";
 import { verify } from "../../src/verify/index.js";
 import { folderOf, lowerFiles } from "./scratch.js";
-import { programOf } from "./support.js";
+import { programOf, solved } from "./support.js";
 
 const CALL = 'import { f } from "./a.js"; export function main() { console.log(f()) }';
 
@@ -88,6 +88,27 @@ test.each<[string, RegExp]>([
     /`catch` runs if `fs\.statSync`/,
   ],
   ["export const f = () => self.name", /Node has no `self`/],
+  ["export const f = () => { const n = absent + 1 }", /Node has no `absent`/],
+  ["export const f = () => { try { process.env.X.length } catch { return 1 } }", /`catch` runs if `process\.env\.X`/],
+  ["export const f = () => { try { BigInt(process.env.X) } catch { return 1 } }", /`catch` runs if `process\.env\.X`/],
+  ["export const f = () => { try { process.cwd(this) } finally { return 1 } }", /`catch` runs if `process\.cwd`/],
+  [
+    "export const f = () => { try { null.x } catch (e) { if (e.message === 'a') return 1 } }",
+    /depends on `Error\.message`/,
+  ],
+  ["export const f = () => { try { throw 1 } catch (e) { var e = 2 } }", /also names the exception/],
+  ["export const f = () => process.env.X + { valueOf() { throw 1 } }", ENV],
+  ["export const f = () => Function('n = 1')()", /cannot tell what `Function\(\)` does/],
+  ["Function('return this')().n = 7; export const f = () => n", /^7$/],
+  ["export const f = () => Reflect.set(globalThis, 'n', 1)", HANDED],
+  ["export const f = () => { Object.prototype.n = 1 }", /depends on `Object\.prototype`/],
+  ["export const f = () => ({ push: process.argv.push }).push(1)", HANDED],
+  ["import assert from 'assert'; export const f = () => process.on('exit', () => assert(0))", HANDED],
+  [
+    "const assert = require('assert'); exports.f = () => { assert(true); assert.strictEqual(1 + 1, 2); return 7 }",
+    /^7$/,
+  ],
+  ["const assert = require('assert'); exports.f = () => assert.strictEqual(undefined, 1)", /^assertion/],
   ["const assert = require('assert'); exports.f = () => assert(0)", /^assertion/],
   [
     "const assert = require('assert'); exports.f = () => assert.deepEqual(1, 2)",
@@ -95,6 +116,68 @@ test.each<[string, RegExp]>([
   ],
 ])("%s", (script, outcome) => {
   expect(outcomeOf({ "a.js": script })).toMatch(outcome);
+});
+
+/** A definition, code that the host decides on, and what that code may change. */
+const HIDDEN: [made: string, skipped: string, changed?: string][] = [
+  ["const o = { valueOf: () => n++ }", "+o"],
+  ["const o = { p: { valueOf: () => n++ } }", "o.p * 2"],
+  ["let x = 1; const o = { valueOf: () => n++ }", "x = o, x * 2"],
+  ["const o = { toString: () => n++ }", "[o].join()"],
+  ["const o = { toJSON: () => n++ }", "JSON.stringify(o)"],
+  ["", "JSON.parse('1', () => n++)"],
+  ["const o = Object.defineProperty({}, 'g', { get: () => n++ })", "o.g"],
+  ["const o = {}; for (const k of ['g']) Object.defineProperty(o, k, { get: () => n++ })", "o.g"],
+  ["const o = { get g() { return n++ } }", "o['g' + '']"],
+  ["const o = { get g() { return n++ } }", "({ ...o })"],
+  ["const o = { get g() { return n++ } }", "Object.values(o)"],
+  ["let x; const o = { get g() { return n++ } }", "({ g: x } = o)"],
+  ["const o = { set g(v) { n++ } }", "o.g = 1"],
+  ["", "({ [n++]() {} })"],
+  ["const o = {}; for (const k of ['get']) o[k] = () => n++", "o.get()"],
+  ["const o = { m() {} }; [o.m] = [() => n++]", "o.m()"],
+  ["const it = new Set([0, 1]).values()", "[...it]", "it.next().value"],
+  ["const it = new Set([0, 1]).values(); class A { next() {} }", "it.next()", "it.next().value"],
+  ["function make() { let k = 0; return { up() { k++ }, k: () => k } } const c = make()", "make(), c.up()", "c.k()"],
+  ["const p = { b: 0 }, o = { a: {} }", "for (const i of [0, 1]) { o.a.b = 1; o.a = p }", "p.b"],
+  ["const o = {}", "o.k = 1", "Object.keys(o).length"],
+  ["function A() {}", "A.prototype.k = 1", "+('k' in new A())"],
+];
+
+test.each(HIDDEN)("skipping misses no effect: %s; %s", (made, skipped, changed = "n") => {
+  const script = `let n = 0; ${made}; if (process.env.X) ${skipped}; export const f = () => [0, 1][${changed}]`;
+  expect(outcomeOf({ "a.js": script })).toMatch(ENV);
+});
+
+test("conversions, getters and iterators keep no other code from being skipped", () => {
+  const script = `let n = 0; const o = { get g() { return n++ }, *[Symbol.iterator]() {}, toString: () => "o" }, all = { e: () => n };
+    for (const name in all) Object.defineProperty(exports, name, { get: all[name], enumerable: true });
+    function sum(text) { let total = 0; text.split(".").forEach((part) => { total += +part }); return total }
+    if (process.env.X) { const [a] = process.version.split("."); exports.sum = sum(a) + o.other }
+    exports.keys = Object.keys(exports); exports.f = () => n`;
+  expect(outcomeOf({ "a.js": script })).toBe("0");
+});
+
+test("a conversion is skipped if its operands have no method for it", () => {
+  const script = `const odd = { toString() { return Atomics.load(this.a, 0) } };
+    const size = (bits, options) => { const n = Math.pow(2, bits + options.more); return n };
+    size(40, { more: 1 }); export const f = (n = 1) => { if (process.env.X) console.log("n is " + n); return n }`;
+  expect(outcomeOf({ "a.js": script })).toBe("1");
+});
+
+test("the default import of compiled CommonJS that has none is the module", () => {
+  const files = {
+    "a.js": 'import b from "./b.cjs"; export const f = () => b.n',
+    "b.cjs": "exports.__esModule = true; exports.n = 7",
+  };
+  expect(outcomeOf(files)).toBe("7");
+});
+
+test("a script cannot join a thread", () => {
+  const main =
+    'import { spawn } from "wmbmc"; import { f } from "./a.js"; export function main() { f(spawn(() => {})) }';
+  const program = programOf(lowerFiles({ "main.ts": main, "a.js": "export const f = (thread) => thread.join()" }));
+  return expect(solved(program, program.entries[0])).resolves.toMatch(/cannot join a thread/);
 });
 
 test.each([

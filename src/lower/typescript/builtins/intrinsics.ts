@@ -5,7 +5,7 @@ import { Builder, constant, UNDEFINED } from "../builder.js";
 import { ts } from "../compiler.js";
 import { FLOOR } from "../exactness/marks.js";
 import { lowerStandIn } from "../host/tables.js";
-import { computedFrom, hostValue, known } from "../host/values.js";
+import { computedFrom, hostValue, known, unlessOpaque } from "../host/values.js";
 import { BUILTIN_CONSTANTS } from "../project/names.js";
 import { givenName, unwrap } from "../project/syntax.js";
 import { isAlways, mayBe } from "../project/types.js";
@@ -13,7 +13,7 @@ import { refuseBuiltin, refuseForm } from "../refusals.js";
 import { arrayOf, asList, blockName, checkArrayLike, lowerArrayLiteral, newArray } from "../syntax/arrays.js";
 import { lowerSpawn } from "../syntax/async.js";
 import { callWith, type Invocation, lowerArguments } from "../syntax/calls.js";
-import { lowerRuntimeCheck } from "../syntax/exceptions.js";
+import { lowerRuntimeCheck, throwIfNullish } from "../syntax/exceptions.js";
 import { checkJoinable, lowerExpression, messageParts, refuseIfObject } from "../syntax/expressions.js";
 import { closureOf, lowerFunctionBody, signatureOf } from "../syntax/functions.js";
 import { hasType, isVague, requireFunction } from "../syntax/guards.js";
@@ -152,6 +152,15 @@ function lowerByValues(fn: Builder, node: ts.CallExpression, name: string): Oper
   if (args.spread) return callWith(fn, node, builtinValue(fn, node, name), UNDEFINED, args);
   const values = args.values.slice(0, intrinsic.arity);
   const emit = (): Operand => intrinsic.emit(fn, node, values);
+  // Few values are a bigint.
+  if (name === "BigInt")
+    unlessOpaque(
+      fn,
+      node,
+      values,
+      () => callRuntime(fn, node, "doubtThrow", values),
+      () => UNDEFINED,
+    );
   return /^[A-Z]/.test(name) ? computedFrom(fn, node, values, emit) : emit();
 }
 
@@ -270,6 +279,7 @@ function lowerArrayFrom(fn: Builder, node: ts.CallExpression): Operand {
   if (rest.length > 1) return refuseThisArgument(fn, rest[1]);
   const length = lengthIn(unwrap(source));
   const first = length ? lowerExpression(fn, length) : asList(fn, source, lowerExpression(fn, source));
+  if (!length) throwIfNullish(fn, source, first);
   if (!length) checkArrayLike(fn, source, first);
   const makers = rest.map((each) => lowerExpression(fn, each));
   for (const make of fn.lowering.project.isScript(node) ? makers : []) {

@@ -1,5 +1,4 @@
 /** What an expression of a script may be, as far as the syntax shows it. */
-import { remembered } from "../../../core/index.js";
 import { isIntrinsic } from "../builtins/intrinsics.js";
 import { ts } from "../compiler.js";
 import type { Lowering } from "../lowering.js";
@@ -7,12 +6,23 @@ import { memberName } from "../project/names.js";
 import { requiredBy } from "../project/scripts.js";
 import { isAccess, isAssignment, isFunctionValue, unwrap } from "../project/syntax.js";
 import type { Variable } from "../usage.js";
+import { ANY_NAME, Members, type Name } from "./members.js";
 import { isNodeGlobal } from "./node-facts.js";
 
 /** A function of the program's, or the name of one of the host's. */
 export type Callee = ts.FunctionLikeDeclaration | string;
 
 const GIVES_PRIMITIVE = /^(Number|String|Boolean|BigInt|Symbol|parseInt|parseFloat|(Math|Number|Symbol)\.\w+)$/;
+const CONVERTERS = ["valueOf", "toString", "Symbol.toPrimitive"];
+/** Objects that a program can make without the host. An iterator's and a timer's methods are listed by name. */
+const BUILT_INS = [[], new Int8Array(), new DataView(new ArrayBuffer(0)), new Map(), new Set(), Promise.prototype];
+const OTHER_METHOD = /^(next|throw|return|ref|unref|refresh|grow|resize|transfer)$/;
+
+/** Whether a method of this name may be JavaScript's own, whatever the program defines. */
+export function isBuiltInMethod(name: string): boolean {
+  return OTHER_METHOD.test(name) || BUILT_INS.some((each) => name in each);
+}
+
 /** The most that one question may lead to. */
 const MAX_QUESTIONS = 300;
 
@@ -29,27 +39,39 @@ function choicesIn(node: ts.Expression): ts.Expression[] | undefined {
 }
 
 export class Definitions {
-  /** Each value that the program gives to a member of this name, in whatever object. */
-  private readonly members = new Map<string, ts.Node[]>();
-  private readonly getters = new Map<string, ts.AccessorDeclaration[]>();
-  hasGenerators = false;
+  readonly members: Members;
+  private found?: { converters?: ts.FunctionLikeDeclaration[] };
   private depth = 0;
   private questions = 0;
 
   constructor(private readonly lowering: Lowering) {
-    const visit = (node: ts.Node): void => {
-      const [name, value] = definedBy(node) ?? [];
-      const text = name && (ts.isMemberName(name) || ts.isStringLiteralLike(name)) ? name.text : undefined;
-      if (text !== undefined && value) remembered(this.members, text, () => []).push(value);
-      if (text !== undefined && ts.isGetAccessor(node)) remembered(this.getters, text, () => []).push(node);
-      this.hasGenerators ||= ts.isYieldExpression(node);
-      ts.forEachChild(node, visit);
-    };
-    for (const file of lowering.project.files) visit(file);
+    const { files, isBuiltin } = lowering.project;
+    const own = files.filter((file) => !isBuiltin(file));
+    this.members = new Members(own, (key) => this.nameOfKey(key));
   }
 
-  gettersOf(name: string): ts.AccessorDeclaration[] {
-    return this.getters.get(name) ?? [];
+  /** Undefined for a number, and for a symbol that JavaScript itself does not look for. */
+  nameOfKey(key: ts.Expression): Name | undefined {
+    const node = this.valueNamed(key) ?? unwrap(key);
+    if (ts.isStringLiteralLike(node)) return node.text;
+    const path = this.hostPathOf(ts.isCallExpression(node) ? node.expression : node) ?? "";
+    if (ts.isCallExpression(node)) return /^Symbol(\.for)?$/.test(path) ? undefined : ANY_NAME;
+    if (path.startsWith("Symbol.")) return path;
+    return ts.isNumericLiteral(node) ? undefined : ANY_NAME;
+  }
+
+  /** What reading a member may run. Undefined if that is not known. */
+  gettersOf(name: Name | undefined): ts.FunctionLikeDeclaration[] | undefined {
+    const { getters } = this.members;
+    const names = name === ANY_NAME || name === undefined ? [...getters.keys()] : [name, ANY_NAME];
+    const found = names.flatMap((each) => getters.get(each as Name) ?? []);
+    return ownFunctions(all(found.map((each) => (ts.isGetAccessor(each) ? [each] : this.calleesIn(each)))));
+  }
+
+  /** What turning an object into a primitive may run. */
+  converters(): ts.FunctionLikeDeclaration[] | undefined {
+    this.found ??= { converters: all(CONVERTERS.map((name) => this.functionsNamed(name))) };
+    return this.found.converters;
   }
 
   /** The one value that the variable is ever given. */
@@ -115,8 +137,11 @@ export class Definitions {
       const taken =
         isTaken && requiredBy(isTaken) ? (declaration.propertyName ?? declaration.name).getText() : undefined;
       const name = meaning?.kind === "export" ? meaning.name : (taken ?? memberName(node)?.text);
-      const found = name === undefined ? undefined : this.calleesNamed(name);
-      return found?.length ? found : undefined;
+      if (name === undefined) return undefined;
+      const isExport = !isAccess(node) || meaning?.kind === "export" || this.isModule(node.expression);
+      return this.members.values.has(name) && (isExport || !isBuiltInMethod(name))
+        ? this.calleesNamed(name)
+        : undefined;
     });
   }
 
@@ -130,7 +155,7 @@ export class Definitions {
       if (path !== undefined) return [path];
       const declaration = this.lowering.names.declarationOf(node);
       if (declaration && ts.isClassDeclaration(declaration) && this.lowering.project.isScript(declaration))
-        return [declaration];
+        return this.lowering.usage.variableOf(declaration).reassigned ? undefined : [declaration];
       const value = this.valueNamed(node);
       return value && this.classesOf(value);
     });
@@ -138,19 +163,35 @@ export class Definitions {
 
   /** The program's own functions that a member of this name may hold. */
   functionsNamed(name: string): ts.FunctionLikeDeclaration[] | undefined {
-    const callees = this.calleesNamed(name);
-    return callees?.some((each) => typeof each === "string") ? undefined : (callees as ts.FunctionLikeDeclaration[]);
+    return ownFunctions(this.calleesNamed(name));
   }
 
   private calleesNamed(name: string): Callee[] | undefined {
     const calleesOf = (value: ts.Node): Callee[] | undefined => {
-      if (ts.isMethodDeclaration(value)) return [value];
-      if (!ts.isExpression(value)) return undefined;
       // A bundler lists an export as `name: () => name`.
       const isThunk = ts.isArrowFunction(value) && value.parameters.length === 0 && ts.isIdentifier(value.body);
-      return isThunk ? this.calleesOf(value.body) : this.calleesOf(value);
+      return isThunk ? this.calleesOf(value.body) : this.calleesIn(value);
     };
-    return all((this.members.get(name) ?? []).map(calleesOf));
+    const { values } = this.members;
+    // Any other value that gets a computed name is taken to be data, or a copy of a member of that name.
+    const unnamed = (values.get(ANY_NAME) ?? []).flatMap((value) => {
+      const source = memberName(value)?.text;
+      return (source === undefined ? [value] : (values.get(source) ?? [])).flatMap(
+        (each) => this.functionWrittenAs(each) ?? [],
+      );
+    });
+    return all([...(values.get(name) ?? []).map(calleesOf), unnamed]);
+  }
+
+  private calleesIn(value: ts.Node): Callee[] | undefined {
+    if (ts.isMethodDeclaration(value)) return [value];
+    return ts.isExpression(value) ? this.calleesOf(value) : undefined;
+  }
+
+  private functionWrittenAs(value: ts.Node): ts.FunctionLikeDeclaration | undefined {
+    if (!ts.isExpression(value)) return ts.isMethodDeclaration(value) ? value : undefined;
+    const node = this.valueNamed(value) ?? this.lowering.names.declarationOf(value) ?? unwrap(value);
+    return isFunctionValue(node) || ts.isFunctionDeclaration(node) ? node : undefined;
   }
 
   private pathOf(node: ts.Expression): string | undefined {
@@ -218,6 +259,10 @@ function all<T>(lists: (T[] | undefined)[]): T[] | undefined {
   return lists.includes(undefined) ? undefined : (lists as T[][]).flat();
 }
 
+function ownFunctions(callees: Callee[] | undefined): ts.FunctionLikeDeclaration[] | undefined {
+  return callees?.some((each) => typeof each === "string") ? undefined : (callees as ts.FunctionLikeDeclaration[]);
+}
+
 function isPrimitive(node: ts.Expression): boolean {
   const { TrueKeyword, FalseKeyword, NullKeyword } = ts.SyntaxKind;
   const forms = [
@@ -230,15 +275,4 @@ function isPrimitive(node: ts.Expression): boolean {
   if (ts.isBinaryExpression(node)) return !isAssignment(node as ts.Node) && !choicesIn(node);
   if (ts.isIdentifier(node)) return node.text === "undefined";
   return [TrueKeyword, FalseKeyword, NullKeyword].includes(node.kind) || forms.some((is) => is(node));
-}
-
-function definedBy(node: ts.Node): [name: ts.Node | undefined, value: ts.Node | undefined] | undefined {
-  if (ts.isMethodDeclaration(node) || ts.isGetAccessor(node)) return [node.name, node];
-  if (ts.isPropertyAssignment(node) || ts.isPropertyDeclaration(node)) return [node.name, node.initializer];
-  if (ts.isShorthandPropertyAssignment(node)) return [node.name, node.name];
-  if (isAssignment(node)) return [memberName(unwrap(node.left)), node.right];
-  // `Object.defineProperty(o, "name", …)` and its like may define anything.
-  const isDefinition =
-    ts.isCallExpression(node) && node.arguments.length === 3 && ts.isStringLiteralLike(node.arguments[1]);
-  return isDefinition ? [node.arguments[1], node.arguments[2]] : undefined;
 }

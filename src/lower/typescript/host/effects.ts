@@ -17,16 +17,22 @@ import {
   isFunctionValue,
   isStatic,
   isVar,
+  targetOf,
   unwrap,
+  wrapped,
 } from "../project/syntax.js";
 import { TEXT_METHODS } from "../runtime/texts.js";
 import type { Variable } from "../usage.js";
-import { Definitions } from "./definitions.js";
+import { Definitions, isBuiltInMethod } from "./definitions.js";
+import { ANY_NAME, isDefinition, type Name } from "./members.js";
+import { isNodeGlobal } from "./node-facts.js";
 
 export interface Effects {
   variables: Set<Variable>;
   /** Each has a constant key, and an object that can be named again afterwards. */
   members: Access[];
+  /** Variables, and members of them, that it turns into primitives. It may be skipped if none has a method for that. */
+  converted: ts.Expression[];
   /** It changes nothing, reads no memory and calls nothing but the console. */
   isSilent: boolean;
 }
@@ -52,10 +58,13 @@ const MAX_NODES = 4000;
 
 const definitions = new WeakMap<Lowering, Definitions>();
 
+const definitionsOf = (lowering: Lowering): Definitions =>
+  remembered(definitions, lowering, () => new Definitions(lowering));
+
 export function effectsOf(lowering: Lowering, parts: (ts.Node | undefined)[]): Effects | undefined {
   const present = parts.filter((part) => part !== undefined);
   const scan = new Scan(lowering, present);
-  return present.every((part) => scan.visit(part)) && scan.canNameMembers() ? scan.effects : undefined;
+  return present.every((part) => scan.visit(part)) && scan.canNameAgain() ? scan.effects : undefined;
 }
 
 /** Whether calling it with any of the host's values, at any time, changes nothing and gives the host nothing. */
@@ -64,8 +73,13 @@ export function hasNoEffects(lowering: Lowering, callback: ts.FunctionLikeDeclar
   return scan.call(callback) && scan.effects.variables.size === 0;
 }
 
+/** Whether an object of the program's may have a method that turns it into a primitive. */
+export function mayConvert(lowering: Lowering): boolean {
+  return definitionsOf(lowering).converters()?.length !== 0;
+}
+
 class Scan {
-  readonly effects: Effects = { variables: new Set(), members: [], isSilent: true };
+  readonly effects: Effects = { variables: new Set(), members: [], converted: [], isSilent: true };
   private readonly called = new Set<ts.Node>();
   private readonly definitions: Definitions;
   /** The function that is being followed, if it is not the piece itself. */
@@ -78,32 +92,40 @@ class Scan {
     /** A function that the host calls. It may name nothing of the program's, which it could read or give away. */
     private readonly callback?: ts.Node,
   ) {
-    this.definitions = remembered(definitions, lowering, () => new Definitions(lowering));
+    this.definitions = definitionsOf(lowering);
   }
 
-  canNameMembers(): boolean {
+  /** Once all is visited. */
+  canNameAgain(): boolean {
+    const changed = this.effects.members.map((member) => memberName(member)?.text);
     const isSteady = (node: ts.Expression): boolean => {
-      if (isAccess(node)) return !!memberName(node) && isSteady(unwrap(node.expression));
+      if (isAccess(node)) {
+        const name = memberName(node)?.text;
+        return name !== undefined && !changed.includes(name) && isSteady(unwrap(node.expression));
+      }
       const variable = this.variableOf(node);
-      if (variable) return !this.isLocal(variable) && !this.effects.variables.has(variable);
+      if (variable) return !this.isLocal(variable, node) && !this.effects.variables.has(variable);
       return node.kind === ts.SyntaxKind.ThisKeyword;
     };
-    return this.effects.members.every(isSteady);
+    const steady = this.effects.converted.filter(isSteady);
+    const isChanged = steady.length < this.effects.converted.length;
+    this.effects.converted = steady;
+    if (isChanged && !this.callConverters()) return false;
+    return this.effects.members.every((member) => isSteady(unwrap(member.expression)));
   }
 
   visit(node: ts.Node): boolean {
     if (--this.budget < 0) return false;
     if (this.callback && (node.kind === ts.SyntaxKind.ThisKeyword || ts.isThrowStatement(node))) return false;
-    if (ts.isFunctionLike(node)) return !this.callback;
-    if (ts.isClassLike(node))
-      return !this.callback && !node.members.some((each) => isStatic(each) && !ts.isFunctionLike(each));
+    if (ts.isFunctionLike(node))
+      return !this.callback && (!node.name || !ts.isComputedPropertyName(node.name) || this.visit(node.name));
+    if (ts.isClassLike(node)) return !this.callback && this.defineClass(node);
     if (ts.isReturnStatement(node) && !this.callee) return false;
     if (ts.isBreakOrContinueStatement(node)) return this.isInside(targetOf(node));
-    if (isNeverSkipped(node) || (this.definitions.hasGenerators && mayIterate(node))) return false;
+    if (isNeverSkipped(node) || !this.implicitCalls(node)) return false;
     if (ts.isIdentifier(node)) return this.name(node);
     if (isLoud(node) && !this.isConsole(node)) this.effects.isSilent = false;
     if (isAccess(node) && !this.member(node)) return false;
-    if (ts.isBindingElement(node) && !this.getters((node.propertyName ?? node.name).getText())) return false;
     if ((ts.isCallExpression(node) || ts.isNewExpression(node)) && !this.invocation(node)) return false;
     if (ts.isPropertyAccessExpression(node)) return this.visit(node.expression);
     if (ts.isPropertyAssignment(node) && !ts.isComputedPropertyName(node.name)) return this.visit(node.initializer);
@@ -122,19 +144,73 @@ class Scan {
     return isKnown;
   }
 
+  private defineClass({ members, heritageClauses }: ts.ClassLikeDeclaration): boolean {
+    if (members.some((each) => isStatic(each) && !ts.isFunctionLike(each))) return false;
+    const keys = members.flatMap(({ name }) => (name && ts.isComputedPropertyName(name) ? name : []));
+    return [...(heritageClauses ?? []), ...keys].every((part) => this.visit(part));
+  }
+
+  /** Follows what `node` runs without a call: getters, conversions and iterators. */
+  private implicitCalls(node: ts.Node): boolean {
+    // A callback of the host's can name none of the program's objects.
+    if (this.callback) return true;
+    const iterated = iteratedBy(node);
+    if (iterated && !this.iterate(iterated)) return false;
+    if (!this.convert(convertedBy(node))) return false;
+    if (ts.isSpreadAssignment(node)) return this.getters(ANY_NAME);
+    const isTaken = ts.isBindingElement(node)
+      ? ts.isObjectBindingPattern(node.parent)
+      : ts.isObjectLiteralElement(node) && ts.isObjectLiteralExpression(node.parent) && isAssignmentTarget(node.parent);
+    if (!isTaken) return true;
+    const { dotDotDotToken, propertyName, name } = node as ts.BindingElement;
+    const key = propertyName ?? name;
+    return this.getters(!dotDotDotToken && (ts.isIdentifier(key) || ts.isStringLiteral(key)) ? key.text : ANY_NAME);
+  }
+
+  private iterate(source: ts.Node): boolean {
+    if (!this.definitions.members.hasIterators) return true;
+    if (!ts.isExpression(source) || isAssignment(source)) return false;
+    const node = unwrap(source);
+    const splits = ts.isCallExpression(node) && memberName(node.expression)?.text === "split";
+    const isList = splits && this.definitions.functionsNamed("split")?.length === 0;
+    return isList || ts.isArrayLiteralExpression(node) || this.definitions.isHostOrPrimitive(node);
+  }
+
+  private convert(operands: readonly ts.Expression[]): boolean {
+    const isLookedAt = (operand: ts.Expression): boolean => {
+      const node = unwrap(operand);
+      const root = ts.isPropertyAccessExpression(node) ? unwrap(node.expression) : node;
+      const variable = !this.callee && ts.isIdentifier(root) && this.variableOf(root);
+      return !!variable && !this.isLocal(variable, root) && this.effects.converted.push(node) > 0;
+    };
+    if (this.callback || operands.every((each) => this.definitions.isHostOrPrimitive(each) || isLookedAt(each)))
+      return true;
+    return this.callConverters();
+  }
+
+  /** What they only read is not counted, or hardly any message could be skipped. */
+  private callConverters(): boolean {
+    const { isSilent, variables } = this.effects;
+    const isKnown = !!this.definitions.converters()?.every((converter) => this.call(converter));
+    this.effects.isSilent = isSilent && variables.size === 0;
+    return isKnown;
+  }
+
   private isInside(node: ts.Node | undefined): boolean {
     const within = (outer: ts.Node): boolean =>
       outer.getSourceFile() === node?.getSourceFile() && contains(outer, node);
     return this.callee ? within(this.callee) : this.parts.some(within);
   }
 
-  /** Whether it ends with the piece, or with a call that the piece makes. */
-  private isLocal({ scope }: Variable): boolean {
-    return this.isInside(scope) || !!ts.findAncestor(scope, (each) => this.called.has(each) && !this.holdsPiece(each));
-  }
-
-  private holdsPiece(node: ts.Node): boolean {
-    return !!ts.findAncestor(this.parts[0], (each) => each === node);
+  /**
+   * Whether it ends with the piece, or with a call that the piece makes. A function that is not called on the spot may
+   * stem from an earlier call of the one around it.
+   */
+  private isLocal({ scope }: Variable, use: ts.Node): boolean {
+    const starts = (node: ts.Node): boolean =>
+      this.parts.includes(node) || node === this.callback || (ts.isFunctionLike(node) && !isOnTheSpot(node));
+    const root = ts.findAncestor(use, starts);
+    return !!ts.findAncestor(scope, (each) => each === root);
   }
 
   private variableOf(node: ts.Expression): Variable | undefined {
@@ -147,13 +223,20 @@ class Scan {
     const variable = this.variableOf(node);
     const isDeclared = (node.parent as ts.NamedDeclaration).name === node && isVar(node.parent);
     const isWritten = isAssignmentTarget(node) || isDeclared;
+    if (!variable && this.mayBeAbsent(node)) this.effects.isSilent = false;
     if (!variable) return !isWritten && !(this.callback && this.mayNameOurs(node));
-    if (this.isLocal(variable) || this.lowering.project.isBuiltin(variable.declaration)) return true;
+    if (this.isLocal(variable, node) || this.lowering.project.isBuiltin(variable.declaration)) return true;
     if (this.callback) return false;
     const isGlobal = ts.isSourceFile(variable.scope);
     if (isWritten || (variable.assigned && (isGlobal || variable.captured))) this.effects.isSilent = false;
     if (isWritten) this.effects.variables.add(variable);
     return !isWritten || isGlobal || !this.callee;
+  }
+
+  private mayBeAbsent(node: ts.Identifier): boolean {
+    const meaning = this.lowering.names.meaningOf(node);
+    const isGlobal = meaning?.kind === "host" && !meaning.isModule;
+    return isGlobal && !isNodeGlobal(meaning.name) && !ts.isTypeOfExpression(wrapped(node).parent);
   }
 
   private mayNameOurs(node: ts.Identifier): boolean {
@@ -163,15 +246,18 @@ class Scan {
 
   private member(node: Access): boolean {
     const name = memberName(node)?.text;
-    if (name !== undefined && !this.getters(name)) return false;
+    const key = ts.isElementAccessExpression(node) ? this.definitions.nameOfKey(node.argumentExpression) : name;
+    const mayBeOurs = !this.callback && !this.definitions.isHostOrPrimitive(node.expression);
+    if (mayBeOurs && !this.getters(key)) return false;
     if (!isAssignmentTarget(node) || this.isFresh(node.expression)) return true;
     if (this.callee || name === undefined || !/^[a-z_$][\w$]*$/i.test(name)) return false;
     this.effects.members.push(node);
-    return !this.lowering.usage.setterNames.has(name) && name !== "prototype" && name !== "length";
+    const { setters } = this.definitions.members;
+    return !setters.has(name) && !setters.has(ANY_NAME) && name !== "prototype" && name !== "length";
   }
 
-  private getters(name: string): boolean {
-    return this.definitions.gettersOf(name).every((getter) => this.call(getter));
+  private getters(name: Name | undefined): boolean {
+    return !!this.definitions.gettersOf(name)?.every((getter) => this.call(getter));
   }
 
   /** Whether this always names an object that the piece has made. */
@@ -181,7 +267,7 @@ class Scan {
       return !!owner && owner === this.callee && ts.isConstructorDeclaration(owner);
     }
     const variable = this.variableOf(expression);
-    const value = variable && this.isLocal(variable) && this.definitions.valueOf(variable);
+    const value = variable && this.isLocal(variable, expression) && this.definitions.valueOf(variable);
     if (!value) return false;
     const isCollection = ts.isNewExpression(value) && /^(Map|Set|Array)$/.test(this.globalName(value.expression) ?? "");
     const hasNoAccessor = ts.isObjectLiteralExpression(value) && !value.properties.some(ts.isAccessor);
@@ -208,28 +294,46 @@ class Scan {
       this.definitions.isHostOrPrimitive(each) ||
       (isFunctionValue(each) && hasNoEffects(this.lowering, each));
     const givesNothing = (): boolean => args.every(isInert);
-    if (path !== undefined) return !NEVER_SKIPPED.test(path) && (PURE_GLOBAL.test(path) || givesNothing());
+    if (path !== undefined) {
+      if (NEVER_SKIPPED.test(path) || (this.callback && /^assert\b/.test(path))) return false;
+      return givesNothing() || (PURE_GLOBAL.test(path) && this.read(path, args));
+    }
     if (ts.isNewExpression(node)) {
       const classes = this.definitions.classesOf(callee);
       const isHarmless = (each: string | ts.ClassLikeDeclaration): boolean =>
         typeof each === "string" ? !NEVER_SKIPPED.test(each) && givesNothing() : this.construct(each);
       return !!classes?.every(isHarmless);
     }
-    if (!isAccess(callee) || this.lowering.names.meaningOf(callee)) return this.callAny(callee);
+    if (!isAccess(callee) || this.lowering.names.meaningOf(callee)) return this.callAny(callee, args);
     const name = memberName(callee)?.text;
     if (name === undefined) return false;
     if (this.definitions.isHostOrPrimitive(callee.expression) && givesNothing()) return true;
-    if (name === "call" || name === "apply") return this.callAny(callee.expression);
+    if (name === "call" || name === "apply") return this.callAny(callee.expression, args);
     const methods = this.definitions.functionsNamed(name);
     if (!methods?.every((method) => this.call(method))) return false;
-    if (CALLING.has(name)) return args.length > 0 && this.callAny(args[0]);
+    if (CALLING.has(name)) return args.length > 0 && this.callAny(args[0], [callee.expression]);
+    if (READING.has(name) && !/^(has|get|keys|values|entries|bind)$/.test(name)) {
+      if (!this.convert(/^(join|toString)$/.test(name) ? [callee.expression, ...args] : args)) return false;
+    }
     if (CHANGING.has(name)) return this.isFresh(callee.expression);
     if (name.startsWith("replace") && args[1] && !this.definitions.isHostOrPrimitive(args[1]))
-      return this.callAny(args[1]);
+      return this.callAny(args[1], []);
     // The receiver may also be the host's, unless it is a module. All that a callback of the host's can name is.
-    if (this.callback || (methods.length > 0 && (givesNothing() || this.definitions.isModule(callee.expression))))
-      return true;
+    const isOwn = this.definitions.isModule(callee.expression) || (givesNothing() && !isBuiltInMethod(name));
+    if (this.callback || (isOwn && this.definitions.members.values.has(name))) return true;
     return READING.has(name) && !args.some((each) => this.definitions.calleesOf(each)?.length);
+  }
+
+  /** Follows what a global that only reads its arguments may run of the program's. */
+  private read(path: string, args: readonly ts.Expression[]): boolean {
+    if (/^(console\.|Array\.|Reflect\.|Object\.(?!values|entries))/.test(path)) return true;
+    const callback = path.startsWith("JSON.") ? args[1] : undefined;
+    if (callback && !this.callAny(callback, [])) return false;
+    if (/(Map|Set|Array|AggregateError)$/.test(path) && args[0] && !this.iterate(args[0])) return false;
+    if (path === "JSON.stringify" && !this.definitions.functionsNamed("toJSON")?.every((each) => this.call(each)))
+      return false;
+    const readsMembers = /^(JSON\.stringify|Object\.|String\.raw)|(Map|Array)$/.test(path);
+    return (readsMembers ? this.callConverters() : this.convert(args)) && (!readsMembers || this.getters(ANY_NAME));
   }
 
   private construct(node: ts.ClassLikeDeclaration): boolean {
@@ -242,9 +346,11 @@ class Scan {
     return !node.heritageClauses && node.members.every(runs);
   }
 
-  private callAny(expression: ts.Expression): boolean {
+  /** `given` are the arguments, or what they are taken from. */
+  private callAny(expression: ts.Expression, given: readonly ts.Expression[]): boolean {
     const callees = this.definitions.calleesOf(expression);
-    const isPure = (path: string): boolean => PURE_GLOBAL.test(path);
+    const isPure = (path: string): boolean =>
+      PURE_GLOBAL.test(path) && !path.startsWith("JSON.") && this.read(path, given) && this.callConverters();
     return !!callees?.every((callee) => (typeof callee === "string" ? isPure(callee) : this.call(callee)));
   }
 }
@@ -266,13 +372,36 @@ function isNeverSkipped(node: ts.Node): boolean {
   return node.kind === ts.SyntaxKind.SuperKeyword || forms.some((is) => is(node));
 }
 
-/** To iterate a generator is to run it. */
-function mayIterate(node: ts.Node): boolean {
-  const forms = [ts.isForOfStatement, ts.isSpreadElement, ts.isArrayBindingPattern];
-  const isPattern = ts.isArrayLiteralExpression(node) && isAssignmentTarget(node);
-  const takesList =
-    ts.isNewExpression(node) && /(Map|Set|Array)$/.test(node.expression.getText()) && !!node.arguments?.length;
-  return isPattern || takesList || forms.some((is) => is(node));
+/** Whether this function is written as the callee or an argument of a call, and so gets no name. */
+function isOnTheSpot(node: ts.Node): boolean {
+  const { parent } = wrapped(node);
+  return ts.isCallExpression(parent) && !isDefinition(parent);
+}
+
+/** What `node` iterates: an expression, or the node itself where the text does not show the value. */
+function iteratedBy(node: ts.Node): ts.Node | undefined {
+  if (ts.isForOfStatement(node) || ts.isSpreadElement(node)) return node.expression;
+  if (ts.isArrayBindingPattern(node)) return (ts.isVariableDeclaration(node.parent) && node.parent.initializer) || node;
+  return ts.isArrayLiteralExpression(node) && isAssignmentTarget(node) ? node.parent : undefined;
+}
+
+const { SyntaxKind: Kind } = ts;
+const KEEPS_OPERANDS = [
+  ...[Kind.EqualsToken, Kind.CommaToken, Kind.EqualsEqualsEqualsToken, Kind.ExclamationEqualsEqualsToken],
+  ...[Kind.AmpersandAmpersandToken, Kind.BarBarToken, Kind.QuestionQuestionToken, Kind.InstanceOfKeyword],
+  ...[Kind.AmpersandAmpersandEqualsToken, Kind.BarBarEqualsToken, Kind.QuestionQuestionEqualsToken],
+];
+
+/** The operands that `node` turns into primitives. */
+function convertedBy(node: ts.Node): ts.Expression[] {
+  if (ts.isTemplateSpan(node) || ts.isComputedPropertyName(node)) return [node.expression];
+  if (ts.isElementAccessExpression(node)) return [node.argumentExpression];
+  if (ts.isPrefixUnaryExpression(node)) return node.operator === Kind.ExclamationToken ? [] : [node.operand];
+  if (ts.isPostfixUnaryExpression(node)) return [node.operand];
+  if (!ts.isBinaryExpression(node) || KEEPS_OPERANDS.includes(node.operatorToken.kind)) return [];
+  if (node.operatorToken.kind === Kind.InKeyword) return [node.left];
+  const isLoose = [Kind.EqualsEqualsToken, Kind.ExclamationEqualsToken].includes(node.operatorToken.kind);
+  return isLoose && node.right.kind === Kind.NullKeyword ? [] : [node.left, node.right];
 }
 
 /** Whether it may touch memory, throw, or not end. */
@@ -281,11 +410,4 @@ function isLoud(node: ts.Node): boolean {
   const others = [ts.isSpreadAssignment, ts.isBindingElement, isAssignment];
   const asks = ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.InKeyword;
   return asks || ts.isIterationStatement(node, false) || [...forms, ...others].some((is) => is(node));
-}
-
-function targetOf(jump: ts.BreakOrContinueStatement): ts.Node | undefined {
-  return ts.findAncestor(jump, (node) => {
-    if (jump.label) return ts.isLabeledStatement(node) && node.label.text === jump.label.text;
-    return ts.isIterationStatement(node, false) || (ts.isSwitchStatement(node) && ts.isBreakStatement(jump));
-  });
 }

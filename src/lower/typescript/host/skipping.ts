@@ -12,7 +12,7 @@ import { isStatic, unwrap } from "../project/syntax.js";
 import { lowerExpression } from "../syntax/expressions.js";
 import { callRuntime } from "../syntax/members.js";
 import { writeVariable } from "../syntax/variables.js";
-import { effectsOf } from "./effects.js";
+import { effectsOf, mayConvert } from "./effects.js";
 import { originOf } from "./values.js";
 
 /** Emits `parts`, which `emit` lowers, so that they can be skipped. */
@@ -29,10 +29,17 @@ export function skippable(fn: Builder, node: ts.Node, parts: (ts.Node | undefine
       fn.branch(node, fn.unwindsBy(node, thrown, "skip"), undefined, () => fn.unwind(node, thrown));
       const args = [fn.frozen(node, thrown, "value"), originOf(fn, node), constant(!effects.isSilent)];
       fn.copy(node, callRuntime(fn, node, "afterSkipping", args), result);
+      for (const operand of mayConvert(fn.lowering) ? effects.converted : []) {
+        const [owner, key] = ts.isPropertyAccessExpression(operand)
+          ? [operand.expression, operand.name.text]
+          : [operand];
+        callRuntime(fn, node, "requireNoConverter", [lowerExpression(fn, owner), result, constant(key)]);
+      }
       for (const variable of effects.variables) writeVariable(fn, node, variable, result);
       for (const member of effects.members) {
         const key = constant(memberName(member)?.text);
-        callRuntime(fn, node, "spoilMember", [lowerExpression(fn, member.expression), key, result]);
+        const isExport = constant(/^(module\.)?exports$/.test(member.expression.getText()));
+        callRuntime(fn, node, "spoilMember", [lowerExpression(fn, member.expression), key, result, isExport]);
       }
     },
   );

@@ -7,7 +7,7 @@ import type { Meaning } from "../project/names.js";
 import { isFunctionValue, unwrap, wrapped } from "../project/syntax.js";
 import type { Arguments } from "../syntax/calls.js";
 import { callRuntime, readMember, runtimeValue } from "../syntax/members.js";
-import { hasNoEffects, isPlainData } from "./effects.js";
+import { hasNoEffects, isPlainData, mayConvert } from "./effects.js";
 
 export function originOf({ lowering }: Builder, node: ts.Node): Operand {
   return constant(siteText(lowering.project.siteOf(node)));
@@ -38,7 +38,14 @@ export function computedFrom(fn: Builder, node: ts.Node, values: Operand[], plai
           () => firstOpaque([value]),
           () => firstOpaque(others),
         );
-  return unlessOpaque(fn, node, values, () => firstOpaque(values), plain);
+  const opaque = (): Operand => {
+    const result = firstOpaque(values);
+    if (mayConvert(fn.lowering))
+      for (const value of values)
+        if (typeof value === "number") callRuntime(fn, node, "requireNoConverter", [value, result]);
+    return result;
+  };
+  return unlessOpaque(fn, node, values, opaque, plain);
 }
 
 /** The value, or for an opaque one what the runtime's function of this name makes of it. */
@@ -87,20 +94,21 @@ export function callHost(fn: Builder, node: ts.Node, callee: Operand, self: Oper
   return fn.call(node, runtimeValue(fn, node, "hostCall"), UNDEFINED, [...fixed, ...values], args.spread);
 }
 
-/** The host gets nothing in its place, but a function of the runtime's needs the value. */
+/** The host gets a value of its own in its place, but a function of the runtime's needs the value. */
 function inertCopy(fn: Builder, node: ts.Node, callee: Operand, value: Operand): Operand {
   return fn.choose(
     node,
     callRuntime(fn, node, "isModelled", [callee]),
     () => value,
-    () => UNDEFINED,
+    () => hostValue(fn, node, "a literal"),
   );
 }
 
-/** Whether the host can change nothing through this: a literal of literals, or a function that has no effect. */
+/** Whether this is an object through which the host can change nothing: a literal of literals, or a function that has no effect. */
 function isInert(lowering: Lowering, expression: ts.Expression): boolean {
   const node = unwrap(expression);
-  return isFunctionValue(node) ? hasNoEffects(lowering, node) : isPlainData(node);
+  if (isFunctionValue(node)) return hasNoEffects(lowering, node);
+  return (ts.isArrayLiteralExpression(node) || ts.isObjectLiteralExpression(node)) && isPlainData(node);
 }
 
 /** The symbol that a script's `Symbol("name")` gives the first time, or that `Symbol.for("name")` gives. */

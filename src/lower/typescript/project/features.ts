@@ -1,5 +1,6 @@
 /** What a program's text may need of the runtime. It is read before any name is resolved, so it errs towards more. */
 import { ts } from "../compiler.js";
+import { mayDropException } from "./syntax.js";
 
 export interface Features {
   /** Every name and string in the program's scripts. */
@@ -35,7 +36,7 @@ export function featuresOf(files: ts.SourceFile[], isScript: (file: ts.SourceFil
         found.tracksKeys ||= inScript && text === "hasOwnProperty";
         found.tracksKeys ||= mayTakeFromObject && (KEY_FUNCTION.test(text) || SCRIPTS_KEY_FUNCTION.test(text));
       }
-      found.catches ||= ts.isCatchClause(node);
+      found.catches ||= ts.isCatchClause(node) || (ts.isTryStatement(node) && mayDropException(node));
       found.hasTasks ||= node.kind === ts.SyntaxKind.AsyncKeyword;
       found.tracksKeys ||= needsKeys(node, inScript);
       ts.forEachChild(node, visit);

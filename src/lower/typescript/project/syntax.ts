@@ -74,6 +74,22 @@ export function isAssignmentTarget(node: ts.Node): boolean {
   return isIncrement(parent);
 }
 
+export function targetOf(jump: ts.BreakOrContinueStatement): ts.Node | undefined {
+  return ts.findAncestor(jump, (node) => {
+    if (jump.label) return ts.isLabeledStatement(node) && node.label.text === jump.label.text;
+    return ts.isIterationStatement(node, false) || (ts.isSwitchStatement(node) && ts.isBreakStatement(jump));
+  });
+}
+
+/** Whether the `finally` block may jump out, and so drop an exception. */
+export function mayDropException({ finallyBlock }: ts.TryStatement): boolean {
+  const leaves = (node: ts.Node): boolean => {
+    if (ts.isBreakOrContinueStatement(node)) return !contains(finallyBlock, targetOf(node) ?? node);
+    return ts.isReturnStatement(node) || (!ts.isFunctionLike(node) && !!ts.forEachChild(node, leaves));
+  };
+  return !!finallyBlock && leaves(finallyBlock);
+}
+
 export function isVar(declaration: ts.Node): boolean {
   const root = ts.isBindingElement(declaration) ? ts.walkUpBindingElementsAndPatterns(declaration) : declaration;
   return (

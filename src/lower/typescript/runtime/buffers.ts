@@ -105,6 +105,7 @@ function copyOf(prototype, source, name, f) {
   return view;
 }
 function lengthOf(source) {
+  if ($handler("catches")) requireObject(known(source));
   if (element(source, "length") === undefined) $refuse("This needs an array.", "Put the values in an array.");
   return source.length;
 }

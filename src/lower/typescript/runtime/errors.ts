@@ -18,13 +18,18 @@ ${KINDS.map((name) => `export const ${name} = class ${name} extends Error { get 
 
 /** What a failure shows of a thrown value. */
 function shown(value) {
-  return !$isOpaque(value) && $inherits(value, Error.prototype) ? value.message : value;
+  return !$isOpaque(value) && $inherits(value, Error.prototype) ? value["(shown)"] ?? value.message : value;
 }
 function failWith(value) {
   assert(false, shown(value));
 }
+/** Each engine has its own words, so a program cannot decide by them. */
 function throwError(type, message) {
-  $throw(new type(message));
+  throwShown(new type($text("opaque", "primitive", "Error.message", "an error of JavaScript's own")), message);
+}
+function throwShown(error, message) {
+  error["(shown)"] = message;
+  $throw(error);
 }
 function requireObject(value) {
   assert(value != null, "TypeError: null or undefined is used as an object");

@@ -13,7 +13,10 @@ const CLOCKS = ["Date.now", "performance.now", "Math.random", "process.uptime", 
 const CALM = ["Date", "Symbol", "JSON.stringify", "process.hrtime", "process.cwd", "process.memoryUsage"];
 /** These run code, or end the thread. */
 const DRASTIC =
-  "^(eval|require|module.require|.*createRequire..|process.(exit|reallyExit|abort|kill)|vm..*)(.(call|apply|bind..))?$";
+  "^(eval|Function..|require|module.require|.*createRequire..|process.(exit|reallyExit|abort|kill)|vm..*)(.(call|apply|bind..))?$";
+
+/** These change their `this`, wherever they were taken from. */
+const USES_THIS = "[.]prototype[.]|[.](push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin)$";
 
 /** With `new` and nothing of the program's, these throw. */
 const NO_CLASS = "^(Symbol|BigInt|Proxy|Math|JSON|Reflect)$|[.][a-z][A-Za-z]*$";
@@ -69,9 +72,18 @@ function afterSkipping(value, origin, mayThrow) {
 function doubtThrow(value) {
   if ($handler("catches") === "catch") $unwind("doubt", asKind("throwing", value));
 }
-function spoilMember(target, key, value) {
+/** Null and undefined have no members. */
+function doubtMember(owner) {
+  if ($handler("catches") && !hostType(owner) && $text("kindOf", owner) !== "primitive") doubtThrow(owner);
+}
+function spoilMember(target, key, value, isExport) {
   if ($isOpaque(target)) giveUp(value);
-  if ($layout(target) === "object" && !$has(target, key)) target["(unsure) " + key] = value;
+  if ($layout(target) && !isIndexed(target) && !($global("tracksKeys") ? hasOwnKey(target, key) : $has(target, key))) {
+    if (holdsConstants(target) || isClass(target)) $freeze(target, "(unsure) ", key, value);
+    else target["(unsure) " + key] = value;
+    // Bundlers copy all of a module's exports as it loads.
+    addKey(target, key, false, false, () => (isExport && !$global("started")) || giveUp(value));
+  }
   assign(target, key, value);
 }
 
@@ -79,6 +91,14 @@ function spoilMember(target, key, value) {
 function computed(a, b) {
   const value = $isOpaque(a) ? a : b;
   return mayBeOurs(value) && $text("kindOf", value) !== "chosen" ? value : asKind("primitive", value);
+}
+/** For a value, or its member, that is turned into a primitive unseen. */
+function requireNoConverter(value, opaque, key) {
+  if ($isOpaque(value) || !$layout(value) || $isDouble(value) || isPattern(value)) return;
+  if ($inherits(value, View) || (key !== undefined && isIndexed(value))) return;
+  if (key !== undefined) return $has(value, "get " + key) ? giveUp(opaque) : requireNoConverter(value[key], opaque);
+  const isPlain = $layout(value) === "object" && !value.valueOf && !value["[Symbol.toPrimitive]"];
+  if (!isPlain || (value.toString && value.toString !== Error.prototype.toString)) giveUp(opaque);
 }
 function hostTruth(value) {
   return hostType(value) ? true : giveUp(value);
@@ -124,13 +144,14 @@ function hostDefault(module) {
 }
 function hostMember(owner, key) {
   if (mayBeOurs(owner)) giveUp(owner);
+  doubtMember(owner);
   const name = nameOf(owner), origin = $text("originOf", owner);
   if ($isOpaque(key) || typeof key !== "string") {
     if (name && ($has(StandIns, name + ".") || name === "globalThis")) giveUp(owner);
     return asKind("derived", owner);
   }
   if (!name) return $text("opaque", "derived", $text("nameOf", owner) + "." + key, origin);
-  if (name === "globalThis") return hostGlobal(key, origin);
+  if (name === "globalThis" && !$has(Standard, key)) return hostGlobal(key, origin);
   if ($has(Types, "module " + name) && (key === "default" || key === "__esModule")) {
     return key === "default" ? owner : undefined;
   }
@@ -140,6 +161,7 @@ function hostMember(owner, key) {
 }
 function hostHas(owner, key) {
   const name = nameOf(owner);
+  if ($isOpaque(owner)) doubtMember(owner);
   if (!name || $isOpaque(key) || typeof key !== "string") return computed(owner, key);
   const path = name === "globalThis" ? key : name + "." + key;
   if ($has(StandIns, path) || (name === "globalThis" && addedGlobals[key])) return true;
@@ -153,6 +175,7 @@ function requireInert(value, host) {
 }
 function hostWrite(owner, key, value) {
   if (mayBeOurs(owner)) giveUp(owner);
+  doubtMember(owner);
   const name = nameOf(owner), path = name + "." + known(key);
   if (name === "globalThis" && !$has(Types, path) && !$has(StandIns, key)) {
     addedGlobals[key] = $record(undefined, { value });
@@ -161,6 +184,7 @@ function hostWrite(owner, key, value) {
   requireInert(value, owner);
   // What is known of the member would be wrong from here on.
   if (name === "globalThis" || $has(StandIns, path) || $has(Types, path) || $has(Types, name + ".")) giveUp(owner);
+  if (name && $text("matches", name, "^[A-Z][A-Za-z]*[.]prototype$")) giveUp(owner);
 }
 function isModelled(callee) {
   return !!nameOf(callee) && $has(Models, nameOf(callee));
@@ -170,11 +194,16 @@ function hostCall(callee, self, isNew, ...values) {
   const name = $text("nameOf", callee), origin = $text("originOf", callee);
   if (isModelled(callee)) return isNew ? new Models[name](...values) : Models[name].apply(self, values);
   if (nameOf(callee) && $text("matches", name, "^assert(/strict)?($|[.])")) return hostAssert(callee, name, values[0], values);
+  if (name === "Function" && values.length === 1 && $text("matches", "" + known(values[0]), "^return this;?$")) {
+    return () => hostValue("globalThis", origin);
+  }
   if ($text("matches", name, "${DRASTIC}")) giveUp(asKind("called", callee));
   if (isNew && nameOf(callee) && $text("matches", name, "${NO_CLASS}")) giveUp(asKind("called", callee));
   if (!$text("matches", name, "^console[.]")) {
     for (let i = 0; i < values.length; i++) requireInert(values[i], callee);
-    if ($text("matches", name, "[.]prototype[.]")) requireInert(self, callee);
+    if ($text("matches", name, "${USES_THIS}")) requireInert(self, callee);
+    // The global object holds what scripts have added to it.
+    if (nameOf(values.at(0)) === "globalThis" && $text("matches", name, "^(Reflect|Object)[.]")) giveUp(asKind("handed", callee));
     const isPlain = (value) => !$isOpaque(value) && (typeof value === "number" || typeof value === "string");
     if (!$has(Clocks, name) && !($has(Calm, name) && values.every(isPlain))) doubtThrow(callee);
   }

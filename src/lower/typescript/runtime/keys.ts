@@ -19,9 +19,10 @@ function entryOf(entries, key) {
   $mark("list");
   return !entries || entries.key === key ? entries : entryOf(entries.rest, key);
 }
-function addKey(target, key, isHidden, isFixed) {
+/** \`onListing\` is for a key that skipped code may have added. */
+function addKey(target, key, isHidden, isFixed, onListing) {
   if (!$global("tracksKeys")) return;
-  const entries = $record(undefined, { key: "" + key, isHidden, isFixed, rest: entriesOf(target) });
+  const entries = $record(undefined, { key: "" + key, isHidden, isFixed, onListing, rest: entriesOf(target) });
   if ($layout(target) !== "object") return $freeze(target, "(own keys)", "", entries);
   target["(keys)"] = entries;
   target["(has) " + key] = true;
@@ -44,8 +45,8 @@ function hideMember(target, key, value) {
 function withoutKey(entries, key) {
   $mark("list");
   if (!entries || entries.key === key) return entries?.rest;
-  const { isHidden, isFixed } = entries;
-  return $record(undefined, { key: entries.key, isHidden, isFixed, rest: withoutKey(entries.rest, key) });
+  const { isHidden, isFixed, onListing } = entries;
+  return $record(undefined, { key: entries.key, isHidden, isFixed, onListing, rest: withoutKey(entries.rest, key) });
 }
 function deleteKey(target, key) {
   requireObject(known(target));
@@ -69,6 +70,7 @@ function pushKeys(keys, entries, withHidden, withSymbols) {
   if (!entries) return;
   pushKeys(keys, entries.rest, withHidden, withSymbols);
   if ((entries.isHidden && !withHidden) || ($text("isSymbol", entries.key) && !withSymbols)) return;
+  entries.onListing?.();
   const key = $text("unescaped", entries.key), index = $text("index", key);
   // Indices come first, in ascending order.
   let at = (keys as unknown[]).push(key) - 1;

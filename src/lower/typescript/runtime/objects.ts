@@ -42,8 +42,13 @@ function standardMember(target, key, isOfFunctions) {
   if (isOfObjects && $has(Models, "Object.prototype." + key)) return Models["Object.prototype." + key];
   $refuse("This member of JavaScript's own prototypes is not supported.", "See docs/javascript.md for what is.");
 }
+function refuseThread(target) {
+  if ($layout(target) !== "record" || $has(target, "join") || $has(target, "get join") || !$has(target, "result")) return;
+  $refuse("A JavaScript file cannot join a thread.", "Give it a function that does: () => thread.join().");
+}
 function defaultExport(exported) {
-  return !$isOpaque(exported) && $layout(exported) === "object" && exported.__esModule ? exported.default : exported;
+  const isCompiled = !$isOpaque(exported) && $layout(exported) === "object" && exported.__esModule;
+  return isCompiled && ($isOpaque(exported.default) || exported.default !== undefined) ? exported.default : exported;
 }
 
 function element(target, key) {

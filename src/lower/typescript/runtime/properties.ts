@@ -125,6 +125,7 @@ function refuseRedefinition() {
   $refuse("This property cannot be defined again.", "Define it once.");
 }
 function js_Object_defineProperty(target, name, descriptor) {
+  requireObject(known(descriptor));
   const key = "" + keyOf(name), { value, get, set, writable, enumerable, configurable } = known(descriptor);
   assert($layout(known(target)), "TypeError: only an object has properties");
   if (isIndexed(target)) $refuse("An array cannot be given a property.", "Use an object.");

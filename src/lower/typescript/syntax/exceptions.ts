@@ -5,11 +5,12 @@
 import { FIRST_ARGUMENT, type Operand } from "../../../core/index.js";
 import { type Builder, constant, UNDEFINED } from "../builder.js";
 import { ts } from "../compiler.js";
-import { unwrap } from "../project/syntax.js";
+import { mayDropException, unwrap } from "../project/syntax.js";
 import { lowerExpression, messageParts } from "./expressions.js";
 import { closureOf } from "./functions.js";
 import { callRuntime, runtimeValue } from "./members.js";
 import { bind } from "./patterns.js";
+import { refuseRedeclaredException } from "./script-scopes.js";
 import { enclosedBy, inScope, lowerStatement } from "./statements.js";
 
 /** What a region with a `catch` mentions. */
@@ -36,14 +37,30 @@ export function lowerTry(fn: Builder, node: ts.TryStatement): void {
     fn.refuse(node, message, "Move the inner ones into a function.");
   } else {
     // All the calls inside share one copy of the block. Code that is being skipped runs none.
+    const drops = mayDropException(node) && fn.lowering.project.features.catches;
+    if (mayDropException(node)) fn.region.mentions.add(CATCH);
+    const throwOn = (thrown: Operand): void => {
+      const fail = (): void => {
+        fn.emitCleanups(fn.enclosures.length - 1);
+        fn.call(node, fn.frozen(node, thrown, "fail"), UNDEFINED, [fn.frozen(node, thrown, "value")]);
+      };
+      if (drops) ifCaught(fn, node, () => {}, fail);
+      fn.unwind(node, thrown);
+    };
     const passOn = (thrown: Operand): void => {
-      fn.branch(node, fn.unwindsBy(node, thrown, "error"), () => fn.unwind(node, thrown));
+      fn.branch(node, fn.unwindsBy(node, thrown, "error"), () => throwOn(thrown));
+      if (drops) giveUpIfDoubted(fn, node, thrown);
       fn.unwind(node, thrown, false);
     };
     enclosedBy(fn, { kind: "cleanup", emit: () => lowerStatement(fn, finallyBlock) }, () =>
-      fn.lowering.unwinds ? fn.handling(node, {}, attempt, passOn) : attempt(),
+      fn.lowering.unwinds ? fn.handling(node, drops ? { catches: "catch" } : {}, attempt, passOn) : attempt(),
     );
   }
+}
+
+function giveUpIfDoubted(fn: Builder, node: ts.Node, thrown: Operand): void {
+  const giveUp = (): Operand => callRuntime(fn, node, "giveUp", [fn.frozen(node, thrown, "value")]);
+  if (fn.lowering.project.scripts.byPath.size > 0) fn.branch(node, fn.unwindsBy(node, thrown, "doubt"), giveUp);
 }
 
 /** The runtime's own `catch` makes a rejection, and binds an outcome. */
@@ -54,11 +71,11 @@ function lowerCatch(fn: Builder, tryBlock: ts.Block, node: ts.CatchClause): void
     fn.refuseIfRun(node, "Only a computed name leads to this `catch`.", "Call its method by name.");
   const caught = (thrown: Operand): void => {
     const value = fn.frozen(node, thrown, "value");
-    if (fn.lowering.project.scripts.byPath.size > 0) {
-      fn.branch(node, fn.unwindsBy(node, thrown, "doubt"), () => callRuntime(fn, node, "giveUp", [value]));
+    giveUpIfDoubted(fn, node, thrown);
+    if (fn.lowering.project.scripts.byPath.size > 0)
       fn.branch(node, fn.unwindsBy(node, thrown, "skip"), () => fn.unwind(node, thrown));
-    }
     const outcome = (): Operand => callRuntime(fn, node, "rejection", [value, fn.frozen(node, thrown, "fail")]);
+    refuseRedeclaredException(fn, node);
     inScope(fn, node, () => {
       if (node.variableDeclaration) bind(fn, node.variableDeclaration.name, isRuntime ? outcome : () => value);
       lowerStatement(fn, node.block);

@@ -67,6 +67,7 @@ function readScriptMember(fn: Builder, node: ts.Node, object: Operand, name: str
   if (isOfFunctions || OF_OBJECTS.includes(name))
     return callRuntime(fn, node, "standardMember", [object, key, constant(isOfFunctions)]);
   const plain = (): Operand => fn.get(node, object, key);
+  if (name === "join") callRuntime(fn, node, "refuseThread", [object]);
   const unlessArray = (): Operand =>
     name in Array.prototype
       ? fn.choose(node, hasLayout(fn, node, object, "array"), () => callRuntime(fn, node, "arrayMethod", [key]), plain)

@@ -11,6 +11,7 @@ import { isAlways, isArray, mayBe } from "../project/types.js";
 import { refuseForm } from "../refusals.js";
 import { PROTOTYPE } from "./classes.js";
 import { lowerKey } from "./constants.js";
+import { throwIfNullish } from "./exceptions.js";
 import { checkJoinable, isConcatenation, lowerExpression } from "./expressions.js";
 import { isVague, refuseUnless, requireClass } from "./guards.js";
 import { callRuntime, hasLayout, meetsRuntime, refuseStandardMember, runtimeValue } from "./members.js";
@@ -210,6 +211,7 @@ export function lowerFlooredDivision(fn: Builder, node: ts.BinaryExpression): Op
 }
 
 function lowerIn(fn: Builder, node: ts.BinaryExpression, key: Operand, object: Operand): Operand {
+  throwIfNullish(fn, node, object);
   if (typeof key === "number") refuseStandardMember(fn, node, object, key);
   const isPresent = isArray(fn, node.right)
     ? fn.step(node, { kind: "has" }, [object, key])

@@ -61,7 +61,8 @@ export function hasMember(fn: Builder, node: ts.Node, object: Operand, key: Oper
   const { features, scripts } = fn.lowering.project;
   refuseIfLate(fn, node, object, nameIn(key));
   if (scripts.byPath.size > 0)
-    fn.branch(node, hasLayout(fn, node, object, "object"), () => callRuntime(fn, node, "unsure", [object, key]));
+    for (const layout of ["object", "record"])
+      fn.branch(node, hasLayout(fn, node, object, layout), () => callRuntime(fn, node, "unsure", [object, key]));
   const isDeclared = fn.step(node, { kind: "has" }, [object, key]);
   const witness = (): Operand =>
     both(fn, node, hasLayout(fn, node, object, "object"), () => fn.get(node, object, witnessKey(fn, node, key)));

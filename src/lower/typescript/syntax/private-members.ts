@@ -6,6 +6,7 @@ import { isStatic } from "../project/syntax.js";
 import { newVariable, type Variable } from "../usage.js";
 import { OPEN, PROTOTYPE } from "./classes.js";
 import { keyOf } from "./constants.js";
+import { throwIfNullish } from "./exceptions.js";
 import { both, has, refuseUnless } from "./guards.js";
 import { refuseIfLate } from "./late-members.js";
 import { hasLayout } from "./members.js";
@@ -46,6 +47,7 @@ export function requirePrivate(fn: Builder, node: ts.Node, name: ts.PrivateIdent
   const member = declarationOf(name);
   const isVouchedFor = member && !isStatic(member) && ts.isSourceFile(member.parent.parent);
   if (isVouchedFor && !fn.lowering.project.isScript(node)) return;
+  throwIfNullish(fn, node, object);
   const help = "Use it on an instance of the class that declares it, or on that class itself if it is static.";
   refuseUnless(fn, node, hasPrivate(fn, node, name, object), `This object has no \`${name.text}\`.`, help);
 }

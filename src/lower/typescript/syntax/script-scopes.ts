@@ -88,6 +88,13 @@ export function refuseEscapingFunction(fn: Builder, { name, parent: block }: ts.
   fn.refuse(name, `\`${name.text}\` is declared in a block and used outside it.`, "Assign the function to a `var`.");
 }
 
+/** Such a `var` is declared outside the `catch`, but its initialiser assigns what was caught. */
+export function refuseRedeclaredException(fn: Builder, { variableDeclaration, block }: ts.CatchClause): void {
+  const caught = variableDeclaration?.name.getText();
+  const again = varsIn(block).find(({ text }) => text === caught);
+  if (again) fn.refuse(again, `\`${caught}\` also names the exception.`, "Rename one of them.");
+}
+
 /** In TypeScript, the type checker rejects this. */
 export function refuseIfConstant(fn: Builder, node: ts.Node, declaration: ts.Node): void {
   const isBinding = ts.isVariableDeclaration(declaration) || ts.isBindingElement(declaration);
