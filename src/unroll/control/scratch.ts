@@ -25,11 +25,12 @@ export function isFresh(t: Thread, { cell }: Event): boolean {
   if (!t.round.escaped.has(block) && !t.round.knowledge.knows("escapes", block.id)) return true;
   const since = t.events.slice(t.events.lastIndexOf(block.after as Event) + 1);
   const tautologies = new Tautologies();
-  const releases = since.filter(
-    (event) => (event.kind === "spawn" || isRelease(t.round, event)) && mayWrite(t, tautologies, event),
-  );
+  const releases = (event: Event): boolean =>
+    (event.kind === "spawn" || isRelease(t.round, event)) && mayWrite(t, tautologies, event);
   // To read a release of the block itself, a thread needs the pointer first.
-  return releases.every((event) => event.cell?.block === block && !t.round.knowledge.knows("loose", block.id));
+  return since.every(
+    (event) => !releases(event) || (event.cell?.block === block && !t.round.knowledge.knows("loose", block.id)),
+  );
 }
 
 /** A cell that a turn may write before it reads it or does anything else that others could notice. */
@@ -64,10 +65,13 @@ export function overwrittenIn(
 export function scratchIn(t: Thread, turn: readonly Event[], cells: ReadonlySet<Cell>): Set<Event> {
   if (cells.size === 0) return new Set();
   const tautologies = new Tautologies();
-  const writes = turn.filter((event) => isWrite(event) && mayWrite(t, tautologies, event));
-  const isOwn = (event: Event): boolean =>
-    event.kind === "write" && cells.has(event.cell as Cell) && isScratch(t, event);
-  return new Set(writes.every(isOwn) ? writes : []);
+  const writes = new Set<Event>();
+  for (const event of turn) {
+    if (!isWrite(event) || !mayWrite(t, tautologies, event)) continue;
+    if (event.kind !== "write" || !cells.has(event.cell as Cell) || !isScratch(t, event)) return new Set();
+    writes.add(event);
+  }
+  return writes;
 }
 
 /** Whether the event may have happened on the way here, and have been more than a failed exchange. */
