@@ -18,7 +18,15 @@ export function askHelper() {
   awaitHelpers(1);
   const [line] = crew();
   const clauses = Int32Array.of(2, 0, 3, 5);
-  line.send({ kind: "briefing", query: 7, seat: 0, sharedGlue: 8, clauses, assumptions: [1, 2] });
+  line.send({
+    kind: "briefing",
+    query: 7,
+    seat: 0,
+    sharedGlue: 8,
+    clauses,
+    goal: { assumptions: [1, 2] },
+    answered: 0,
+  });
   for (;;) {
     const report = line.take();
     if (report) return report;
