@@ -8,7 +8,7 @@ export { type Lasso, LassoSearch, type LassoWish } from "./lassos/search.js";
 export * from "./questions/index.js";
 export { type Admission, guessAdmission, learnAdmission } from "./reductions/admission.js";
 export { REDUCTIONS } from "./reductions/names.js";
-export { learnQueues } from "./reductions/queues.js";
+export { learnQueues, learnRereadTickets } from "./reductions/queues.js";
 export { type Goal, OutOfTime, Search, type Subject, type Tally, type Workbench } from "./search.js";
 export { Session } from "./session.js";
 export type { View } from "./view.js";

@@ -11,6 +11,7 @@ import {
   historiesOf,
   learnAdmission,
   learnQueues,
+  learnRereadTickets,
   linearizability,
   litOf,
   mayBeUnexplained,
@@ -92,6 +93,7 @@ export class Inquiry {
     private readonly attempt: Attempt,
     private readonly report: (doing: string) => void,
   ) {
+    attempt.job.watch.time("analyse", () => learnRereadTickets(attempt.session));
     if (historiesOf(attempt.unrolled.structure).length > 0)
       this.remarks.push(historiesOf(attempt.unrolled.structure)[0].isTimed ? IN_REAL_TIME : BY_HAPPENS_BEFORE);
     for (const site of new Set(attempt.unrolled.unbounded.map(siteText)))

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { Analysis, guessAdmission, Session } from "../../src/bmc/index.js";
+import { Analysis, guessAdmission, learnRereadTickets, Session } from "../../src/bmc/index.js";
 import { MODELS } from "../../src/models/index.js";
 import { loadSolver } from "../../src/solver/index.js";
 import { unroll } from "../../src/unroll/index.js";
@@ -57,7 +57,8 @@ async function behaviours(body, admission?) {
   const tally = { variables: 0, clauses: 0, queries: 0, solving: 0 };
   const session = new Session(new Analysis(structure, MODELS.rc11), { solver: await loadSolver(), tally });
   const { search, encoding } = session;
-  const isProved = admission && guessAdmission(session, admission, () => true);
+  const isProved =
+    typeof admission === "function" ? admission(session) : admission && guessAdmission(session, admission, () => true);
   const lits = encoding.analysis.events.flatMap((event) =>
     event.reading && event.kind === "update" ? [...encoding.reads.from(event).values()] : encoding.happens(event),
   );
@@ -76,6 +77,30 @@ describe.each(["ordered", "first come, first served"])("the guess %s", (admissio
     const { count } = await behaviours(body);
     expect(await behaviours(body, admission)).toEqual({ count, isProved });
   });
+});
+
+const OUTSIDER = "spawn(() => owner.store(1, Release));";
+
+test.each([
+  ["a ticket lock", ticket(), true],
+  ["a ticket that does not wait", ticket({ wait: "mine < 3" }), false],
+  ["an unlock that skips a ticket", ticket({ step: "2" }), false],
+  ["a lock that an outsider opens", ticket() + OUTSIDER, false],
+])("supposing that an unlock loads its ticket changes no execution of %s", async (_name, body, isProved) => {
+  const { count } = await behaviours(body);
+  expect(await behaviours(body, learnRereadTickets)).toEqual({ count, isProved });
+});
+
+test.each([
+  ["", "safe"],
+  [OUTSIDER, "assertion"],
+])("an unlock loads its ticket, unless another thread writes too: %s", async (other, outcome) => {
+  const body = contending(
+    `const next = new Atomic(0), owner = new Atomic(0); ${other}`,
+    `const mine = next.fetchAdd(1, Relaxed); while (owner.load(Acquire) !== mine);
+     const again = owner.load(Relaxed); owner.store(again + 1, Release); assert(again === mine);`,
+  );
+  for (const without of [[], ["tickets"]]) expect(await outcomeOf(body, { without })).toBe(outcome);
 });
 
 test.each([

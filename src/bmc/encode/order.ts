@@ -49,6 +49,11 @@ export class AccessOrder {
     return remembered(this.lits, a.id * this.analysis.structure.events.length + b.id, () => this.circuit.fresh());
   }
 
+  /** States transitivity among these accesses of one cell, for a proof that needs all of it. */
+  stateAmong(accesses: readonly Event[]): void {
+    this.stateAll([...new Set(accesses.map((event) => this.analysis.slots.leaderOf(event)))]);
+  }
+
   /** The schedule in which each thread runs to its end as soon as it is spawned. */
   sequential(): Lit[] {
     this.circuit.settle();

@@ -8,7 +8,7 @@ import type { Lit } from "../../solver/index.js";
 import { any, constant, substitute, type Term, TRUE } from "../../terms/index.js";
 import { litOf, NO, YES } from "../circuit/circuit.js";
 import { Encoding } from "../encode/encoding.js";
-import { comesLast, mayReadLast } from "../reductions/last-reads.js";
+import { comesLast, mayReadLast, seeTheSame } from "../reductions/last-reads.js";
 import type { View } from "../view.js";
 import type { Witness } from "../witness.js";
 import { type Finding, type Question, sentence, threadText } from "./finding.js";
@@ -28,12 +28,14 @@ function* findings(view: View): Iterable<Finding> {
   const causes = causesOf(view);
   if (causes.length === 0) return;
   const seesLatest = latestValues(view);
+  const looksLast = (read: Event): Lit => circuit.and(comesLast(view, read), lastStoreIsRead(view, read.cell as Cell));
   const isStuck = (stop: Event): Lit => {
     const canWait = view instanceof Encoding && mayReadLast(view, stop);
-    const isFinal = (read: Event): Lit => (canWait && read.reading ? comesLast(view, read) : seesLatest(read));
+    const isFinal = (read: Event): Lit => (canWait && read.reading ? looksLast(read) : seesLatest(read));
     return circuit.and(
       view.holds(stop.stuck ?? TRUE),
       ...readsOf(view, stop).map((read) => circuit.or(-matters(view, stop, read), isFinal(read))),
+      ...(canWait ? seeTheSame(view, readsOf(view, stop)) : []),
     );
   };
   const atRest = allEnd(view, (stop) => (stop.why === "waiting" ? isStuck(stop) : litOf(stop.why === "blocked")));
@@ -87,7 +89,6 @@ function matters(view: View, stop: Event, read: Event): Lit {
 export function latestValues(view: View): (read: Event) => Lit {
   const { circuit, analysis } = view;
   const lastWrites = new Map<Cell, Lit[]>();
-  const tails = new Map<Cell, Lit>();
   return (read) => {
     const cell = read.cell as Cell;
     const writes = analysis.writesOf(cell);
@@ -99,7 +100,7 @@ export function latestValues(view: View): (read: Event) => Lit {
     return circuit.and(
       ...agrees,
       circuit.or(-written, ...isLast),
-      remembered(tails, cell, () => lastStoreIsRead(view, writes, isLast)),
+      lastStoreIsRead(view, cell),
       circuit.or(written, -view.happens(read), reads(just(cell.initial))),
     );
   };
@@ -116,18 +117,28 @@ function lastAmong(view: View, writes: Event[]): Lit[] {
   });
 }
 
+const tails = new WeakMap<View, Map<Cell, Lit>>();
+
 /** Implied too: some store is the last of the stores, and if any write follows it then an update reads it. */
-function lastStoreIsRead(view: View, writes: Event[], isLast: Lit[]): Lit {
+function lastStoreIsRead(view: View, cell: Cell): Lit {
   const { circuit } = view;
+  const writes = view.analysis.writesOf(cell);
   const [stores, updates] = [true, false].map((isStore) => writes.filter(({ kind }) => (kind === "write") === isStore));
   if (!(view instanceof Encoding) || !view.uses("first-stop") || updates.length === 0) return YES;
   if (writes.some(({ wild, kind, reading }) => wild || (kind === "update" && !reading))) return YES;
-  const isLastStore = lastAmong(view, stores);
   const isRead = (store: Event): Lit[] =>
     updates.map((update) => circuit.and(view.writes(update), view.reads.from(update).get(store) ?? NO));
-  return circuit.and(
-    circuit.or(-circuit.any(stores.map((store) => view.writes(store))), ...isLastStore),
-    ...stores.map((store, at) => circuit.or(-isLastStore[at], isLast[writes.indexOf(store)], ...isRead(store))),
+  const make = (): Lit => {
+    const [isLast, isLastStore] = [lastAmong(view, writes), lastAmong(view, stores)];
+    return circuit.and(
+      circuit.or(-circuit.any(stores.map((store) => view.writes(store))), ...isLastStore),
+      ...stores.map((store, at) => circuit.or(-isLastStore[at], isLast[writes.indexOf(store)], ...isRead(store))),
+    );
+  };
+  return remembered(
+    remembered(tails, view, () => new Map()),
+    cell,
+    make,
   );
 }
 

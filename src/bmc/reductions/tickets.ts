@@ -6,7 +6,7 @@
 import { groupBy, remembered } from "../../core/index.js";
 import type { Cell, Event } from "../../events/index.js";
 import type { Lit } from "../../solver/index.js";
-import { arithmetic, constant, displaced, equal, type Term, TRUE } from "../../terms/index.js";
+import { arithmetic, constant, displaced, equal, implies, type Term, TRUE } from "../../terms/index.js";
 import { NO } from "../circuit/circuit.js";
 import type { Encoding } from "../encode/encoding.js";
 import { onlyWord } from "./sums.js";
@@ -14,15 +14,27 @@ import { onlyWord } from "./sums.js";
 export interface Handover {
   ticket: Event;
   write: Event;
+  /** The load that the write computes from, if that is only supposed to give the ticket, and when it does. */
+  reread?: Event;
+  isExact: Term;
+}
+
+/** What a write is worth in constants and tickets, wherever it `isExact`. */
+interface Passed extends Pick<Handover, "reread" | "isExact"> {
+  word: Term;
 }
 
 export class Tickets {
   private readonly adjacent = new Map<string, Lit>();
+  private supposed: ReadonlyMap<Event, Term> = new Map();
+  /** The equations whose literals are open wherever a supposition fails. */
+  private readonly loose = new Map<Term, Lit>();
 
   constructor(private readonly encoding: Encoding) {}
 
   /** How to encode an equation without its operands, if there is a way. */
-  shortcut({ operator, args }: Term): (() => Lit) | undefined {
+  shortcut(equation: Term): (() => Lit) | undefined {
+    const { operator, args } = equation;
     if (operator !== "equal" || !this.encoding.uses("tickets")) return undefined;
     const [[left, leftOffset], [right, rightOffset]] = args.map(displaced);
     const [p, q] = [this.ticketOf(left), this.ticketOf(right)];
@@ -36,8 +48,27 @@ export class Tickets {
       if (p.cell !== q.cell || gap * gap > 1n) return undefined;
       return () => (gap === 0n ? NO : gap > 0n ? this.isNext(p, q) : this.isNext(q, p));
     }
-    if (q) return this.throughSources(left, leftOffset, args[1]);
-    return p && this.throughSources(right, rightOffset, args[0]);
+    if (q) return this.throughSources(equation, args[0], args[1]);
+    return p && this.throughSources(equation, args[1], args[0]);
+  }
+
+  /**
+   * Compares as if each of these loads gave its word, where that is a ticket. The formula allows too much wherever one does not,
+   * so the caller must prove that all do, or `retract`.
+   */
+  suppose(words: ReadonlyMap<Event, Term>): void {
+    this.supposed = words;
+  }
+
+  retract(): void {
+    const { encoding } = this;
+    this.supposed = new Map();
+    for (const [{ args }, lit] of this.loose) {
+      const exact = encoding.words.equal(encoding.word(args[0]), encoding.word(args[1]));
+      encoding.circuit.clause(-lit, exact);
+      encoding.circuit.clause(lit, -exact);
+    }
+    this.loose.clear();
   }
 
   /** The writes that pass on a ticket, as an unlock does, grouped by their cell and the ticket's. */
@@ -46,9 +77,9 @@ export class Tickets {
     if (!this.encoding.uses("tickets")) return [];
     return [...order.contested.keys()].flatMap((cell) => {
       const handovers = analysis.writesOf(cell).flatMap((write) => {
-        const word = onlyWord(write.written);
-        const ticket = word && this.ticketOf(displaced(word)[0]);
-        return ticket && ticket.cell !== cell ? [{ ticket, write }] : [];
+        const passed = this.passedBy(write);
+        const ticket = passed && this.ticketOf(displaced(passed.word)[0]);
+        return ticket && ticket.cell !== cell ? [{ ...passed, ticket, write }] : [];
       });
       return [...groupBy(handovers, ({ ticket }) => ticket.cell).values()];
     });
@@ -88,26 +119,39 @@ export class Tickets {
     });
   }
 
-  private throughSources(variable: Term, offset: bigint, ticket: Term): (() => Lit) | undefined {
+  private passedBy(write: Event): Passed | undefined {
+    const word = onlyWord(write.written);
+    if (!word) return undefined;
+    const [base, offset] = displaced(word);
+    if (word.newest === 0 || this.ticketOf(base)) return { word, isExact: TRUE };
+    const reread = this.readOf(base);
+    const awaited = reread && reread.cell === write.cell ? this.supposed.get(reread) : undefined;
+    const ticket = awaited && this.ticketOf(displaced(awaited)[0]);
+    // A ticket that is not drawn has a place in the order too, but the next one is then no greater.
+    if (!reread || !ticket || !implies(reread.guard, ticket.guard)) return undefined;
+    return { word: arithmetic("add", awaited, constant(word.bits, offset)), reread, isExact: equal(base, awaited) };
+  }
+
+  private throughSources(equation: Term, side: Term, ticket: Term): (() => Lit) | undefined {
     const { encoding } = this;
     const { circuit, analysis } = encoding;
+    const [variable, offset] = displaced(side);
     const read = this.readOf(variable);
     if (!read || analysis.ranges.circular.has(variable) || analysis.ghostsOf(read.cell as Cell).length > 0)
       return undefined;
     const { writes, unwritten } = analysis.sourcesOf(read);
-    const isSimple = ({ written }: Event): boolean => {
-      const word = onlyWord(written);
-      return word?.bits === variable.bits && (word.newest === 0 || this.ticketOf(displaced(word)[0]) !== undefined);
-    };
-    if (unwritten || !writes.every(isSimple)) return undefined;
+    const passed = new Map<Event | undefined, Passed | undefined>(writes.map((write) => [write, this.passedBy(write)]));
+    if (unwritten || [...passed.values()].some((each) => each?.word.bits !== variable.bits)) return undefined;
     return () => {
       const isEqual = circuit.fresh();
+      if ([...passed.values()].some((each) => each?.reread)) this.loose.set(equation, isEqual);
       circuit.later(() => {
         for (const [write, reads] of encoding.reads.from(read)) {
-          const value = arithmetic("add", onlyWord(write?.written) as Term, constant(variable.bits, offset));
-          const matches = encoding.holds(equal(value, ticket));
-          circuit.clause(-reads, -matches, isEqual);
-          circuit.clause(-reads, matches, -isEqual);
+          const { word, isExact } = passed.get(write) as Passed;
+          const matches = encoding.holds(equal(arithmetic("add", word, constant(variable.bits, offset)), ticket));
+          const unless = [-reads, -encoding.holds(isExact)];
+          circuit.clause(...unless, -matches, isEqual);
+          circuit.clause(...unless, matches, -isEqual);
         }
       });
       return isEqual;
