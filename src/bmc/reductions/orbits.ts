@@ -3,7 +3,7 @@
  * Each value is followed through each write by itself, with the tests on the way. That keeps the parts of a packed word
  * together, and finds that a head never passes its tail.
  */
-import { groupBy, remembered, siteText } from "../../core/index.js";
+import { groupBy, remembered } from "../../core/index.js";
 import { type Channel, type Event, precedes } from "../../events/index.js";
 import {
   and,
@@ -16,6 +16,7 @@ import {
   Tautologies,
   type Term,
   TRUE,
+  variable,
   variablesOf,
 } from "../../terms/index.js";
 import { onlyWord } from "./sums.js";
@@ -26,7 +27,8 @@ type Owners = ReadonlyMap<Term, { read: Event; channel: Channel }>;
 
 /** What a write makes of a value that passes its tests. */
 interface Step {
-  place: string;
+  write: Event;
+  /** In terms of one variable for all steps, so that those which do the same have the same term. */
   result: Term;
   tests: Term[];
   isAtomic: boolean;
@@ -46,36 +48,32 @@ export function orbitOf(writes: readonly Event[], owners: Owners): Orbit | undef
   const exchanges = computed.some(({ expected }) => expected);
   if (!exchanges || words.some((word) => !word || word.bits !== words[0]?.bits)) return undefined;
   const steps: Step[] = [];
+  const old = variable((words[0] as Term).bits);
   for (const write of computed) {
-    const step = stepOf(write, owners);
+    const step = stepOf(write, owners, old);
     if (!step) return undefined;
     steps.push(step);
   }
-  const byPlace = [...groupBy(computed, placeOf)];
+  const alike = [...groupBy(steps, ({ result }) => result)];
   const starts = words.flatMap((word) => word?.value ?? []);
-  const next = follow(starts, steps, new Map(byPlace.map(([place, own]) => [place, mostAtOnce(own)])));
+  const next = follow(starts, steps, new Map(alike.map(([result, own]) => [result, mostAtOnce(own.map(({ write }) => write))])));
   return next && { next, isChain: steps.every(({ isAtomic }) => isAtomic) };
 }
 
-/** The line of a write, with the calls that lead there. */
-function placeOf({ site, frame }: Pick<Event, "site" | "frame">): string {
-  return `${siteText(site)} ${frame ? placeOf({ site: frame.site, frame: frame.caller }) : ""}`;
-}
-
-function stepOf(write: Event, owners: Owners): Step | undefined {
+function stepOf(write: Event, owners: Owners, old: Term): Step | undefined {
   const [expected, found] = [onlyWord(write.expected), onlyWord(write.read)];
   // An exchange that writes has found what it expected.
   const isKnown = expected && expected.value === undefined && found?.bits === expected.bits;
   const given = isKnown ? substitution(new Map([[expected, found]])) : (term: Term): Term => term;
   const result = given(onlyWord(write.written) as Term);
-  const [variable, ...others] = variablesOf(result);
-  const { read, channel } = owners.get(variable) ?? {};
+  const [seen, ...others] = variablesOf(result);
+  const { read, channel } = owners.get(seen) ?? {};
   if (!read || others.length > 0 || channel !== result.bits || read.cell !== write.cell) return undefined;
   if (read.thread !== write.thread || !(read === write || precedes(read, write))) return undefined;
-  const isTest = (term: Term): boolean => term.newest === variable.newest && variablesOf(term).length === 1;
+  const isTest = (term: Term): boolean => term.newest === seen.newest && variablesOf(term).length === 1;
   return {
-    place: placeOf(write),
-    result,
+    write,
+    result: substitution(new Map([[seen, old]]))(result),
     tests: [...conjuncts(write.guard)].map(given).filter(isTest),
     isAtomic: read === write,
   };
@@ -94,18 +92,20 @@ function mostAtOnce(writes: readonly Event[]): number {
   return count;
 }
 
-/** By coherence, no write is passed twice on the way to a value. So each place is passed at most `budgets` times. */
-function follow(starts: bigint[], steps: Step[], budgets: ReadonlyMap<string, number>): Orbit["next"] | undefined {
-  const places = [...budgets.keys()];
-  /** For each value and place, the most that any way to it leaves. */
-  const left = new Map(starts.map((value) => [value, [...budgets.values()]]));
+/** By coherence, no write is passed twice on the way to a value. So each result is computed at most `budgets` times. */
+function follow(starts: bigint[], steps: Step[], budgets: ReadonlyMap<Term, number>): Orbit["next"] | undefined {
+  const results = [...budgets.keys()];
+  const total = [...budgets.values()].reduce((sum, count) => sum + count, 0);
+  /** For each value, the most that any way to it leaves of each budget, and then of their sum. */
+  const left = new Map(starts.map((value) => [value, [...budgets.values(), total]]));
   const pending = [...left.keys()];
   const successors: Orbit["next"] = new Map();
   for (const value of pending) {
     const own = remembered(successors, value, () => new Set());
     const evaluate = evaluator(() => value);
-    for (const { place, result, tests } of steps) {
-      const after = (left.get(value) as number[]).map((count, at) => (places[at] === place ? count - 1 : count));
+    for (const { result, tests } of steps) {
+      const isSpent = (at: number): boolean => at === results.length || results[at] === result;
+      const after = (left.get(value) as number[]).map((count, at) => (isSpent(at) ? count - 1 : count));
       if (after.includes(-1) || tests.some((test) => evaluate(test) === 0n)) continue;
       const next = evaluate(result);
       const known = left.get(next);
