@@ -1,3 +1,4 @@
+export { hull } from "./bounds.js";
 export * from "./known-bits.js";
 export * from "./meaning.js";
 export * from "./ranges.js";

@@ -36,6 +36,12 @@ test.each([
   ["takes that do not look", { takes: "old >= 0", check: "(second >> 8) <= (second & 255)" }, "assertion"],
   ["the greatest value", { check: "second !== 514" }, "assertion"],
   ["one put more", { puts: 3, check: "second !== 771" }, "assertion"],
+  [
+    "the same step in another place",
+    { last: "spawn(() => word.fetchAdd(1, Relaxed));", check: "second !== 771" },
+    "assertion",
+  ],
+  ["and no further", { last: "spawn(() => word.fetchAdd(1, Relaxed));", check: "(second & 255) <= 3" }, "safe"],
   ["the word never falls", { check: "first <= second" }, "safe"],
   ["but may stay", { check: "first !== 1 || second > 1" }, "assertion"],
   ["a store takes it back", { last: "spawn(() => word.store(0, Relaxed));", check: "first <= second" }, "assertion"],

@@ -14,6 +14,7 @@ import {
 } from "../../events/index.js";
 import { allowsCycles, type Model } from "../../models/index.js";
 import { type Copy, constant, implies, Ranges, type Term, TRUE, variablesOf } from "../../terms/index.js";
+import { countedValues } from "../reductions/ceilings.js";
 import { type Orbit, orbitOf } from "../reductions/orbits.js";
 import { Slots } from "../reductions/slots.js";
 import { Symmetry } from "../reductions/symmetry.js";
@@ -197,11 +198,18 @@ export class Analysis {
 
   orbitOf(cell: Cell): Orbit | undefined {
     if (this.without.includes("orbits")) return undefined;
-    const isAlwaysWritten = (): boolean =>
-      (this.accesses.get(cell) ?? []).every((access) => !access.reading || !this.sourcesOf(access).unwritten);
     return remembered(this.orbits, cell, () =>
-      isAlwaysWritten() ? orbitOf(this.writesOf(cell), this.readOf) : undefined,
+      this.isAlwaysWritten(cell) ? orbitOf(this.writesOf(cell), this.readOf) : undefined,
     );
+  }
+
+  private isAlwaysWritten(cell: Cell): boolean {
+    return (this.accesses.get(cell) ?? []).every((access) => !access.reading || !this.sourcesOf(access).unwritten);
+  }
+
+  private hasCeiling(read: Event): boolean {
+    if (this.without.includes("ceilings") || !this.symmetry?.orders(read)) return false;
+    return this.mayHappen(read) && !this.isHypothetical(read) && this.isAlwaysWritten(read.cell as Cell);
   }
 
   private copyOf(read: Event, channel: Channel): Copy {
@@ -215,7 +223,9 @@ export class Analysis {
       if (isPointer && !wild) return { sources, wild, invented: new Set() };
       if (this.without.includes("value-sets")) return { sources, wild: true, invented: undefined };
       const orbit = unwritten ? undefined : this.orbitOf(read.cell as Cell);
-      return { sources, wild, invented: undefined, allowed: orbit && new Set(orbit.next.keys()) };
+      if (orbit) return { sources, wild, invented: undefined, allowed: new Set(orbit.next.keys()) };
+      const allowed = !wild && this.hasCeiling(read) ? countedValues(this, read, channel) : undefined;
+      return { sources, wild, invented: undefined, allowed };
     }
     const initial = unwritten ? this.initialCode(read) : undefined;
     if (initial !== undefined) sources.push(constant(32, initial));

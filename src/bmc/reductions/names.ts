@@ -17,6 +17,7 @@ export const REDUCTIONS = [
   "symmetry",
   "value-sets",
   "orbits",
+  "ceilings",
   "dependencies",
 ] as const;
 export type Reduction = (typeof REDUCTIONS)[number];

@@ -56,7 +56,11 @@ export function orbitOf(writes: readonly Event[], owners: Owners): Orbit | undef
   }
   const alike = [...groupBy(steps, ({ result }) => result)];
   const starts = words.flatMap((word) => word?.value ?? []);
-  const next = follow(starts, steps, new Map(alike.map(([result, own]) => [result, mostAtOnce(own.map(({ write }) => write))])));
+  const next = follow(
+    starts,
+    steps,
+    new Map(alike.map(([result, own]) => [result, mostAtOnce(own.map(({ write }) => write))])),
+  );
   return next && { next, isChain: steps.every(({ isAtomic }) => isAtomic) };
 }
 

@@ -133,7 +133,7 @@ function additiveCell(analysis: Analysis, cell: Cell, fuses: boolean): Additive 
   return magnitude < 1n << BigInt(bits - 1) ? { start, first, deltas, undoes: pair(deltas) } : undefined;
 }
 
-function deltaOf(analysis: Analysis, write: Event, fuses: boolean): bigint | undefined {
+export function deltaOf(analysis: Analysis, write: Event, fuses: boolean): bigint | undefined {
   const written = onlyWord(write.written);
   const read = write.kind === "update" ? write : fuses ? fusedRead(analysis, write) : undefined;
   // A compare-exchange that writes has replaced what it expected.
