@@ -11,6 +11,7 @@ const HELPERS = `
     return new Promise<number>((done) => starts.forEach((start, index) => start(() => done(index))));
   }
   const after = (delay: number) => (f: () => void) => setTimeout(f, delay);
+  const unkept = (f: (value?: unknown) => void) => (setTimeout(f, 1) as unknown as { unref(): void }).unref();
   async function locked(lock: Int32Array, notifies: boolean, work: () => void) {
     while (Atomics.exchange(lock, 0, 1) !== 0) await Atomics.waitAsync(lock, 0, 1).value;
     work();
@@ -48,6 +49,19 @@ const TASKS: [name: string, body: string, outcome: string][] = [
     "assertion",
   ],
   ["timers of one delay keep their order", "assert(await first(after(5), after(5)) === 0)", "safe"],
+  ["no delay is a delay of 1 ms", "assert(await first(after(0), after(1)) === 0)", "safe"],
+  ["in either order", "assert(await first(after(1), after(0)) === 0)", "safe"],
+  ["an unref'ed timer keeps nothing alive", "await new Promise((done) => unkept(done))", "deadlock"],
+  [
+    "but fires beside one that does",
+    "setTimeout(() => {}, 5); assert(await first(unkept, after(9)) === 1)",
+    "assertion",
+  ],
+  [
+    "and while a worker runs",
+    "const a = shared(); spawn(() => woken(a)); await new Promise((done) => unkept(done)); assert(false)",
+    "assertion",
+  ],
   ["a longer timer comes later", "assert(await first(after(5), after(50)) === 0)", "safe"],
   ["unless it joins an older one's batch", "sleep(50); assert(await first(after(5), after(50)) === 0)", "assertion"],
   ["a shorter timer may come first", "assert(await first(after(50), after(5)) === 0)", "assertion"],
@@ -97,6 +111,9 @@ const FORMS: typeof TASKS = [
   ],
   ["a finally may drop an exception", "for (;;) try { throw 1 } finally { break }", "safe"],
   ["and may not", "for (;;) try { throw 1 } finally { if (nondet(0, 1)) break }", "assertion"],
+  ["a thenable that is returned is awaited", "return { then() { assert(false) } }", "assertion"],
+  ["and may never settle", "return { then() {} }", "deadlock"],
+  ["or settle", "return { then(done: () => void) { done() } }", "safe"],
   ["an assertion is not caught", "try { assert(nondet(0, 1)) } catch {}", "assertion"],
   ["a thread's throw is not its parent's", "try { spawn(() => { throw 1 }).join() } catch {}", "assertion"],
   [

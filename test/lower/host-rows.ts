@@ -6,6 +6,12 @@ export const ORDINARY: Record<string, string> = {
   "a Map that changes as it is iterated": `const m = new Map([[1, 1], [2, 2], [3, 3]]), seen = [];
     for (const [k, v] of m) { seen.push(k + v); if (k === 1) { m.delete(2); m.set(9, 9) } }
     m.forEach((v, k) => { seen.push(k); m.clear() }); return [...seen, m.size]`,
+  "keys that look like the runtime's": `const m = new Map([[1, 2]]), a = new Int8Array(2), o = { $size: 3, $cells: 4 };
+    return [m.$size, a.$cells, "$size" in o, o.$size, ...Object.keys(o), m.size]`,
+  "a method without its object, and a negative length": `const m = new Map(), { get } = m, seen = [];
+    for (const f of [() => get(1), () => get.call(new Set(), 1), () => new Array(id(-1)), () => get.call(m, 1)])
+      try { seen.push(f()) } catch (e) { seen.push(e.name) }
+    return seen`,
   Set: `const s = new Set([3, 1, 3]); s.add(2).add(1); s.delete(3); const [first] = s;
     return [s.size, first, s.has(3), ...s, ...Array.from(s, (n) => n * 2), ...new Int8Array(s), new Set("aba").size]`,
   "weak collections": `const a = {}, f = () => {}, w = new WeakMap(), v = new WeakMap([[a, 2]]), s = new WeakSet([f]);

@@ -87,6 +87,17 @@ test.each<[string, RegExp]>([
     "const fs = require('fs'); exports.f = () => { try { fs.statSync('a') } catch { return 1 } }",
     /`catch` runs if `fs\.statSync`/,
   ],
+  [
+    "const fs = require('fs'), g = async () => { fs.statSync('a') }; exports.f = () => { g().catch(() => {}) }",
+    /`catch` runs if `fs\.statSync`/,
+  ],
+  [
+    "const fs = require('fs'), g = async () => { fs.statSync('a') }; exports.f = async () => { try { await g() } catch {} }",
+    /`catch` runs if `fs\.statSync`/,
+  ],
+  ["const fs = require('fs'), g = async () => { fs.statSync('a') }; exports.f = () => { g(); return 7 }", /^7$/],
+  ["export const f = () => console.log('%s', { toString() { throw 1 } })", /`console` may call/],
+  ["export const f = () => console.log('' + { toString() { throw 1 } })", /^unsupported/],
   ["export const f = () => self.name", /Node has no `self`/],
   ["export const f = () => { const n = absent + 1 }", /Node has no `absent`/],
   ["export const f = () => { try { process.env.X.length } catch { return 1 } }", /`catch` runs if `process\.env\.X`/],

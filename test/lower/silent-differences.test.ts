@@ -80,6 +80,8 @@ const THROWING = [
   "BigInt.asIntN(-1, 1n)",
   "new Symbol()",
   "new Map(1)",
+  "var { resolve } = Promise; resolve(1)",
+  "var m = new Map(); m.$size = 9; if (m.size !== 9) throw 1",
 ];
 
 describe("Node's answer", () => {

@@ -320,6 +320,6 @@ export class Builder {
 /** No getter or setter has such a name. */
 function isRuntimeField({ lowering }: Builder, node: ts.Node, key: Operand): boolean {
   return (
-    typeof key === "object" && /^([$(]|BYTES_PER_ELEMENT$)/.test(String(key.value)) && lowering.project.isBuiltin(node)
+    typeof key === "object" && /^(\(|BYTES_PER_ELEMENT$)/.test(String(key.value)) && lowering.project.isBuiltin(node)
   );
 }

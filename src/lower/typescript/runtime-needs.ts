@@ -104,6 +104,7 @@ export function startRuntime(fn: Builder, node: ts.Node, { parts, reached, inByt
   const { askedNames, project } = fn.lowering;
   fn.define(node, "inBytes", constant(inBytes));
   fn.define(node, "orderTimers", constant(isSwitchedOn(fn.lowering, "orderTimers")));
+  fn.define(node, "hasHost", constant(project.scripts.byPath.size > 0));
   fn.define(node, "started", constant(false));
   fn.define(node, "tracksKeys", constant(project.features.tracksKeys));
   fn.define(node, HAS_TASKS, constant(hasTasks));

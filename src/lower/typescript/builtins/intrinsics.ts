@@ -4,6 +4,7 @@ import { FIRST_ARGUMENT, type Op, type Operand, RESULT } from "../../../core/ind
 import { Builder, constant, UNDEFINED } from "../builder.js";
 import { ts } from "../compiler.js";
 import { FLOOR } from "../exactness/marks.js";
+import { isConvertedByConsole, refuseConverter } from "../host/console.js";
 import { lowerStandIn } from "../host/tables.js";
 import { computedFrom, hostValue, known, unlessOpaque } from "../host/values.js";
 import { BUILTIN_CONSTANTS } from "../project/names.js";
@@ -13,7 +14,7 @@ import { refuseBuiltin, refuseForm } from "../refusals.js";
 import { arrayOf, asList, blockName, checkArrayLike, lowerArrayLiteral, newArray } from "../syntax/arrays.js";
 import { lowerSpawn } from "../syntax/async.js";
 import { callWith, type Invocation, lowerArguments } from "../syntax/calls.js";
-import { lowerRuntimeCheck, throwIfNullish } from "../syntax/exceptions.js";
+import { ifCaught, lowerRuntimeCheck, placingErrors, throwIfNullish } from "../syntax/exceptions.js";
 import { checkJoinable, lowerExpression, messageParts, refuseIfObject } from "../syntax/expressions.js";
 import { closureOf, lowerFunctionBody, signatureOf } from "../syntax/functions.js";
 import { hasType, isVague, requireFunction } from "../syntax/guards.js";
@@ -220,7 +221,12 @@ function lowerAssert(fn: Builder, node: ts.CallExpression): Operand {
 }
 
 function lowerLog(fn: Builder, node: ts.CallExpression): Operand {
-  const parts = node.arguments.flatMap((argument) => [constant(" "), ...messageParts(fn, argument)]);
+  const parts = node.arguments.flatMap((argument) => {
+    const pieces = messageParts(fn, argument);
+    if (isConvertedByConsole(fn.lowering, node, argument))
+      for (const piece of pieces) refuseConverter(fn, argument, piece);
+    return [constant(" "), ...pieces];
+  });
   return fn.effect(node, { kind: "log" }, parts.slice(1));
 }
 
@@ -266,6 +272,10 @@ function lowerArrayConstructor(fn: Builder, node: Invocation): Operand {
   if (args.length !== 1) return lowerArrayLiteral(fn, node, args);
   const value = lowerExpression(fn, args[0]);
   const { isScript, isBuiltin } = fn.lowering.project;
+  if (!isBuiltin(node))
+    ifCaught(fn, node, () =>
+      placingErrors(fn, node, () => callRuntime(fn, node, "requireLength", [known(fn, node, value)])),
+    );
   if (isScript(node)) return markHoles(fn, node, callPrelude(fn, node, "unfilled", [known(fn, node, value)]));
   const sized = (): Operand => markHoles(fn, node, newArray(fn, node, value));
   const single = (): Operand => arrayOf(fn, node, [value], args);

@@ -5,7 +5,7 @@ import { type Builder, constant, UNDEFINED } from "../builder.js";
 import { ts } from "../compiler.js";
 import { givenName } from "../project/syntax.js";
 import { refuseBuiltin } from "../refusals.js";
-import { keyOf } from "../syntax/constants.js";
+import { keyOf, runtimeKey } from "../syntax/constants.js";
 import { throwValue } from "../syntax/exceptions.js";
 import { lowerExpression } from "../syntax/expressions.js";
 import { accessorKey, lowerFunction } from "../syntax/functions.js";
@@ -14,6 +14,7 @@ import { memberValue } from "../syntax/objects.js";
 import { DOUBLE } from "./doubles.js";
 import { refuseIfFrozen } from "./freezing.js";
 import { requireNoHoles } from "./holes.js";
+import { markReceivers } from "./receivers.js";
 
 const OPERATIONS: Record<string, Op> = {
   $has: { kind: "has" },
@@ -56,7 +57,7 @@ export function lowerPrimitive(fn: Builder, node: ts.CallExpression, name: strin
     case "$object":
       return fn.step(
         node,
-        { kind: "object", name: text ?? "object", fields: help?.split(" ") ?? [] },
+        { kind: "object", name: text ?? "object", fields: help?.split(" ").map(runtimeKey) ?? [] },
         values().slice(0, 1),
       );
     case "$text":
@@ -119,6 +120,7 @@ export function namesKey(name: string): string {
 function lowerRecord(fn: Builder, node: ts.CallExpression, name: string): Operand {
   const [prototype, literal] = node.arguments;
   const record = fn.step(node, { kind: "record", name }, [lowerExpression(fn, prototype)]);
+  markReceivers(fn, literal as ts.ObjectLiteralExpression, record);
   for (const member of (literal as ts.ObjectLiteralExpression).properties) {
     if (ts.isSpreadAssignment(member)) continue;
     const key = keyOf(fn, member.name);

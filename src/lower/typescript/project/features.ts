@@ -14,7 +14,16 @@ export interface Features {
 }
 
 /** The globals and members that need an event loop. */
-export const TASK_NAMES = "Promise setTimeout setInterval setImmediate queueMicrotask waitAsync nextTick".split(" ");
+export const TASK_NAMES = [
+  "Promise",
+  "then",
+  "setTimeout",
+  "setInterval",
+  "setImmediate",
+  "queueMicrotask",
+  "waitAsync",
+  "nextTick",
+];
 
 const RUNTIME_NAME =
   /^(Atomics|(Shared)?ArrayBuffer|(Big)?(Int|Uint|Float)\d+(Clamped)?Array|DataView|(Weak)?(Map|Set)|standIn)$/;

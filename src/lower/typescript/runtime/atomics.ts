@@ -15,7 +15,7 @@ export const ATOMICS_SOURCE = `
 const LEFT = 1 << 10, WAITING = LEFT - 1;
 
 function checkIndex(view, index) {
-  const isInteger = $inherits(view, View) && view.$lane !== "$f32" && view.$lane !== "$f64";
+  const isInteger = $inherits(view, View) && view.$lane !== "($f32)" && view.$lane !== "($f64)";
   assert(isInteger && view.$type !== "Uint8ClampedArray", "TypeError: Atomics needs a typed array of integers");
   assert(holds(view, toIndex(index)), "RangeError: the index is outside the typed array");
   return toIndex(index);
@@ -64,7 +64,7 @@ export const Atomics = $record(undefined, {
     const cell = atomicAt(view, index), encoded = view.$encode(value);
     view.$in.$store(cell, encoded);
     if (value === undefined) return 0;
-    if (!$isDouble(value)) return view.$lane === "$64" ? encoded : integer(value);
+    if (!$isDouble(value)) return view.$lane === "($64)" ? encoded : integer(value);
     return value.isInteger ? value : integer(value);
   },
   add: (view, index, value) => fetchAdd(view, index, value, false),

@@ -29,18 +29,18 @@ function laneOf(owner, wanted, byteLength, bytes, zero, name) {
 function newBuffer(prototype, byteLength, name, only) {
   assert(byteLength >= 0, "RangeError: a length is negative");
   const owner = $record(undefined, {});
-  const hasBytes = $global("inBytes") && only !== "$f32" && only !== "$f64";
+  const hasBytes = $global("inBytes") && only !== "($f32)" && only !== "($f64)";
   const lane = (kind, isNamed, bytes, zero) =>
     laneOf(owner, !hasBytes && (only ? only === kind : isNamed), byteLength, bytes, zero, name);
   const mayWait = prototype === SharedBuffer && ($names("wait") || $names("waitAsync"));
   return $record(prototype, {
     byteLength,
-    $8: lane("$8", $names("Int8Array") || $names("Uint8Array") || $names("Uint8ClampedArray") || $names("DataView"), 1, 0),
-    $16: lane("$16", $names("Int16Array") || $names("Uint16Array"), 2, 0),
-    $32: lane("$32", $names("Int32Array") || $names("Uint32Array"), 4, 0),
-    $64: lane("$64", $names("BigInt64Array") || $names("BigUint64Array"), 8, 0n),
-    $f32: lane("$f32", $names("Float32Array"), 4, 0),
-    $f64: lane("$f64", $names("Float64Array"), 8, 0),
+    $8: lane("($8)", $names("Int8Array") || $names("Uint8Array") || $names("Uint8ClampedArray") || $names("DataView"), 1, 0),
+    $16: lane("($16)", $names("Int16Array") || $names("Uint16Array"), 2, 0),
+    $32: lane("($32)", $names("Int32Array") || $names("Uint32Array"), 4, 0),
+    $64: lane("($64)", $names("BigInt64Array") || $names("BigUint64Array"), 8, 0n),
+    $f32: lane("($f32)", $names("Float32Array"), 4, 0),
+    $f64: lane("($f64)", $names("Float64Array"), 8, 0),
     $bytes: hasBytes ? $reserve(BigInt(byteLength)) : undefined,
     $queues: laneOf($record(undefined, {}), mayWait, byteLength, 4, 0, "waiters of " + name),
   }, "ArrayBuffer");
@@ -79,7 +79,7 @@ export const ArrayBuffer = bufferClass("ArrayBuffer", OwnBuffer);
 
 function viewOf(prototype, buffer, start, length) {
   const $cells = buffer.$bytes ?? buffer[prototype.$lane], bytes = prototype.BYTES_PER_ELEMENT;
-  if ($cells === undefined || (buffer.$bytes && (prototype.$lane === "$f32" || prototype.$lane === "$f64"))) {
+  if ($cells === undefined || (buffer.$bytes && (prototype.$lane === "($f32)" || prototype.$lane === "($f64)"))) {
     $refuse("These bytes have elements of another type. ${OVERLAPPING_VIEWS}", "Keep floats in a buffer of their own.");
   }
   return $record(prototype, {
@@ -251,15 +251,15 @@ function float64(value) {
   return js_Number(notBig(value));
 }
 
-export const Int8Array = viewClass("Int8Array", 1, "$8", int8, (cell) => (cell << 24) >> 24);
-export const Uint8Array = viewClass("Uint8Array", 1, "$8", int8, same);
-export const Uint8ClampedArray = viewClass("Uint8ClampedArray", 1, "$8", clamped, same);
-export const Int16Array = viewClass("Int16Array", 2, "$16", int16, (cell) => (cell << 16) >> 16);
-export const Uint16Array = viewClass("Uint16Array", 2, "$16", int16, same);
-export const Int32Array = viewClass("Int32Array", 4, "$32", int32, same);
-export const Uint32Array = viewClass("Uint32Array", 4, "$32", int32, unsigned);
-export const BigInt64Array = viewClass("BigInt64Array", 8, "$64", int64, same);
-export const BigUint64Array = viewClass("BigUint64Array", 8, "$64", int64, unsigned);
-export const Float32Array = viewClass("Float32Array", 4, "$f32", float32, same);
-export const Float64Array = viewClass("Float64Array", 8, "$f64", float64, same);
+export const Int8Array = viewClass("Int8Array", 1, "($8)", int8, (cell) => (cell << 24) >> 24);
+export const Uint8Array = viewClass("Uint8Array", 1, "($8)", int8, same);
+export const Uint8ClampedArray = viewClass("Uint8ClampedArray", 1, "($8)", clamped, same);
+export const Int16Array = viewClass("Int16Array", 2, "($16)", int16, (cell) => (cell << 16) >> 16);
+export const Uint16Array = viewClass("Uint16Array", 2, "($16)", int16, same);
+export const Int32Array = viewClass("Int32Array", 4, "($32)", int32, same);
+export const Uint32Array = viewClass("Uint32Array", 4, "($32)", int32, unsigned);
+export const BigInt64Array = viewClass("BigInt64Array", 8, "($64)", int64, same);
+export const BigUint64Array = viewClass("BigUint64Array", 8, "($64)", int64, unsigned);
+export const Float32Array = viewClass("Float32Array", 4, "($f32)", float32, same);
+export const Float64Array = viewClass("Float64Array", 8, "($f64)", float64, same);
 `;

@@ -38,7 +38,7 @@ const Data = $record(AnyView, {
   ${METHODS.join("")}
   ${refusedMembers("DataView", "getFloat32 getFloat64 setFloat32 setFloat64")}
 });
-const ByteView = viewClass("Uint8Array", 1, "$8", int8, same);
+const ByteView = viewClass("Uint8Array", 1, "($8)", int8, same);
 export const DataView = $record(undefined, {
   name: "DataView",
   prototype: Data,

@@ -29,7 +29,15 @@ function throwError(type, message) {
 }
 function throwShown(error, message) {
   error["(shown)"] = message;
-  $throw(error);
+  // The script that this unwinds to gives it a place.
+  if ($handler("catches")) $unwind("error", error, failWith);
+  failWith(error);
+}
+function requireReceiver(value, brand) {
+  assert($layout(known(value)) !== undefined && $has(value, brand), "TypeError: a method is called without its object");
+}
+function requireLength(length) {
+  assert(typeof length !== "number" || length >= 0, "RangeError: a length is negative");
 }
 function requireObject(value) {
   assert(value != null, "TypeError: null or undefined is used as an object");

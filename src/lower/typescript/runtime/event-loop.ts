@@ -31,26 +31,40 @@ function loopHere() {
 }
 
 /** Runs a thread's first task, and then the others. \`load\` gives that task. */
-function runThread(load) {
+function runThread(load, parents) {
   const eventLoop = {
     $ticks: undefined, $jobs: undefined, $tasks: undefined, $rejected: undefined, $delays: undefined, $lastAwait: undefined,
+    $running: undefined, $workers: $names("unref") ? cons(new Atomic(0), parents) : undefined,
   };
   return runLoop.call(eventLoop, load);
 }
+/** A running worker keeps the threads above it alive, which only an \`unref\`ed timer can tell. The counts order nothing. */
 function withEventLoop(body) {
-  return () => runThread(() => body);
+  const parents = $names("unref") ? $home()?.$workers : undefined;
+  const count = (change) => parents && oldestFirst(parents, (workers: Atomic) => workers.fetchAdd(change, Relaxed));
+  count(1);
+  return () => {
+    const result = runThread(() => body, parents);
+    count(-1);
+    return result;
+  };
+}
+/** Whether only a \`notify\` can make the thread go on. */
+function isIdle(loop, tasks) {
+  if (someOf(tasks, (task) => (task.$promise ? !task.$isEndless : task.$isKept))) return false;
+  return !loop.$workers || !someOf(tasks, (task) => !task.$promise) || (loop.$workers.first as Atomic).load(Relaxed) === 0;
 }
 function runLoop(load) {
   $mark("home");
   const body = load();
   runJobs(this);
-  const result = body();
+  const result = asAwaited(body());
   const isAwaited = () => !$isPoison(result) && isPromise(result) && result.$loop === this && !result.$outcome;
   const fromAwait = (f) => (this.$lastAwait ? this.$lastAwait(f) : f());
   runJobs(this);
   while (this.$tasks && (isAwaited() || someOf(this.$tasks, (task) => task.$isKept) || nondet(0, 1))) {
     const tasks = this.$tasks;
-    if (!someOf(tasks, (task) => !task.$isEndless) && isAwaited()) fromAwait(() => { while (!someOf(tasks, isWoken)); });
+    if (isAwaited() && isIdle(this, tasks)) fromAwait(() => { while (!someOf(tasks, isWoken)); });
     runTask(this, false);
     runJobs(this);
   }
@@ -108,7 +122,7 @@ function runTask(loop, onlyWoken) {
   if (task.$queue && someOf(rest, (other) => !!other.$queue) && nondet(0, 1)) runTask(loop, true);
 }
 function isWoken(task) {
-  return task.$queue.load(SeqCst) >> 10 > task.$ticket;
+  return !!task.$queue && task.$queue.load(SeqCst) >> 10 > task.$ticket;
 }
 /** Without a queue, the wait is one that times out. */
 function awaitWake(queue, ticket, expires) {
@@ -120,14 +134,19 @@ function awaitWake(queue, ticket, expires) {
 const IMMEDIATE = -1;
 const Timer = $record(undefined, {
   ref() { this.$isKept = true; return this; },
-  unref() { this.$isKept = false; return this; },
+  unref() {
+    if (!$names("unref")) $refuse("This needs \`unref\`, by a computed name.", "Write the name out.");
+    this.$isKept = false;
+    return this;
+  },
   hasRef() { return this.$isKept; },
-  ${refusedMembers("Timeout", "refresh close")}
+  ${refusedMembers("Timeout", "refresh close _idleTimeout _idlePrev _idleNext _idleStart _onTimeout _onImmediate _timerArgs _repeat _destroyed")}
 });
 function addTimer(f, delay, values, repeats) {
   assert(typeof f === "function", "TypeError: a function is needed");
   const loop = loopHere(), timer = $object(Timer, "timer", "$run $delay $repeats $isKept $isFirstOfDelay");
-  $freeze(timer, "$loop", "", loop);
+  $freeze(timer, "($loop)", "", loop);
+  addKey(timer, "(timer)", false, false, () => $refuse("The keys of a timer are not supported.", "Keep it in a field."));
   timer.$run = () => f.apply(timer, values);
   timer.$delay = delay;
   timer.$repeats = repeats;
@@ -137,10 +156,10 @@ function addTimer(f, delay, values, repeats) {
   loop.$tasks = cons(timer, loop.$tasks);
   return timer;
 }
-/** Undefined where it is not known. */
+/** Undefined where it is not known. Node waits at least 1 ms. */
 function delayOf(delay) {
   if ($isOpaque(delay)) return undefined;
-  return delay === undefined ? 0 : typeof delay === "number" ? Math.max(delay, 0) : undefined;
+  return delay === undefined ? 1 : typeof delay === "number" ? Math.max(delay, 1) : undefined;
 }
 function runTimer(loop, timer) {
   timer.$run();

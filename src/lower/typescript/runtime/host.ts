@@ -21,6 +21,14 @@ const USES_THIS = "[.]prototype[.]|[.](push|pop|shift|unshift|splice|sort|revers
 /** With `new` and nothing of the program's, these throw. */
 const NO_CLASS = "^(Symbol|BigInt|Proxy|Math|JSON|Reflect)$|[.][a-z][A-Za-z]*$";
 
+/** These convert only what a format in their first argument asks for. */
+export const FORMATS = "^console[.](log|info|debug|warn|error|trace)$";
+export const CONVERTERS = ["toString", "valueOf", "toJSON", "[Symbol.toPrimitive]"];
+export const CONVERTS = [
+  "`console` may call this object's own `toString`, `valueOf` or `toJSON`.",
+  "Call the method, and log its result.",
+] as const;
+
 const setOf = (names: string[]): string => `$record(undefined, { ${names.map((name) => `"${name}": true`)} })`;
 
 export const HOST_SOURCE = `
@@ -71,6 +79,7 @@ function afterSkipping(value, origin, mayThrow) {
 }
 function doubtThrow(value) {
   if ($handler("catches") === "catch") $unwind("doubt", asKind("throwing", value));
+  if ($handler("catches") === "promise") doubt(loopHere().$running, $record(undefined, { value: asKind("throwing", value) }));
 }
 /** Null and undefined have no members. */
 function doubtMember(owner) {
@@ -99,6 +108,11 @@ function requireNoConverter(value, opaque, key) {
   if (key !== undefined) return $has(value, "get " + key) ? giveUp(opaque) : requireNoConverter(value[key], opaque);
   const isPlain = $layout(value) === "object" && !value.valueOf && !value["[Symbol.toPrimitive]"];
   if (!isPlain || (value.toString && value.toString !== Error.prototype.toString)) giveUp(opaque);
+}
+function refuseConverter(value) {
+  if ($isOpaque(value) || $layout(value) !== "object") return;
+  const isOwn = (method) => $isOpaque(method) || (method !== undefined && method !== Error.prototype.toString);
+  if (${CONVERTERS.map((key) => `isOwn(value["${key}"])`).join(" || ")}) $refuse("${CONVERTS[0]}", "${CONVERTS[1]}");
 }
 function hostTruth(value) {
   return hostType(value) ? true : giveUp(value);
@@ -199,7 +213,9 @@ function hostCall(callee, self, isNew, ...values) {
   }
   if ($text("matches", name, "${DRASTIC}")) giveUp(asKind("called", callee));
   if (isNew && nameOf(callee) && $text("matches", name, "${NO_CLASS}")) giveUp(asKind("called", callee));
-  if (!$text("matches", name, "^console[.]")) {
+  if ($text("matches", name, "^console[.]")) {
+    for (let i = $text("matches", name, "${FORMATS}") ? 1 : 0; i < values.length; i++) refuseConverter(values[i]);
+  } else {
     for (let i = 0; i < values.length; i++) requireInert(values[i], callee);
     if ($text("matches", name, "${USES_THIS}")) requireInert(self, callee);
     // The global object holds what scripts have added to it.

@@ -2,7 +2,7 @@
  * What JavaScript has and core lacks, written in the language itself. It is one module, which runs before all others and
  * is loaded only by programs that need it, and only the declarations that a program leads to are lowered.
  * Its exports stand for the globals of their names, and `js_Math_abs` for `Math.abs` in a JavaScript file. A name that
- * starts with `$` and is not declared is one of `primitives.ts`.
+ * starts with `$` and is not declared is one of `primitives.ts`. A field `$name` has the key "($name)".
  */
 
 import { ATOMICS_SOURCE } from "./atomics.js";
@@ -23,7 +23,7 @@ import { TEXTS_SOURCE } from "./texts.js";
 
 /** A constant is made after those above it. */
 export const RUNTIME_SOURCE = [
-  `import { assert, assume, type Atomic, nondet, SeqCst } from "wmbmc";`,
+  `import { assert, assume, Atomic, nondet, Relaxed, SeqCst } from "wmbmc";`,
   NUMBERS_SOURCE,
   HOST_SOURCE,
   OBJECTS_SOURCE,

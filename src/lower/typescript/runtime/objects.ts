@@ -65,7 +65,7 @@ const Standard = $record(undefined, { ${STANDARD_NAMES.map((name) => `${name}: t
 const OfFunctions = $record(undefined, { name: true, length: true, call: true, apply: true, bind: true });
 /** Whether this is a function or class of the program's, and no member of that name is JavaScript's own. */
 function isPlainStatic(target, key) {
-  const isReserved = $text("matches", "" + key, "^([0-9$[]|arguments$|caller$|prototype$|__proto__$)");
+  const isReserved = $text("matches", "" + key, "^([0-9[]|arguments$|caller$|prototype$|__proto__$)");
   return !isReserved && !$has(Standard, key) && !$has(OfFunctions, key) && (typeof target === "function" || $has(target, "(declared)"));
 }
 function scriptElement(target, key) {

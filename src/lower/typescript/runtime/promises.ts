@@ -16,9 +16,10 @@ function isPromise(value) {
   return !$isOpaque(value) && $inherits(value, Thenable);
 }
 function newPromise() {
-  const promise = $object(Thenable, "promise", "$outcome $reactions $isHandled");
-  $freeze(promise, "$loop", "", loopHere());
+  const promise = $object(Thenable, "promise", "$outcome $reactions $isHandled $doubt $doubters");
+  $freeze(promise, "($loop)", "", loopHere());
   promise.$outcome = promise.$reactions = undefined;
+  if ($global("hasHost")) promise.$doubt = promise.$doubters = undefined;
   promise.$isHandled = false;
   return promise;
 }
@@ -26,6 +27,35 @@ function loopOf(owned) {
   const loop = loopHere();
   if (owned.$loop !== loop) $refuse("This promise or timer belongs to another thread.", "Signal through \`Atomics\`.");
   return loop;
+}
+
+/** Notes whose rejection an exception would be from here on, and gives the promise that was. */
+function enter(promise) {
+  if (!$global("hasHost")) return undefined;
+  const loop = loopHere(), outer = loop.$running;
+  loop.$running = promise;
+  return outer;
+}
+/** The host may have thrown, and so rejected the promise. That is refused if the program would handle it. */
+function doubt(promise, cause) {
+  $mark("list");
+  if (promise.$outcome || promise.$doubt) return;
+  promise.$doubt = cause;
+  if (promise.$doubters) oldestFirst(promise.$doubters, (heir) => passDoubt(heir, cause));
+}
+function passDoubt(heir, cause) {
+  if (heir) doubt(heir, cause);
+  else if (cause.value);
+}
+/** A rejection of \`source\` would reject \`heir\`. Without one, it would be handled. */
+function onDoubt(source, heir) {
+  if (source.$doubt) passDoubt(heir, source.$doubt);
+  else if (!source.$outcome) source.$doubters = cons(heir, source.$doubters);
+}
+function heirOf(promise, onError) {
+  if ($isOpaque(onError)) return undefined;
+  if (typeof onError !== "function" || $has(onError, "(rethrows)")) return promise;
+  return $has(onError, "(rejects)") ? onError["(rejects)"] : undefined;
 }
 
 function settle(promise, outcome) {
@@ -53,12 +83,15 @@ function resolve(promise, value) {
   if ($isOpaque(value) && $text("kindOf", value) !== "primitive") giveUp(value);
   if ($isOpaque(value) || ($layout(value) !== "object" && $layout(value) !== "record")) return settle(promise, fulfilment(value));
   let then;
+  const outer = enter(promise);
   try {
     assert(value !== promise, "TypeError: a promise is resolved with itself");
     then = value.then;
   } catch (outcome) {
+    enter(outer);
     return settle(promise, outcome);
   }
+  enter(outer);
   if (typeof then !== "function") settle(promise, fulfilment(value));
   else adopt(promise, then, value);
 }
@@ -72,11 +105,23 @@ function execute(promise, executor, self) {
     isDone = true;
     f(value);
   };
+  const reject = once((value) => settle(promise, rejection(value))), outer = enter(promise);
+  $freeze(reject, "(rejects)", "", promise);
   try {
-    executor.call(self, once((value) => resolve(promise, value)), once((value) => settle(promise, rejection(value))));
+    executor.call(self, once((value) => resolve(promise, value)), reject);
   } catch (outcome) {
     once(() => settle(promise, outcome))();
   }
+  enter(outer);
+}
+/** What a thread returns, with a thenable made a promise. */
+function asAwaited(value) {
+  if ($isPoison(value) || $isOpaque(value) || $layout(value) !== "object" || isPromise(value)) return value;
+  const then = value.then;
+  if (typeof then !== "function") return value;
+  const promise = newPromise();
+  adopt(promise, then, value);
+  return promise;
 }
 function promiseOf(value) {
   if (isPromise(value)) return value;
@@ -85,11 +130,13 @@ function promiseOf(value) {
   return promise;
 }
 function chain(source, onValue, onError) {
-  const promise = newPromise();
-  subscribe(ownPromise(source), (outcome) => {
+  const promise = newPromise(), own = ownPromise(source);
+  if ($global("hasHost")) onDoubt(own, heirOf(promise, onError));
+  subscribe(own, (outcome) => {
     const handler = outcome.fail ? onError : onValue;
     if (typeof known(handler) !== "function") return outcome.fail ? settle(promise, outcome) : resolve(promise, outcome.value);
     let value;
+    enter(promise);
     try {
       value = handler(outcome.value);
     } catch (thrown) {
@@ -105,17 +152,20 @@ const Suspension = $record(undefined, {});
 
 function startAsync(body) {
   const promise = newPromise();
-  $freeze(promise, "$isOfCall", "", true);
+  $freeze(promise, "($isOfCall)", "", true);
   advance(promise, body);
   return promise;
 }
 function advance(promise, next, outcome) {
   let result;
+  const outer = enter(promise);
   try {
     result = next(outcome);
   } catch (thrown) {
+    enter(outer);
     return settle(promise, thrown);
   }
+  enter(outer);
   if (isSuspension(result)) goOnAfter(result, promise);
   else resolve(promise, result);
 }
@@ -128,7 +178,8 @@ function goOnAfter({ awaited, next }, promise) {
 /** \`at\` calls a function as if from the \`await\`. A deadlock is shown at the last that waited for no \`async\` call. */
 function awaiting(value, at) {
   const promise = ownPromise(promiseOf(value));
-  if (!$has(promise, "$isOfCall")) loopHere().$lastAwait = at;
+  if (!$has(promise, "($isOfCall)")) loopHere().$lastAwait = at;
+  if ($global("hasHost")) onDoubt(promise, $handler("catches") === "catch" ? undefined : loopHere().$running);
   return promise;
 }
 function resumed(outcome) {
@@ -144,7 +195,9 @@ const Thenable = $record(undefined, {
   finally(f) {
     if (typeof f !== "function") return chain(this);
     const after = (value) => chain(promiseOf(f()), () => value);
-    return chain(this, after, (value) => chain(promiseOf(f()), () => $throw(value)));
+    const rethrow = (value) => chain(promiseOf(f()), () => $throw(value));
+    $freeze(rethrow, "(rethrows)", "", true);
+    return chain(this, after, rethrow);
   },
 });
 
@@ -167,6 +220,9 @@ function combine(source, gather) {
   });
   return promise;
 }
+function requireClass(self) {
+  assert($isOpaque(self) || self === Promise, "TypeError: a method is called without its object");
+}
 function settledAs(value, isRejected) {
   return isRejected ? { status: "rejected", reason: value } : { status: "fulfilled", value };
 }
@@ -181,15 +237,16 @@ export const Promise = $record(undefined, {
     execute(promise, executor);
     return promise;
   },
-  resolve: promiseOf,
-  reject(value) {
+  resolve: function (value) { return requireClass(this), promiseOf(value); },
+  reject: function (value) {
+    requireClass(this);
     const promise = newPromise();
     settle(promise, rejection(value));
     return promise;
   },
-  all: (source) => combine(source, same),
-  allSettled: (source) => combine(source, settledAs),
-  race: (source) => combine(source),
+  all: function (source) { return requireClass(this), combine(source, same); },
+  allSettled: function (source) { return requireClass(this), combine(source, settledAs); },
+  race: function (source) { return requireClass(this), combine(source); },
   ${refusedMembers("Promise", "any")}
 });
 `;

@@ -7,7 +7,7 @@ import { callHost, computedFrom, unlessOpaque } from "../host/values.js";
 import { isAccess, unwrap } from "../project/syntax.js";
 import { lowerArrayLiteral, lowerIterable } from "./arrays.js";
 import { lowerInstance, lowerSuperCall } from "./classes.js";
-import { namesError, throwIfNullish } from "./exceptions.js";
+import { namesError, placingErrors, throwIfNullish } from "./exceptions.js";
 import { lowerExpression, shortCircuit } from "./expressions.js";
 
 export type Invocation = ts.CallExpression | ts.NewExpression;
@@ -40,7 +40,7 @@ export function lowerCall(fn: Builder, node: ts.CallExpression): Operand {
 
 export function lowerNew(fn: Builder, node: ts.NewExpression): Operand {
   const builtin = fn.lowering.names.builtinOf(node.expression);
-  return builtin ? lowerIntrinsicNew(fn, node, builtin) : lowerInstance(fn, node);
+  return builtin ? lowerIntrinsicNew(fn, node, builtin) : placingErrors(fn, node, () => lowerInstance(fn, node));
 }
 
 export function lowerArguments(fn: Builder, node: Invocation, from = 0): Arguments {
@@ -58,7 +58,7 @@ export function lowerArguments(fn: Builder, node: Invocation, from = 0): Argumen
 export function callWith(fn: Builder, node: ts.Node, callee: Operand, self: Operand, args: Arguments): Operand {
   const call = (): Operand => {
     throwIfNullish(fn, node, callee);
-    return fn.call(node, callee, self, args.values, args.spread);
+    return placingErrors(fn, node, () => fn.call(node, callee, self, args.values, args.spread));
   };
   return unlessOpaque(fn, node, [callee], () => callHost(fn, node, callee, self, args), call);
 }

@@ -99,6 +99,11 @@ function fold(operator: ts.BinaryOperator, left: Literal, right: Literal): Known
   return operator === Kind.GreaterThanEqualsToken ? { value: left >= right } : undefined;
 }
 
+/** The runtime's own fields start with `$`, and get a key that no program can name. */
+export function runtimeKey(name: string): string {
+  return name.startsWith("$") ? `(${name})` : name;
+}
+
 /** The key of a member, if compile time knows it. */
 export function knownKey(lowering: Lowering, name: ts.PropertyName): string | undefined {
   if (ts.isPrivateIdentifier(name)) {
@@ -109,7 +114,7 @@ export function knownKey(lowering: Lowering, name: ts.PropertyName): string | un
       );
     return lowering.privateKey(name.text, ts.findAncestor(name, declares) ?? name);
   }
-  if (ts.isIdentifier(name)) return name.text;
+  if (ts.isIdentifier(name)) return lowering.project.isBuiltin(name) ? runtimeKey(name.text) : name.text;
   const known = constantOf(lowering, ts.isComputedPropertyName(name) ? name.expression : name);
   if (!known) return undefined;
   return lowering.project.isBuiltin(name) ? String(known.value) : escapedKey(String(known.value));
@@ -130,5 +135,7 @@ export function keyOf(fn: Builder, name: ts.PropertyName): string {
   } else if (key === "__proto__") {
     fn.refuse(name, "An object's prototype cannot be chosen with `__proto__`.", "Use a class with `extends`.");
   }
+  // A thread awaits the thenable that it returns.
+  if (key === "then") fn.region.mentions.add(key);
   return key ?? "";
 }

@@ -116,14 +116,36 @@ export function namesError({ lowering: { names, project } }: Builder, callee: ts
 
 /** The exception keeps a function that fails at this place, in case it becomes a rejection that nothing handles. */
 export function throwValue(fn: Builder, node: ts.Node, value: Operand): Operand {
-  const failWith = (within: Builder, thrown: Operand): Operand =>
-    within.effect(node, { kind: "assert" }, [constant(false), callRuntime(within, node, "shown", [thrown])]);
-  const raise = (): void => {
-    const fail = closureOf(fn, { name: "throw", node, parameters: 1 }, (inner) => failWith(inner, FIRST_ARGUMENT));
-    fn.raise(node, constant("error"), value, fail);
-  };
-  ifCaught(fn, node, raise, () => failWith(fn, value));
+  ifCaught(
+    fn,
+    node,
+    () => raiseAt(fn, node, value),
+    () => failAt(fn, node, value),
+  );
   return UNDEFINED;
+}
+
+function failAt(fn: Builder, node: ts.Node, value: Operand): Operand {
+  return fn.effect(node, { kind: "assert" }, [constant(false), callRuntime(fn, node, "shown", [value])]);
+}
+
+function raiseAt(fn: Builder, node: ts.Node, value: Operand): void {
+  const fail = closureOf(fn, { name: "throw", node, parameters: 1 }, (inner) => failAt(inner, node, FIRST_ARGUMENT));
+  fn.raise(node, constant("error"), value, fail);
+}
+
+/** An error that the runtime throws in `emit` is reported at `node`, should it become a rejection that nothing handles. */
+export function placingErrors(fn: Builder, node: ts.Node, emit: () => Operand): Operand {
+  const { features, isBuiltin } = fn.lowering.project;
+  if (!features.hasTasks || isBuiltin(node)) return emit();
+  const result = fn.register();
+  const place = (thrown: Operand): void => {
+    const hasNoPlace = fn.binary(node, "equal", fn.frozen(node, thrown, "fail"), runtimeValue(fn, node, "failWith"));
+    fn.branch(node, hasNoPlace, () => raiseAt(fn, node, fn.frozen(node, thrown, "value")));
+    fn.unwind(node, thrown);
+  };
+  fn.handling(node, {}, () => fn.copy(node, emit(), result), place);
+  return result;
 }
 
 /** The runtime's `assert(condition, "TypeError: …")` throws that error if something would catch it. */
@@ -138,5 +160,6 @@ export function lowerRuntimeCheck(fn: Builder, node: ts.Node, condition: Operand
 
 /** In a script, going through null or undefined is an exception if something would catch it. */
 export function throwIfNullish(fn: Builder, node: ts.Node, value: Operand): void {
-  if (fn.lowering.project.isScript(node)) ifCaught(fn, node, () => callRuntime(fn, node, "requireObject", [value]));
+  const check = (): Operand => callRuntime(fn, node, "requireObject", [value]);
+  if (fn.lowering.project.isScript(node)) ifCaught(fn, node, () => placingErrors(fn, node, check));
 }

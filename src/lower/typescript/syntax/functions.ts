@@ -1,6 +1,7 @@
 import { FIRST_ARGUMENT, type Operand, RESULT, SELF, THIS } from "../../../core/index.js";
 import { Builder, constant, type Signature } from "../builder.js";
 import { callPrelude } from "../builtins/intrinsics.js";
+import { checkReceiver } from "../builtins/receivers.js";
 import { ts } from "../compiler.js";
 import { givenName } from "../project/syntax.js";
 import { refuseForm } from "../refusals.js";
@@ -42,6 +43,7 @@ function suspends(fn: Builder, node: ts.FunctionLikeDeclaration): boolean {
 
 export function lowerFunctionBody(fn: Builder, node: ts.FunctionLikeDeclaration): void {
   if (node.asteriskToken && !isPlainGenerator(fn, node)) refuseForm(fn, node.asteriskToken);
+  checkReceiver(fn, node);
   bindParameters(fn, node);
   if (!node.body) return;
   if (ts.isBlock(node.body)) lowerStatement(fn, node.body);

@@ -76,10 +76,10 @@ function lowerForOf(fn: Builder, node: ts.ForOfStatement): void {
   else fn.branch(site, cursor, undefined, () => checkIterable(fn, source, array));
   const index = fn.copy(site, constant(0));
   const hasMore = (): Operand =>
-    byCursor("$advance", () => fn.binary(site, "less", index, readMember(fn, site, array, "length")));
+    byCursor("($advance)", () => fn.binary(site, "less", index, readMember(fn, site, array, "length")));
   const current = (): Operand => {
     if (view === "Array.keys") return fn.copy(site, index);
-    const element = byCursor("$current", () => readMember(fn, site, array, index));
+    const element = byCursor("($current)", () => readMember(fn, site, array, index));
     return view === "Array.entries" ? arrayOf(fn, site, [index, element]) : element;
   };
   lowerCounted(fn, node, index, hasMore, () => lowerVisit(fn, node, current()));

@@ -9,7 +9,7 @@ import { refuseIfFrozen } from "../builtins/freezing.js";
 import type { ts } from "../compiler.js";
 import { unlessOpaque } from "../host/values.js";
 import { TEXT_METHODS } from "../runtime/texts.js";
-import { throwIfNullish } from "./exceptions.js";
+import { placingErrors, throwIfNullish } from "./exceptions.js";
 import { has, hasType, refuseUnless } from "./guards.js";
 import { refuseIfLate } from "./late-members.js";
 import { notePresence } from "./presence.js";
@@ -49,7 +49,9 @@ export function readMember(fn: Builder, node: ts.Node, object: Operand, key: Ope
   if (name === undefined) {
     const computed = typeof key === "string" ? constant(key) : key;
     if (!meetsRuntime(fn, node)) return fn.get(node, object, computed);
-    return callRuntime(fn, node, isScript ? "scriptElement" : "element", [object, computed]);
+    return placingErrors(fn, node, () =>
+      callRuntime(fn, node, isScript ? "scriptElement" : "element", [object, computed]),
+    );
   }
   const ofHost = (): Operand => callRuntime(fn, node, "hostMember", [object, constant(name)]);
   return unlessOpaque(fn, node, [object], ofHost, () => {
@@ -96,7 +98,7 @@ export function writeMember(fn: Builder, node: ts.Node, object: Operand, key: Op
   };
   if (isScript(node) && name !== undefined) fn.region.mentions.add(name);
   if (isScript(node) && name === undefined) {
-    callRuntime(fn, node, "assign", [object, key, value]);
+    placingErrors(fn, node, () => callRuntime(fn, node, "assign", [object, key, value]));
     if (!fn.lowering.project.features.tracksKeys)
       unlessOpaque(
         fn,

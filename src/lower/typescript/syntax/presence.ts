@@ -42,10 +42,10 @@ export function notePresence(fn: Builder, node: ts.Node, object: Operand, key: O
   return UNDEFINED;
 }
 
-/** Notes a key that a literal or a class gives. The runtime's own start with `$`. */
+/** Notes a key that a literal or a class gives. The runtime's own start with `($`. */
 export function defineKey(fn: Builder, node: ts.Node, object: Operand, key: string, isHidden = false): void {
   const { features, isBuiltin } = fn.lowering.project;
-  if (!features.tracksKeys || key.startsWith("#") || (isBuiltin(node) && key.startsWith("$"))) return;
+  if (!features.tracksKeys || key.startsWith("#") || (isBuiltin(node) && key.startsWith("($"))) return;
   callRuntime(fn, node, "defineKey", [object, constant(key), constant(isHidden)]);
 }
 
@@ -95,7 +95,7 @@ const BUILT_INS: object[] = [
   { join: true },
 ];
 /** Core keeps a closure's captures, a handle's state and the runtime's own fields under these keys. */
-const INTERNAL_KEY = /^(\d+|result|object|[$([].*)$/;
+const INTERNAL_KEY = /^(\d+|result|object|[([].*)$/;
 
 /** A record does not list its built-in members, so `in` is refused wherever one of them could be meant. */
 export function refuseInBuiltin(
