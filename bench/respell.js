@@ -27,8 +27,10 @@ const inC = (file) =>
 const inTypeScript = (file) =>
   SPELLINGS.map((spelling) => {
     const folder = mkdtempSync(join(scratch, spelling));
-    for (const name of readdirSync("bench/programs").filter((each) => each.endsWith(".ts")))
-      writeFileSync(join(folder, name), respelt(readFileSync(join("bench/programs", name), "utf8"), spelling));
+    for (const name of readdirSync("bench/programs").filter((each) => each.endsWith(".ts"))) {
+      const text = readFileSync(join("bench/programs", name), "utf8");
+      writeFileSync(join(folder, name), respelt(text.replaceAll('"../../corpus/', `"${resolve("corpus")}/`), spelling));
+    }
     return [spelling, join(folder, basename(file))];
   });
 

@@ -1,5 +1,6 @@
 /** Each thread's event loop takes every order of tasks that a host may, and TypeScript has what scripts have. */
 import { describe, expect, test } from "vitest";
+import { unroll } from "../../src/unroll/index.js";
 import { lowerText, programOf, solved } from "./support.js";
 
 const HELPERS = `
@@ -171,6 +172,19 @@ const FORMS: typeof TASKS = [
     "safe",
   ],
 ];
+
+test("a variable named then needs no event loop, and threads with one are still twins", () => {
+  const threadsOf = (extra) => {
+    const program = programOf(
+      lowerText(`const f = (then = 0) => {}; export function main() { ${extra}; spawn(f); spawn(f) }`),
+    );
+    return unroll(program, program.entries[0], { bound: 4, model: "xc20" }).structure.threads;
+  };
+  const [plain, withTasks] = [threadsOf(""), threadsOf("queueMicrotask(() => {})")];
+  expect(plain[1].events.map(({ kind }) => kind)).toEqual(["start", "end"]);
+  expect(withTasks[1].events.length).toBeGreaterThan(2);
+  expect(withTasks[2].twinOf).toBe(1);
+});
 
 test("with -D orderTimers=false, timers come in any order", async () => {
   const text = `${HELPERS} export async function main() { assert(await first(after(5), after(5)) === 0) }`;

@@ -72,7 +72,7 @@ export function namesTwoWidths(lowering: Lowering, reached: Set<Region>): boolea
 export function needsEventLoops(lowering: Lowering, reached: Set<Region>): boolean {
   const isMember = (name: string): boolean => [...reached].some(({ mentions }) => mentions.has(name));
   const isNamed = (name: string): boolean => isMentioned(lowering, reached, name) || isMember(name);
-  return lowering.project.features.hasTasks && [...TASK_NAMES, "startAsync"].some(isNamed);
+  return lowering.project.features.hasTasks && ([...TASK_NAMES, "startAsync"].some(isNamed) || isMember("then"));
 }
 
 const KEY_FUNCTIONS = [

@@ -14,16 +14,7 @@ export interface Features {
 }
 
 /** The globals and members that need an event loop. */
-export const TASK_NAMES = [
-  "Promise",
-  "then",
-  "setTimeout",
-  "setInterval",
-  "setImmediate",
-  "queueMicrotask",
-  "waitAsync",
-  "nextTick",
-];
+export const TASK_NAMES = "Promise setTimeout setInterval setImmediate queueMicrotask waitAsync nextTick".split(" ");
 
 const RUNTIME_NAME =
   /^(Atomics|(Shared)?ArrayBuffer|(Big)?(Int|Uint|Float)\d+(Clamped)?Array|DataView|(Weak)?(Map|Set)|standIn)$/;
@@ -46,7 +37,7 @@ export function featuresOf(files: ts.SourceFile[], isScript: (file: ts.SourceFil
         found.tracksKeys ||= mayTakeFromObject && (KEY_FUNCTION.test(text) || SCRIPTS_KEY_FUNCTION.test(text));
       }
       found.catches ||= ts.isCatchClause(node) || (ts.isTryStatement(node) && mayDropException(node));
-      found.hasTasks ||= node.kind === ts.SyntaxKind.AsyncKeyword;
+      found.hasTasks ||= node.kind === ts.SyntaxKind.AsyncKeyword || mayMakeThenable(node);
       found.tracksKeys ||= needsKeys(node, inScript);
       ts.forEachChild(node, visit);
     };
@@ -56,6 +47,17 @@ export function featuresOf(files: ts.SourceFile[], isScript: (file: ts.SourceFil
   found.catches ||= found.hasTasks;
   found.needsRuntime ||= found.catches || found.tracksKeys;
   return found;
+}
+
+/** A thread awaits what it returns, if that has a member `then`. */
+function mayMakeThenable(node: ts.Node): boolean {
+  const isMember =
+    ts.isObjectLiteralElement(node) ||
+    ts.isClassElement(node) ||
+    ts.isPropertyAccessExpression(node) ||
+    (ts.isParameter(node) && node.modifiers !== undefined);
+  const name = isMember ? node.name : ts.isStringLiteralLike(node) ? node : undefined;
+  return name !== undefined && "text" in name && name.text === "then";
 }
 
 function needsKeys(node: ts.Node, inScript: boolean): boolean {

@@ -41,13 +41,15 @@ function runThread(load, parents) {
 /** A running worker keeps the threads above it alive, which only an \`unref\`ed timer can tell. The counts order nothing. */
 function withEventLoop(body) {
   const parents = $names("unref") ? $home()?.$workers : undefined;
-  const count = (change) => parents && oldestFirst(parents, (workers: Atomic) => workers.fetchAdd(change, Relaxed));
-  count(1);
+  countWorker(parents, 1);
   return () => {
     const result = runThread(() => body, parents);
-    count(-1);
+    countWorker(parents, -1);
     return result;
   };
+}
+function countWorker(parents, change) {
+  if (parents) oldestFirst(parents, (workers: Atomic) => workers.fetchAdd(change, Relaxed));
 }
 /** Whether only a \`notify\` can make the thread go on. */
 function isIdle(loop, tasks) {
