@@ -14,6 +14,7 @@ export const SHORTCUTS = [
   "settled-reads",
   "settled-atomics",
   "frozen-fields",
+  "openings",
   "intervals",
   "candidates",
   "survey",

@@ -75,6 +75,9 @@ export class Thread {
   scope?: Scope;
   /** What `spawn` gave for it. */
   handle?: Value;
+  /** Whether it has only computed so far, and the state in which it stopped doing so. */
+  isOpening = false;
+  opened?: string;
   /** False after an exit or a certain stop, until control merges again. */
   alive = true;
   /** Inside an annotation's function, which causes no event. */

@@ -10,6 +10,7 @@ import type { Thread } from "../thread.js";
 import { truthy } from "../uses.js";
 import { exitsOf } from "./exits.js";
 import { cutIfMadeAgain, cutIfTentative, runLoop } from "./loops.js";
+import { followOpening } from "./opening.js";
 
 const LASTING: ReadonlySet<Op["kind"]> = new Set(["store", "update", "modify", "compareExchange", "spawn", "join"]);
 
@@ -21,6 +22,7 @@ export function runStatements(t: Thread, statements: readonly Statement[]): void
       if (t.round.steps % 4096 === 1 && now() > (t.round.settings.deadline ?? Number.POSITIVE_INFINITY))
         throw new DeadlinePassed();
       arriveAt(t, statement);
+      if (t.isOpening) followOpening(t, statement);
       if (!t.quiet) t.round.follow(t.scope, statement);
       runStatement(t, statement);
     }

@@ -51,9 +51,15 @@ export function spawn(t: Thread, closure: Value, operand: boolean): Value {
   Object.assign(child, { running: t.running, statement: t.statement, clock: including(t.clock, t.id, event.id) });
   child.handle = pointerTo(t, handle);
   child.scope = { parent: t.scope, statement: t.statement, variant: -1 };
+  child.isOpening = body.length === 1 && round.uses("openings");
   const { result, ends } = runThread(child, () => call(child, body, NOTHING, []));
 
-  threads[id].twinOf = remembered(round.twins, twinKey(t, body) ?? `${id}`, () => id);
+  const keys = [startText(t, body), child.opened].flatMap((text) =>
+    text ? `${t.id} ${t.guard.id} ${round.globals.size} ${text}` : [],
+  );
+  const twinOf = keys.map((key) => round.twins.get(key)).find((twin) => twin !== undefined) ?? id;
+  for (const key of keys) round.twins.set(key, twinOf);
+  threads[id].twinOf = twinOf;
   if (threads[id].twinOf !== id) {
     round.deferred.push(() => {
       threads[t.id].eventlessAfter ??= eventlessAfter(t);
@@ -69,15 +75,15 @@ export function spawn(t: Thread, closure: Value, operand: boolean): Value {
   return pointerTo(t, handle);
 }
 
-/** The same for two spawns by one thread that start the same function on the same captured values. */
-function twinKey(t: Thread, [{ atom }, ...others]: Value): string | undefined {
-  const { knowledge, made, globals } = t.round;
+/** The same for two spawns that start the same function on the same captured values. */
+function startText(t: Thread, [{ atom }, ...others]: Value): string | undefined {
+  const { knowledge, made } = t.round;
   if (others.length > 0 || !isAddress(atom) || !made.has(atom.block)) return undefined;
   const captured = [...atom.block.frozen.values()].map((value) =>
     value.map((option) => `${knowledge.code(option.atom)} ${option.when.id} ${option.word?.id}`),
   );
   const identity = namesItself(t.round.program.functions[atom.block.fn as number]) ? atom.block.id : undefined;
-  return JSON.stringify([t.id, t.guard.id, globals.size, atom.block.fn, identity, captured]);
+  return JSON.stringify([atom.block.fn, identity, captured]);
 }
 
 /** Where the thread touches a length, frozen field or binding that changes and that another thread touches too. */
