@@ -43,6 +43,7 @@ export interface Workbench {
 
 /** With a deadline or a pause, the solver comes up to look at the clock after this many conflicts. */
 const CONFLICTS_PER_LOOK = 5000;
+const LOCAL_CONFLICTS = 200;
 
 export class Search {
   readonly circuit: Circuit;
@@ -157,7 +158,17 @@ export class Search {
     this.counted = { variables, clauses };
   }
 
+  /** What each thread does by itself often settles a question. Then memory, which is most of the formula, is never encoded. */
+  private failsLocally(assumptions: readonly Lit[]): boolean {
+    if (this.circuit.isBegun || this.bench.without?.includes("local-answers")) return false;
+    this.circuit.settleLocally();
+    this.count();
+    this.tally.queries++;
+    return this.solver.solve(assumptions, LOCAL_CONFLICTS) === "unsat";
+  }
+
   private solve(assumptions: readonly Lit[]): boolean {
+    if (this.failsLocally(assumptions)) return false;
     this.circuit.settle();
     this.count();
     const { pause } = this.bench;

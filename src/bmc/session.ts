@@ -6,7 +6,15 @@ import { NO, YES } from "./circuit/circuit.js";
 import type { Analysis } from "./encode/analysis.js";
 import { Encoding } from "./encode/encoding.js";
 import type { Extra } from "./encode/lemmas.js";
-import { conditionsOf, type Finding, type Question, races, withinBound } from "./questions/index.js";
+import {
+  conditionsOf,
+  conflictsIn,
+  type Finding,
+  type Question,
+  raceBetween,
+  races,
+  withinBound,
+} from "./questions/index.js";
 import { type Goal, Search, type Workbench } from "./search.js";
 import type { Witness } from "./witness.js";
 
@@ -81,7 +89,12 @@ export class Session {
     const { encoding } = this;
     const bounded = withinBound(encoding);
     for (const when of conditionsOf(question, encoding, wanted)) encoding.circuit.clause(-bounded, -when);
-    if (question === races && (!wanted || [...races.findings(encoding)].every(wanted))) encoding.sums.fuse(bounded);
+    if (question !== races) return;
+    if (!wanted || [...races.findings(encoding)].every(wanted)) encoding.sums.fuse(bounded);
+    encoding.circuit.later(() => {
+      for (const [a, b] of conflictsIn(this.analysis))
+        if (encoding.locks.exclude(a, b)) encoding.circuit.clause(-raceBetween(encoding, a, b));
+    });
   }
 
   dispose(): void {

@@ -17,6 +17,9 @@ const MAX_CLAUSES = 15_000_000;
 export class Circuit {
   variables = 1;
   clauses = 0;
+  /** Whether what was left for later has ever been stated. */
+  isBegun = false;
+  private readonly urgent: (() => void)[] = [];
   private readonly gates = new Map<string | number, Lit>();
   private readonly pending: (() => void)[] = [];
 
@@ -44,9 +47,23 @@ export class Circuit {
     this.pending.push(constrain);
   }
 
+  /** The same for a constraint that is small, and is about one thread. */
+  soon(constrain: () => void): void {
+    this.urgent.push(constrain);
+  }
+
+  settleLocally(): void {
+    for (const constrain of this.urgent) constrain();
+    this.urgent.length = 0;
+  }
+
   settle(): void {
-    for (const constrain of this.pending) constrain();
-    this.pending.length = 0;
+    this.isBegun = true;
+    while (this.urgent.length + this.pending.length > 0) {
+      this.settleLocally();
+      for (const constrain of this.pending) constrain();
+      this.pending.length = 0;
+    }
   }
 
   and(...lits: Lit[]): Lit {

@@ -9,6 +9,7 @@ import { fold, type Term, TRUE } from "../../terms/index.js";
 import { type Circuit, litOf, NO, YES } from "../circuit/circuit.js";
 import { type Word, Words } from "../circuit/words.js";
 import { stateChain } from "../reductions/chains.js";
+import { Locks } from "../reductions/locks.js";
 import type { Reduction } from "../reductions/names.js";
 import { Rankings } from "../reductions/rankings.js";
 import { Sums } from "../reductions/sums.js";
@@ -47,6 +48,7 @@ export class Encoding implements View {
   readonly decided = new Map<Term, Lit>();
   readonly tickets = new Tickets(this);
   readonly rankings = new Rankings(this);
+  readonly locks = new Locks(this);
   private readonly encoded = new Map<Term, Lit | Word>();
   private readonly variables: Term[] = [];
   private readonly reached = new Map<Event, { start: Lit; end: Lit }>();
@@ -68,6 +70,7 @@ export class Encoding implements View {
     this.order = new AccessOrder(analysis, circuit, this.uses("lazy-order"));
     if (this.uses("views")) this.views = new HappensBefore(this);
     // Often no question is left open, and then there is no formula.
+    circuit.soon(() => this.locks.stateOwnReads());
     circuit.later(() => this.stateAxioms());
   }
 

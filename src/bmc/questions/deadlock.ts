@@ -31,7 +31,11 @@ function* findings(view: View): Iterable<Finding> {
   const looksLast = (read: Event): Lit => circuit.and(comesLast(view, read), lastStoreIsRead(view, read.cell as Cell));
   const isStuck = (stop: Event): Lit => {
     const canWait = view instanceof Encoding && mayReadLast(view, stop);
-    const isFinal = (read: Event): Lit => (canWait && read.reading ? looksLast(read) : seesLatest(read));
+    const isFinal = (read: Event): Lit =>
+      circuit.and(
+        canWait && read.reading ? looksLast(read) : seesLatest(read),
+        view instanceof Encoding ? view.locks.mayEndAs(read.cell as Cell, seenBy(read)) : YES,
+      );
     return circuit.and(
       view.holds(stop.stuck ?? TRUE),
       ...readsOf(view, stop).map((read) => circuit.or(-matters(view, stop, read), isFinal(read))),
@@ -135,10 +139,15 @@ function lastStoreIsRead(view: View, cell: Cell): Lit {
       ...stores.map((store, at) => circuit.or(-isLastStore[at], isLast[writes.indexOf(store)], ...isRead(store))),
     );
   };
+  const deferred = (): Lit => {
+    const isSo = circuit.fresh();
+    circuit.later(() => circuit.clause(-isSo, make()));
+    return isSo;
+  };
   return remembered(
     remembered(tails, view, () => new Map()),
     cell,
-    make,
+    deferred,
   );
 }
 

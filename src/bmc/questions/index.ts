@@ -20,6 +20,7 @@ import { departures, faults, refusals } from "./stops.js";
 
 export { mayBeUnexplained } from "./any-order.js";
 export type { Finding, FindingKind, Question } from "./finding.js";
+export { conflictsIn, raceBetween } from "./races.js";
 export { allEnd, stopsFor, withinBound } from "./stops.js";
 export { deadlock, linearizability, overlaps, races };
 

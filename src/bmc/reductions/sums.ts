@@ -92,7 +92,7 @@ export class Sums {
     if (encoding.isEncoded(write.guard) && encoding.isEncoded(write.writes ?? TRUE)) return encoding.writes(write);
     return remembered(this.standIns, write, () => {
       const standIn = circuit.fresh();
-      circuit.later(() => {
+      circuit.soon(() => {
         circuit.clause(-standIn, encoding.writes(write));
         circuit.clause(standIn, -encoding.writes(write));
       });
