@@ -115,6 +115,8 @@ const FORMS: typeof TASKS = [
   ["a thenable that is returned is awaited", "return { then() { assert(false) } }", "assertion"],
   ["and may never settle", "return { then() {} }", "deadlock"],
   ["or settle", "return { then(done: () => void) { done() } }", "safe"],
+  ["a class may be one", "return class { static then() {} }", "deadlock"],
+  ["that settles", "return class { static then(done: () => void) { done() } }", "safe"],
   ["an assertion is not caught", "try { assert(nondet(0, 1)) } catch {}", "assertion"],
   ["a thread's throw is not its parent's", "try { spawn(() => { throw 1 }).join() } catch {}", "assertion"],
   [

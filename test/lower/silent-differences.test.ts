@@ -39,6 +39,7 @@ const ANSWERED = [
 
 /** Node has an answer, which wmbmc does not compute. */
 const UNANSWERED = [
+  "class P extends Promise {} P.resolve(1)",
   "var n = 0; [1, , 2].forEach(() => n++); return n",
   "var n = 0; new Array(3).map(() => n++); return n",
   "var n = 0; new Array(3).slice(1).forEach(() => n++); return n",
@@ -81,6 +82,9 @@ const THROWING = [
   "new Symbol()",
   "new Map(1)",
   "var { resolve } = Promise; resolve(1)",
+  "new Set().has.call(new Map(), 1)",
+  "new Map().keys.call(new Set())",
+  "new WeakSet().has.call(new WeakMap(), {})",
   "var m = new Map(); m.$size = 9; if (m.size !== 9) throw 1",
 ];
 

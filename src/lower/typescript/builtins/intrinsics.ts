@@ -224,7 +224,7 @@ function lowerLog(fn: Builder, node: ts.CallExpression): Operand {
   const parts = node.arguments.flatMap((argument) => {
     const pieces = messageParts(fn, argument);
     if (isConvertedByConsole(fn.lowering, node, argument))
-      for (const piece of pieces) refuseConverter(fn, argument, piece);
+      for (const piece of pieces) refuseConverter(fn, node, argument, piece);
     return [constant(" "), ...pieces];
   });
   return fn.effect(node, { kind: "log" }, parts.slice(1));

@@ -78,6 +78,11 @@ export function mayConvert(lowering: Lowering): boolean {
   return definitionsOf(lowering).converters()?.length !== 0;
 }
 
+/** The same, or a `toJSON`, which `console` calls too. */
+export function mayConvertForConsole(lowering: Lowering): boolean {
+  return mayConvert(lowering) || definitionsOf(lowering).functionsNamed("toJSON")?.length !== 0;
+}
+
 class Scan {
   readonly effects: Effects = { variables: new Set(), members: [], converted: [], isSilent: true };
   private readonly called = new Set<ts.Node>();

@@ -7,6 +7,32 @@
  */
 import { refusedMembers } from "./buffers.js";
 
+/** Each class has its own copy, as a method of one throws if it is called on another. */
+const MEMBERS = `
+  get size() { return this.$size; },
+  has(key) { return findEntry(this.$head.$next, known(key)) !== undefined; },
+  delete(key) { return removeEntry(this, findEntry(this.$head.$next, known(key))); },
+  clear() {
+    const cursor = this.$cursor();
+    visitRest(cursor, () => removeEntry(this, cursor.$entry));
+  },
+  keys() { return newCursor(this, (entry) => entry.$key); },
+  values() { return newCursor(this, (entry) => entry.$value); },
+  entries() { return newCursor(this, (entry) => [entry.$key, entry.$value]); },
+  forEach(f, self) {
+    assert(typeof f === "function", "TypeError: a function is needed");
+    const cursor = this.$cursor();
+    visitRest(cursor, () => f.call(self, cursor.$entry.$value, cursor.$entry.$key, this));
+  },
+  "[Symbol.iterator]"() { return this.$cursor(); },`;
+const WEAK_MEMBERS = `
+  has(key) { return weakEntry(this, key) !== undefined; },
+  delete(key) {
+    const entry = weakEntry(this, key);
+    if (entry) entry.$isLive = false;
+    return entry !== undefined;
+  },`;
+
 export const COLLECTIONS_SOURCE = `
 /** What has a \`$cursor()\`. */
 const Iterable = $record(undefined, {});
@@ -86,24 +112,6 @@ function newCursor(collection, view) {
   return cursor;
 }
 
-const Collection = $record(Iterable, {
-  get size() { return this.$size; },
-  has(key) { return findEntry(this.$head.$next, known(key)) !== undefined; },
-  delete(key) { return removeEntry(this, findEntry(this.$head.$next, known(key))); },
-  clear() {
-    const cursor = this.$cursor();
-    visitRest(cursor, () => removeEntry(this, cursor.$entry));
-  },
-  keys() { return newCursor(this, (entry) => entry.$key); },
-  values() { return newCursor(this, (entry) => entry.$value); },
-  entries() { return newCursor(this, (entry) => [entry.$key, entry.$value]); },
-  forEach(f, self) {
-    assert(typeof f === "function", "TypeError: a function is needed");
-    const cursor = this.$cursor();
-    visitRest(cursor, () => f.call(self, cursor.$entry.$value, cursor.$entry.$key, this));
-  },
-  "[Symbol.iterator]"() { return this.$cursor(); },
-});
 function collectionClass(name, prototype, isKeyed) {
   const type = $record(undefined, {
     name,
@@ -126,12 +134,12 @@ function collectionClass(name, prototype, isKeyed) {
   return type;
 }
 
-export const Map = collectionClass("Map", $record(Collection, {
+export const Map = collectionClass("Map", $record(Iterable, {${MEMBERS}
   $cursor() { return newCursor(this, (entry) => [entry.$key, entry.$value]); },
   get(key) { return findEntry(this.$head.$next, known(key))?.$value; },
   set(key, value) { return putEntry(this, key, value); },
 }), true);
-export const Set = collectionClass("Set", $record(Collection, {
+export const Set = collectionClass("Set", $record(Iterable, {${MEMBERS}
   $cursor() { return newCursor(this, (entry) => entry.$key); },
   add(key) { return putEntry(this, key, key); },
 }), false);
@@ -154,19 +162,11 @@ function putWeakEntry(collection, key, value) {
   if (entry && !entry.$isLive) entry.$isLive = true;
   return collection;
 }
-const WeakCollection = $record(undefined, {
-  has(key) { return weakEntry(this, key) !== undefined; },
-  delete(key) {
-    const entry = weakEntry(this, key);
-    if (entry) entry.$isLive = false;
-    return entry !== undefined;
-  },
-});
-export const WeakMap = collectionClass("WeakMap", $record(WeakCollection, {
+export const WeakMap = collectionClass("WeakMap", $record(undefined, {${WEAK_MEMBERS}
   get(key) { return weakEntry(this, key)?.$value; },
   set(key, value) { return putWeakEntry(this, key, value); },
 }), true);
-export const WeakSet = collectionClass("WeakSet", $record(WeakCollection, {
+export const WeakSet = collectionClass("WeakSet", $record(undefined, {${WEAK_MEMBERS}
   add(key) { return putWeakEntry(this, key, key); },
 }), false);
 `;

@@ -177,6 +177,7 @@ function js_Object_assign(target, ...sources) {
 }
 function defineField(object, key, value) {
   if ($has(object, "set " + known(key))) $refuse("A spread or a field cannot replace an accessor or a method.", "Use another name.");
+  refuseComputedThen(key);
   object[key] = value;
   defineKey(object, key);
 }

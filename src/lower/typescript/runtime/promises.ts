@@ -116,7 +116,8 @@ function execute(promise, executor, self) {
 }
 /** What a thread returns, with a thenable made a promise. */
 function asAwaited(value) {
-  if ($isPoison(value) || $isOpaque(value) || $layout(value) !== "object" || isPromise(value)) return value;
+  if ($isPoison(value) || $isOpaque(value) || isPromise(value)) return value;
+  if ($layout(value) !== "object" && $layout(value) !== "record") return value;
   const then = value.then;
   if (typeof then !== "function") return value;
   const promise = newPromise();
@@ -221,7 +222,9 @@ function combine(source, gather) {
   return promise;
 }
 function requireClass(self) {
-  assert($isOpaque(self) || self === Promise, "TypeError: a method is called without its object");
+  if ($isOpaque(self) || self === Promise) return;
+  assert(typeOf(self) === "function", "TypeError: a method is called without its object");
+  $refuse("A promise cannot be extended.", "Keep it in a field.");
 }
 function settledAs(value, isRejected) {
   return isRejected ? { status: "rejected", reason: value } : { status: "fulfilled", value };

@@ -44,7 +44,12 @@ function assignConstant(target, key, value) {
   if (key !== "prototype" || typeof target !== "function") addConstant(target, key, value);
   else $freeze(target, "prototype", "", asPrototype(value));
 }
+/** Only a program that names \`then\` has the event loop to await a thenable. */
+function refuseComputedThen(key) {
+  if (!$global("hasTasks") && key === "then") $refuse("This makes a member \`then\`, by a computed name.", "Write the name out.");
+}
 function assignNamed(target, key, value) {
+  refuseComputedThen(key);
   if (key === "__proto__") $refuse("An object's prototype cannot be chosen with \`__proto__\`.", "Use a class.");
   if (key === "length" && $layout(target) === "array") return shorten(target, value);
   if (takesConstant(target, key)) assignConstant(target, key, value);
@@ -128,6 +133,7 @@ function js_Object_defineProperty(target, name, descriptor) {
   requireObject(known(descriptor));
   const key = "" + keyOf(name), { value, get, set, writable, enumerable, configurable } = known(descriptor);
   assert($layout(known(target)), "TypeError: only an object has properties");
+  refuseComputedThen(key);
   if (isIndexed(target)) $refuse("An array cannot be given a property.", "Use an object.");
   $requireUnfrozen(target);
   const isHidden = !enumerable, isNew = !$global("tracksKeys") || !hasOwnKey(target, key);

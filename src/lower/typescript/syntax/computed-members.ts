@@ -32,6 +32,7 @@ export function defineComputedMembers(
   for (const member of node.members.filter((each) => isComputedMember(fn, each))) {
     const { expression } = member.name as ts.ComputedPropertyName;
     const key = callRuntime(fn, member, "keyOf", [lowerExpression(fn, expression)]);
+    callRuntime(fn, member, "refuseComputedThen", [key]);
     const home = isStatic(member) ? value : prototype;
     if (ts.isPropertyDeclaration(member)) {
       fn.locals.set(

@@ -136,6 +136,8 @@ export function keyOf(fn: Builder, name: ts.PropertyName): string {
     fn.refuse(name, "An object's prototype cannot be chosen with `__proto__`.", "Use a class with `extends`.");
   }
   // A thread awaits the thenable that it returns.
+  if (key === "then" && !fn.lowering.project.features.hasTasks && !fn.lowering.project.isBuiltin(name))
+    fn.refuseIfRun(name, "This makes a member `then`, by a computed name.", "Write the name out.");
   if (key === "then") fn.region.mentions.add(key);
   return key ?? "";
 }
