@@ -64,11 +64,19 @@ export class Ranges {
       this.ofVariable.set(variable, circular || wild ? invented : new Set());
       if (circular) this.circular.add(variable);
     }
+    const passedOn = new Map<Term, Set<bigint>>();
     for (let round = 0, grew = true; grew && round < steps; round++) {
-      const known = new Map<Term, Range>();
+      const [known, news] = [new Map<Term, Range>(), new Map<Term, Range>()];
+      const newsOf = (source: Term): Range =>
+        remembered(news, source, () =>
+          added(
+            remembered(passedOn, source, () => new Set()),
+            this.evaluate(source, known),
+          ),
+        );
       const next = component.map((variable) => {
         const { sources, allowed } = this.copies.get(variable) as Copy;
-        return unite([this.ofVariable.get(variable), ...sources.map((term) => this.evaluate(term, known))], allowed);
+        return unite([this.ofVariable.get(variable), ...sources.map(newsOf)], allowed);
       });
       grew = next.some((range, index) => range?.size !== this.ofVariable.get(component[index])?.size);
       for (const [index, variable] of component.entries()) this.ofVariable.set(variable, next[index]);
@@ -147,6 +155,14 @@ function masked({ operator, args }: Term): Range {
   const mask = operator === "and" ? (args[0].value ?? args[1].value) : undefined;
   if (mask === undefined || mask < 0n || mask >= MAX_VALUES) return undefined;
   return new Set(Array.from({ length: Number(mask) + 1 }, (_, value) => BigInt(value) & mask));
+}
+
+/** Adds the range to `values`, and gives those that they lacked. */
+function added(values: Set<bigint>, range: Range): Range {
+  if (!range) return undefined;
+  const fresh = new Set([...range].filter((value) => !values.has(value)));
+  for (const value of fresh) values.add(value);
+  return fresh;
 }
 
 function unite(ranges: Range[], allowed?: ReadonlySet<bigint>): Range {
