@@ -1,6 +1,11 @@
 /** A cell counts as a lock only if it keeps every rule of one, so each rule has a program that breaks just that. */
 import { expect, test } from "vitest";
-import { outcomeOf, prove } from "../verify/prove.js";
+import { Circuit } from "../../src/bmc/circuit/circuit.js";
+import { Encoding } from "../../src/bmc/encode/encoding.js";
+import { Analysis, races } from "../../src/bmc/index.js";
+import { MODELS } from "../../src/models/index.js";
+import { unroll } from "../../src/unroll/index.js";
+import { outcomeOf, programOf, prove } from "../verify/prove.js";
 
 const EXCHANGE = "while (!lock.compareExchange(0, 1, Acquire, Relaxed).ok);";
 
@@ -63,6 +68,21 @@ test("a plain store after all threads is no part of the lock, and a holder may r
     writer.join(); reader.join();
     assert(lock.load(Relaxed) === ${check});`;
   expect([await outcomeOf(body(7)), await outcomeOf(body(1))]).toEqual(["safe", "assertion"]);
+});
+
+test("a lock is recognised though one way to take it is never needed", () => {
+  const take = "if (!lock.compareExchange(0, 1, Acquire, Relaxed).ok) assume(lock.swap(1, Acquire) === 0);";
+  const program = programOf(`const lock = new Atomic(0);
+    let count = 0;
+    const work = () => { ${take} count++; lock.store(0, Release); };
+    const both = [spawn(work), spawn(work)];
+    for (const thread of both) thread.join();
+    work();`);
+  const { structure } = unroll(program, program.entries[0], { bound: 4, model: "xc20" });
+  const analysis = new Analysis(structure, MODELS.xc20);
+  const racesLeft = (without) => [...races.findings(new Encoding(analysis, new Circuit(() => {}), { without }))].length;
+  expect(structure.events.some((event) => event.kind === "update" && !analysis.mayHappen(event))).toBe(true);
+  expect([racesLeft([]), racesLeft(["locks"])]).toEqual([0, 3]);
 });
 
 test("a lock's proof needs no encoding of memory", async () => {

@@ -4,7 +4,7 @@
  * alternate in the cell's order, and each taking reads the last release.
  */
 import { groupBy } from "../../core/index.js";
-import { type Cell, choose, type Event, identical, precedes, UNSEEN, type Value } from "../../events/index.js";
+import { type Cell, choose, type Event, identical, precedes, type Value } from "../../events/index.js";
 import { and, any, FALSE, not, or, type Term, TRUE } from "../../terms/index.js";
 import type { Analysis } from "../encode/analysis.js";
 
@@ -38,7 +38,6 @@ export function lockOf(analysis: Analysis, cell: Cell, entails: Prover): Lock | 
   const { start, writes, hasEnd } = contestedWrites(all, cell);
   const byThread = groupBy(writes, ({ thread }) => thread);
   if (!start || byThread.size < 2 || writes.some(({ order }) => !order)) return undefined;
-  if (analysis.accesses.get(cell)?.some(mayMeetUnseen)) return undefined;
   const { acquiring, releasing } = analysis.model.synchronisation;
   const free = start.written as Value;
   const tenures: Lock["tenures"] = new Map();
@@ -46,7 +45,10 @@ export function lockOf(analysis: Analysis, cell: Cell, entails: Prover): Lock | 
   let hasKnownHolder = !hasEnd && (start === cell.initialisedBy || start.guard === TRUE);
   for (const [thread, own] of byThread) {
     const states: Tenure[] = [];
-    for (const write of own) {
+    // Guards still speak of the writes that are known never to happen, so a holder is described with those too.
+    const isListed = (event: Event): boolean =>
+      own.includes(event) || (event.cell === cell && event.kind === "update" && !analysis.mayHappen(event));
+    for (const write of analysis.structure.threads[thread].events.filter(isListed)) {
       const { holds: held = FALSE, wrote = free } = states.at(-1) ?? {};
       const written = write.written as Value;
       const writes = and(write.guard, write.writes ?? TRUE);
@@ -65,11 +67,6 @@ export function lockOf(analysis: Analysis, cell: Cell, entails: Prover): Lock | 
   }
   const atEnds = [...tenures.values()].map((states) => states[states.length - 1].holds);
   return { cell, free, tenures, isExclusive, isLeftHeld: hasKnownHolder ? any(atEnds) : TRUE };
-}
-
-/** Such an access may not have the very value that it copies. */
-function mayMeetUnseen({ read = [], replaced = [], written = [] }: Event): boolean {
-  return [...read, ...replaced, ...written].some(({ atom }) => atom === UNSEEN);
 }
 
 /** Leaves out the stores that come before all other writes, of which `start` is the last, and plain writes after all others. */
