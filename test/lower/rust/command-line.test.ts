@@ -148,6 +148,22 @@ withCargo("a crate", () => {
     expect(run("replay", "t.json").status).toBe(1);
   });
 
+  test("--loom keeps cfg(loom) from the dependencies of a crate that only has its own spelling", () => {
+    const { prove } = crate({
+      "Cargo.toml": manifest(
+        "a",
+        `[dev-dependencies]\nb.path = "b"\n[target.'cfg(a_loom)'.dependencies]\nloom = { path = "real", version = "0.5" }
+        [workspace]\nexclude = ["real", "b"]`,
+      ),
+      "real/Cargo.toml": manifest("loom").replace("0.1.0", "0.5.6"),
+      "real/src/lib.rs": "",
+      "b/Cargo.toml": manifest("b"),
+      "b/src/lib.rs": '#[cfg(loom)] compile_error!("This needs a feature.");',
+      "src/lib.rs": "#![cfg(a_loom)]\n#[test] fn fails() { loom::model(|| assert!(false)) }",
+    });
+    expect(prove("Cargo.toml", "--loom").verdicts).toEqual({ fails: "violation" });
+  });
+
   test("a compiler's error has its place, once", () => {
     const { prove } = crate({
       "Cargo.toml": manifest("a"),

@@ -1,6 +1,14 @@
 /** What puts `crates/loom` in loom's place, with no change to the user's manifest or lock file. */
 import { basename, dirname, join } from "node:path";
-import { builtOnce, readProduct, sweepBeside, targetOf, writeProduct } from "../../../../files/index.js";
+import {
+  builtOnce,
+  kindOf,
+  readProduct,
+  rustTextsIn,
+  sweepBeside,
+  targetOf,
+  writeProduct,
+} from "../../../../files/index.js";
 import type { Unit } from "../../parse/index.js";
 import { type Request, unitAt } from "./builds.js";
 import { type Compiler, compileOwn, digestOfOwn, END, OWN_CRATES } from "./compiler.js";
@@ -58,12 +66,23 @@ export function loomFor({ compiler, packages = [] }: Request, manifest: string, 
   const needsFeature = (named.length > 0 ? named : members).some(
     (member) => uses(member).some(({ optional }) => optional) && Object.hasOwn(member.features, "loom"),
   );
+  // A crate has its own spelling so that `loom` does not reach its dependencies, which may not build with it.
+  const isPlain = spellings.length < all.length || members.some(testsPlainCfg);
   return {
-    flags: [...new Set(["loom", ...spellings])].map((name) => `--cfg=${name}`),
+    flags: [...new Set([...(isPlain ? ["loom"] : []), ...spellings])].map((name) => `--cfg=${name}`),
     cargoFlags: [...cargoFlags, ...(needsFeature ? ["--features=loom"] : [])],
     units: [],
     version: digestOfOwn("loom"),
   };
+}
+
+function testsPlainCfg({ manifest_path }: Member): boolean {
+  return ["src", "tests"]
+    .map((name) => join(dirname(manifest_path), name))
+    .filter((folder) => kindOf(folder) === "folder")
+    .some((folder) =>
+      rustTextsIn(folder).some((text) => /\bcfg(?:_attr|!)?\s*\([^\];{]*(?<!")\bloom\b(?!")/.test(text ?? "")),
+    );
 }
 
 /** The real loom would be checked as a program with one thread. */
