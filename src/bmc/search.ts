@@ -161,6 +161,8 @@ export class Search {
   /** What each thread does by itself often settles a question. Then memory, which is most of the formula, is never encoded. */
   private failsLocally(assumptions: readonly Lit[]): boolean {
     if (this.circuit.isBegun || this.bench.without?.includes("local-answers")) return false;
+    // Without memory a question may be far harder, as it reaches code that no execution does.
+    if (this.solver.ignoresLimits) return false;
     this.circuit.settleLocally();
     this.count();
     this.tally.queries++;

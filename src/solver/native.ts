@@ -8,6 +8,7 @@ const ARGUMENTS = { z3: ["-dimacs", "-in"], cadical: ["-q", "--unsat", "--elim=f
 export type NativeName = keyof typeof ARGUMENTS;
 
 export class NativeSolver implements Solver {
+  readonly ignoresLimits = true;
   private readonly clauses: (readonly Lit[])[] = [];
   private variables = 0;
   private model = new Set<Lit>();

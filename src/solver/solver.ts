@@ -7,6 +7,8 @@ export type Answer = "sat" | "unsat" | "unknown";
 export interface Solver {
   /** How many conflicts it has had, if it tells. */
   readonly conflicts?: number;
+  /** It cannot be stopped after some conflicts, so it never gives "unknown". */
+  readonly ignoresLimits?: boolean;
   add(clause: readonly Lit[]): void;
   /** Gives "unknown" only after about `conflicts` conflicts; asking again carries on. */
   solve(assumptions: readonly Lit[], conflicts?: number): Answer;

@@ -3,7 +3,9 @@ import { expect, test } from "vitest";
 import { Circuit } from "../../src/bmc/circuit/circuit.js";
 import { Encoding } from "../../src/bmc/encode/encoding.js";
 import { Analysis, races } from "../../src/bmc/index.js";
+import { Search } from "../../src/bmc/search.js";
 import { MODELS } from "../../src/models/index.js";
+import { NativeSolver } from "../../src/solver/native.js";
 import { unroll } from "../../src/unroll/index.js";
 import { outcomeOf, programOf, prove } from "../verify/prove.js";
 
@@ -90,4 +92,20 @@ test("a lock's proof needs no encoding of memory", async () => {
   const own = await clauses([]);
   expect(await clauses(["locks"])).toBeGreaterThan(4 * own);
   expect(await clauses(["local-answers"])).toBeGreaterThan(4 * own);
+});
+
+test("a solver that cannot give up is asked only the whole question", () => {
+  const solver = new NativeSolver("cadical");
+  const search = new Search({ solver: () => solver, tally: { variables: 0, clauses: 0, queries: 0, solving: 0 } });
+  const goal = search.circuit.fresh();
+  const asked = [];
+  let isWhole = false;
+  search.circuit.later(() => {
+    isWhole = true;
+  });
+  solver.solve = () => {
+    asked.push(isWhole);
+    return "sat";
+  };
+  expect([search.satisfiable([goal], []), asked]).toEqual([true, [true]]);
 });
