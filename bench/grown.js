@@ -2,6 +2,7 @@
 //   node bench/grown.js --genmc PATH [--tests FOLDER] [--libvsync FOLDER] [--only REGEXP] [--enough 30] [--limit 100]
 //                       [--plot FILE.svg]
 // The folders are GenMC's `tests` and a checkout of libvsync. GenMC is stopped after --enough seconds, so most ratios are lower bounds.
+// Where wmbmc needs longer than that, both get --limit.
 import { writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
@@ -27,12 +28,16 @@ if (!options.genmc || programs.length === 0) {
   process.exit(2);
 }
 
+const [enough, limit] = [Number(options.enough), Number(options.limit)];
+
+function runGenmc(program, size, seconds) {
+  const command = [options.genmc, ...genmcArguments(program, size, availableParallelism())];
+  return measure(command, { limit: seconds, repeatsUnder: 1 });
+}
+
 function grow(program) {
   for (let { size } = program; ; size += program.step ?? 1) {
-    const peer = measure([options.genmc, ...genmcArguments(program, size, availableParallelism())], {
-      limit: Number(options.enough),
-      repeatsUnder: 1,
-    });
+    const peer = runGenmc(program, size, enough);
     if (peer.over || program.ungrown) return { size, peer };
   }
 }
@@ -40,8 +45,9 @@ function grow(program) {
 console.log("| Program | Size | wmbmc | MiB | GenMC | GenMC ÷ wmbmc |\n|---|---|---|---|---|---|");
 const rows = programs.map((program) => {
   const { name, file, ungrown } = program;
-  const { size, peer } = grow(program);
-  const ours = decide(file, wmbmcFlags(program, size), { limit: Number(options.limit), repeatsUnder: 2 });
+  const { size, peer: first } = grow(program);
+  const ours = decide(file, wmbmcFlags(program, size), { limit, repeatsUnder: 2 });
+  const peer = first.over && secondsOf(ours) > enough ? runGenmc(program, size, limit) : first;
   console.log(`| ${[name, size, timeText(ours), ours.megabytes, timeText(peer), ratioText(ours, peer)].join(" | ")} |`);
   return { name, size, ours, peer, ungrown };
 });
