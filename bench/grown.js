@@ -2,7 +2,7 @@
 //   node bench/grown.js --genmc PATH [--tests FOLDER] [--libvsync FOLDER] [--only REGEXP] [--enough 30] [--limit 100]
 //                       [--plot FILE.svg]
 // The folders are GenMC's `tests` and a checkout of libvsync. GenMC is stopped after --enough seconds, so most ratios are lower bounds.
-// Where wmbmc needs longer than that, both get --limit.
+// Where wmbmc needs longer than that, both get --limit. † marks a run on one core, after a crash on all.
 import { writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
@@ -31,8 +31,14 @@ if (!options.genmc || programs.length === 0) {
 const [enough, limit] = [Number(options.enough), Number(options.limit)];
 
 function runGenmc(program, size, seconds) {
-  const command = [options.genmc, ...genmcArguments(program, size, availableParallelism())];
-  return measure(command, { limit: seconds, repeatsUnder: 1 });
+  const on = (cores) =>
+    measure([options.genmc, ...genmcArguments(program, size, cores)], { limit: seconds, repeatsUnder: 1 });
+  try {
+    return on(availableParallelism());
+  } catch {
+    // With several threads it now and then ends by a signal. Any other failure comes again.
+    return { ...on(1), isAlone: true };
+  }
 }
 
 function grow(program) {
@@ -48,7 +54,9 @@ const rows = programs.map((program) => {
   const { size, peer: first } = grow(program);
   const ours = decide(file, wmbmcFlags(program, size), { limit, repeatsUnder: 2 });
   const peer = first.over && secondsOf(ours) > enough ? runGenmc(program, size, limit) : first;
-  console.log(`| ${[name, size, timeText(ours), ours.megabytes, timeText(peer), ratioText(ours, peer)].join(" | ")} |`);
+  console.log(
+    `| ${[name, size, timeText(ours), ours.megabytes, timeText(peer) + (peer.isAlone ? " †" : ""), ratioText(ours, peer)].join(" | ")} |`,
+  );
   return { name, size, ours, peer, ungrown };
 });
 
