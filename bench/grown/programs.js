@@ -47,7 +47,7 @@ const SYNTHETIC = {
 
 const DATA_STRUCTURES = {
   barrier: { size: 200, step: 20, macros: named("NUMREADERS") },
-  "fcombiner-async": { size: 4, macros: named("N_THREADS"), genmc: NO_REDUCTION },
+  "fcombiner-async": { size: 3, macros: named("N_THREADS"), genmc: NO_REDUCTION, ungrown: "its assertion fails at 4" },
   linuxrwlocks: { size: 6, macros: roles("RWLOCK"), unroll: 3 },
   mcs_spinlock: { size: 6, genmc: NO_REVISITS, wmbmc: WITH_DEADLOCK },
   "mpmc-queue": { size: 4, macros: roles("MPMC") },
