@@ -6,16 +6,15 @@ import { parseArgs } from "node:util";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 /** The whole benchmark ends within this time, and no run on one core takes more than the other. */
-const SECONDS = { all: 230, run: 40 };
+const SECONDS = { all: 420, run: 70 };
 
 const scaled = (name) => [`corpus/${name}.ts`, "--harness", "scaled"];
 const twice = (name) => [`bench/programs/${name}.ts`, "-D", "rounds=2"];
 const WORKLOADS = [
   { name: "Treiber stack", args: ["bench/programs/treiber.ts"], threads: 14 },
-  { name: "Reader-writer lock", args: scaled("rwlock"), threads: 9 },
-  { name: "Ticket lock taken twice", args: twice("ticket"), threads: 9 },
+  { name: "Reader-writer lock", args: scaled("rwlock"), threads: 12 },
+  { name: "Ticket lock taken twice", args: twice("ticket"), threads: 13 },
   { name: "Michael–Scott queue", args: scaled("michael-scott-queue"), threads: 7 },
-  { name: "Spin lock taken twice", args: twice("spin"), threads: 10 },
   { name: "`Arc` with `Weak`", args: scaled("arc-weak"), threads: 5 },
 ];
 

@@ -61,7 +61,7 @@ function row(name, ours, peer) {
 
 console.log("| Workload | wmbmc | MiB | Peer | Peer ÷ wmbmc |\n|---|---|---|---|---|");
 for (const { name, threads, ...workload } of WORKLOADS.filter(({ name }) => wanted(name))) {
-  const ours = prove(workload, threads);
+  const ours = workload.inC ? proveTwin(workload, threads) : prove(workload, threads);
   row(`${name}, ${threads} threads`, ours, peerOf(workload, threads, ours));
 }
 

@@ -48,11 +48,8 @@ export const RESPELT = [
   { ...program("Once with a list of waiters", "once-queue"), threads: 4 },
 ];
 
-/** `goal` is the ratio at which GenMC is stopped. With `fails`, both tools must find a violation. */
+/** `goal` is the ratio at which GenMC is stopped. With `fails`, both tools must find a violation, and with `inC` both read the C twin. */
 export const WORKLOADS = [
-  { ...arc, threads: 8, goal: 100 },
-  { ...spin, threads: 10, goal: 100 },
-  { ...ticket, threads: 10, goal: 100 },
   { ...twice(spin), threads: 7 },
   { ...twice(ticket), threads: 7 },
   { ...program("Treiber stack, GenMC with symmetry reduction", "treiber"), defines: ["-DSYM"], threads: 10, goal: 10 },
@@ -65,12 +62,13 @@ export const WORKLOADS = [
   ...[14, 28].map((threads) => ({ ...buffering, threads, alone: true })),
   ...RETRYING.map((workload) => ({ ...workload, alone: true })),
   // GenMC wins these.
-  { ...arc, threads: 4 },
-  { ...spin, name: "Spin lock, GenMC with symmetry reduction", defines: ["-DSYM"], threads: 32 },
+  { ...arc, name: "Small: Core Arc", threads: 4 },
+  { ...arc, name: "Small: Core Arc in C", threads: 4, inC: true },
+  { ...spin, name: "Small: the symmetric spin lock in C", defines: ["-DSYM"], threads: 32, inC: true },
   {
     ...spin,
-    name: "Spin lock with a relaxed unlock",
-    params: { unlock: "Relaxed" },
+    name: "Small: the spin lock with a relaxed unlock in C",
+    inC: true,
     defines: ["-DWEAK"],
     fails: true,
     threads: 16,

@@ -50,7 +50,7 @@ const DATA_STRUCTURES = {
   "fcombiner-async": { size: 3, macros: named("N_THREADS"), genmc: NO_REDUCTION, ungrown: "its assertion fails at 4" },
   linuxrwlocks: { size: 6, macros: roles("RWLOCK"), unroll: 3 },
   mcs_spinlock: { size: 6, genmc: NO_REVISITS, wmbmc: WITH_DEADLOCK },
-  "mpmc-queue": { size: 4, macros: roles("MPMC") },
+  "mpmc-queue": { size: 4, macros: roles("MPMC"), ungrown: "GenMC finds an invalid access at 5" },
   "ms-queue": { size: 3, macros: roles("QUEUE"), ungrown: "its assertion fails at 4" },
   mutex: { size: 4 },
   "seqlock-atomic": { size: 8, macros: roles("SEQ") },
