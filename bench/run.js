@@ -1,13 +1,12 @@
 // Whole-process time and peak memory, beside peers that are built outside this checkout. It needs GNU time.
 //   npm run bench -- [--genmc PATH] [--herd PATH --herd-lib FOLDER --litmus FOLDER] [--runs 3] [--limit 120]
-//                    [--only REGEXP] [--plot FILE.svg] [--twins | --against CHECKOUT]
+//                    [--only REGEXP] [--twins | --against CHECKOUT]
 // With --twins the peer is wmbmc on the C twin, and with --against another built checkout on the same TypeScript.
-import { existsSync, readdirSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { decide, measure, ratioText, timeText, wmbmc } from "./measure.js";
-import { plot } from "./plot.js";
-import { flagsOf, SERIES, WORKLOADS } from "./workloads.js";
+import { flagsOf, WORKLOADS } from "./workloads.js";
 
 const GENMC_FOUND_ERROR = 42;
 const text = { type: "string" };
@@ -20,7 +19,6 @@ const { values: options } = parseArgs({
     "herd-lib": text,
     litmus: text,
     only: text,
-    plot: text,
     runs: { ...text, default: "3" },
     limit: { ...text, default: "120" },
   },
@@ -76,20 +74,4 @@ if (options.litmus && wanted("litmus")) {
     { ...measure(wmbmc(".", "litmus", ...files, "--model", "rc11"), how), megabytes: undefined },
     herd,
   );
-}
-
-if (options.plot) {
-  const curves = SERIES.flatMap((workload) =>
-    Object.entries({ wmbmc: prove, GenMC: genmc }).map(([tool, run]) => {
-      const points = [];
-      for (const threads of tool === "wmbmc" ? [2, 8, 16, 24, 32] : [2, 4, 5, 6, 7, 8, 9]) {
-        const seconds = run(workload, threads)?.seconds;
-        if (seconds === undefined) break;
-        points.push([threads, seconds]);
-        if (seconds > limit / 10) break;
-      }
-      return { workload: workload.name, tool, points };
-    }),
-  );
-  writeFileSync(options.plot, plot(curves));
 }

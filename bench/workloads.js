@@ -38,7 +38,7 @@ export function flagsOf({ harness, params = {} }, threads) {
   return [...defines, ...(harness ? ["--harness", harness] : [])];
 }
 
-export const SERIES = [arc, spin, ticket];
+const SERIES = [arc, spin, ticket];
 
 export const RESPELT = [
   ...SERIES.map((workload) => ({ ...workload, threads: 32 })),
