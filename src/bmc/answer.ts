@@ -17,6 +17,7 @@ export class Answer {
   private readonly sources = new Map<Event, Event | undefined>();
   private readonly inOrder = new Map<Cell, Event[]>();
   private readonly decided: Map<Term, boolean>;
+  private readonly sought = new Set<Term>();
   private cachedSkeleton?: Skeleton;
 
   constructor(
@@ -124,11 +125,19 @@ export class Answer {
   private unconstrained(variable: Term): bigint {
     const { analysis } = this.encoding;
     const [fallback = 0n] = variable.bits === 1 ? [] : (analysis.ranges.of(variable) ?? []);
+    // Values that may go round are encoded. So this is a cycle that the model forbids, and the answer is yet to be refused.
+    if (this.sought.has(variable)) return fallback;
+    this.sought.add(variable);
+    return this.copied(variable) ?? fallback;
+  }
+
+  private copied(variable: Term): bigint | undefined {
+    const { analysis } = this.encoding;
     const owner = analysis.readOf.get(variable);
-    if (!owner || !analysis.mayHappen(owner.read) || !this.happens(owner.read)) return fallback;
+    if (!owner || !analysis.mayHappen(owner.read) || !this.happens(owner.read)) return undefined;
     const source = this.sourceOf(owner.read);
-    if (!source) return (owner.channel === "code" ? analysis.initialCode(owner.read) : undefined) ?? fallback;
+    if (!source) return owner.channel === "code" ? analysis.initialCode(owner.read) : undefined;
     const term = source.writing?.[owner.channel];
-    return term ? this.evaluate(term) : fallback;
+    return term && this.evaluate(term);
   }
 }
