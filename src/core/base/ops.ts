@@ -79,6 +79,22 @@ export function isSized(op: Op): op is SizedOp {
   return "bytes" in op && op.bytes !== undefined;
 }
 
+const COMPUTATIONS: ReadonlySet<Op["kind"]> = new Set([
+  "copy",
+  "poison",
+  "integer",
+  "compare",
+  "select",
+  "slice",
+  "concat",
+  "extend",
+]);
+
+/** Whether it only makes a word of its operands, and touches no memory. */
+export function isComputation({ kind }: Op): boolean {
+  return COMPUTATIONS.has(kind);
+}
+
 export function isAtomic({ kind }: Op): boolean {
   return kind === "load" || kind === "store" || kind === "update" || kind === "modify" || kind === "compareExchange";
 }

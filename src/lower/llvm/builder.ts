@@ -7,6 +7,7 @@ import {
   FIRST_ARGUMENT,
   type Fn,
   type IntegerOperator,
+  isComputation,
   type Label,
   type Op,
   type Operand,
@@ -49,18 +50,6 @@ export function text(value: string): Operand {
 }
 
 type Emit = () => unknown;
-
-/** Most steps are of these kinds, which no trace shows. */
-const COMPUTATIONS = new Set<Op["kind"]>([
-  "copy",
-  "poison",
-  "integer",
-  "compare",
-  "select",
-  "slice",
-  "concat",
-  "extend",
-]);
 
 export class Builder {
   readonly fn: Fn;
@@ -111,7 +100,8 @@ export class Builder {
 
   private add(step: Step): void {
     if (this.inlinedAt) step.inlinedAt = this.inlinedAt;
-    if (this.within && !COMPUTATIONS.has(step.op.kind)) step.within = this.within;
+    // Most steps are computations, which no trace shows.
+    if (this.within && !isComputation(step.op)) step.within = this.within;
     this.body.push(step);
   }
 

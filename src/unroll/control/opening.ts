@@ -4,6 +4,7 @@
  */
 import {
   type Fn,
+  isComputation,
   liveAfter,
   liveAtHead,
   type Op,
@@ -15,22 +16,8 @@ import {
 import { type Atom, type Block, isAddress, type Value } from "../../events/index.js";
 import type { Thread } from "../thread.js";
 
-const UNNOTICED: ReadonlySet<Op["kind"]> = new Set([
-  "copy",
-  "poison",
-  "unary",
-  "binary",
-  "global",
-  "call",
-  "closure",
-  "record",
-  "integer",
-  "compare",
-  "select",
-  "slice",
-  "concat",
-  "extend",
-]);
+/** Beside the computations of words. */
+const UNNOTICED: ReadonlySet<Op["kind"]> = new Set(["unary", "binary", "global", "call", "closure", "record"]);
 
 const statementIds = new WeakMap<Statement, number>();
 let statementCount = 0;
@@ -52,7 +39,7 @@ export function followOpening(t: Thread, statement: Statement): void {
 
 function isUnnoticed(t: Thread, { op, args: [target] }: Step): boolean {
   if (op.kind === "call" && op.spread) return false;
-  if (op.kind !== "freeze" && op.kind !== "frozen") return UNNOTICED.has(op.kind);
+  if (op.kind !== "freeze" && op.kind !== "frozen") return isComputation(op) || UNNOTICED.has(op.kind);
   const [option, ...others] = typeof target === "number" ? t.state.registers[target] : [];
   if (!option || others.length > 0 || !isAddress(option.atom)) return false;
   const { block } = option.atom;

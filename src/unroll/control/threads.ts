@@ -60,7 +60,7 @@ export function spawn(t: Thread, closure: Value, operand: boolean): Value {
   const twinOf = keys.map((key) => round.twins.get(key)).find((twin) => twin !== undefined) ?? id;
   for (const key of keys) round.twins.set(key, twinOf);
   threads[id].twinOf = twinOf;
-  if (threads[id].twinOf !== id) {
+  if (twinOf !== id) {
     round.deferred.push(() => {
       threads[t.id].eventlessAfter ??= eventlessAfter(t);
     });

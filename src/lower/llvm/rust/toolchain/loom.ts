@@ -67,7 +67,7 @@ export function loomFor({ compiler, packages = [] }: Request, manifest: string, 
     (member) => uses(member).some(({ optional }) => optional) && Object.hasOwn(member.features, "loom"),
   );
   // A crate has its own spelling so that `loom` does not reach its dependencies, which may not build with it.
-  const isPlain = spellings.length < all.length || members.some(testsPlainCfg);
+  const isPlain = spellings.includes("loom") || spellings.length < all.length || members.some(testsPlainCfg);
   return {
     flags: [...new Set([...(isPlain ? ["loom"] : []), ...spellings])].map((name) => `--cfg=${name}`),
     cargoFlags: [...cargoFlags, ...(needsFeature ? ["--features=loom"] : [])],
